@@ -1,0 +1,6 @@
+"""What can be drawn: blocks, and the formulas, tables and distributions that they hold.
+
+Private to Wipscope: only the names in ``solver.__all__`` are kept stable between releases.
+"""
+
+__all__: list[str] = []

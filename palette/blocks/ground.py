@@ -1,0 +1,18 @@
+"""The ground: material leaves."""
+
+from palette.block_type import IN, BlockType, Role
+from palette.shapes import HALF, line
+
+GROUND = BlockType(
+    key="ground",
+    role=Role.GROUND,
+    title="Ground",
+    meaning="exit",
+    help="Material leaves the line here, and is counted as throughput.",
+    stem="Out",
+    symbol=(
+        line((-HALF, 0), (0, 0), (0, 10)),
+        *(line((-half, y), (half, y), heavy=True) for half, y in ((16, 10), (10, 16), (4, 22))),
+    ),
+    ports=(IN,),
+)

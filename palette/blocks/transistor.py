@@ -1,0 +1,36 @@
+"""The transistor: k identical machines. Flow = control * speed * min(WIP, k) / (te + transfer)."""
+
+from palette.block_type import IN, OUT, BlockType, Role
+from palette.blocks.source import GATE
+from palette.parameters import Kind, Parameter, Unit
+from palette.shapes import HALF, Circle, Polygon, line
+
+TRANSISTOR = BlockType(
+    key="transistor",
+    role=Role.MACHINE,
+    title="Transistor",
+    meaning="machine",
+    help="One or more identical machines. With several wires in, it assembles; with several out, it splits.",
+    stem="M",
+    symbol=(
+        Circle((0, 0), 22),
+        line((-12, -10), (12, -10), heavy=True),
+        line((0, -10), (0, -HALF)),
+        line((-HALF, 0), (-22, 0), (-15, 6), (-5, -10)),
+        line((5, -10), (15, 6), (22, 0), (HALF, 0)),
+        Polygon(((15, 6), (7, 0.5), (13.5, -3.5)), solid=True),
+    ),
+    ports=(IN, OUT, GATE),
+    parameters=(
+        Parameter("te", "Processing time", Kind.DURATION, "One part on one machine.", Unit.TIME, required=True),
+        Parameter("k", "Machines", Kind.NUMBER, "How many work side by side.", default=1, low=1, high=1e5, whole=True),
+        Parameter("transfer", "Transfer time", Kind.NUMBER, "A fixed time added to each cycle.", Unit.TIME, default=0),
+        Parameter(
+            "control", "Control", Kind.SIGNAL, "Multiplies the speed at every instant: 0 pauses. Use it for shifts.",
+            default=1,
+        ),
+        Parameter("failures", "Failures", Kind.FAILURES, "The time between failures (MTBF) and to repair (MTTR)."),
+        Parameter("modes", "Modes", Kind.MODES, "States with their own speeds, in place of plain failures."),
+    ),
+    fresh={"te": 1, "k": 10},
+)  # fmt: skip

@@ -1,0 +1,48 @@
+"""Plain shapes for symbols. The origin is the block's centre, x runs right and y down."""
+
+from dataclasses import dataclass
+
+Point = tuple[float, float]
+
+GRID = 10
+HALF = 30  # A symbol fits in a square of twice this, with its ports on the edge.
+
+
+@dataclass(frozen=True)
+class Line:
+    points: tuple[Point, ...]
+    heavy: bool = False
+
+
+@dataclass(frozen=True)
+class Polygon:
+    points: tuple[Point, ...]
+    solid: bool = False
+
+
+@dataclass(frozen=True)
+class Circle:
+    centre: Point
+    radius: float
+
+
+Shape = Line | Polygon | Circle
+
+
+def line(*points: Point, heavy: bool = False) -> Line:
+    return Line(points, heavy)
+
+
+def box(left: float, top: float, right: float, bottom: float) -> Polygon:
+    return Polygon(((left, top), (right, top), (right, bottom), (left, bottom)))
+
+
+def arrow(left: float, right: float) -> tuple[Shape, ...]:
+    """An arrow along the axis, pointing right."""
+    return line((left, 0), (right - 7, 0)), Polygon(((right, 0), (right - 9, -5), (right - 9, 5)), solid=True)
+
+
+def leads(left: float | None, right: float | None) -> tuple[Shape, ...]:
+    """The wires from a symbol's body to its ports."""
+    ends = ((-HALF, left), (HALF, right))
+    return tuple(line((edge, 0), (body, 0)) for edge, body in ends if body is not None)

@@ -1,0 +1,34 @@
+"""Which wires make sense. The canvas and the compiler both ask here."""
+
+from palette.block_type import BlockType, Port, Role
+
+_PASSAGES = (Role.SUBSYSTEM, Role.INLET, Role.OUTLET)
+_NETWORK = (Role.LEVEL, Role.RATE)
+_RETURN_CARDS = (Role.MACHINE, Role.STORE, Role.DEMAND)
+
+
+def refusal(source: BlockType, source_port: Port, target: BlockType, target_port: Port) -> str | None:
+    """Say why a wire cannot run from this output to that input, or return None if it can.
+
+    A wire through a subsystem's port is judged by its two far ends, once the diagram is flat.
+    """
+    start, end = source.role, target.role
+    if source_port.is_input or not target_port.is_input:
+        return "A wire runs from an output to an input."
+    if start in _PASSAGES or end in _PASSAGES:
+        return None
+    if start in _NETWORK or end in _NETWORK:
+        return None if {start, end} == set(_NETWORK) else "A level network is wired level → rate → level."
+    if target_port.signal and start is not Role.ATOMIC:
+        return f'Only an atomic model can drive the "{target_port.name}" port.'
+    if source_port.signal and end is not Role.ATOMIC:
+        return f'Only an atomic model can read the "{source_port.name}" port.'
+    if start is Role.CARDS and end is not Role.MACHINE:
+        return "Cards go to the transistor that needs one to start a part."
+    if end is Role.CARDS and start not in _RETURN_CARDS:
+        return "Cards come back from a transistor, a store or a demand."
+    if start is Role.DEMAND and end is not Role.CARDS:
+        return "Material ends at a demand. Only cards can be wired from it."
+    if start is Role.STORE and end in (Role.STORE, Role.GROUND):
+        return "Nothing moves parts out of a store by itself. Put a transistor between them."
+    return None
