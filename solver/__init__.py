@@ -1,0 +1,1 @@
+"""Wipscope for notebooks and scripts."""

@@ -1,0 +1,222 @@
+"""What engines are given: stores that hold material, and movers that carry it between them.
+
+No mover touches another: the compiler puts a store of capacity 0 between. Cards and grounds are stores too.
+Every list is in an order that comes from the names, so the order in the file and the nesting change nothing.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
+from typing import NamedTuple
+
+from palette.devs_graph import Graph
+from palette.distributions import Duration
+from palette.modes import Mode
+from palette.values import Signal
+from solver.diagram.problems import BlockPath, Problem, WireRef
+
+
+@dataclass(frozen=True)
+class Primitive:
+    """``path`` is the block that this came from, and ``stream`` the name that seeds its random numbers."""
+
+    name: str
+    path: BlockPath
+    stream: str
+
+    def problem(self, message: str) -> Problem:
+        return Problem(message, self.path)
+
+
+class Holds(Enum):
+    WAITING = auto()  # A buffer: only the parts that wait.
+    WIP = auto()  # A capacitor: those too that are on the machines it feeds. The capacity covers both.
+    CARDS = auto()  # Free cards.
+    EXITS = auto()  # A ground: all that has left. It is never full, and nothing takes from it.
+    LEVEL = auto()  # A level of a network drawn by hand.
+
+
+@dataclass(frozen=True)
+class Store(Primitive):
+    """A place. A ``hidden`` one was added by the compiler, and has the path of the block that it serves.
+
+    ``initial`` may be above ``capacity`` after a change during a run; the store then takes nothing in.
+    """
+
+    holds: Holds
+    capacity: float
+    initial: float
+    hidden: bool = False
+
+
+class Link(NamedTuple):
+    """A mover's tie to a store: a quantity taken, a share given, or a number of cards returned."""
+
+    store: int
+    amount: float
+
+
+@dataclass(frozen=True)
+class Mover(Primitive):
+    """Takes from all its ``inputs`` at once, and gives to its ``outputs`` by shares that add up to 1.
+
+    Cards that it needs are among its inputs. It gives back ``cards_on_start`` as it takes a part, and
+    ``cards_on_finish`` as the part leaves it. No store appears twice in one tuple, and no amount is 0.
+    """
+
+    inputs: tuple[Link, ...]
+    outputs: tuple[Link, ...]
+    cards_on_start: tuple[Link, ...]
+    cards_on_finish: tuple[Link, ...]
+
+
+@dataclass(frozen=True)
+class Station(Mover):
+    """``k`` machines. It has at least one input, one output and one mode, and starts in the first mode."""
+
+    k: int
+    te: Duration
+    transfer: float
+    control: Signal
+    modes: tuple[Mode, ...]
+
+    @property
+    def cycle(self) -> float:
+        """The mean time of one part on one machine at speed 1. It may be 0."""
+        return self.te.mean + self.transfer
+
+
+@dataclass(frozen=True)
+class Terminal(Mover):
+    """A source (no inputs) or a demand (one input, no outputs).
+
+    ``rate`` is infinite if unlimited. An arrival comes each time that the accumulated rate grows by a draw
+    of ``gap``, whose mean is 1: a constant for even arrivals, exponential for Poisson ones, and for
+    ``interarrival`` that duration over its mean. If it ``waits``, an arrival that cannot be served joins a
+    backlog outside the line and later arrivals come as planned; otherwise it is lost.
+    """
+
+    rate: Signal
+    gap: Duration
+    waits: bool
+
+
+@dataclass(frozen=True)
+class Valve(Mover):
+    """A rate between two levels: the flow is ``rate`` times the level of its one input."""
+
+    rate: Signal
+
+
+@dataclass(frozen=True)
+class Atomic(Primitive):
+    graph: Graph
+
+
+class End(NamedTuple):
+    """One end of a coupling: an index into the netlist's ``atomics``, ``stores`` or ``movers``, and a port.
+
+    A store's ports are "in" (a message adds a part), "out", "request" and "level". The "out" of a hidden
+    ``EXITS`` store sends each part as it comes. A mover's only port is "gate".
+    """
+
+    among: str
+    number: int
+    port: str
+
+
+class Coupling(NamedTuple):
+    source: End
+    target: End
+
+
+class InputEvent(NamedTuple):
+    time: float
+    target: End
+    value: float
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to run: ``palette.settings.RUN`` says what each one means."""
+
+    engine: str
+    until: float
+    warmup: float
+    seed: int
+    replications: int
+    steady: bool
+    noise: bool
+    redraw: float | None
+    method: str
+    time_limit: float
+
+
+@dataclass(frozen=True)
+class Netlist:
+    """A diagram, compiled. A ``Slot`` in a signal is an index into ``stores``.
+
+    ``order`` lists the blocks' names as drawn. ``wire_flows`` gives the flow on each drawn wire as a sum of
+    (index into ``movers``, factor).
+    """
+
+    stores: tuple[Store, ...]
+    stations: tuple[Station, ...]
+    sources: tuple[Terminal, ...]
+    demands: tuple[Terminal, ...]
+    valves: tuple[Valve, ...]
+    atomics: tuple[Atomic, ...]
+    couplings: tuple[Coupling, ...]
+    events: tuple[InputEvent, ...]
+    settings: Settings
+    time_unit: str
+    order: tuple[str, ...]
+    wire_flows: Mapping[WireRef, tuple[tuple[int, float], ...]]
+    warnings: tuple[Problem, ...]
+
+    @cached_property
+    def movers(self) -> tuple[Mover, ...]:
+        """Stations, sources, demands and valves, in that order."""
+        return (*self.stations, *self.sources, *self.demands, *self.valves)
+
+    @cached_property
+    def store_index(self) -> Mapping[str, int]:
+        return {store.name: index for index, store in enumerate(self.stores) if not store.hidden}
+
+    @cached_property
+    def mover_index(self) -> Mapping[str, int]:
+        return {mover.name: index for index, mover in enumerate(self.movers)}
+
+    @cached_property
+    def takers(self) -> tuple[tuple[tuple[int, float], ...], ...]:
+        """For each store, the movers that take from it, as (index, quantity)."""
+        return self._by_store([mover.inputs for mover in self.movers])
+
+    @cached_property
+    def givers(self) -> tuple[tuple[tuple[int, float], ...], ...]:
+        """For each store, the movers that give it material or cards, as (index, amount for each part)."""
+        return self._by_store(
+            [(*mover.outputs, *mover.cards_on_start, *mover.cards_on_finish) for mover in self.movers]
+        )
+
+    @cached_property
+    def shape(self) -> object:
+        """What a running engine cannot change: netlists of equal shape differ only in their values."""
+        return (
+            [(store.name, store.holds) for store in self.stores],
+            [(m.name, m.inputs, [link.store for link in m.outputs], m.cards_on_start) for m in self.movers],
+            [mover.cards_on_finish for mover in self.movers],
+            [[[switch.to for switch in mode.switches] for mode in station.modes] for station in self.stations],
+            [terminal.rate == float("inf") for terminal in (*self.sources, *self.demands)],
+            [(a.name, len(a.graph.variables), len(a.graph.states), len(a.graph.transitions)) for a in self.atomics],
+            self.couplings,
+            self.settings,
+        )
+
+    def _by_store(self, links: list[tuple[Link, ...]]) -> tuple[tuple[tuple[int, float], ...], ...]:
+        found: list[list[tuple[int, float]]] = [[] for _ in self.stores]
+        for mover, ties in enumerate(links):
+            for store, amount in ties:
+                found[store].append((mover, amount))
+        return tuple(map(tuple, found))

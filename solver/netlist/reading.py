@@ -1,0 +1,66 @@
+"""Reading a diagram's values against the palette's declarations, collecting every problem."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from palette.errors import BadValue, shown, suggest
+from palette.formula import Name, parse, walk
+from palette.parameters import Parameter
+from palette.settings import RUN
+from palette.values import LARGEST, Scope, read_number
+from solver.diagram.model import Diagram
+from solver.diagram.problems import Problem
+from solver.netlist.primitives import Settings
+
+
+def read_parameters(diagram: Diagram, problems: list[Problem]) -> dict[str, float]:
+    """Work out the diagram's parameters, which may use each other in any order. One in error counts as 1."""
+    known: dict[str, float] = {}
+    scope = Scope(known)
+    needs = {name: _names_in(raw) & diagram.parameters.keys() for name, raw in diagram.parameters.items()}
+    while ready := [name for name, needed in needs.items() if needed <= known.keys()]:
+        for name in ready:
+            del needs[name]
+            try:
+                if name in ("t", "pi"):
+                    raise BadValue("this name is reserved.")
+                known[name] = read_number(diagram.parameters[name], scope, low=-LARGEST)
+            except BadValue as error:
+                problems.append(Problem(str(error), key=f"parameters.{name}"))
+                known[name] = 1.0
+    problems.extend(Problem("its formula leads round in a circle.", key=f"parameters.{name}") for name in needs)
+    return known | dict.fromkeys(needs, 1.0)
+
+
+def _names_in(raw: object) -> set[str]:
+    try:
+        return {node.text for node in walk(parse(raw)) if isinstance(node, Name)} if isinstance(raw, str) else set()
+    except BadValue:
+        return set()
+
+
+def read_values(
+    declared: Sequence[Parameter], raw: Mapping[str, Any], scope: Scope
+) -> tuple[dict[str, Any], dict[str, str]]:
+    """Return the meaning of each good value, and the complaint about each bad or unknown one, by key."""
+    keys = [parameter.key for parameter in declared]
+    complaints = {key: f"unknown key {shown(key)}.{suggest(key, keys)}" for key in raw if key not in keys}
+    values = {}
+    for parameter in declared:
+        try:
+            values[parameter.key] = parameter.read(raw.get(parameter.key), scope)
+        except BadValue as error:
+            complaints[parameter.key] = str(error)
+    return values, complaints
+
+
+def read_settings(diagram: Diagram, scope: Scope, engine: str, problems: list[Problem]) -> Settings | None:
+    """Read ``run``, with ``engine`` if it names none."""
+    values, complaints = read_values(RUN, diagram.run, scope)
+    if not complaints and values["warmup"] >= values["until"]:
+        complaints["warmup"] = f"{values['warmup']:g} leaves nothing of a run that ends at {values['until']:g}."
+    problems.extend(Problem(message, key=f"run.{key}") for key, message in complaints.items())
+    if complaints:
+        return None
+    values.update(engine=values["engine"] or engine, seed=int(values["seed"]), replications=int(values["replications"]))
+    return Settings(**values)
