@@ -1,0 +1,137 @@
+"""The open diagram as the window sees it: its edits and their undoing, the open sheet and the selection."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from solver.diagram.model import Diagram, Sheet
+from solver.diagram.problems import BlockPath
+from solver.netlist.compiler import Compilation, check
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Blocks by name and wires by index, on the open sheet."""
+
+    blocks: frozenset[str] = frozenset()
+    wires: frozenset[int] = frozenset()
+
+    def __bool__(self) -> bool:
+        return bool(self.blocks or self.wires)
+
+
+@dataclass(frozen=True)
+class _Version:
+    diagram: Diagram
+    sheet_path: BlockPath
+    selection: Selection
+
+
+class Document(QObject):
+    """Every edit goes through ``edit``, and every view follows the signals."""
+
+    changed = Signal()  # The diagram is another one, for whatever reason.
+    replaced = Signal()  # Another file was opened. Sent after ``changed``.
+    sheet_changed = Signal()  # Another sheet is open.
+    selection_changed = Signal()
+    reveal_requested = Signal()  # The selection should be scrolled into view.
+
+    def __init__(self, diagram: Diagram | None = None, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.undo_stack = QUndoStack(self)
+        self._now = _Version(diagram or Diagram(), (), Selection())
+        self._compilation: Compilation | None = None
+
+    @property
+    def diagram(self) -> Diagram:
+        return self._now.diagram
+
+    @property
+    def sheet_path(self) -> BlockPath:
+        return self._now.sheet_path
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.diagram.sheet_at(self.sheet_path)
+
+    @property
+    def selection(self) -> Selection:
+        return self._now.selection
+
+    @property
+    def compilation(self) -> Compilation:
+        """The netlist and the problems, worked out when first asked for."""
+        if self._compilation is None:
+            self._compilation = check(self.diagram)
+        return self._compilation
+
+    def replace(self, diagram: Diagram) -> None:
+        """Start afresh with another diagram, and nothing to undo."""
+        self.undo_stack.clear()
+        self._show(_Version(diagram, (), Selection()))
+        self.replaced.emit()
+
+    def edit(self, text: str, diagram: Diagram, selection: Selection | None = None, gesture: object = None) -> None:
+        """Make an undoable edit. Edits in a row with the same ``gesture`` are undone as one."""
+        if diagram != self.diagram:
+            after = _Version(diagram, self.sheet_path, self.selection if selection is None else selection)
+            self.undo_stack.push(_Edit(text, self, self._now, after, gesture))
+
+    def edit_sheet(self, text: str, sheet: Sheet, selection: Selection | None = None, gesture: object = None) -> None:
+        self.edit(text, self.diagram.with_sheet(self.sheet_path, sheet), selection, gesture)
+
+    def select(self, selection: Selection) -> None:
+        self._show(_Version(self.diagram, self.sheet_path, selection))
+
+    def open_sheet(self, path: BlockPath, selection: Selection | None = None) -> None:
+        self._show(_Version(self.diagram, path, selection or Selection()))
+
+    def reveal(self, block: BlockPath) -> None:
+        """Open a block's sheet, select it, and bring it into view."""
+        self.open_sheet(block[:-1], Selection(frozenset(block[-1:])))
+        self.reveal_requested.emit()
+
+    def _show(self, version: _Version) -> None:
+        before, self._now = self._now, _existing(version)
+        if self.diagram is not before.diagram:
+            self._compilation = None
+            self.changed.emit()
+        if self.sheet_path != before.sheet_path:
+            self.sheet_changed.emit()
+        if (self.sheet_path, self.selection) != (before.sheet_path, before.selection):
+            self.selection_changed.emit()
+
+
+def _existing(version: _Version) -> _Version:
+    """Drop from the path and the selection whatever the diagram no longer has."""
+    try:
+        sheet = version.diagram.sheet_at(version.sheet_path)
+    except KeyError:
+        return _existing(_Version(version.diagram, version.sheet_path[:-1], Selection()))
+    blocks = frozenset(name for name in version.selection.blocks if name in sheet.by_name)
+    wires = frozenset(index for index in version.selection.wires if index < len(sheet.wires))
+    return _Version(version.diagram, version.sheet_path, Selection(blocks, wires))
+
+
+class _Edit(QUndoCommand):
+    """The only command there is: diagrams are immutable, so it keeps the one before and the one after."""
+
+    def __init__(self, text: str, document: Document, before: _Version, after: _Version, gesture: object) -> None:
+        super().__init__(text)
+        self._document, self._before, self._after, self._gesture = document, before, after, gesture
+
+    def id(self) -> int:
+        return -1 if self._gesture is None else 1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if not isinstance(other, _Edit) or other._gesture != self._gesture:
+            return False
+        self._after = other._after
+        return True
+
+    def redo(self) -> None:
+        self._document._show(self._after)
+
+    def undo(self) -> None:
+        self._document._show(self._before)

@@ -1,0 +1,75 @@
+"""Work off the GUI thread, with progress and cancel."""
+
+import threading
+import time
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from solver.engine.progress import Cancelled, Progress
+
+
+class Task(QObject):
+    """Runs one job at a time. A new job cancels the last, whose signals are then never sent.
+
+    A job must not touch Qt objects. All signals arrive on the GUI thread.
+    """
+
+    progressed = Signal(object, str)  # The share done, or None, and what is going on.
+    succeeded = Signal(object)
+    failed = Signal(object)  # The exception: an ``InputError`` is the input's fault, and any other is ours.
+    busy_changed = Signal(bool)
+    _relay = Signal(object, object)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._progress: Progress | None = None
+        self._relay.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def busy(self) -> bool:
+        return self._progress is not None
+
+    def start(self, job: Callable[[Progress], object]) -> None:
+        self.cancel()
+        last_report = 0.0
+
+        def send(action: Callable[[], None]) -> None:
+            try:
+                self._relay.emit(progress, action)
+            except RuntimeError:  # The window has closed.
+                progress.cancel()
+
+        def report(fraction: float | None, text: str) -> None:
+            nonlocal last_report
+            if time.monotonic() - last_report > 0.05:
+                last_report = time.monotonic()
+                send(lambda: self.progressed.emit(fraction, text))
+
+        def work() -> None:
+            try:
+                outcome, failed = job(progress), False
+            except Cancelled:
+                return
+            except Exception as error:
+                outcome, failed = error, True
+            send(lambda: self._finish(outcome, failed))
+
+        progress = self._progress = Progress(report)
+        self.busy_changed.emit(True)
+        threading.Thread(target=work, daemon=True).start()
+
+    def cancel(self) -> None:
+        if self._progress is not None:
+            self._progress.cancel()
+            self._progress = None
+            self.busy_changed.emit(False)
+
+    def _deliver(self, progress: Progress, action: Callable[[], None]) -> None:
+        if progress is self._progress:
+            action()
+
+    def _finish(self, outcome: object, failed: bool) -> None:
+        self._progress = None
+        self.busy_changed.emit(False)
+        (self.failed if failed else self.succeeded).emit(outcome)

@@ -1,0 +1,49 @@
+"""The colours of the light and dark themes. Series and states use Okabe and Ito's colour-blind-safe set."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import QObject, Signal
+
+
+@dataclass(frozen=True)
+class Theme:
+    name: str
+    window: str
+    paper: str  # Behind the canvas, plots and fields.
+    grid: str
+    ink: str
+    faint: str  # Secondary text, still readable on paper and window.
+    accent: str
+    error: str
+    warning: str
+    series: tuple[str, ...]
+
+    def state(self, share: str) -> str:
+        """Return the colour for busy, starved, blocked, down or off."""
+        return {"busy": "#009e73", "starved": "#56b4e9", "blocked": "#e69f00", "down": "#d55e00", "off": "#8c939d"}[
+            share
+        ]
+
+
+LIGHT = Theme(
+    "light", "#f2f4f7", "#ffffff", "#d9dee5", "#1c2430", "#5b6675", "#0072b2", "#b3261e", "#8a5a00",
+    ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#1c2430", "#8c939d"),
+)  # fmt: skip
+DARK = Theme(
+    "dark", "#262b33", "#1b1f26", "#363d48", "#e6eaf0", "#9aa5b4", "#56b4e9", "#ff8a80", "#f0c05a",
+    ("#56b4e9", "#e69f00", "#2fc59a", "#cc79a7", "#f0e442", "#f07b3c", "#e6eaf0", "#8c939d"),
+)  # fmt: skip
+
+
+class _Themes(QObject):
+    """Holds the theme in use. Whatever paints its own colours connects a method to ``changed``."""
+
+    changed = Signal()
+    current = LIGHT
+
+    def use(self, theme: Theme) -> None:
+        self.current = theme
+        self.changed.emit()
+
+
+themes = _Themes()

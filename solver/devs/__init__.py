@@ -1,0 +1,6 @@
+"""The DEVS engine: whole parts, event by event.
+
+Private to Wipscope: only the names in ``solver.__all__`` are kept stable between releases.
+"""
+
+__all__: list[str] = []

@@ -1,0 +1,6 @@
+"""Results and models in other programs' formats.
+
+Private to Wipscope: only the names in ``solver.__all__`` are kept stable between releases.
+"""
+
+__all__: list[str] = []

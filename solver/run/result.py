@@ -1,0 +1,47 @@
+"""What a run gives."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from solver.netlist.primitives import Netlist
+from solver.run.figures import Figures
+from solver.run.trace import Trace
+
+
+@dataclass(frozen=True)
+class Result:
+    """The figures of one run, or the means over replications.
+
+    ``blocks`` and ``system`` cover the warm-up's end to ``time``. The half-widths are those of 95% intervals,
+    and are empty for one replication. ``evidence`` is the sentence behind ``bottleneck``.
+    """
+
+    netlist: Netlist
+    time: float
+    notes: tuple[str, ...]
+    blocks: dict[str, Figures]
+    system: Figures
+    trace: Trace | None = None
+    detail: object = None
+    replications: int = 1
+    half_width: dict[str, Figures] = field(default_factory=dict)
+    system_half_width: Figures = field(default_factory=dict)
+    bottleneck: str | None = None
+    evidence: str = ""
+
+    @property
+    def engine(self) -> str:
+        return self.netlist.settings.engine
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "engine": self.engine,
+            "notes": list(self.notes),
+            "bottleneck": self.bottleneck,
+            "evidence": self.evidence,
+            "replications": self.replications,
+            "blocks": self.blocks,
+            "half_width": self.half_width,
+            "system": self.system,
+            "system_half_width": self.system_half_width,
+        }
