@@ -1,4 +1,4 @@
-"""The colours of the light and dark themes. Series and states use Okabe and Ito's colour-blind-safe set."""
+"""The colours of the light and dark themes. Series and states start from Okabe and Ito's colour-blind-safe set."""
 
 from dataclasses import dataclass
 
@@ -27,11 +27,11 @@ class Theme:
 
 LIGHT = Theme(
     "light", "#f2f4f7", "#ffffff", "#d9dee5", "#1c2430", "#5b6675", "#0072b2", "#b3261e", "#8a5a00",
-    ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#1c2430", "#8c939d"),
+    ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#1c2430", "#8c939d", "#882255", "#999933"),
 )  # fmt: skip
 DARK = Theme(
     "dark", "#262b33", "#1b1f26", "#363d48", "#e6eaf0", "#9aa5b4", "#56b4e9", "#ff8a80", "#f0c05a",
-    ("#56b4e9", "#e69f00", "#2fc59a", "#cc79a7", "#f0e442", "#f07b3c", "#e6eaf0", "#8c939d"),
+    ("#56b4e9", "#e69f00", "#2fc59a", "#cc79a7", "#f0e442", "#f07b3c", "#e6eaf0", "#8c939d", "#9f8fef", "#999933"),
 )  # fmt: skip
 
 
