@@ -1,6 +1,5 @@
-"""Bytes to and from the disk: every file is read, decoded and written here."""
+"""Bytes to and from the disk: every file is read and written here."""
 
-import codecs
 import os
 import shutil
 import uuid
@@ -8,14 +7,6 @@ from pathlib import Path
 
 from solver.diagram.limits import MAX_FILE_BYTES
 from solver.diagram.problems import InputError
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -27,16 +18,6 @@ def read_bytes(path: Path) -> bytes:
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MB.")
     return data
-
-
-def decode(data: bytes) -> str:
-    """Decode text as people's editors and spreadsheets save it, with line ends made plain."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def write_bytes(path: Path, data: bytes) -> None:

@@ -4,13 +4,16 @@ Only what cannot be drawn is refused here. A wrong value is kept, for the compil
 """
 
 import json
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
 from palette.errors import BadValue, listed, named, record, shown, within
 from palette.shapes import Point
-from solver.diagram.disk import decode, read_bytes, write_bytes
+from solver.diagram.decoding import Notify, decode, ignore
+from solver.diagram.disk import read_bytes, write_bytes
+from solver.diagram.edited_json import parse
 from solver.diagram.limits import MAX_BLOCKS, MAX_COORDINATE, MAX_NAME_LENGTH, MAX_NESTING, MAX_WIRES
 from solver.diagram.model import Block, Diagram, Sheet, Wire
 from solver.diagram.problems import InputError
@@ -21,9 +24,9 @@ _MAPPINGS = ("parameters", "run", "studies")
 _LISTS = ("sliders", "events")
 
 
-def load(path: Path) -> Diagram:
+def load(path: Path, encoding: str | None = None, notify: Notify = ignore) -> Diagram:
     """Open a diagram, or raise ``InputError``."""
-    return loads(decode(read_bytes(path)))
+    return loads(decode(read_bytes(path), encoding, notify))
 
 
 def save(diagram: Diagram, path: Path) -> None:
@@ -33,9 +36,7 @@ def save(diagram: Diagram, path: Path) -> None:
 
 def loads(text: str) -> Diagram:
     try:
-        return _read_diagram(json.loads(text))
-    except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}, column {error.colno}: this is not valid JSON: {error.msg}.") from None
+        return _read_diagram(parse(text))
     except BadValue as error:
         raise InputError(str(error)) from None
 
@@ -56,7 +57,7 @@ def _read_diagram(raw: Any) -> Diagram:
         raise BadValue(
             f"the file has format version {version}, and this release reads up to {VERSION}. Update Wipscope."
         )
-    if version != VERSION:
+    if version not in (VERSION, str(VERSION)):
         raise BadValue(f"the format version must be {VERSION}, not {shown(version)}.")
     record(raw, ("format", "version", "blocks", "wires"), (*_TEXTS, *_MAPPINGS, *_LISTS))
     fields: dict[str, Any] = {}
@@ -94,9 +95,10 @@ def _read_sheet(raw_blocks: Any, raw_wires: Any, depth: int) -> Sheet:
                 raise BadValue("two blocks have this name.")
             blocks[name] = _read_block(name, values, depth)
     wires = []
+    spellings = _spellings(blocks)
     for number, raw in enumerate(raw_wires, 1):
         with within(f"wire {number}"):
-            wires.append(_read_wire(_object(raw)))
+            wires.append(_read_wire(_object(raw), spellings))
     return Sheet(tuple(blocks.values()), tuple(wires))
 
 
@@ -110,8 +112,14 @@ def _read_block(name: str, values: dict[str, Any], depth: int) -> Block:
     return Block(name, kind, values, None if at is None else _point(at), int(rotation), inside)
 
 
-def _read_wire(values: dict[str, Any]) -> Wire:
-    source, target = _name(values, "from"), _name(values, "to")
+def _spellings(names: Collection[str]) -> dict[str, str]:
+    """Map each name without its case to the name, so that a wire typed in another case finds its block."""
+    counts = Counter(name.casefold() for name in names)
+    return {name.casefold(): name for name in names if counts[name.casefold()] == 1}
+
+
+def _read_wire(values: dict[str, Any], spellings: Mapping[str, str]) -> Wire:
+    source, target = (spellings.get(name.casefold(), name) for name in (_name(values, "from"), _name(values, "to")))
     ports = [_name(values, key) if key in values else None for key in ("from_port", "to_port")]
     bends = tuple(_point(bend) for bend in listed(values.pop("bends", []), "[x, y] places"))
     return Wire(source, target, ports[0], ports[1], values, bends)
