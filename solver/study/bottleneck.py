@@ -1,0 +1,228 @@
+"""Names the machine whose extra speed would raise throughput most, or says that supply or demand is the limit.
+
+Every run asks, so it must be cheap. Mean rates settle a line where nothing can be blocked. On any other, the
+shares of time pick a few suspects, and only if they leave a doubt is each suspect run faster, on the same
+random numbers. No choice depends on the clock, so the answer is the same on any computer.
+"""
+
+import math
+from dataclasses import replace
+
+from palette.values import uses_time
+from solver.diagram.problems import InputError
+from solver.engine.meters import Floats
+from solver.engine.progress import Progress
+from solver.netlist.primitives import Holds, Netlist, Station, Terminal
+from solver.run.result import Result
+from solver.study.blame import blame_by_rates, blame_by_shares
+from solver.study.loads import Loads, downstream_order, flows_freely, mean_loads, utilisation
+from solver.study.pool import Pool
+from solver.study.replications import LINE, Outcome, is_random, run_each, runs_needed, with_settings
+
+FASTER = 1.1
+_MOST_SUSPECTS = 4
+_SUSPECT = 0.1  # A suspect has at least this part of the blame of the chief one.
+_LOSS = 0.01  # A line that turns away less than this share of its supply keeps up with it.
+_GAIN = 0.005  # Where supply or demand has most of the blame, a faster machine must gain this much to count.
+_MOST_REPLICATIONS = 25
+_MOST_STATES = 20_000  # A larger chain is not solved again: its shares are exact, and they decide.
+_LONG_RUN = 2e6  # Operations. The trials of a longer run are shortened, to cost about as much as it did.
+
+_Verdict = tuple[str | None, str]
+
+
+def with_bottleneck(result: Result, pool: Pool, progress: Progress) -> Result:
+    """Return the result of a whole run with its ``bottleneck`` and ``evidence``."""
+    if not result.netlist.stations or result.time <= result.netlist.settings.warmup:
+        return result
+    name, evidence = _Inquiry(result).verdict(pool, progress)
+    return replace(result, bottleneck=name, evidence=evidence)
+
+
+def stores_by_wip(result: Result) -> list[tuple[str, float]]:
+    """Rank the capacitors and buffers by their mean level. The fullest need not stand before the bottleneck."""
+    levels = [(name, figures["mean_level"]) for name, figures in result.blocks.items() if "mean_waiting" in figures]
+    return sorted(levels, key=lambda pair: -pair[1])
+
+
+def faster(netlist: Netlist, index: int) -> Netlist:
+    """Speed up one station through its modes, which leaves its random numbers as they were."""
+    station = netlist.stations[index]
+    station = replace(station, modes=tuple(replace(mode, speed=mode.speed * FASTER) for mode in station.modes))
+    return replace(netlist, stations=(*netlist.stations[:index], station, *netlist.stations[index + 1 :]))
+
+
+class _Inquiry:
+    def __init__(self, result: Result) -> None:
+        self.result = result
+        self.netlist = result.netlist
+        self.stations = result.netlist.stations
+        self.figures = [result.blocks[mover.name] for mover in result.netlist.movers]
+        self.loads: Loads = mean_loads(result)
+
+    def verdict(self, pool: Pool, progress: Progress) -> _Verdict:
+        if not any(figures["total"] > 0 for figures in self.figures[: len(self.stations)]):
+            return None, "No machine finished a part, so none can be named."
+        if any("deadlock" in note.lower() and not note.startswith("In ") for note in self.result.notes):
+            return None, "The line runs into a deadlock, which no faster machine would cure."
+        if flows_freely(self.netlist):
+            blame = blame_by_rates(self.netlist, self.loads)
+            chief = self._ranked(blame)[0]
+            return self._overloaded(chief) if blame[chief] > 1e-6 else self._outside(blame)
+        piles = self._piles()
+        blame = blame_by_shares(self.result, self.loads, piles)
+        machines = float(blame[: len(self.stations)].sum())
+        if machines < _LOSS or not (piles or self._is_pressed()):
+            return self._outside(blame)
+        ranked = self._ranked(blame)
+        suspects = [index for index in ranked[:_MOST_SUSPECTS] if blame[index] >= _SUSPECT * blame[ranked[0]]]
+        gains = self._trials(suspects, pool, progress) if len(suspects) > 1 or machines < 0.5 else None
+        if gains is None:
+            return self._busiest(ranked[0]) if machines > _GAIN / (FASTER - 1) else self._outside(blame)
+        most = max(gains.values())
+        chief = next(index for index in suspects if gains[index] >= most - 1e-6 * abs(most))
+        if most <= self._drained(chief) + (_GAIN if machines < 0.5 else 0.0):
+            return self._outside(blame) if machines < 0.5 else self._busiest(ranked[0])
+        return self._confirmed(chief, gains)
+
+    def _ranked(self, blame: Floats) -> list[int]:
+        """List the stations, the most blamed first, and of equals the one furthest upstream."""
+        stations = [index for index in downstream_order(self.netlist) if index < len(self.stations)]
+        most = blame[stations].max() or 1.0
+        return sorted(stations, key=lambda index: -round(blame[index] / most, 4))
+
+    def _is_pressed(self) -> bool:
+        """Say whether more is offered to the line than it takes."""
+        netlist = self.netlist
+        if not netlist.sources and not netlist.atomics:  # A stock that runs out is a supply; one that circles is not.
+            return not self.result.system.get("throughput")
+        for source in netlist.sources:
+            figures = self.result.blocks[source.name]
+            if source.rate == math.inf or figures["lost"] > _LOSS * (figures["total"] + figures["lost"]):
+                return True
+            if self._is_pile(figures.get("backlog", 0.0), figures["total"]):
+                return True
+        return any(map(self.loads.overloaded, range(len(self.stations))))
+
+    def _piles(self) -> set[int]:
+        """Find the stores that never fill, and end the run with a queue that is more than chance."""
+        piles = set()
+        for name, index in self.netlist.store_index.items():
+            figures, takers = self.result.blocks[name], self.netlist.takers[index]
+            if "mean_waiting" not in figures or figures["p_full"] > _LOSS or not takers:
+                continue
+            taken = sum(self.figures[taker]["total"] * quantity for taker, quantity in takers)
+            machines = sum(getattr(self.netlist.movers[taker], "k", 0) * quantity for taker, quantity in takers)
+            in_work = self.netlist.stores[index].holds is Holds.WIP
+            overloaded = self.netlist.stores[index].capacity == math.inf and all(
+                self.loads.overloaded(taker) and self.figures[taker].get("starved", 1.0) < 0.1 for taker, _ in takers
+            )
+            if overloaded or self._is_pile(figures["level"] - machines * in_work, taken):
+                piles.add(index)
+        return piles - self._capped_by_cards()
+
+    def _capped_by_cards(self) -> set[int]:
+        """Find the stores between a machine that takes cards and one that returns them: their queues cannot grow."""
+        netlist, capped = self.netlist, set()
+        for cards, store in enumerate(netlist.stores):
+            if store.holds is Holds.CARDS:
+                returners = {giver for giver, _ in netlist.givers[cards]}
+                front, inside = [taker for taker, _ in netlist.takers[cards]], set()
+                while front:
+                    if (mover := front.pop()) not in returners:
+                        ahead = {link.store for link in netlist.movers[mover].outputs} - inside
+                        inside |= ahead
+                        front += [taker for index in ahead for taker, _ in netlist.takers[index]]
+                capped |= inside
+        return capped
+
+    def _is_pile(self, waiting: float, passed: float) -> bool:
+        if self.netlist.settings.steady:
+            return False
+        chancy = self.netlist.settings.engine == "markov" or is_random(self.netlist)
+        return waiting > max(2 * _LOSS * passed, 2 * math.sqrt(passed) if chancy else 1.0)
+
+    def _trials(self, suspects: list[int], pool: Pool, progress: Progress) -> dict[int, float] | None:
+        """Return each suspect's relative gain from more speed, or None if that is too dear or cannot be found."""
+        if self.result.system.get("states", 0) > _MOST_STATES:
+            return None
+        netlist, settings = self.netlist, self.netlist.settings
+        operations = sum(figures["total"] for figures in self.figures[: len(self.stations)])
+        signals = [
+            mover.control if isinstance(mover, Station) else getattr(mover, "rate", 1.0) for mover in netlist.movers
+        ]
+        steady_going = settings.engine != "markov" and not any(map(uses_time, signals))
+        part = max(_LONG_RUN / operations, 1 / (_MOST_SUSPECTS + 1)) if steady_going and operations > _LONG_RUN else 1.0
+        netlist = with_settings(netlist, method="iterate", until=settings.until * part, warmup=settings.warmup * part)
+        count = min(math.ceil(runs_needed(netlist) / _MOST_SUSPECTS), _MOST_REPLICATIONS)
+        known = part == 1 and runs_needed(netlist) == 1 and self.result.system.get("throughput")
+        trials = [*([] if known else [netlist]), *(faster(netlist, index) for index in suspects)]
+        try:
+            outputs = [sum(map(self._output, runs)) for runs in run_each(trials, range(count), pool, progress)]
+        except InputError:  # A faster machine can make a chain too large, or a queue endless.
+            return None
+        base = known or outputs.pop(0)
+        return {index: output / base - 1 for index, output in zip(suspects, outputs, strict=True)} if base else None
+
+    def _output(self, outcome: Outcome) -> float:
+        if self.result.system.get("throughput"):
+            return outcome.figures[LINE, "throughput"]
+        return sum(outcome.figures[station.name, "throughput"] for station in self.stations)
+
+    def _drained(self, index: int) -> float:
+        """Return the gain that a faster machine shows once, only because it holds fewer parts."""
+        settings, figures = self.netlist.settings, self.figures[index]
+        if settings.steady or settings.engine == "flow":
+            return 1e-9
+        held = self.stations[index].k * figures["busy"] * (FASTER - 1)
+        return float(held + (settings.engine == "devs" and runs_needed(self.netlist) == 1)) / (figures["total"] or 1.0)
+
+    def _overloaded(self, index: int) -> _Verdict:
+        name, unit, offered = self.stations[index].name, self.netlist.time_unit, self.loads.offered[index]
+        supply = "always has work" if offered == math.inf else f"is offered {offered:.4g}"
+        limit = f"it can make {self.loads.capacity[index]:.4g} per {unit} and {supply}"
+        return name, f"{name} limits throughput: {limit}.{self._equals(index)}"
+
+    def _busiest(self, index: int) -> _Verdict:
+        name = self.stations[index].name
+        return name, f"{name} limits throughput: {self._shares(index)}, and the line waits for it.{self._equals(index)}"
+
+    def _confirmed(self, index: int, gains: dict[int, float]) -> _Verdict:
+        name, rivals = self.stations[index].name, [other for other in gains if other != index]
+        evidence = f"{name} limits throughput: {FASTER - 1:.0%} more speed there gives {gains[index]:.1%} more output"
+        if rivals:
+            rival = max(rivals, key=lambda other: gains[other])
+            evidence += f", against {max(gains[rival], 0.0):.1%} at {self.stations[rival].name}"
+        return name, f"{evidence}."
+
+    def _outside(self, blame: Floats) -> _Verdict:
+        netlist = self.netlist
+        busiest = max(range(len(self.stations)), key=lambda index: utilisation(self.figures[index]))
+        chief = len(self.stations) + int(blame[len(self.stations) :].argmax())
+        mover = netlist.movers[chief] if chief < len(netlist.movers) and blame[chief] > _LOSS else None
+        limit = "The supply"
+        if isinstance(mover, Terminal) and mover.rate != math.inf:
+            limit = f"The demand at {mover.name}" if mover.inputs else f"The supply from {mover.name}"
+        used = f"{self.stations[busiest].name}, works {utilisation(self.figures[busiest]):.0%} of the time that it can"
+        return None, f"{limit} limits throughput, not a machine: the busiest, {used}."
+
+    def _shares(self, index: int) -> str:
+        figures = self.figures[index]
+        return f"it is starved {figures['starved']:.0%} and blocked {figures['blocked']:.0%} of the time"
+
+    def _equals(self, index: int) -> str:
+        """Name the stations that are just as heavily loaded, and so would hold back any gain."""
+
+        def load(station: int) -> float:
+            return self.loads.flow(station) / (self.loads.capacity[station] or 1.0)
+
+        names = [
+            station.name
+            for other, station in enumerate(self.stations)
+            if other != index and math.isclose(load(other), 1) and not self.loads.overloaded(other)
+            if math.isclose(self.loads.capacity[other], self.loads.capacity[index])
+        ]
+        if not names:
+            return ""
+        listed = ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+        return f" {listed} {'is' if len(names) == 1 else 'are'} no faster, and would have to be sped up too."

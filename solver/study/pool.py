@@ -1,0 +1,121 @@
+"""Runs the jobs of a study side by side, and hands back their results in the order that they were asked for.
+
+A job depends on nothing but its item, and results are always combined in order, so a study gives the same
+digits whatever runs it.
+"""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from solver.diagram.problems import InputError
+from solver.engine.progress import Progress
+
+MAX_WORKERS = 1024
+_LARGEST_BATCH = 32
+_POLL_SECONDS = 0.05
+
+_Item = TypeVar("_Item")
+_Outcome = TypeVar("_Outcome")
+Job = Callable[[Any, Progress], Any]
+
+
+class Pool:
+    """``size`` threads. The kernels release the GIL, and threads start at once."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self._threads = ThreadPoolExecutor(size, "study")
+
+    def map(
+        self, job: Callable[[_Item, Progress], _Outcome], items: Sequence[_Item], progress: Progress
+    ) -> Iterator[_Outcome]:
+        """Yield ``job(item, progress)`` for each item. Only a few results are ever held, however many there are.
+
+        The job and its items may be sent to another process, so they must pickle.
+        """
+        count = len(items)
+        if self._runs_here(count):
+            for done, item in enumerate(items):
+                progress.report(done / count)
+                yield job(item, progress.part(done / count, (done + 1) / count))
+            return
+        length = max(1, min(_LARGEST_BATCH, count // (16 * self.size)))
+        starts = iter(range(0, count, length))
+        running: deque[_Batch] = deque()
+        try:
+            for done in range(0, count, length):
+                while len(running) < 3 * self.size and (start := next(starts, None)) is not None:
+                    running.append(_Batch(self, job, items[start : start + length]))
+                while True:
+                    under_way = sum(batch.done for batch in running)
+                    progress.report((done + under_way) / count, f"Run {done + 1:,} of {count:,}")
+                    if wait([running[0].future], _POLL_SECONDS).done:
+                        break
+                yield from running.popleft().future.result()
+        finally:
+            for batch in running:
+                batch.progress.cancel()
+                batch.future.cancel()
+
+    def submit(self, job: Job, items: Sequence[Any], progress: Progress) -> Future[list[Any]]:
+        return self._threads.submit(run_batch, job, items, progress)
+
+    def close(self) -> None:
+        self._threads.shutdown(cancel_futures=True)
+
+    def _runs_here(self, count: int) -> bool:
+        return self.size == 1 or count <= 1
+
+
+Workers = int | str | Pool | None
+"""What runs a study: a number of cores (None: all), the address of a Dask scheduler, or a pool already open."""
+
+
+@contextmanager
+def open_pool(workers: Workers) -> Iterator[Pool]:
+    if isinstance(workers, Pool):
+        yield workers
+        return
+    if isinstance(workers, str):
+        from solver.study.cluster import ClusterPool
+
+        pool: Pool = ClusterPool(workers)
+    elif workers is None or 1 <= workers <= MAX_WORKERS:
+        pool = Pool(workers or cores())
+    else:
+        raise InputError(f"the number of workers must be from 1 to {MAX_WORKERS}, not {workers}.")
+    try:
+        yield pool
+    finally:
+        pool.close()
+
+
+def cores() -> int:
+    """Count the cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_batch(job: Job, items: Sequence[Any], progress: Progress | None = None) -> list[Any]:
+    progress = progress or Progress()
+    outcomes = []
+    for done, item in enumerate(items):
+        progress.report(done / len(items))
+        outcomes.append(job(item, progress.part(done / len(items), (done + 1) / len(items))))
+    return outcomes
+
+
+class _Batch:
+    """Some items under way, and how many of them are ``done``."""
+
+    def __init__(self, pool: Pool, job: Job, items: Sequence[Any]) -> None:
+        self.done = 0.0
+        self._length = len(items)
+        self.progress = Progress(self._hear)
+        self.future = pool.submit(job, items, self.progress)
+
+    def _hear(self, fraction: float | None, text: str) -> None:
+        self.done = (fraction or 0.0) * self._length
