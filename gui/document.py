@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from palette.block_type import Role
+from palette.settings import ENGINES
 from solver.diagram.model import Diagram, Sheet
 from solver.diagram.problems import BlockPath
 from solver.netlist.compiler import Compilation, check
@@ -66,6 +68,14 @@ class Document(QObject):
             self._compilation = check(self.diagram)
         return self._compilation
 
+    @property
+    def engine(self) -> str:
+        """The engine that a run would use, even while the diagram has errors."""
+        chosen = str(self.diagram.run.get("engine", "")).strip().casefold()
+        if chosen in ENGINES:
+            return chosen
+        return "devs" if any(block.role is Role.ATOMIC for _, block in self.diagram.sheet.walk()) else "ode"
+
     def replace(self, diagram: Diagram) -> None:
         """Start afresh with another diagram, and nothing to undo."""
         self.undo_stack.clear()
@@ -74,7 +84,8 @@ class Document(QObject):
 
     def edit(self, text: str, diagram: Diagram, selection: Selection | None = None, gesture: object = None) -> None:
         """Make an undoable edit. Edits in a row with the same ``gesture`` are undone as one."""
-        if diagram != self.diagram:
+        # Python holds true and 1 equal, and mappings in any order. The file does not.
+        if diagram is not self.diagram and (diagram != self.diagram or repr(diagram) != repr(self.diagram)):
             after = _Version(diagram, self.sheet_path, self.selection if selection is None else selection)
             self.undo_stack.push(_Edit(text, self, self._now, after, gesture))
 

@@ -25,7 +25,7 @@ class Playback(QObject):
         self, trace: Trace | None, result: Result | None = None, detail: object = None, running: bool = False
     ) -> None:
         self.trace, self.result, self.detail, self.running = trace, result, detail, running
-        if running or trace is None:
+        if running or trace is None or (self.cursor or 0) > trace.netlist.settings.until:
             self.cursor = None
         self.updated.emit()
 

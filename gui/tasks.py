@@ -8,6 +8,8 @@ from PySide6.QtCore import QObject, Qt, Signal
 
 from solver.engine.progress import Cancelled, Progress
 
+_THREAD_NAME = "wipscope task"
+
 
 class Task(QObject):
     """Runs one job at a time. A new job cancels the last, whose signals are then never sent.
@@ -57,7 +59,7 @@ class Task(QObject):
 
         progress = self._progress = Progress(report)
         self.busy_changed.emit(True)
-        threading.Thread(target=work, daemon=True).start()
+        threading.Thread(target=work, name=_THREAD_NAME, daemon=True).start()
 
     def cancel(self) -> None:
         if self._progress is not None:
@@ -73,3 +75,12 @@ class Task(QObject):
         self._progress = None
         self.busy_changed.emit(False)
         (self.failed if failed else self.succeeded).emit(outcome)
+
+
+def wait_for_tasks(seconds: float) -> bool:
+    """Give cancelled jobs time to end, and say whether they all did."""
+    deadline = time.monotonic() + seconds
+    threads = [thread for thread in threading.enumerate() if thread.name == _THREAD_NAME]
+    for thread in threads:
+        thread.join(max(0.0, deadline - time.monotonic()))
+    return not any(thread.is_alive() for thread in threads)

@@ -178,7 +178,7 @@ class Table(QTableView):
         """Copy the headings and the selected rows, or all rows if none is selected."""
         headings, *rows = self.texts()
         chosen = [rows[row] for row in sorted(index.row() for index in self.selectionModel().selectedRows())]
-        lines = ("\t".join(map(_inert, row)) for row in [headings, *(chosen or rows)])
+        lines = ("\t".join(map(inert, row)) for row in [headings, *(chosen or rows)])
         QApplication.clipboard().setText("\n".join(lines))
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -196,7 +196,7 @@ class Table(QTableView):
         self.row_activated.emit(self._rows.rows[index.row()][0])
 
 
-def _inert(text: str) -> str:
+def inert(text: str) -> str:
     """Keep a pasted name in one cell, and from being taken for a formula."""
     text = " ".join(text.split())
     is_number = text[1:].split(" ")[0].rstrip("%").replace(",", "").lstrip("0123456789.e+-") == ""
@@ -245,16 +245,23 @@ def message_box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QM
     return box
 
 
+def choose(parent: QWidget, question: str, answers: Mapping[str, QMessageBox.ButtonRole]) -> str | None:
+    """Ask a question and wait for one of the answers. The first is the default."""
+    box = message_box(parent, QMessageBox.Icon.Question, question)
+    buttons = {box.addButton(answer, role): answer for answer, role in answers.items()}
+    box.setDefaultButton(next(iter(buttons)))
+    box.exec()
+    box.deleteLater()
+    return next((answer for button, answer in buttons.items() if button is box.clickedButton()), None)
+
+
 def report_error(parent: QWidget | None, error: BaseException, heading: str = "") -> QMessageBox:
     """Show what went wrong, without waiting for an answer. A fault of ours comes with its traceback."""
     ours = not isinstance(error, InputError | BadValue | OSError)
     if ours:
         text = f"Wipscope met an error of its own. Your diagram is unharmed.\n\n{type(error).__name__}: {error}"
-    elif isinstance(error, OSError):
-        text = f"{error.strerror or error}."
     else:
-        text = str(error)
-        text = text[:1].upper() + text[1:] if isinstance(error, BadValue) or not _names_block(error) else text
+        text = error_text(error)
     icon = QMessageBox.Icon.Critical if ours else QMessageBox.Icon.Warning
     box = message_box(parent, icon, f"{heading}\n\n{text}" if heading else text)
     if ours:
@@ -265,8 +272,11 @@ def report_error(parent: QWidget | None, error: BaseException, heading: str = ""
     return box
 
 
-def _names_block(error: BaseException) -> bool:
-    return isinstance(error, InputError) and bool(error.problems and error.problems[0].block)
+def error_text(error: BaseException) -> str:
+    """Return an error as a sentence. A block's name at its start keeps its case."""
+    text = f"{error.strerror or error}." if isinstance(error, OSError) else str(error)
+    names_block = isinstance(error, InputError) and error.problems and error.problems[0].block
+    return text if names_block else text[:1].upper() + text[1:]
 
 
 def ask_save_path(parent: QWidget, title: str, suggestion: str, kinds: Mapping[str, str]) -> Path | None:
@@ -279,7 +289,6 @@ def ask_save_path(parent: QWidget, title: str, suggestion: str, kinds: Mapping[s
         return Path(name)
     path = Path(name + filters.get(chosen, next(iter(kinds))))
     if path.exists():  # The dialog asked only about the name as typed.
-        box = message_box(parent, QMessageBox.Icon.Question, f"{path.name} already exists. Replace it?")
-        box.setStandardButtons(QMessageBox.StandardButton.Yes | QMessageBox.StandardButton.No)
-        return path if box.exec() == QMessageBox.StandardButton.Yes else None
+        answers = {"Cancel": QMessageBox.ButtonRole.RejectRole, "Replace": QMessageBox.ButtonRole.DestructiveRole}
+        return path if choose(parent, f"{path.name} already exists. Replace it?", answers) == "Replace" else None
     return path

@@ -24,7 +24,7 @@ class Curve:
 
     ``colour`` is an index into the theme's series, which follows the theme, or a fixed colour; by default it is
     the curve's place in the plot. ``steps`` holds each value until the next, ``dots`` marks the points, and
-    ``half_width`` draws a band round the curve.
+    ``half_width`` draws a band round the curve. One that is not ``listed`` is named only by the cursor.
     """
 
     label: str
@@ -35,6 +35,7 @@ class Curve:
     steps: bool = False
     dots: bool = False
     half_width: ArrayLike | None = None
+    listed: bool = True
 
     def at(self, x: float) -> float:
         """Return the value that the cursor reads, or NaN beyond the ends."""
@@ -128,6 +129,7 @@ class Plot(pg.PlotWidget):
         return float(self.plotItem.vb.mapSceneToView(self.mapToScene(position.toPoint())).x())
 
     def fit(self) -> None:
+        """Show all the data again."""
         self.plotItem.enableAutoRange()
 
     def export(self, path: Path) -> None:
@@ -212,7 +214,7 @@ class Plot(pg.PlotWidget):
         self.plotItem.addItem(item)
 
     def _draw_legend(self) -> None:
-        named = [self._entry(place) for place, curve in enumerate(self.curves) if curve.label]
+        named = [self._entry(place) for place, curve in enumerate(self.curves) if curve.label and curve.listed]
         self._legend.set_entries([*named, *self._keys])
 
     def _draw_labels(self) -> None:
