@@ -28,7 +28,8 @@ _SYNONYMS = {
     "operation time, run time, unit time, time, cycle, duration, taktzeit, zykluszeit, bearbeitungszeit, "
     "cykeltid, temps de cycle, tiempo de ciclo, takt time",
     "k": "machines, machine count, k, servers, parallel machines, parallel, count, workers, operators, stations, "
-    "resources, qty, quantity, number, n, maschinen, anzahl maschinen, anzahl, maskiner, antal maskiner, antal, maquinas",
+    "resources, qty, quantity, number, n, maschinen, anzahl maschinen, anzahl, "
+    "maskiner, antal maskiner, antal, maquinas",
     "cv": "cv, c v, coefficient of variation, coeff of variation, cycle time cv, cov, variability, variation, "
     "variationskoeffizient",
     "buffer": "buffer, buffer after, buffer size, buffer capacity, output buffer, downstream buffer, buffer space, "

@@ -24,6 +24,7 @@ from solver.diagram.importing.grid import Cell, Grid, Row
 from solver.diagram.problems import InputError
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
+_CLOCKS = ("time", "t", "from", "start", "hour", "minute", "date", "zeit", "tid")
 _COUNTERS = ("#", "no", "nr", "id", "n", "index", "part", "sample", "observation", "row", "number")
 
 
@@ -60,6 +61,13 @@ class Series:
                 c,
             ),
         )
+
+    def likely_schedule(self) -> tuple[int, int]:
+        """Return the columns that most likely hold a schedule's times and its values."""
+        if len(self.numeric) < 2:
+            raise InputError("a schedule needs a column of times and a column of values.")
+        when = next((column for column in self.numeric if self.headers[column].words in _CLOCKS), self.numeric[0])
+        return when, [column for column in self.numeric if column != when][-1]
 
     def measured_times(self, column: int, unit: str | None, time_unit: str) -> list[float]:
         """Read a column in ``unit``, into the diagram's ``time_unit``. Empty cells are passed over."""

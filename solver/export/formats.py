@@ -1,0 +1,91 @@
+"""Every export, by the ending of the file. The window and the command line both write through here."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from palette.errors import shown
+from solver.diagram.disk import write_bytes
+from solver.diagram.file import dumps
+from solver.diagram.layout import laid_out
+from solver.diagram.model import Diagram
+from solver.diagram.problems import InputError
+from solver.export import results
+from solver.export.chart import charts_svg
+from solver.export.picture import diagram_svg
+from solver.export.report import html_report
+from solver.export.tables import csv_bytes, xlsx_bytes
+from solver.netlist.compiler import compile_diagram
+from solver.run.result import Result
+from solver.run.trace import Trace
+
+ENDINGS = (".csv", ".xlsx", ".html", ".svg", ".png", ".tex", ".xmile", ".line")
+
+
+@dataclass(frozen=True)
+class Export:
+    """What to write.
+
+    ``summary`` gives a CSV file the figures in place of the time series. ``plot`` gives a picture those
+    curves, or the most telling ones if it is empty, in place of the diagram.
+    """
+
+    path: Path
+    summary: bool = False
+    plot: Sequence[str] | None = None
+
+    def __post_init__(self) -> None:
+        if self.ending not in ENDINGS:
+            raise InputError(f"cannot export to {shown(self.path.name)}. End the name with {', '.join(ENDINGS)}.")
+        if self.plot is not None and self.ending not in (".svg", ".png"):
+            raise InputError("a plot is exported as .svg or .png.")
+        if self.summary and self.ending not in (".csv", ".xlsx"):
+            raise InputError("a summary is exported as .csv or .xlsx.")
+
+    @property
+    def ending(self) -> str:
+        return self.path.suffix.lower()
+
+    def write(self, diagram: Diagram, run: Callable[[], Result], rasterise: Callable[[str], bytes]) -> None:
+        """Write the file. ``run`` is called only if results are needed. Raises ``InputError`` or ``OSError``."""
+        if self.ending in (".csv", ".xlsx"):
+            data = self._spreadsheet(run())
+        else:
+            text = self._text(diagram, run)
+            data = rasterise(text) if self.ending == ".png" else text.encode("utf-8", errors="backslashreplace")
+        write_bytes(self.path, data)
+
+    def _spreadsheet(self, result: Result) -> bytes:
+        trace = None if self.summary else result.trace
+        if self.ending == ".csv":
+            return csv_bytes(results.series_rows(trace) if trace else results.summary_rows(result))
+        about = [["Run", results.run_text(result)], ["Bottleneck", result.bottleneck, result.evidence]]
+        sheets = {"Summary": results.summary_rows(result)}
+        if trace:
+            sheets["Time series"] = results.series_rows(trace)
+        return xlsx_bytes({**sheets, "Run": [*about, *(["Note", note] for note in result.notes)]})
+
+    def _text(self, diagram: Diagram, run: Callable[[], Result]) -> str:
+        if self.ending == ".tex":
+            from solver.export.latex import latex_document
+
+            return latex_document(compile_diagram(diagram))
+        if self.ending == ".xmile":
+            from solver.export.xmile import xmile
+
+            return xmile(compile_diagram(diagram))
+        if self.plot is not None:
+            return _plot(run().trace, self.plot)
+        diagram = laid_out(diagram)
+        if self.ending == ".html":
+            return html_report(diagram, run())
+        return dumps(diagram) if self.ending == ".line" else diagram_svg(diagram)
+
+
+def _plot(trace: Trace | None, curves: Sequence[str]) -> str:
+    if trace is None:
+        raise InputError("the long run has no curves to plot. Run it over time instead.")
+    probes = [results.find_probe(trace, text) for text in curves] or results.telling_probes(trace)
+    if not probes:
+        raise InputError("the diagram has no store or exit to plot. Name the curves.")
+    return charts_svg(results.charts(trace, probes))
