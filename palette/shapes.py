@@ -6,6 +6,8 @@ Point = tuple[float, float]
 
 GRID = 10
 HALF = 30  # A symbol fits in a square of twice this, with its ports on the edge.
+STROKE = 1.6
+HEAVY_STROKE = 3.0
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,18 @@ class Circle:
     radius: float
 
 
-Shape = Line | Polygon | Circle
+@dataclass(frozen=True)
+class Gauge:
+    """The part of a store's symbol that fills during a run. It has no outline.
+
+    ``base`` is the edge that it fills from, and ``reach`` leads from there to the opposite edge.
+    """
+
+    base: tuple[Point, Point]
+    reach: Point
+
+
+Shape = Line | Polygon | Circle | Gauge
 
 
 def line(*points: Point, heavy: bool = False) -> Line:

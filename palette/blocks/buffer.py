@@ -2,7 +2,7 @@
 
 from palette.block_type import IN, OUT, BlockType, Port, Role
 from palette.parameters import UNLIMITED, Kind, Parameter, Unit
-from palette.shapes import HALF, box, leads, line
+from palette.shapes import HALF, Gauge, box, leads, line
 
 STORE_PORTS = (
     IN,
@@ -19,7 +19,12 @@ BUFFER = BlockType(
     meaning="storage",
     help="Holds the parts that wait. Those on a machine are not counted.",
     stem="B",
-    symbol=(box(-21, -14, 21, 14), *(line((x, -14), (x, 14)) for x in (-3, 5, 13)), *leads(-21, 21)),
+    symbol=(
+        box(-22, -14, 22, 14),
+        *(line((x, -14), (x, 14)) for x in (-2, 6, 14)),
+        *leads(-22, 22),
+        Gauge(((21, -13), (21, 13)), (-42, 0)),
+    ),
     ports=STORE_PORTS,
     parameters=(
         Parameter(

@@ -3,7 +3,7 @@
 from palette.block_type import BlockType, Role
 from palette.blocks.buffer import INITIAL, STORE_PORTS
 from palette.parameters import UNLIMITED, Kind, Parameter, Unit
-from palette.shapes import leads, line
+from palette.shapes import Gauge, leads, line
 
 CAPACITOR = BlockType(
     key="capacitor",
@@ -12,7 +12,11 @@ CAPACITOR = BlockType(
     meaning="station WIP",
     help="Counts a station's work in process: the parts that wait, and those on the machines that it feeds.",
     stem="WIP",
-    symbol=(line((-7, -20), (-7, 20), heavy=True), line((7, -20), (7, 20), heavy=True), *leads(-7, 7)),
+    symbol=(
+        *(line((x, -20), (x, 20), heavy=True) for x in (-8, 8)),
+        *leads(-8, 8),
+        Gauge(((-6.5, 20), (6.5, 20)), (0, -40)),
+    ),
     ports=STORE_PORTS,
     parameters=(
         Parameter(

@@ -2,7 +2,7 @@
 
 from palette.block_type import IN, OUT, BlockType, Role
 from palette.parameters import Kind, Parameter
-from palette.shapes import box, leads, line
+from palette.shapes import Gauge, box, leads, line
 
 CARDS = BlockType(
     key="cards",
@@ -17,6 +17,7 @@ CARDS = BlockType(
         line((-11, -2), (7, -2)),
         line((-11, 5), (1, 5)),
         *leads(-17, 18),
+        Gauge(((-16, 13), (12, 13)), (0, -22)),
     ),
     ports=(IN, OUT),
     parameters=(Parameter("count", "Cards", Kind.NUMBER, "The most parts allowed in the loop.", required=True),),

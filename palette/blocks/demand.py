@@ -3,7 +3,7 @@
 from palette.block_type import IN, OUT, BlockType, Role
 from palette.blocks.source import ARRIVALS, GATE
 from palette.parameters import Kind, Parameter
-from palette.shapes import Circle, arrow, leads, line
+from palette.shapes import HALF, Circle, arrow, leads, line
 
 DEMAND = BlockType(
     key="demand",
@@ -12,7 +12,7 @@ DEMAND = BlockType(
     meaning="demand",
     help="Customers take material from a store: at a rate, on a schedule, or as fast as it comes.",
     stem="Demand",
-    symbol=(Circle((0, 0), 19), *arrow(-11, 12), *leads(-19, None), line((25, -12), (25, 12), heavy=True)),
+    symbol=(Circle((0, 0), 19), *arrow(-11, 12), *leads(-19, 19), line((HALF, -11), (HALF, 11), heavy=True)),
     ports=(IN, OUT, GATE),
     parameters=(
         *ARRIVALS,

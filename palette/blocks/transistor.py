@@ -13,12 +13,12 @@ TRANSISTOR = BlockType(
     help="One or more identical machines. With several wires in, it assembles; with several out, it splits.",
     stem="M",
     symbol=(
-        Circle((0, 0), 22),
-        line((-12, -10), (12, -10), heavy=True),
-        line((0, -10), (0, -HALF)),
-        line((-HALF, 0), (-22, 0), (-15, 6), (-5, -10)),
-        line((5, -10), (15, 6), (22, 0), (HALF, 0)),
-        Polygon(((15, 6), (7, 0.5), (13.5, -3.5)), solid=True),
+        Circle((0, -6), 20),
+        line((-11, -14), (11, -14), heavy=True),
+        line((0, -14), (0, -HALF)),
+        line((-HALF, 0), (-12, 0), (-4, -14)),
+        line((4, -14), (12, 0), (HALF, 0)),
+        Polygon(((11.6, -0.7), (5.6, -5.4), (10.6, -8.2)), solid=True),
     ),
     ports=(IN, OUT, GATE),
     parameters=(
