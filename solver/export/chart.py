@@ -24,7 +24,8 @@ def charts_svg(charts: Sequence[Chart]) -> str:
         top += max(_HEIGHT, _TOP + _LEGEND_ROW * (len(chart.curves) + 1))
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{_WIDTH}" height="{top}" viewBox="0 0 {_WIDTH} {top}" '
-        f'font-family="sans-serif" font-size="12"><rect width="{_WIDTH}" height="{top}" fill="#fff"/>{"".join(parts)}</svg>'
+        f'font-family="sans-serif" font-size="12">'
+        f'<rect width="{_WIDTH}" height="{top}" fill="#fff"/>{"".join(parts)}</svg>'
     )
 
 

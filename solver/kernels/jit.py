@@ -21,7 +21,7 @@ _SHARED = Path(__file__).parent
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls. It is cached on disk, and runs without the GIL."""
     usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename).parent)
+    numba.config.CACHE_DIR = cache_folder(Path(function.__code__.co_filename).parent)
     try:
         return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
     finally:
@@ -42,7 +42,7 @@ _HELPER = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "n
 
 
 @cache
-def _cache_folder(package: Path) -> str:
+def cache_folder(package: Path) -> str:
     digest = hashlib.sha256(numba.__version__.encode())
     for source in sorted({*package.glob("*.py"), *_SHARED.glob("*.py"), _SHARED.parent / "engine" / "meters.py"}):
         digest.update(source.read_bytes())
