@@ -16,8 +16,9 @@ from solver.netlist.primitives import Holds, Netlist, Station, Terminal
 from solver.run.result import Result
 from solver.study.blame import blame_by_rates, blame_by_shares
 from solver.study.loads import Loads, downstream_order, flows_freely, mean_loads, utilisation
+from solver.study.outcome import LINE, Outcome
 from solver.study.pool import Pool
-from solver.study.replications import LINE, Outcome, is_random, run_each, runs_needed, with_settings
+from solver.study.replications import is_random, run_each, runs_needed, with_settings
 
 FASTER = 1.1
 _MOST_SUSPECTS = 4

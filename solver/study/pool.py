@@ -6,9 +6,10 @@ digits whatever runs it.
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any, TypeVar
 
 from solver.diagram.problems import InputError
@@ -31,31 +32,33 @@ class Pool:
         self._threads = ThreadPoolExecutor(size, "study")
 
     def map(
-        self, job: Callable[[_Item, Progress], _Outcome], items: Sequence[_Item], progress: Progress
+        self, job: Callable[[_Item, Progress], _Outcome], items: Iterable[_Item], count: int, progress: Progress
     ) -> Iterator[_Outcome]:
-        """Yield ``job(item, progress)`` for each item. Only a few results are ever held, however many there are.
+        """Yield ``job(item, progress)`` for each of ``count`` items. Only a few are held at a time.
 
         The job and its items may be sent to another process, so they must pickle.
         """
-        count = len(items)
+        items = iter(items)
         if self._runs_here(count):
             for done, item in enumerate(items):
                 progress.report(done / count)
                 yield job(item, progress.part(done / count, (done + 1) / count))
             return
-        length = max(1, min(_LARGEST_BATCH, count // (16 * self.size)))
-        starts = iter(range(0, count, length))
         running: deque[_Batch] = deque()
+        sent = done = 0
         try:
-            for done in range(0, count, length):
-                while len(running) < 3 * self.size and (start := next(starts, None)) is not None:
-                    running.append(_Batch(self, job, items[start : start + length]))
-                while True:
-                    under_way = sum(batch.done for batch in running)
-                    progress.report((done + under_way) / count, f"Run {done + 1:,} of {count:,}")
-                    if wait([running[0].future], _POLL_SECONDS).done:
-                        break
-                yield from running.popleft().future.result()
+            while done < count:
+                while len(running) < 3 * self.size and sent < count:
+                    # Batches are short at both ends: a study may stop early, and no worker should idle at the last.
+                    length = min(_LARGEST_BATCH, 1 + min(sent, count - sent) // (8 * self.size))
+                    running.append(_Batch(self, job, list(islice(items, length))))
+                    sent += length
+                under_way = sum(batch.done for batch in running)
+                progress.report((done + under_way) / count, f"Run {done + 1:,} of {count:,}")
+                if wait([running[0].future], _POLL_SECONDS).done:
+                    outcomes = running.popleft().future.result()
+                    done += len(outcomes)
+                    yield from outcomes
         finally:
             for batch in running:
                 batch.progress.cancel()

@@ -6,44 +6,18 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from solver.engine.meters import Floats
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
 from solver.run.driver import solve
 from solver.run.engines import engine_class
 from solver.run.figures import Figures
 from solver.run.result import Result
-from solver.study.intervals import NamedTally
+from solver.study.intervals import NamedTally, Tally
+from solver.study.outcome import LINE, Figure, Outcome, outcome_of, run_once
 from solver.study.pool import Pool
-
-LINE = ""
-"""Stands in the place of a block's name for the figures of the whole line. No block can have it."""
-
-Figure = tuple[str, str]
-"""A block's name, or ``LINE``, and the key of one of its figures."""
-
-
-class Outcome(NamedTuple):
-    """The part of a result that is worth sending back from a worker. Lists, such as ``p``, stand apart."""
-
-    notes: tuple[str, ...]
-    figures: dict[Figure, float]
-    lists: dict[Figure, list[float]]
-
-    @property
-    def throughput(self) -> float:
-        return self.figures.get((LINE, "throughput"), 0.0)
-
-
-def outcome_of(result: Result) -> Outcome:
-    outcome = Outcome(result.notes, {}, {})
-    for name, figures in (*result.blocks.items(), (LINE, result.system)):
-        for key, value in figures.items():
-            (outcome.lists if isinstance(value, list) else outcome.figures)[name, key] = value
-    return outcome
-
-
-def run_once(netlist: Netlist, replication: int, progress: Progress) -> Outcome:
-    return outcome_of(solve(netlist, replication, 0, progress))
 
 
 def is_random(netlist: Netlist) -> bool:
@@ -63,7 +37,8 @@ def run_each(
     netlists: Sequence[Netlist], replications: range, pool: Pool, progress: Progress
 ) -> Iterator[list[Outcome]]:
     """Run these replications of each netlist, so that all share their random numbers."""
-    outcomes = pool.map(_run_pair, [(netlist, number) for netlist in netlists for number in replications], progress)
+    pairs = ((netlist, number) for netlist in netlists for number in replications)
+    outcomes = pool.map(_run_pair, pairs, len(netlists) * len(replications), progress)
     for _ in netlists:
         yield [next(outcomes) for _ in replications]
 
@@ -86,7 +61,8 @@ def replicate(
     else:
         if first:
             means.add(outcome_of(first))
-        for run in pool.map(partial(_run_keeping_first, netlist, samples), range(means.count, count), progress):
+        rest = range(means.count, count)
+        for run in pool.map(partial(_run_keeping_first, netlist, samples), rest, len(rest), progress):
             if isinstance(run, Result):
                 first = run
             means.add(outcome_of(run) if isinstance(run, Result) else run)
@@ -96,6 +72,14 @@ def replicate(
 
 def _run_keeping_first(netlist: Netlist, samples: int, replication: int, progress: Progress) -> Result | Outcome:
     return run_once(netlist, replication, progress) if replication else solve(netlist, 0, samples, progress)
+
+
+class Band(NamedTuple):
+    """A mean curve. ``half_width`` is None if it comes from one run."""
+
+    times: Floats
+    mean: Floats
+    half_width: Floats | None
 
 
 @dataclass
@@ -116,12 +100,15 @@ class Means:
         self.figures = NamedTally()
         self._entries = NamedTally()
         self._notes: dict[str, _Note] = {}
+        self._curves: dict[Figure, Tally] = {}
 
     def add(self, outcome: Outcome) -> None:
         self.figures.add(outcome.figures)
         if outcome.lists:
             lists = outcome.lists.items()
             self._entries.add({(name, at): entry for name, entries in lists for at, entry in enumerate(entries)})
+        for figure, curve in outcome.curves.items():
+            self._curves.setdefault(figure, Tally()).add(curve)
         for text in outcome.notes:
             # Notes that differ only in their numbers, such as the times of deadlocks, are told once.
             kind = re.sub(r"(?<![\w/])\d[\d.,e+-]*", "#", text)
@@ -156,6 +143,15 @@ class Means:
             half_width=widths,
             system_half_width=system_widths,
         )
+
+    def bands(self) -> dict[Figure, Band]:
+        until = self.netlist.settings.until
+        return {
+            figure: Band(
+                np.linspace(0, until, len(tally.mean)), tally.mean, tally.half_width if self.count > 1 else None
+            )
+            for figure, tally in self._curves.items()
+        }
 
     def _worded(self, note: _Note) -> str:
         if note.count == self.count:

@@ -1,0 +1,177 @@
+"""One diagram on every engine that can solve it, and a t-test of each difference from a reference engine."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from palette.settings import ENGINES
+from solver.diagram.problems import InputError
+from solver.engine.interface import Refusal
+from solver.engine.progress import Progress
+from solver.netlist.primitives import Netlist
+from solver.run.result import Result
+from solver.study.bottleneck import with_bottleneck
+from solver.study.intervals import CONFIDENCE, Estimate, NamedTally, p_value
+from solver.study.outcome import LINE, Figure, Outcome, figure_of, run_once
+from solver.study.pool import Workers, open_pool
+from solver.study.replications import Band, Means, is_random, runs_needed, with_settings
+
+_REFERENCES = ("devs", "markov", "ode", "flow")  # The first that solves the diagram; devs approximates nothing.
+
+
+class Difference(NamedTuple):
+    """``gap`` is an engine's figure less the reference's. ``p`` is None where no test can be made or is needed."""
+
+    engine: str
+    figure: Figure
+    value: float
+    reference: float
+    gap: Estimate
+    p: float | None
+
+    @property
+    def percent(self) -> float | None:
+        return 100 * self.gap.mean / abs(self.reference) if self.reference else None
+
+    @property
+    def significant(self) -> bool | None:
+        """None if a single random run leaves it open."""
+        if self.gap.half_width is None:
+            return None
+        beyond_rounding = abs(self.gap.mean) > 1e-6 * max(abs(self.value), abs(self.reference), 1e-3)
+        return beyond_rounding and (self.p is None or self.p < 1 - CONFIDENCE)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """``refused`` says why each other engine cannot. ``bands`` holds each engine's mean curves, if asked for."""
+
+    results: dict[str, Result]
+    refused: dict[str, str]
+    reference: str
+    differences: list[Difference]
+    bands: dict[str, dict[Figure, Band]]
+
+    def as_json(self) -> dict[str, Any]:
+        found: dict[str, Any] = {engine: {"refused": why} for engine, why in self.refused.items()}
+        for engine, result in self.results.items():
+            rows = [_as_json(difference) for difference in self.differences if difference.engine == engine]
+            found[engine] = result.as_json() | {"reference": self.reference, "differences": rows}
+        return {engine: found[engine] for engine in ENGINES if engine in found}
+
+
+def compare(
+    netlist: Netlist,
+    *,
+    engines: Iterable[str] = ENGINES,
+    samples: int = 0,
+    workers: Workers = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Raises ``InputError`` only if no engine can solve the netlist.
+
+    Replications are paired by their number. The pairs are independent of each other, so the paired t-test holds
+    whether or not two engines share random numbers; against an exact answer it is the one-sample test.
+    """
+    progress = progress or Progress()
+    netlists = [with_settings(netlist, engine=engine) for engine in engines]
+    share = 1 / min(netlist.settings.replications, 3)
+    with open_pool(workers) as pool:
+        starts = pool.map(partial(_start, samples), netlists, len(netlists), progress.part(0.0, 0.9 * share))
+        table = _Table({one.settings.engine: start for one, start in zip(netlists, starts, strict=True)})
+        random = [means.netlist for means in table.means.values() if runs_needed(means.netlist) > 1]
+        rest = range(1, netlist.settings.replications if random else 0)
+        for outcomes in pool.map(partial(_go_on, random, samples), rest, len(rest), progress.part(0.9 * share, 0.9)):
+            table.add(outcomes)
+        last = progress.part(0.9, 1.0, "Finding the bottlenecks")
+        results = {engine: with_bottleneck(means.result(), pool, last) for engine, means in table.means.items()}
+    for engine, result in results.items():
+        if netlist.settings.steady and not result.netlist.settings.steady:
+            note = f"The {engine} engine has no exact long run for this diagram, so it ran from 0 to {result.time:g}."
+            results[engine] = replace(result, notes=(*result.notes, note))
+    bands = {engine: means.bands() for engine, means in table.means.items()}
+    return Comparison(results, table.refused, table.reference, table.differences(results), bands)
+
+
+class _Table:
+    """Gathers each engine's means, and the differences between every two, as an engine may yet drop out."""
+
+    def __init__(self, starts: Mapping[str, tuple[Netlist, Outcome | str]]) -> None:
+        self.means = {engine: Means(netlist) for engine, (netlist, _) in starts.items()}
+        self.refused: dict[str, str] = {}
+        self._latest: dict[str, dict[Figure, float]] = {}
+        self._gaps = {(engine, other): NamedTally() for engine in starts for other in starts if engine != other}
+        self.add({engine: outcome for engine, (_, outcome) in starts.items()})
+
+    @property
+    def reference(self) -> str:
+        return next(engine for engine in _REFERENCES if engine in self.means)
+
+    def add(self, outcomes: Mapping[str, Outcome | str]) -> None:
+        """Take one replication. An engine that is missing from it is exact, and keeps its figures."""
+        for engine, outcome in outcomes.items():
+            if isinstance(outcome, str):
+                self.refused.setdefault(engine, outcome)
+                self.means.pop(engine, None)
+            elif engine in self.means:
+                self.means[engine].add(outcome)
+                self._latest[engine] = {name: value for name, value in outcome.figures.items() if _is_compared(name)}
+        if not self.means:
+            raise InputError(*(f"{engine}: {why}" for engine, why in self.refused.items()))
+        for (engine, other), gaps in self._gaps.items():
+            if engine in self.means and other in self.means:
+                ours, theirs = self._latest[engine], self._latest[other]
+                gaps.add({figure: value - theirs[figure] for figure, value in ours.items() if figure in theirs})
+
+    def differences(self, results: Mapping[str, Result]) -> list[Difference]:
+        found, reference = [], results[self.reference]
+        for engine, result in results.items():
+            if result is not reference:
+                exact = not is_random(result.netlist) and not is_random(reference.netlist)
+                for figure, gap in self._gaps[engine, self.reference].estimates().items():
+                    gap = gap._replace(half_width=0.0) if exact else gap
+                    ours, theirs = (figure_of(each, figure)[0] or 0.0 for each in (result, reference))
+                    found.append(Difference(engine, figure, ours, theirs, gap, p_value(gap)))
+        return sorted(found, key=lambda difference: difference.figure[0] != LINE)
+
+
+def _is_compared(figure: Figure) -> bool:
+    name, key = figure
+    return key in (("throughput", "wip", "cycle_time") if name == LINE else ("mean_level", "busy"))
+
+
+def _start(samples: int, netlist: Netlist, progress: Progress) -> tuple[Netlist, Outcome | str]:
+    """Run replication 0. An engine with no exact long run simulates instead."""
+    try:
+        return netlist, run_once(netlist, 0, progress, samples)
+    except InputError as error:
+        if not (netlist.settings.steady and isinstance(error, Refusal)) or netlist.settings.engine == "markov":
+            return netlist, str(error)
+    netlist = with_settings(netlist, steady=False)
+    return netlist, _attempt(netlist, 0, samples, progress)
+
+
+def _go_on(netlists: list[Netlist], samples: int, replication: int, progress: Progress) -> dict[str, Outcome | str]:
+    parts = (progress.part(done / len(netlists), (done + 1) / len(netlists)) for done in range(len(netlists)))
+    return {one.settings.engine: _attempt(one, replication, samples, next(parts)) for one in netlists}
+
+
+def _attempt(netlist: Netlist, replication: int, samples: int, progress: Progress) -> Outcome | str:
+    try:
+        return run_once(netlist, replication, progress, samples)
+    except InputError as error:
+        return str(error)
+
+
+def _as_json(difference: Difference) -> dict[str, Any]:
+    name, key = difference.figure
+    return {
+        "block": name or None,
+        "key": key,
+        "difference": difference.gap.mean,
+        "half_width": difference.gap.half_width,
+        "percent": difference.percent,
+        "p": difference.p,
+        "significant": difference.significant,
+    }

@@ -1,0 +1,116 @@
+"""Runs a diagram at every combination of some values, all on the same random numbers."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice, product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver.diagram.model import Diagram
+from solver.diagram.problems import InputError
+from solver.diagram.targets import find_target, set_value
+from solver.engine.meters import Floats
+from solver.engine.progress import Progress
+from solver.netlist.compiler import compile_diagram
+from solver.netlist.primitives import Netlist
+from solver.run.result import Result
+from solver.study.bottleneck import with_bottleneck
+from solver.study.outcome import Figure, Outcome, figure_of, run_once
+from solver.study.pool import Pool, Workers, open_pool
+from solver.study.replications import Means, runs_needed
+
+MAX_POINTS = 10_000
+
+
+class Point(NamedTuple):
+    """One combination, with its result or the reason that the engine gave none."""
+
+    values: dict[str, Any]
+    result: Result | None
+    refused: str = ""
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The last target changes fastest along ``points``."""
+
+    vary: Mapping[str, Sequence[Any]]
+    points: list[Point]
+
+    def grid(self, figure: Figure) -> tuple[Floats, Floats]:
+        """Return a figure and its half-width, with an axis for each target, and NaN where there is none."""
+        pairs = [figure_of(point.result, figure) if point.result else (None, None) for point in self.points]
+        values, widths = np.array(pairs, dtype=float).T.reshape(2, *map(len, self.vary.values()))
+        return values, widths
+
+    def as_json(self) -> list[dict[str, Any]]:
+        return [
+            {"set": values, **(result.as_json() if result else {"refused": refused})}
+            for values, result, refused in self.points
+        ]
+
+
+def sweep(
+    diagram: Diagram, vary: Mapping[str, Sequence[Any]], *, workers: Workers = None, progress: Progress | None = None
+) -> Sweep:
+    """``vary`` gives the values of each target. One that the diagram cannot take is an error before anything runs."""
+    progress = progress or Progress()
+    count = math.prod(map(len, vary.values()))
+    if not vary or not 1 <= count <= MAX_POINTS:
+        raise InputError(f"a sweep needs something to vary, and from 1 to {MAX_POINTS:,} points.")
+    combinations = [dict(zip(vary, values, strict=True)) for values in product(*vary.values())]
+    netlists = []
+    for done, values in enumerate(combinations):
+        progress.report(0.05 * done / count, "Checking the values")
+        netlists.append(_compiled(diagram, values))
+    runs = [runs_needed(netlist) for netlist in netlists]
+    pairs = ((netlist, number) for netlist, needed in zip(netlists, runs, strict=True) for number in range(needed))
+    with open_pool(workers) as pool:
+        outcomes = pool.map(_attempt, pairs, sum(runs), progress.part(0.05, 0.7))
+        points = []
+        for values, netlist, needed in zip(combinations, netlists, runs, strict=True):
+            means, refused = Means(netlist), ""
+            for outcome in islice(outcomes, needed):
+                if isinstance(outcome, str):
+                    refused = refused or outcome
+                else:
+                    means.add(outcome)
+            points.append(Point(values, None if refused else means.result(), refused))
+        if not any(point.result for point in points):
+            raise InputError(points[0].refused)
+        last = progress.part(0.7, 1.0, "Finding the bottlenecks")
+        return Sweep(vary, list(pool.map(_with_bottleneck, points, count, last)))
+
+
+def evenly(diagram: Diagram, target: str, low: float, high: float, count: int) -> list[float]:
+    """Return evenly spaced values for a target: fewer, if it takes only whole numbers."""
+    found = find_target(diagram, target)
+    parts = diagram.run.get("engine") in ("devs", "markov") and found.keys[-1] in ("capacity", "initial", "count")
+    values = np.linspace(low, high, count).tolist()
+    whole = found.whole or (parts and bool(found.block))
+    return list(dict.fromkeys(round(value) if whole else float(f"{value:.12g}") for value in values))
+
+
+def _compiled(diagram: Diagram, values: Mapping[str, Any]) -> Netlist:
+    for target, value in values.items():
+        diagram = set_value(diagram, target, value)
+    try:
+        return compile_diagram(diagram)
+    except InputError as error:
+        setting = ", ".join(f"{target} = {value}" for target, value in values.items())
+        raise InputError(
+            *(replace(each, message=f"{each.message} (With {setting}.)") for each in error.problems)
+        ) from None
+
+
+def _attempt(pair: tuple[Netlist, int], progress: Progress) -> Outcome | str:
+    try:
+        return run_once(*pair, progress)
+    except InputError as error:
+        return str(error)
+
+
+def _with_bottleneck(point: Point, progress: Progress) -> Point:
+    return point._replace(result=with_bottleneck(point.result, Pool(1), progress)) if point.result else point
