@@ -91,6 +91,8 @@ def _compile(diagram: Diagram, problems: list[Problem]) -> Netlist | None:
     ranked = sorted(kept, key=names.shortest)
     scopes = _Scopes(scope.parameters, [path for path in ranked if blocks[path].role in STORE_ROLES])
     values = {path: _read_block(path, block, scopes.of(path, block), problems) for path, block in blocks.items()}
+    left_out = set(active) - set(kept)
+    problems[:] = [replace(problem, warning=True) if problem.block in left_out else problem for problem in problems]
     has_atomics = any(block.role is Role.ATOMIC for block in blocks.values())
     settings = read_settings(diagram, scope, "devs" if has_atomics else "ode", problems)
     if settings is None or not sound():
