@@ -1,5 +1,7 @@
 """Which wires make sense. The canvas and the compiler both ask here."""
 
+from collections.abc import Sequence
+
 from palette.block_type import BlockType, Port, Role
 
 _PASSAGES = (Role.SUBSYSTEM, Role.INLET, Role.OUTLET)
@@ -32,3 +34,16 @@ def refusal(source: BlockType, source_port: Port, target: BlockType, target_port
     if start is Role.STORE and end in (Role.STORE, Role.GROUND):
         return "Nothing moves parts out of a store by itself. Put a transistor between them."
     return None
+
+
+def split(shares: Sequence[float | None]) -> list[float]:
+    """Turn the shares on a block's wires into fractions. All are 0 if every share is.
+
+    Wires with no share divide what the others leave of 1. If nothing is left, each counts as 1.
+    """
+    given = sum(share for share in shares if share is not None)
+    missing = shares.count(None)
+    default = (1 - given) / missing if missing and given < 1 else 1.0
+    weights = [default if share is None else share for share in shares]
+    total = sum(weights)
+    return [weight / total if total else 0.0 for weight in weights]

@@ -1,14 +1,13 @@
 """Flattening: subsystems go, and each chain of wires through their ports becomes one connection."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from palette.block_type import Port, Role
 from palette.errors import shown, suggest
 from palette.settings import WIRE
 from palette.values import Scope
-from palette.wiring import refusal
+from palette.wiring import refusal, split
 from solver.diagram.limits import MAX_NESTING, MAX_WIRES
 from solver.diagram.model import Block, Diagram, Sheet, Wire
 from solver.diagram.problems import BlockPath, InputError, Problem, WireRef
@@ -41,19 +40,6 @@ class Connection:
     def problem(self, message: str) -> Problem:
         ends = " → ".join("/".join(pin.path) for pin in (self.source, self.target))
         return Problem(f"wire {ends}: {message}", wire=self.segments[0])
-
-
-def split(shares: Sequence[float | None]) -> list[float]:
-    """Turn the shares on a block's wires into fractions. All are 0 if every share is.
-
-    Wires with no share divide what the others leave of 1. If nothing is left, each counts as 1.
-    """
-    given = sum(share for share in shares if share is not None)
-    missing = shares.count(None)
-    default = (1 - given) / missing if missing and given < 1 else 1.0
-    weights = [default if share is None else share for share in shares]
-    total = sum(weights)
-    return [weight / total if total else 0.0 for weight in weights]
 
 
 def connections(diagram: Diagram, scope: Scope, problems: list[Problem]) -> list[Connection]:

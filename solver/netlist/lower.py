@@ -10,9 +10,10 @@ from palette.block_type import Role
 from palette.blocks.capacitor import CAPACITOR
 from palette.distributions import Duration, scaled
 from palette.modes import ALWAYS_UP
+from palette.wiring import split
 from solver.diagram.model import Block
 from solver.diagram.problems import BlockPath, Problem, WireRef
-from solver.netlist.flatten import Connection, Pin, split
+from solver.netlist.flatten import Connection, Pin
 from solver.netlist.primitives import Atomic, Coupling, End, Holds, Link, Mover, Station, Store, Terminal, Valve
 
 STORE_ROLES = (Role.STORE, Role.CARDS, Role.GROUND, Role.LEVEL)

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
+from palette.wiring import split
 from solver.diagram.model import Sheet
 from solver.netlist.compiler import check
-from solver.netlist.flatten import split
 from tests.building import block, case, chain, diagram, netlist, wire
 
 SUPPLY, OUT = block("Supply", "source", rate="unlimited"), block("Out", "ground")
