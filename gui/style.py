@@ -4,8 +4,10 @@ from PySide6.QtCore import QPoint, QRect, QSize, Qt
 from PySide6.QtGui import QColor, QIcon, QIconEngine, QPainter, QPalette, QPixmap
 from PySide6.QtWidgets import QApplication
 
+from gui.preferences import settings
 from gui.theme import DARK, LIGHT, Theme, themes
 
+THEME_CHOICES = {"system": "As the &system", "light": "&Light", "dark": "&Dark"}
 _Role = QPalette.ColorRole
 
 
@@ -20,8 +22,20 @@ def apply_theme(theme: Theme) -> None:
     themes.use(theme)
 
 
-def system_theme() -> Theme:
-    return DARK if QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else LIGHT
+def chosen_theme() -> str:
+    """Return the user's choice among ``THEME_CHOICES``."""
+    choice = str(settings().value("theme"))
+    return choice if choice in THEME_CHOICES else "system"
+
+
+def choose_theme(choice: str) -> None:
+    settings().setValue("theme", choice)
+    apply_chosen_theme()
+
+
+def apply_chosen_theme() -> None:
+    system = DARK if QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else LIGHT
+    apply_theme({"light": LIGHT, "dark": DARK}.get(chosen_theme(), system))
 
 
 def icon(name: str, colour: str = "ink") -> QIcon:
@@ -89,7 +103,9 @@ def _style_sheet(theme: Theme) -> str:
     QLabel[tone="warning"] {{ color: {theme.warning}; }}
     QLabel[tone="error"] {{ color: {theme.error}; }}
     QLabel[tone="heading"] {{ font-weight: 600; }}
+    QLabel[tone="figure"] {{ font-weight: 600; font-size: {size * 1.25:.1f}pt; }}
     QLabel[tone="title"] {{ font-weight: 600; font-size: {size * 1.7:.0f}pt; }}
+    Banner {{ background: {mix(theme.paper, theme.state("blocked"), 0.2)}; border-bottom: 1px solid {theme.grid}; }}
     QToolTip {{ color: {theme.ink}; background: {theme.paper}; border: 1px solid {edge}; padding: 4px; }}
     QToolBar {{ background: {theme.window}; border: none; spacing: 2px; padding: 2px 6px; }}
     QToolBar::separator {{ background: {theme.grid}; width: 1px; margin: 5px 6px; }}

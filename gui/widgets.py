@@ -41,7 +41,7 @@ def menu_text(text: str) -> str:
 
 
 class Label(QLabel):
-    """Plain text that wraps. ``tone`` is "", "faint", "heading", "title", "warning" or "error"."""
+    """Plain text that wraps. ``tone`` is "", "faint", "heading", "figure", "title", "warning" or "error"."""
 
     def __init__(self, text: str = "", tone: str = "", parent: QWidget | None = None) -> None:
         super().__init__(text, parent)
@@ -166,6 +166,12 @@ class Table(QTableView):
         self._rows.endResetModel()
         self._rows.sort(header.sortIndicatorSection(), header.sortIndicatorOrder())
         self.resizeColumnsToContents()
+
+    def fit_height(self, most_rows: int) -> None:
+        """Be as tall as the rows, up to a limit, and a scroll bar."""
+        rows = min(len(self._rows.rows), most_rows) * self.verticalHeader().defaultSectionSize()
+        bar = self.horizontalScrollBar().sizeHint().height()
+        self.setFixedHeight(self.horizontalHeader().sizeHint().height() + rows + bar)
 
     def texts(self) -> list[list[str]]:
         """Return the headings and then the rows, as shown."""

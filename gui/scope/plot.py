@@ -59,7 +59,7 @@ class Plot(pg.PlotWidget):
         self.curves: tuple[Curve, ...] = ()
         self.marks: tuple[tuple[float, str], ...] = ()
         self.cursor_x: float | None = None
-        self._labels = (x_label, y_label)
+        self.x_label, self.y_label = x_label, y_label
         self._message = ""
         self._keys: tuple[Entry, ...] = ()
         self._lines: list[pg.PlotCurveItem] = []
@@ -82,8 +82,8 @@ class Plot(pg.PlotWidget):
         themes.changed.connect(self._follow_theme)
 
     def set_labels(self, x_label: str, y_label: str) -> None:
-        if (x_label, y_label) != self._labels:
-            self._labels = (x_label, y_label)
+        if (x_label, y_label) != (self.x_label, self.y_label):
+            self.x_label, self.y_label = x_label, y_label
             self._draw_labels()
 
     def set_curves(self, curves: Sequence[Curve]) -> None:
@@ -128,6 +128,9 @@ class Plot(pg.PlotWidget):
     def x_at(self, position: QPointF) -> float:
         return float(self.plotItem.vb.mapSceneToView(self.mapToScene(position.toPoint())).x())
 
+    def pixel_of(self, x: float) -> float:
+        return float(self.plotItem.vb.mapViewToScene(QPointF(x, 0)).x())
+
     def fit(self) -> None:
         """Show all the data again."""
         self.plotItem.enableAutoRange()
@@ -163,8 +166,8 @@ class Plot(pg.PlotWidget):
         painter.setPen(QColor(themes.current.faint))
         painter.drawText(area, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self._message)
         self._paint_marks(painter, area)
-        if self.cursor_x is not None and area.left() - 1 <= (x := self._pixel(self.cursor_x)) <= area.right() + 1:
-            heading = f"{self._labels[0] or 'At'}: {_short(self.cursor_x)}"
+        if self.cursor_x is not None and area.left() - 1 <= (x := self.pixel_of(self.cursor_x)) <= area.right() + 1:
+            heading = f"{self.x_label or 'At'}: {_short(self.cursor_x)}"
             paint_readout(painter, area, x, heading, self.readout(self.cursor_x))
         painter.restore()
 
@@ -173,14 +176,11 @@ class Plot(pg.PlotWidget):
         painter.setPen(pg.mkPen(themes.current.faint, style=Qt.PenStyle.DashLine))
         metrics = painter.fontMetrics()
         for number, (at, text) in enumerate(self.marks):
-            if area.left() <= (x := self._pixel(at)) <= area.right():
+            if area.left() <= (x := self.pixel_of(at)) <= area.right():
                 painter.drawLine(QPointF(x, area.top()), QPointF(x, area.bottom()))
                 width = metrics.horizontalAdvance(text)
                 left = x + 4 if x + 4 + width < area.right() else x - 4 - width
                 painter.drawText(QPointF(left, area.top() + metrics.height() * (1 + number % 3)), text)
-
-    def _pixel(self, x: float) -> float:
-        return float(self.plotItem.vb.mapViewToScene(QPointF(x, 0)).x())
 
     def _hover(self, x: float | None) -> None:
         self.set_cursor(x)
@@ -219,9 +219,9 @@ class Plot(pg.PlotWidget):
 
     def _draw_labels(self) -> None:
         style = {"color": themes.current.faint, "font-size": f"{small_font().pointSizeF():.1f}pt"}
-        for side, label in zip(("bottom", "left"), self._labels, strict=True):
+        for side, label in (("bottom", self.x_label), ("left", self.y_label)):
             self.plotItem.getAxis(side).setLabel(html.escape(label), **style)
-        self.setAccessibleName(f"Plot of {self._labels[1]} against {self._labels[0]}")
+        self.setAccessibleName(f"Plot of {self.y_label} against {self.x_label}")
 
     def _follow_theme(self) -> None:
         self.setBackground(themes.current.paper)

@@ -1,0 +1,91 @@
+"""Everything that the compiler finds wrong, each a click away from its block or wire."""
+
+from dataclasses import replace
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+
+from gui.document import Document, Selection
+from gui.playback import Playback
+from gui.theme import themes
+from gui.widgets import Cell, Label, Table
+from solver.diagram.model import Diagram, Wire
+from solver.diagram.problems import Problem
+
+
+class ProblemsPanel(QWidget):
+    def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._document = document
+        self._problems: tuple[Problem, ...] = ()
+        self.table = Table("No problems: the diagram is ready to run.")
+        self.table.horizontalHeader().setStretchLastSection(True)
+        self.table.row_clicked.connect(self._jump)
+        self.table.row_activated.connect(self._jump)
+        self.table.selectionModel().currentChanged.connect(self._describe)
+        self._message = Label(tone="faint")
+        self.remove_button = QPushButton("Remove this wire")
+        self.remove_button.clicked.connect(self._remove_wire)
+        foot = QHBoxLayout()
+        foot.setContentsMargins(8, 4, 8, 4)
+        foot.addWidget(self._message, 1)
+        foot.addWidget(self.remove_button)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.table, 1)
+        column.addLayout(foot)
+        document.changed.connect(self._refresh)
+        themes.changed.connect(self._refresh)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _refresh(self) -> None:
+        if not self.isVisible():
+            return
+        diagram, theme = self._document.diagram, themes.current
+        self._problems = self._document.compilation.problems
+        kinds = {True: Cell("Warning", colour=theme.warning), False: Cell("Error", colour=theme.error)}
+        rows = [(kinds[problem.warning], _place(diagram, problem), _what(problem)) for problem in self._problems]
+        self.table.message = "No problems." if diagram.sheet.blocks else "Problems show here as you draw."
+        self.table.set_rows(("Kind", "Where", "Problem") if rows else (), rows)
+        self._describe()
+
+    def _current(self) -> Problem | None:
+        row = self.table.current_row()
+        return None if row is None else self._problems[row]
+
+    def _describe(self) -> None:
+        problem = self._current()
+        advice = "Click a problem to go to it. Errors stop a run; warnings do not." if self._problems else ""
+        self._message.setText(_what(problem) if problem else advice)
+        self.remove_button.setVisible(problem is not None and problem.wire is not None)
+
+    def _jump(self, row: int) -> None:
+        problem, document = self._problems[row], self._document
+        if problem.wire is not None:
+            document.open_sheet(problem.wire[0], Selection(wires=frozenset({problem.wire[1]})))
+            document.reveal_requested.emit()
+        else:
+            document.reveal(problem.block)  # With no block, the inspector shows the diagram's own settings.
+
+    def _remove_wire(self) -> None:
+        """A wire to a block that does not exist cannot be drawn, so this is the only place to delete it."""
+        if (problem := self._current()) and problem.wire:
+            (path, index), diagram = problem.wire, self._document.diagram
+            sheet = diagram.sheet_at(path)
+            without = replace(sheet, wires=sheet.wires[:index] + sheet.wires[index + 1 :])
+            self._document.edit("Remove a wire", diagram.with_sheet(path, without), Selection())
+
+
+def _place(diagram: Diagram, problem: Problem) -> str:
+    if problem.wire is None:
+        return "/".join(problem.block) or "The diagram"
+    wire: Wire = diagram.sheet_at(problem.wire[0]).wires[problem.wire[1]]
+    return "/".join((*problem.wire[0], f"{wire.source} → {wire.target}"))
+
+
+def _what(problem: Problem) -> str:
+    message = problem.message
+    return f"{problem.key}: {message}" if problem.key else message[:1].upper() + message[1:]

@@ -1,0 +1,232 @@
+"""Run, Pause, Step and Stop, and how a run follows the edits. The only writer of the ``Playback``."""
+
+import time
+from dataclasses import replace
+from enum import Enum, auto
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from gui.document import Document
+from gui.playback import Playback
+from gui.running.afterwards import completed
+from gui.running.change_label import change_label
+from gui.running.live_run import FRAME_SECONDS, Frame, LiveRun, Refused
+from gui.tasks import Task
+from solver.netlist.primitives import Netlist
+from solver.run.result import Result
+from solver.run.warm import Warmer
+
+SPEEDS = {"⅛×": 96.0, "¼×": 48.0, "½×": 24.0, "1×": 12.0, "2×": 6.0, "4×": 3.0, "Top": None}
+"""The seconds that a whole run takes at each speed. The top speed is unpaced."""
+USUAL_SPEED = "1×"
+
+_PATIENCE_SECONDS = 0.15  # A redraw this young may finish, or a slider in motion would never see one.
+_QUICK_SECONDS = 0.5  # A run this quick is solved again after any change of a value.
+_SETTLE_MS = 200  # The bottleneck waits until the slider rests.
+
+
+class State(Enum):
+    IDLE = auto()
+    RUNNING = auto()
+    PAUSED = auto()
+    REDRAWING = auto()  # Solving at top speed, because a value changed at rest.
+    COMPLETING = auto()  # Adding the replications and the bottleneck.
+
+
+class RunController(QObject):
+    state_changed = Signal()
+    progressed = Signal(object, str)  # The share done, or None, and what is going on.
+    started = Signal()  # The user started a run.
+    blocked = Signal(bool)  # The diagram has errors, so no run started. True if the user pressed Run.
+    interrupted = Signal()  # An edit ended the run.
+    refused = Signal(object)  # A ``Refused``.
+    failed = Signal(object)  # An exception.
+
+    def __init__(self, document: Document, playback: Playback, warmer: Warmer, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.state = State.IDLE
+        self._document, self._playback, self._warmer = document, playback, warmer
+        self._duration = SPEEDS[USUAL_SPEED]
+        self._live: LiveRun | None = None
+        self._frame: Frame | None = None
+        self._diagram = document.diagram  # What the run on show was last given.
+        self._netlist: Netlist | None = None
+        self._began = 0.0
+        self._quick = False
+        self._redraw_wanted = False
+        self._task, self._completion = Task(self), Task(self)
+        self._frames = QTimer(self, interval=round(FRAME_SECONDS * 1000), timerType=Qt.TimerType.PreciseTimer)
+        self._edits = QTimer(self, singleShot=True)
+        self._settle = QTimer(self, singleShot=True)
+        self._frames.timeout.connect(self._show_frame)
+        self._edits.timeout.connect(self._follow_edits)
+        self._settle.timeout.connect(self._complete)
+        self._task.succeeded.connect(self._end)
+        self._completion.succeeded.connect(self._show_answer)
+        for task in (self._task, self._completion):
+            task.progressed.connect(self.progressed)
+            task.failed.connect(self._fail)
+        document.changed.connect(self._note_edit)
+        document.replaced.connect(self.clear)
+        playback.run_requested.connect(self._request_redraw)
+
+    @property
+    def live(self) -> bool:
+        return self.state in (State.RUNNING, State.PAUSED)
+
+    def set_speed(self, name: str) -> None:
+        self._duration = SPEEDS[name]
+        if self._live and self.live:
+            self._live.duration = self._duration
+
+    def run_or_pause(self) -> None:
+        if self._live and self.live:
+            self._live.pause(self.state is State.RUNNING)
+            self._enter(State.PAUSED if self.state is State.RUNNING else State.RUNNING)
+            self._refresh()
+        else:
+            self._start(State.RUNNING, self._duration)
+
+    def solve(self) -> None:
+        """Run from the start at top speed, whatever the speed control says."""
+        self._start(State.RUNNING, None)
+
+    def step(self) -> None:
+        if not self.live:
+            self._start(State.PAUSED, self._duration)
+        if self._live and self.live:
+            self._live.step()
+            self._enter(State.PAUSED)
+
+    def stop(self) -> None:
+        """Stop at once. The figures so far follow as soon as the worker hands them over."""
+        self._redraw_wanted = False
+        self._settle.stop()
+        self._completion.cancel()
+        if self._live:
+            self._live.stop()
+        self._enter(State.IDLE)
+        self._refresh()
+
+    def clear(self) -> None:
+        """Drop the run, and all that it showed."""
+        self._abandon()
+        self._netlist, self._quick = None, False
+        self._enter(State.IDLE)
+        self._playback.show(None)
+
+    def _start(self, state: State, duration: float | None) -> None:
+        netlist = self._document.compilation.netlist
+        if netlist is None:
+            self._redraw_wanted = False
+            self.blocked.emit(state is not State.REDRAWING)
+            return
+        self._abandon()
+        self._diagram, self._netlist = self._document.diagram, netlist
+        self._began, self._quick = time.monotonic(), False
+        self._live = LiveRun(netlist, self._warmer, duration, paused=state is State.PAUSED)
+        self._enter(state)
+        if state is not State.REDRAWING:
+            self._playback.show(None, running=state is State.RUNNING)
+            self.started.emit()
+        self._task.start(self._live.work)
+
+    def _abandon(self) -> None:
+        self._task.cancel()
+        self._completion.cancel()
+        self._settle.stop()
+        self._edits.stop()
+        if self._live:
+            self._live.stop()
+        self._live, self._frame, self._redraw_wanted = None, None, False
+
+    def _enter(self, state: State) -> None:
+        self.state = state
+        if state in (State.IDLE, State.COMPLETING):
+            self._frames.stop()
+        else:
+            self._frames.start()
+        self.state_changed.emit()
+
+    def _show_frame(self) -> None:
+        if self._live and (frame := self._live.frame) and frame is not self._frame:
+            self._frame = frame
+            self._playback.show(frame.trace, detail=frame.detail, running=self.state is not State.PAUSED)
+            self.progressed.emit(frame.time / frame.trace.netlist.settings.until, "")
+
+    def _refresh(self) -> None:
+        playback = self._playback
+        playback.show(playback.trace, playback.result, playback.detail, running=self.state is State.RUNNING)
+
+    def _end(self, outcome: Result | Refused | None) -> None:
+        live, self._live = self._live, None
+        stopped = self.state is State.IDLE
+        if not isinstance(outcome, Result):
+            self._enter(State.IDLE)
+            self._refresh()
+            if outcome is not None:
+                self.refused.emit(outcome)
+        elif stopped and outcome.time < outcome.netlist.settings.until:
+            note = f"The run was stopped at {outcome.time:.6g} {outcome.netlist.time_unit}. The figures end there."
+            self._show_answer(replace(outcome, notes=(note, *outcome.notes)))
+        else:
+            self._quick = live is not None and live.busy_seconds < _QUICK_SECONDS
+            self._playback.show(outcome.trace, outcome, outcome.detail)
+            if not stopped:
+                self._settle.start(_SETTLE_MS if self.state is State.REDRAWING else 0)
+                self._enter(State.COMPLETING)
+        if self._redraw_wanted:
+            self._edits.start(0)
+
+    def _complete(self) -> None:
+        if first := self._playback.result:
+            self._completion.start(lambda progress: completed(first, progress))
+
+    def _show_answer(self, result: Result) -> None:
+        self._playback.show(result.trace, result, result.detail)
+        self._enter(State.IDLE)
+
+    def _fail(self, error: Exception) -> None:
+        if self._live and (frame := self._live.frame):
+            self._playback.show(frame.trace, detail=frame.detail)
+        self._live = None
+        self._enter(State.IDLE)
+        self._refresh()
+        self.failed.emit(error)
+        if self._redraw_wanted:
+            self._edits.start(0)
+
+    def _note_edit(self) -> None:
+        if self.state is not State.IDLE or self._quick:
+            self._edits.start(0)  # Later, so that an edit and its request for a run are taken as one.
+
+    def _request_redraw(self) -> None:
+        self._redraw_wanted = True
+        self._edits.start(0)
+
+    def _follow_edits(self) -> None:
+        netlist = self._document.compilation.netlist
+        changed = netlist != self._netlist
+        same_shape = netlist is not None and self._netlist is not None and netlist.shape == self._netlist.shape
+        if self._live and self.live and netlist is not None and same_shape:
+            self._redraw_wanted = False
+            if changed:
+                self._live.change(netlist, change_label(self._diagram, self._document.diagram))
+                self._diagram, self._netlist = self._document.diagram, netlist
+        elif self._redraw_wanted or (changed and same_shape and (self._quick or self.state is State.REDRAWING)):
+            self._redraw()
+        elif changed and self.state is not State.IDLE:
+            was_live = self.live
+            self.stop()
+            if was_live:
+                self.interrupted.emit()
+
+    def _redraw(self) -> None:
+        wait = self._began + _PATIENCE_SECONDS - time.monotonic()
+        if self.state is State.REDRAWING and wait > 0:
+            self._redraw_wanted = True
+            self._edits.start(round(wait * 1000) + 1)
+        else:
+            if self.live:
+                self.stop()
+            self._start(State.REDRAWING, None)

@@ -1,0 +1,130 @@
+"""Where each action stands: in the menus, in the toolbar, and beside the panels' tabs."""
+
+from collections.abc import Iterable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolBar, QToolButton, QWidget
+
+from gui.files.recent import recent_files
+from gui.files.session import Session
+from gui.style import THEME_CHOICES, choose_theme, chosen_theme, icon
+from gui.widgets import menu_text, tooltip
+from palette.settings import ENGINES
+from solver.diagram.examples import examples
+
+if TYPE_CHECKING:
+    from gui.shell.window import MainWindow
+
+_Item = QAction | QMenu | None
+_SUBJECTS = {"ode": "Lines as fluid", "markov": "Queues", "flow": "Unreliable lines", "devs": "Whole parts"}
+
+
+def build_menus(window: "MainWindow") -> None:
+    do, editor, bar = window.commands, window.workspace.editor, window.menuBar()
+    recent = QMenu("Open &recent", window)
+    recent.aboutToShow.connect(partial(_list_recent, recent, window.session))
+    panels = _filled(QMenu("&Panels", window), do.panels)
+    menus: dict[str, Iterable[_Item]] = {
+        "&File": (
+            do.new, do.new_window, do.open, recent, None, do.import_table, do.paste_table, None,
+            do.save, do.save_as, do.export, None, do.close, do.quit,
+        ),
+        "&Edit": (do.undo, do.redo, None, *editor.edit_actions),
+        "&Arrange": editor.arrange_actions,
+        "&View": (
+            *editor.view_actions, None, panels, do.enlarge, do.next_pane, do.reset_layout, None,
+            do.start_page, _theme_menu(window),
+        ),
+        "&Run": (do.run, do.solve, do.step, do.stop, None, do.pin, do.settings),
+        "&Studies": do.studies,
+        "E&xamples": _example_menus(window),
+        "&Help": (do.first_steps, do.help, do.keys, None, do.about),
+    }  # fmt: skip
+    for title, items in menus.items():
+        bar.addMenu(_filled(QMenu(title, window), items))
+
+
+def build_toolbar(window: "MainWindow") -> QToolBar:
+    do = window.commands
+    bar = QToolBar("Tools", window, movable=False, iconSize=QSize(20, 20))
+    bar.toggleViewAction().setVisible(False)
+    _fill(bar, (do.start_page, do.new, do.open, do.save, do.export, None, do.undo, do.redo, None))
+    for action in (do.run, do.step, do.stop):
+        button = _button(action, Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        if action is do.run:  # Wide enough for any wording, so that the others stay under the mouse.
+            button.setMinimumWidth(button.fontMetrics().horizontalAdvance("Resume") + 44)
+        button.setIconSize(bar.iconSize())
+        bar.addWidget(button)
+    bar.addSeparator()
+    bar.addWidget(window.run_settings)
+    bar.addAction(do.settings)
+    return bar
+
+
+def build_tab_corner(window: "MainWindow") -> QWidget:
+    studies = QToolButton(text="Studies", icon=icon("flask-outline", "accent"))
+    studies.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    studies.setToolTip("Find the bottleneck, compare engines, sweep a value or size the buffers.")
+    studies.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    studies.setMenu(_filled(QMenu(studies), window.commands.studies))
+    corner = QWidget()
+    row = QHBoxLayout(corner)
+    row.setContentsMargins(0, 0, 4, 0)
+    row.setSpacing(0)
+    row.addWidget(studies)
+    row.addWidget(_button(window.commands.enlarge, Qt.ToolButtonStyle.ToolButtonIconOnly))
+    return corner
+
+
+def _button(action: QAction, style: Qt.ToolButtonStyle) -> QToolButton:
+    button = QToolButton(toolButtonStyle=style, focusPolicy=Qt.FocusPolicy.NoFocus)
+    button.setDefaultAction(action)
+    return button
+
+
+def _fill(holder: QMenu | QToolBar, items: Iterable[_Item]) -> None:
+    for item in items:
+        if item is None:
+            holder.addSeparator()
+        else:
+            holder.addAction(item.menuAction() if isinstance(item, QMenu) else item)
+
+
+def _filled(menu: QMenu, items: Iterable[_Item]) -> QMenu:
+    _fill(menu, items)
+    return menu
+
+
+def _list_recent(menu: QMenu, session: Session) -> None:
+    menu.clear()
+    for number, path in enumerate(recent_files(), 1):
+        menu.addAction(f"&{number}  {menu_text(path.name)}", partial(session.open, path)).setStatusTip(str(path))
+    if menu.isEmpty():
+        menu.addAction("No files yet").setEnabled(False)
+
+
+def _example_menus(window: "MainWindow") -> list[QMenu]:
+    """A menu for each engine. An example's sentence shows as a tooltip and in the status bar."""
+    menus = {engine: QMenu(window, toolTipsVisible=True) for engine in ENGINES}
+    for engine, menu in menus.items():
+        menu.setTitle(f"{_SUBJECTS[engine]} (&{engine})")
+        menu.menuAction().setStatusTip(ENGINES[engine])
+    for example in examples():
+        action = menus[example.engine].addAction(menu_text(example.diagram.title))
+        action.triggered.connect(partial(window.session.open_example, example))
+        action.setStatusTip(example.summary)
+        action.setToolTip(tooltip(example.summary))
+    return list(menus.values())
+
+
+def _theme_menu(window: QWidget) -> QMenu:
+    menu, group = QMenu("&Theme", window), QActionGroup(window)
+    actions = {choice: group.addAction(title) for choice, title in THEME_CHOICES.items()}
+    for choice, action in actions.items():
+        action.setCheckable(True)
+        action.triggered.connect(partial(choose_theme, choice))
+    menu.aboutToShow.connect(lambda: actions[chosen_theme()].setChecked(True))
+    return _filled(menu, actions.values())

@@ -1,0 +1,123 @@
+"""The panels under the canvas. Each is imported and built when first shown."""
+
+from dataclasses import dataclass
+from pkgutil import resolve_name
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtGui import QIcon, QShowEvent
+from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+
+from gui.document import Document
+from gui.playback import Playback
+from gui.style import icon
+from gui.widgets import tooltip
+
+_COUNT_MS = 200
+
+
+@dataclass(frozen=True)
+class PanelKind:
+    """``engines`` are those with which the tab shows, if not all."""
+
+    title: str
+    maker: str
+    help: str
+    engines: tuple[str, ...] = ()
+
+
+PANELS = (
+    PanelKind("Scope", "gui.scope.panel:ScopePanel", "Curves over time."),
+    PanelKind("Results", "gui.panels.results:ResultsPanel", "The figures of the last run."),
+    PanelKind("Problems", "gui.panels.problems:ProblemsPanel", "What is wrong with the diagram."),
+    PanelKind("Stations", "gui.inspector.stations:StationsPanel", "All stations in one table, to edit at once."),
+    PanelKind("Equations", "gui.panels.equations:EquationsPanel", "The governing equations.", ("ode", "markov")),
+    PanelKind(
+        "Level network", "gui.panels.level_network:LevelNetworkPanel", "The states and their rates.", ("markov",)
+    ),
+    PanelKind("Distribution", "gui.panels.distribution:DistributionPanel", "The chance of each level.", ("markov",)),
+    PanelKind("Couplings", "gui.panels.couplings:CouplingsPanel", "The generated DEVS models.", ("devs",)),
+    PanelKind("Event log", "gui.panels.event_log:EventLogPanel", "Every message of the run.", ("devs",)),
+)
+STUDIES = (
+    PanelKind("Bottleneck", "gui.studies.bottleneck:BottleneckPanel", "What limits the line, and what would help?"),
+    PanelKind("Compare", "gui.studies.compare:ComparePanel", "Do the engines agree?"),
+    PanelKind("Replications", "gui.studies.replications:ReplicationsPanel", "How sure are the figures?"),
+    PanelKind("Sweep", "gui.studies.sweep:SweepPanel", "How does the answer depend on a value?"),
+    PanelKind("Buffer sizing", "gui.studies.sizing:SizingPanel", "How large should the buffers be?"),
+)
+_KINDS = (*PANELS, *STUDIES)
+_PLACES = {kind.title: place for place, kind in enumerate(_KINDS)}
+
+
+class PanelTabs(QTabWidget):
+    """To keep the tabs few, an engine's own show only with that engine, and of the studies only the last opened.
+
+    A panel whose tab is hidden keeps its state.
+    """
+
+    built = Signal(QWidget)
+
+    def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._document, self._playback = document, playback
+        self._panels: dict[str, QWidget] = {}
+        self._pages = [QWidget() for _ in _KINDS]
+        self._engine = ""
+        for place, (kind, page) in enumerate(zip(_KINDS, self._pages, strict=True)):
+            self.addTab(page, kind.title)
+            self.setTabToolTip(place, tooltip(kind.help))
+            self.setTabVisible(place, kind in PANELS)
+        self.tabBar().setDrawBase(False)
+        self._count = QTimer(self, singleShot=True, interval=_COUNT_MS)
+        self._count.timeout.connect(self._count_problems)
+        self.currentChanged.connect(self._build_current)
+        document.changed.connect(self._follow_diagram)
+        self._follow_diagram()
+
+    @property
+    def current_title(self) -> str:
+        return _KINDS[self.currentIndex()].title
+
+    def panel(self, title: str) -> QWidget:
+        if title not in self._panels:
+            place = _PLACES[title]
+            panel = self._panels[title] = resolve_name(_KINDS[place].maker)(self._document, self._playback)
+            column = QVBoxLayout(self._pages[place])
+            column.setContentsMargins(0, 0, 0, 0)
+            column.addWidget(panel)
+            self.built.emit(panel)
+        return self._panels[title]
+
+    def show_panel(self, title: str) -> QWidget:
+        self.setTabVisible(_PLACES[title], True)
+        self.setCurrentIndex(_PLACES[title])
+        if _KINDS[_PLACES[title]] in STUDIES:
+            for study in STUDIES:
+                self.setTabVisible(_PLACES[study.title], study.title == title)
+        return self.panel(title)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.panel("Scope")  # It must hear of clicks and pins even while another tab is in front.
+        self._build_current()
+
+    def _build_current(self) -> None:
+        if self.isVisible():
+            self.panel(self.current_title)
+
+    def _follow_diagram(self) -> None:
+        self._count.start()
+        if (engine := self._document.engine) != self._engine:
+            self._engine = engine
+            if (own := _KINDS[self.currentIndex()].engines) and engine not in own:
+                self.setCurrentIndex(0)
+            for kind in PANELS:
+                self.setTabVisible(_PLACES[kind.title], not kind.engines or engine in kind.engines)
+
+    def _count_problems(self) -> None:
+        problems, place = self._document.compilation.problems, _PLACES["Problems"]
+        self.setTabText(place, f"Problems ({len(problems)})" if problems else "Problems")
+        if any(not problem.warning for problem in problems):
+            self.setTabIcon(place, icon("alert-circle", "error"))
+        else:
+            self.setTabIcon(place, QIcon())

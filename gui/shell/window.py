@@ -1,0 +1,182 @@
+"""One window on one diagram. It only joins the parts."""
+
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QEvent, QMimeData, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QWidget
+
+from gui.document import Document, Selection
+from gui.files.session import Session
+from gui.playback import Playback
+from gui.preferences import settings
+from gui.running.controller import RunController
+from gui.running.warm_up import WarmUp
+from gui.shell import menus
+from gui.shell.commands import Commands
+from gui.shell.help import FIRST_STEPS, HelpWindow
+from gui.shell.notices import Notices
+from gui.shell.run_bar import RunSettings, StatusBar
+from gui.shell.start_page import StartPage
+from gui.shell.workspace import Workspace
+from gui.tasks import Task
+from solver.diagram.model import Diagram
+
+_USUAL_SIZE = QSize(1500, 900)
+
+
+class MainWindow(QMainWindow):
+    window_requested = Signal()
+    diagram_window_requested = Signal(object)  # A ``Diagram`` that should open beside this one.
+    quit_requested = Signal()
+    closed = Signal(object)  # This window.
+
+    def __init__(self, warm_up: WarmUp) -> None:
+        super().__init__()
+        self._warm_up = warm_up
+        self.has_diagram = False
+        self.help_window: HelpWindow | None = None
+        self.document, self.playback = Document(parent=self), Playback(self)
+        self.session = Session(self.document, self)
+        self.runs = RunController(self.document, self.playback, warm_up.warmer, self)
+        self.workspace = Workspace(self.document, self.playback)
+        self.commands = Commands(self)
+        self.run_settings = RunSettings(self.document, self.runs)
+        self.start_page = StartPage(self.session, (self.commands.new, self.commands.open, self.commands.import_table))
+        self._notices = Notices(self.document, self.session, self.runs, self.workspace)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.start_page)
+        self._pages.addWidget(self.workspace)
+        self.setCentralWidget(self._pages)
+        menus.build_menus(self)
+        self.addToolBar(menus.build_toolbar(self))
+        self.workspace.tabs.setCornerWidget(menus.build_tab_corner(self))
+        self.setStatusBar(StatusBar(self.runs, self.playback, warm_up))
+        self.setAcceptDrops(True)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self._connect()
+        self._refresh()
+        self._place()
+
+    @property
+    def in_workspace(self) -> bool:
+        return self._pages.currentWidget() is self.workspace
+
+    def toggle_start_page(self) -> None:
+        self._pages.setCurrentWidget(self.start_page if self.in_workspace else self.workspace)
+
+    def show_panel(self, title: str) -> None:
+        self.workspace.show_panel(title)
+
+    def show_settings(self) -> None:
+        """With nothing selected, the inspector shows the diagram's own settings."""
+        self.document.open_sheet((), Selection())
+        self.workspace.show_inspector()
+
+    def reset_layout(self) -> None:
+        if self.commands.enlarge.isChecked():
+            self.commands.enlarge.trigger()
+        self.workspace.reset_layout()
+
+    def export(self) -> None:
+        from gui.exporting import export_dialog
+
+        export_dialog(self, self.document, self.playback)
+
+    def show_help(self, topic: str) -> None:
+        self.help_window = self.help_window or HelpWindow(self.findChildren(QAction), self)
+        self.help_window.open_topic(topic)
+
+    def show_block_help(self) -> None:
+        palette, names = self.workspace.palette_list, sorted(self.document.selection.blocks)
+        if palette.hasFocus() and palette.currentItem():
+            self.show_help(palette.currentItem().text())
+        else:
+            self.show_help(self.document.sheet.by_name[names[0]].kind.label if names else FIRST_STEPS)
+
+    def show_about(self) -> None:
+        try:
+            release = version("wipscope")
+        except PackageNotFoundError:
+            release = "from source"
+        text = "Draw a production line or a queue as a circuit, and solve it with four engines that check each other."
+        QMessageBox.about(self, "About Wipscope", f"Wipscope {release}\n\n{text}")
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(_dropped_file(event.mimeData()) is not None)
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if path := _dropped_file(event.mimeData()):
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+            QTimer.singleShot(0, self, lambda: self.session.open(path))  # A question here would hold up the sender.
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
+            self._notices.check_file()
+        super().changeEvent(event)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.session.may_discard():
+            event.ignore()
+            return
+        self.runs.clear()
+        for task in self.findChildren(Task):
+            task.cancel()
+        self.session.close()
+        settings().setValue("layout/window", self.saveGeometry())
+        if self.has_diagram:
+            self.workspace.save_layout()
+        self.closed.emit(self)
+
+    def _connect(self) -> None:
+        for signal in (self.session.changed, self.runs.state_changed, self._pages.currentChanged):
+            signal.connect(self._refresh)
+        self.document.undo_stack.indexChanged.connect(self._refresh)
+        self.session.opened.connect(self._enter_workspace)
+        self.runs.started.connect(self._show_run)
+        self.workspace.tabs.built.connect(self._join_panel)
+
+    def _place(self) -> None:
+        geometry = settings().value("layout/window")
+        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
+            room = self.screen().availableSize()
+            self.resize(_USUAL_SIZE.boundedTo(room * 0.92))
+            if room.width() < _USUAL_SIZE.width() or room.height() < _USUAL_SIZE.height():
+                self.setWindowState(Qt.WindowState.WindowMaximized)
+
+    def _refresh(self) -> None:
+        name = self.session.name.replace("[*]", "[*][*]")  # Qt's sign for where the star goes.
+        self.setWindowTitle(f"{name}[*] – Wipscope" if self.has_diagram else "Wipscope[*]")
+        self.setWindowModified(self.session.modified)
+        self.commands.refresh()
+        self.run_settings.setEnabled(self.in_workspace)
+        self.workspace.editor.setEnabled(self.in_workspace)
+        if self.isActiveWindow() or not self.isVisible():
+            self._warm_up.want(self.document.engine)
+
+    def _enter_workspace(self) -> None:
+        self.has_diagram = True
+        self._pages.setCurrentWidget(self.workspace)
+        self.workspace.editor.view.setFocus()
+        self._refresh()
+
+    def _show_run(self) -> None:
+        """Bring forward a panel that has something to show, unless one is there already."""
+        netlist, current = self.document.compilation.netlist, self.workspace.tabs.current_title
+        if netlist is not None and netlist.settings.steady and current in ("Scope", "Problems", "Stations"):
+            self.show_panel("Results")
+        elif current == "Problems":
+            self.show_panel("Scope")
+
+    def _join_panel(self, panel: QWidget) -> None:
+        if signal := getattr(panel, "open_requested", None):
+            signal.connect(self._open_beside)
+
+    def _open_beside(self, diagram: Diagram) -> None:
+        self.diagram_window_requested.emit(diagram)
+
+
+def _dropped_file(data: QMimeData) -> Path | None:
+    return next((Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()), None)

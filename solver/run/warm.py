@@ -1,0 +1,131 @@
+"""Getting an engine ready before it is needed.
+
+The first compilation holds Python's lock for many seconds, so it is done by another process, which runs this
+module and fills the cache on disk. Loading from that cache is then quick.
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from solver.diagram.model import Block, Diagram, Sheet, Wire
+from solver.engine.progress import Cancelled, Progress
+from solver.netlist.compiler import compile_diagram
+from solver.run.driver import Run
+from solver.run.engines import engine_class
+
+_SOLVER = Path(__file__).resolve().parents[1]
+_POLL_SECONDS = 0.02
+_QUEUE = Sheet(
+    (
+        Block("In", "source", {"rate": 1, "arrivals": "poisson"}),
+        Block("Queue", "capacitor", {"capacity": 3}),
+        Block("Server", "transistor", {"te": {"dist": "exponential", "mean": 0.5}}),
+        Block("Out", "ground"),
+    ),
+    (Wire("In", "Queue"), Wire("Queue", "Server"), Wire("Server", "Out")),
+)
+
+
+def warm(engine: str) -> None:
+    """Load or compile all of an engine's kernels, in this process."""
+    netlist = compile_diagram(Diagram(_QUEUE, run={"engine": engine, "until": 4, "warmup": 1}))
+    run = Run(netlist, samples=2)
+    run.step()
+    run.change(netlist, "")
+    run.advance(netlist.settings.until)
+    run.result()
+    engine_class(engine).precompile()
+
+
+class Warmer:
+    """Compiles each engine once, however many threads ask. Its methods block, so call them from workers."""
+
+    def __init__(self) -> None:
+        self._processes: dict[str, subprocess.Popen[bytes] | None] = {}
+        self._loaded: set[str] = set()
+        self._starting, self._loading = threading.Lock(), threading.Lock()
+        self._closed = False
+
+    @property
+    def compiling(self) -> list[str]:
+        """The engines being compiled just now. This does not block."""
+        return [name for name, process in list(self._processes.items()) if process and process.poll() is None]
+
+    def compile(self, engine: str, progress: Progress) -> None:
+        """Return once the cache has the engine. If the other process fails, the first run will compile."""
+        with self._starting:
+            if engine not in self._processes:
+                compiled = _stamp(engine).exists()
+                if self._closed:
+                    raise Cancelled
+                self._processes[engine] = None if compiled else _start(engine)
+        while engine in self.compiling:
+            progress.report(None, f"Waiting for the {engine} engine…")
+            time.sleep(_POLL_SECONDS)
+        progress.check()
+
+    def load(self, engine: str, progress: Progress) -> None:
+        """Return once a run of the engine would start without delay."""
+        if engine not in self._loaded:
+            progress.report(None, f"Loading the {engine} engine…")
+            self.compile(engine, progress)
+            with self._loading:
+                if engine not in self._loaded:
+                    warm(engine)
+                    self._loaded.add(engine)
+
+    def close(self) -> None:
+        """End the processes that still compile."""
+        self._closed = True
+        for process in filter(None, list(self._processes.values())):
+            process.kill()
+            process.communicate()
+
+
+def _stamp(engine: str) -> Path:
+    """Return the file that marks a full cache. Like numba's own entries, it goes by the sources' places and dates."""
+    from solver.kernels.jit import cache_folder
+
+    sources = sorted([*(_SOLVER / engine).rglob("*.py"), *(_SOLVER / "kernels").glob("*.py")])
+    facts = repr([sys.version, *((str(source), source.stat().st_mtime) for source in sources)])
+    return Path(cache_folder(_SOLVER / engine)) / f"{hashlib.sha256(facts.encode()).hexdigest()[:16]}.compiled"
+
+
+def _start(engine: str) -> "subprocess.Popen[bytes] | None":
+    try:
+        return subprocess.Popen(
+            [sys.executable, "-m", "solver.run.warm", engine],
+            cwd=_SOLVER.parent,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+    except OSError:
+        return None
+
+
+def _end_with_parent() -> None:
+    """The pipe closes when the parent ends, even if it is killed."""
+    os.read(0, 1)
+    os._exit(1)
+
+
+def _main(engine: str) -> None:
+    if sys.platform != "win32":  # There, a pending read of standard input stalls the loading of libraries.
+        threading.Thread(target=_end_with_parent, daemon=True).start()
+    stamp = _stamp(engine)
+    warm(engine)
+    with suppress(OSError):
+        stamp.parent.mkdir(parents=True, exist_ok=True)
+        stamp.touch()
+
+
+if __name__ == "__main__":
+    _main(sys.argv[1])
