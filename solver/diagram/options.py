@@ -1,0 +1,81 @@
+"""Values given as text on the command line: ``M1.te=90s``, ``Feed.rate=@arrivals.csv``, ``demand=6,8,10``."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from palette.errors import BadValue, shown
+from palette.parameters import Kind, Unit
+from palette.typed import read_typed
+from solver.diagram.decoding import Notify
+from solver.diagram.edited_json import parse
+from solver.diagram.importing.grid import read_grids
+from solver.diagram.importing.series import Series
+from solver.diagram.model import Diagram
+from solver.diagram.problems import InputError, Problem
+from solver.diagram.targets import Target, find_target
+
+
+def split_assignment(text: str) -> tuple[str, str]:
+    """Split ``NAME=VALUE`` at its first sign, unless the name itself starts with one."""
+    cut = text.find("=", 1)
+    if cut < 0:
+        raise InputError(f"{shown(text)} should have the form NAME=VALUE.")
+    return text[:cut].strip(), text[cut + 1 :].strip()
+
+
+def split_list(text: str) -> list[str]:
+    """Split at the commas outside brackets, or at semicolons if there are any, for decimal commas."""
+    if ";" in text:
+        return [item.strip() for item in text.split(";") if item.strip()]
+    items, depth = [""], 0
+    for sign in text:
+        depth += (sign in "([{") - (sign in ")]}")
+        if sign == "," and not depth:
+            items.append("")
+        else:
+            items[-1] += sign
+    return [item.strip() for item in items if item.strip()]
+
+
+def read_option(diagram: Diagram, name: str, text: str, notify: Notify) -> Any:
+    """Return the value, as a file would hold it, that ``text`` means for the target ``name``."""
+    target = find_target(diagram, name)
+    try:
+        if text.startswith("@"):
+            return _read_table(Path(text[1:]), target, diagram.time_unit, notify)
+        if re.match(r"\{|\[\s*[\d{\"]|(true|false|null)$", text):
+            return parse(text)
+        return read_typed(text, target.unit, diagram.time_unit, diagram.parameters)
+    except BadValue as error:
+        raise InputError(Problem(str(error), target.block, ".".join(target.keys))) from None
+
+
+def read_rate(diagram: Diagram, option: str, text: str) -> float:
+    try:
+        rate = read_typed(text, Unit.RATE, diagram.time_unit)
+    except BadValue as error:
+        raise InputError(f"{option}: {error}") from None
+    if isinstance(rate, str):
+        raise InputError(f"{option}: {shown(text)} is not a number.")
+    return rate
+
+
+def _read_table(path: Path, target: Target, time_unit: str, notify: Notify) -> Any:
+    """Read a schedule for a rate or a control, and measured times for a duration."""
+    try:
+        series = Series.of(read_grids(path, notify=notify)[0])
+        if target.parameter and target.parameter.kind is Kind.SIGNAL:
+            when, what = series.likely_schedule()
+            units = series.headers[when].unit, series.headers[what].unit
+            if target.unit is not Unit.NONE and not units[1]:
+                notify(f"{path}: the values have no unit, so they are read as rates per {time_unit}.")
+            return series.schedule((when, what), units, target.unit, time_unit)
+        if target.unit is not Unit.TIME:
+            raise InputError("only a rate, a control or a duration can come from a table.")
+        column = series.likely_times()
+        if len(series.numeric) > 1:
+            notify(f"{path}: the times were read from column {column + 1} ({series.headers[column].text}).")
+        return {"dist": "empirical", "values": series.measured_times(column, series.headers[column].unit, time_unit)}
+    except InputError as error:
+        raise BadValue(f"{path}: {error}") from None

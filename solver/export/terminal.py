@@ -1,0 +1,160 @@
+"""Results and progress on a terminal. All text goes through ``Text``, so a name is never taken for markup."""
+
+import re
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import singledispatch
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.progress import Progress as Bar
+from rich.table import Table
+from rich.text import Text
+
+from solver.engine.progress import Progress
+from solver.export.numbers import figure, keyed_figure, label
+from solver.export.results import run_text, summary_tables, system_text, table_text
+from solver.run.result import Result
+from solver.study.bottleneck import stores_by_wip
+from solver.study.compare import Comparison
+from solver.study.precision import Replicated
+from solver.study.sizing.optimize import Sizing
+from solver.study.sweep import Sweep
+from solver.study.what_if import WhatIf
+
+_QUIET_SECONDS = 0.7  # A run shorter than this shows no bar.
+_UNWRAPPED = 10_000
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """Show a bar on standard error once the work has taken a while, if a person is watching."""
+    console = Console(stderr=True)
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    bar = Bar(*columns, console=console, transient=True, redirect_stdout=False)
+    task, start = bar.add_task("", total=1.0), time.monotonic()
+
+    def listen(fraction: float | None, text: str) -> None:
+        if time.monotonic() - start > _QUIET_SECONDS:
+            bar.update(task, completed=fraction, description=text or "Running")
+            bar.start()
+
+    progress = Progress(listen if console.is_terminal else None)
+    try:
+        yield progress
+    finally:
+        progress.cancel()  # After Ctrl+C, the workers stop too.
+        if bar.live.is_started:
+            bar.stop()
+
+
+@singledispatch
+def show(answer: object) -> None:
+    """Print a result or a study as tables."""
+    raise TypeError(type(answer))
+
+
+@show.register
+def _(result: Result) -> None:
+    _say(run_text(result), "bold")
+    for table in summary_tables(result):
+        _table(table_text(result, table))
+    if result.system:
+        _table([("Whole line", ""), *system_text(result)])
+    if fullest := [f"{name} ({figure(level)})" for name, level in stores_by_wip(result)[:3] if level > 0]:
+        _say(f"\nMost WIP: {', '.join(fullest)}")
+    if result.evidence:
+        _say(f"Bottleneck: {result.bottleneck or 'none'}. {result.evidence}", "bold")
+    _notes(result.notes)
+
+
+@show.register
+def _(replicated: Replicated) -> None:
+    show(replicated.result)
+    _say("The precision was reached." if replicated.reached else "The precision was not reached.")
+    settled = replicated.warmup is not None
+    _say(f"Suggested warm-up (MSER-5): {figure(replicated.warmup or 0)}" if settled else "The line has not settled.")
+
+
+@show.register
+def _(what_if: WhatIf) -> None:
+    show(what_if.base)
+    rows = [
+        (f"{option.station}: {option.change.value.lower()}", figure(*option.gain[:2]), figure(*option.wip[:2]))
+        for option in what_if.options
+    ]
+    _table([("What if", "Gain in throughput", "Change in WIP"), *rows])
+    _notes(what_if.notes)
+
+
+@show.register
+def _(comparison: Comparison) -> None:
+    verdicts = {True: "differs", False: "agrees", None: "needs replications"}
+    rows = [("Figure", "Engine", "Value", comparison.reference, "Difference", "At 95%")]
+    for difference in comparison.differences:
+        name, key = difference.figure
+        values = (keyed_figure(key, value) for value in (difference.value, difference.reference))
+        title, gap = f"{name or 'Whole line'}: {label(key)}", figure(*difference.gap[:2])
+        rows.append((title, difference.engine, *values, gap, verdicts[difference.significant]))  # type: ignore[arg-type]
+    if comparison.differences:
+        _table(rows)
+    else:
+        show(comparison.results[comparison.reference])
+    for engine, result in comparison.results.items():
+        _notes([f"{engine}: {note}" for note in result.notes])
+    for engine, reason in comparison.refused.items():
+        _say(f"Not {engine}: {reason}")
+
+
+@show.register
+def _(sweep: Sweep) -> None:
+    results = [point.result for point in sweep.points if point.result]
+    keys = [key for key in ("throughput", "wip", "cycle_time") if any(key in result.system for result in results)]
+    levels = [] if keys else list(results[0].netlist.store_index)
+    rows = [[*sweep.vary, *map(label, keys), *levels, "Bottleneck"]]
+    for values, result, refused in sweep.points:
+        cells = [""] * len(keys + levels) + [refused]
+        if result:
+            cells = [
+                figure(result.system[k], result.system_half_width.get(k)) if k in result.system else "" for k in keys
+            ]
+            cells += [*(figure(result.blocks[name].get("level", 0)) for name in levels), result.bottleneck or "none"]
+        rows.append([*map(str, values.values()), *cells])
+    _table(rows)
+    _notes(list(dict.fromkeys(note for result in results for note in result.notes)))
+
+
+@show.register
+def _(sizing: Sizing) -> None:
+    _table([("Store", "Capacity"), *((name, figure(capacity)) for name, capacity in sizing.capacities.items())])
+    found = {"throughput": sizing.best.throughput, "profit": sizing.profit or 0.0}
+    rows = [(label(key), figure(found[key]), figure(*fresh[:2])) for key, fresh in sizing.confirmed.items()]
+    _table([("Figure", "In the search", "On fresh random numbers"), *rows])
+    _notes(sizing.notes)
+
+
+def _plain(text: str, style: str = "") -> Text:
+    return Text(re.sub("[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text), style)
+
+
+def _say(text: str, style: str = "") -> None:
+    Console().print(_plain(text, style), soft_wrap=True)
+
+
+def _notes(notes: Sequence[str]) -> None:
+    for note in notes:
+        _say(f"Note: {note}")
+
+
+def _table(rows: Sequence[Sequence[str]]) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for place, heading in enumerate(rows[0]):
+        table.add_column(_plain(heading), justify="right" if place else "left", overflow="fold")
+    for row in rows[1:]:
+        table.add_row(*map(_plain, row))
+    console = Console(width=None if sys.stdout.isatty() else _UNWRAPPED)
+    console.print()
+    console.print(table)
