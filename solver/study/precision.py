@@ -30,6 +30,7 @@ class Replicated:
     bands: dict[Figure, Band]
     warmup: float | None
     reached: bool
+    random: bool
 
     def as_json(self) -> dict[str, Any]:
         return self.result.as_json() | {"suggested_warmup": self.warmup, "precision_reached": self.reached}
@@ -78,7 +79,7 @@ def replicate_with_bands(
     if not reached:
         result = replace(result, notes=(*result.notes, f"{count:,} replications did not reach the precision."))
     bands = means.bands()
-    return Replicated(result, bands, suggest_warmup(bands[WIP]) if WIP in bands else None, reached)
+    return Replicated(result, bands, suggest_warmup(bands[WIP]) if WIP in bands else None, reached, random)
 
 
 def suggest_warmup(band: Band) -> float | None:

@@ -8,9 +8,10 @@ from solver.diagram.problems import InputError
 
 @dataclass(frozen=True)
 class LeastCapacity:
-    """The least capacity, in all, whose throughput is at least this."""
+    """The least capacity, in all, whose throughput is at least this or, if ``of_best``, this share of the best."""
 
     throughput: float
+    of_best: bool = False
 
     def __post_init__(self) -> None:
         _check("throughput to reach", self.throughput)

@@ -86,6 +86,9 @@ def optimize(
     progress = progress or Progress()
     with open_pool(workers) as pool:
         trials = Trials(netlist, buffers, pool, progress)
+        if isinstance(goal, LeastCapacity) and goal.of_best:
+            ceiling = trials.unlimited() or list(trials.ladder())[-1]
+            goal = LeastCapacity(goal.throughput * ceiling.throughput)
         best = _by_program(trials, goal, progress) if method == "milp" else _by_search(trials, goal)
         count = len(trials.tried)
         confirmed, notes = _confirm(trials, goal, best)

@@ -1,0 +1,119 @@
+"""The Compare panel: every engine's curves on one plot, and a t-test of each difference."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from gui.document import Document
+from gui.playback import Playback
+from gui.scope.plot import Curve, Plot
+from gui.studies.fields import Choice, Count, figure_label
+from gui.studies.panel import StudyPanel
+from gui.theme import themes
+from gui.widgets import Cell, Table
+from palette.settings import ENGINES
+from solver.diagram.model import Diagram
+from solver.engine.progress import Progress
+from solver.export.numbers import figure, keyed_figure
+from solver.netlist.primitives import Netlist
+from solver.study.compare import Comparison, Difference, compare
+from solver.study.outcome import Figure, figure_of
+from solver.study.replications import with_settings
+
+_SAMPLES = 200
+_USUAL_REPLICATIONS = 10
+
+
+class ComparePanel(StudyPanel):
+    key = "compare"
+    action = "Compare engines"
+    invitation = "Solve this diagram with every engine that can, and test whether they agree."
+    answer: Comparison | None
+
+    def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
+        super().__init__(document, playback, parent)
+        self.replications = self.field("replications", Count("Replications", 1, 1_000_000))
+        self.curve = Choice("Curve", letters=16)
+        self.curve.edited.connect(self._draw_curves)
+        self.plot = Plot()
+        self.table = Table("The differences between the engines will be listed here.")
+        self.lay_out_in_a_row("Replications", self.replications, "Plot", self.curve)
+        self.views.addWidget(self.plot)
+        self.views.addWidget(self.table)
+        self.views.setSizes([330, 540])
+        themes.changed.connect(self.show_answer)
+
+    def prepare(self, diagram: Diagram, netlist: Netlist) -> Mapping[str, Any]:
+        return {"replications": max(netlist.settings.replications, _USUAL_REPLICATIONS)}
+
+    def job(self, diagram: Diagram, netlist: Netlist) -> Callable[[Progress], object]:
+        netlist = with_settings(netlist, replications=self.replications.value())
+        return lambda progress: compare(netlist, samples=_SAMPLES, progress=progress)
+
+    def summary(self) -> tuple[str, Sequence[str]]:
+        assert self.answer is not None
+        results, reference, differences = self.answer.results, self.answer.reference, self.answer.differences
+        verdicts = []
+        for engine in results.keys() - {reference}:
+            ours = [difference for difference in differences if difference.engine == engine]
+            if differing := sum(bool(difference.significant) for difference in ours):
+                verdicts.append(f"{engine} differs in {differing} of {len(ours)} figures")
+            else:
+                untested = any(difference.significant is None for difference in ours)
+                verdicts.append(f"{engine} needs two replications to be tested" if untested else f"{engine} agrees")
+        text = f"Against {reference}: {'; '.join(sorted(verdicts))}." if verdicts else f"Only {reference} can solve it."
+        refusals = [f"{engine} cannot: {why}" for engine, why in self.answer.refused.items()]
+        notes = [f"{engine}: {note}" for engine, result in results.items() for note in result.notes]
+        return " ".join([text, *refusals]), [*refusals, *notes]
+
+    def show_answer(self) -> None:
+        curves = dict.fromkeys(name for bands in self.answer.bands.values() for name in bands) if self.answer else {}
+        self.curve.offer((figure_label(name, curve=True), name) for name in curves)
+        self.curve.setEnabled(bool(curves))
+        self._draw_curves()
+        if self.answer is None or not self.answer.differences:
+            self.table.set_rows([], [])
+            return
+        headings = ["Figure", "Engine", "Value", self.answer.reference, "Difference", "t-test at 95%"]
+        self.table.set_rows(headings, [_row(difference) for difference in self.answer.differences])
+
+    def _draw_curves(self) -> None:
+        chosen: Figure | None = self.curve.value()
+        curves = []
+        if self.answer is not None and chosen is not None:
+            for engine, result in self.answer.results.items():
+                colour = list(ENGINES).index(engine)
+                if band := self.answer.bands[engine].get(chosen):
+                    curves.append(Curve(engine, band.times, band.mean, colour, half_width=band.half_width))
+                elif (level := figure_of(result, chosen)[0]) is not None:
+                    curves.append(Curve(f"{engine}, long run", [0, result.time], [level, level], colour, dashed=True))
+            unit = self.answer.results[self.answer.reference].netlist.time_unit
+            self.plot.set_labels(f"Time ({unit})", figure_label(chosen, unit, curve=True))
+        self.plot.set_curves(curves)
+        self.plot.set_message("" if curves else "Each engine's mean curve will be drawn here.")
+        self.plot.fit()
+
+
+def _row(difference: Difference) -> list[Cell | str]:
+    key, gap, percent = difference.figure[1], difference.gap, difference.percent
+    absolute = figure(gap.mean, gap.half_width)
+    relative = absolute
+    if percent is not None:
+        width = f" ± {100 * gap.half_width / abs(difference.reference):.1f}" if gap.half_width else ""
+        relative = f"{round(percent, 1) + 0.0:+.1f}{width}%"
+    if difference.significant is None:
+        test = "one run only"
+    elif difference.p is None:
+        test = "differs" if difference.significant else "same"
+    else:
+        chance = "p < 0.001" if difference.p < 0.001 else f"p = {difference.p:.2g}"
+        test = f"{'differs' if difference.significant else 'agrees'}, {chance}"
+    return [
+        figure_label(difference.figure),
+        difference.engine,
+        Cell(keyed_figure(key, difference.value), difference.value),
+        Cell(keyed_figure(key, difference.reference), difference.reference),
+        Cell(relative, percent or 0.0, tip=absolute),
+        Cell(test, colour=themes.current.warning if difference.significant else ""),
+    ]

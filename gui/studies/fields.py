@@ -1,0 +1,161 @@
+"""The fields of a study's question. Each can ``load`` whatever a file holds, and gives a ``value`` fit for one."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QComboBox, QLineEdit, QListWidget, QListWidgetItem, QSpinBox
+
+from palette.errors import BadValue, shown
+from palette.parameters import Unit
+from palette.typed import as_typed, read_typed
+from solver.diagram.problems import InputError
+from solver.export.numbers import label, unit_of
+from solver.netlist.primitives import Holds, Netlist
+from solver.study.outcome import LINE, Figure
+
+_MOST_BLOCKS = 200
+
+
+class Number(QLineEdit):
+    """A number as people type it. ``value`` is None if the field is empty, and raises ``InputError`` if it is wrong."""
+
+    edited = Signal()
+
+    def __init__(self, name: str, unit: Unit = Unit.NONE, hint: str = "") -> None:
+        super().__init__()
+        self.name, self.unit, self.time_unit = name, unit, "min"
+        self.setAccessibleName(name)
+        self.setPlaceholderText(hint)
+        self.setMinimumWidth(44)
+        self.textEdited.connect(self.edited)
+
+    def load(self, raw: Any) -> None:
+        self.setText(as_typed(raw) if isinstance(raw, int | float | str) else "")
+
+    def value(self) -> float | None:
+        if not self.text().strip():
+            return None
+        try:
+            number = read_typed(self.text(), self.unit, self.time_unit)
+        except BadValue as error:
+            raise InputError(f"{self.name}: {error}") from None
+        if isinstance(number, str):
+            raise InputError(f"{self.name}: {shown(number)} is not a number.")
+        return number
+
+    def needed(self) -> float:
+        if (number := self.value()) is None:
+            raise InputError(f"{self.name}: a number is needed.")
+        return number
+
+
+class Count(QSpinBox):
+    edited = Signal()
+
+    def __init__(self, name: str, least: int, most: int) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setRange(least, most)
+        self.valueChanged.connect(self.edited)
+
+    def load(self, raw: Any) -> None:
+        if isinstance(raw, int):
+            self.setValue(max(self.minimum(), min(raw, self.maximum())))
+
+
+class Choice(QComboBox):
+    """One of some (label, value) options."""
+
+    edited = Signal()
+
+    def __init__(self, name: str, options: Iterable[tuple[str, Any]] = (), letters: int = 12) -> None:
+        super().__init__()
+        self._values: list[Any] = []
+        self.setAccessibleName(name)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(letters)
+        self.offer(options)
+        self.currentIndexChanged.connect(self.edited)
+
+    def offer(self, options: Iterable[tuple[str, Any]]) -> None:
+        """Replace the options, and keep the chosen one if it is still there."""
+        chosen, options = self.value(), list(options)
+        self.blockSignals(True)
+        self.clear()
+        self._values = [value for _, value in options]
+        self.addItems([text for text, _ in options])
+        self.load(chosen)
+        self.blockSignals(False)
+        longest = max((text for text, _ in options), key=len, default="")
+        self.view().setMinimumWidth(min(500, self.fontMetrics().horizontalAdvance(longest) + 40))
+
+    def load(self, raw: Any) -> None:
+        value = tuple(raw) if isinstance(raw, list) else raw
+        if value in self._values:
+            self.setCurrentIndex(self._values.index(value))
+
+    def value(self) -> Any:
+        return self._values[self.currentIndex()] if self._values else None
+
+
+class Ticks(QListWidget):
+    """Any of some names."""
+
+    edited = Signal()
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.itemChanged.connect(self.edited)
+
+    def offer(self, names: Sequence[str]) -> None:
+        ticked = self.value()
+        self.clear()
+        for name in names:
+            item = QListWidgetItem(name)
+            item.setCheckState(Qt.CheckState.Checked if name in ticked else Qt.CheckState.Unchecked)
+            self.addItem(item)
+        self.setFixedHeight(max(1, min(len(names), 4)) * max(self.sizeHintForRow(0), 16) + 6)
+
+    def load(self, raw: Any) -> None:
+        items = [self.item(row) for row in range(self.count())]
+        if isinstance(raw, list) and any(item.text() in raw for item in items):
+            for item in items:
+                item.setCheckState(Qt.CheckState.Checked if item.text() in raw else Qt.CheckState.Unchecked)
+
+    def value(self) -> list[str]:
+        items = (self.item(row) for row in range(self.count()))
+        return [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
+
+
+Field = Number | Count | Choice | Ticks
+
+
+def figure_label(figure: Figure, time_unit: str = "", curve: bool = False) -> str:
+    """Name a figure, with its unit if the diagram's is given. As a ``curve`` it is no mean, and not at the end."""
+    name, key = figure
+    text = {"wip": "WIP", "level": "Level"}.get(key, label(key)) if curve else label(key)
+    text = text if name == LINE else f"{name}: {text.lower()}"
+    return f"{text} ({unit})" if time_unit and (unit := unit_of(key, time_unit)) else text
+
+
+def figure_options(netlist: Netlist) -> list[tuple[str, Figure]]:
+    """List the figures that any engine gives for a netlist, the line's first."""
+    is_line = netlist.stations or netlist.sources or netlist.demands
+    figures = [(LINE, key) for key in ("throughput", "wip", "cycle_time") if is_line]
+    for name in netlist.order[:_MOST_BLOCKS]:
+        keys: Sequence[str] = ()
+        if name in netlist.store_index:
+            holds = netlist.stores[netlist.store_index[name]].holds
+            plain = {Holds.EXITS: ["throughput"], Holds.CARDS: ["mean_level"], Holds.LEVEL: ["level", "mean_level"]}
+            keys = plain.get(holds, ["mean_level", "waiting_time", "p_empty", "p_full"])
+        elif (index := netlist.mover_index.get(name)) is not None:
+            is_terminal = len(netlist.stations) <= index < len(netlist.movers) - len(netlist.valves)
+            keys = [
+                "throughput",
+                *["busy", "starved", "blocked"] * (index < len(netlist.stations)),
+                *["lost"] * is_terminal,
+            ]
+        figures += [(name, key) for key in keys]
+    return [(figure_label(figure), figure) for figure in figures]

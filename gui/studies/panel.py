@@ -1,0 +1,267 @@
+"""What all the studies' panels share: a remembered question, a job with progress and cancel, and a verdict."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, ClassVar, TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import (
+    QFormLayout,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QMessageBox,
+    QPushButton,
+    QScrollArea,
+    QSplitter,
+    QVBoxLayout,
+    QWidget,
+)
+
+from gui.document import Document
+from gui.playback import Playback
+from gui.studies.fields import Field, Number
+from gui.tasks import Task
+from gui.widgets import Label, TaskStrip, error_text, message_box, report_error, tooltip
+from solver.diagram.model import Diagram, with_entry
+from solver.diagram.problems import InputError
+from solver.engine.progress import Progress
+from solver.netlist.primitives import Netlist
+
+_Field = TypeVar("_Field", bound=Field)
+_FORM_WIDTH = 270
+_LONGEST_VERDICT = 330
+
+
+class StudyPanel(QWidget):
+    """A subclass adds its fields, lays itself out, and gives ``prepare``, ``job`` and ``show_answer``.
+
+    A question that the user changed is kept in ``Diagram.studies`` under ``key``, and so in the file.
+    """
+
+    key: ClassVar[str]
+    action: ClassVar[str]  # On the button.
+    invitation: ClassVar[str]  # Shown until there is an answer.
+
+    def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.document, self.playback = document, playback
+        self.fields: dict[str, Field] = {}
+        self.answer: Any = None
+        self.task = Task(self)
+        self.run_button = QPushButton(self.action)
+        self.run_button.setProperty("primary", True)
+        self.verdict = Label()
+        self.verdict.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.notes_button = QPushButton()
+        self.notes_button.hide()
+        self.views = QSplitter()
+        self.views.setChildrenCollapsible(False)
+        self._notes: Sequence[str] = ()
+        self._error = ""
+        self._asked: Netlist | None = None  # What the answer, or the job under way, is about.
+        self._remembered: object = None
+        self._touched = False
+        self._outdated = True
+        self.run_button.clicked.connect(self.run)
+        self.notes_button.clicked.connect(self._show_notes)
+        self.task.succeeded.connect(self._succeed)
+        self.task.failed.connect(self._fail)
+        self.task.busy_changed.connect(self.refresh)
+        document.changed.connect(self._follow_edit)
+        document.replaced.connect(self._start_afresh)
+
+    def prepare(self, diagram: Diagram, netlist: Netlist) -> Mapping[str, Any]:
+        """Offer the choices that fit a diagram, and return the default question."""
+        return {}
+
+    def job(self, diagram: Diagram, netlist: Netlist) -> Callable[[Progress], object]:
+        """Return the work that answers the question in the fields, or raise ``InputError``."""
+        raise NotImplementedError
+
+    def show_answer(self) -> None:
+        """Draw ``answer``, which may be None."""
+        raise NotImplementedError
+
+    def summary(self) -> tuple[str, Sequence[str]]:
+        """Return a sentence that sums up ``answer``, and its notes."""
+        raise NotImplementedError
+
+    def follow_question(self) -> None:
+        """Show, hide or enable whatever depends on the fields or on ``is_current``."""
+
+    @property
+    def is_current(self) -> bool:
+        """Say whether there is an answer, and it is about the diagram as it now stands."""
+        return self.answer is not None and self._asked == self.document.compilation.netlist
+
+    def field(self, key: str, field: _Field) -> _Field:
+        self.fields[key] = field
+        field.edited.connect(self._touch)
+        if isinstance(field, Number):
+            field.returnPressed.connect(self.run_button.click)
+        return field
+
+    def lay_out_in_a_row(self, *controls: QWidget | str, after: Sequence[QWidget] = ()) -> None:
+        """Put a few controls above the views."""
+        row = side_by_side(self.run_button, *controls)
+        row.addStretch(1)
+        for widget in (*after, self.notes_button):
+            row.addWidget(widget)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(8, 6, 8, 2)
+        column.setSpacing(4)
+        column.addLayout(row)
+        for widget in (self.verdict, TaskStrip(self.task)):
+            column.addWidget(widget)
+        column.addWidget(self.views, 1)
+
+    def lay_out_with_a_form(self, *after: QWidget) -> QFormLayout:
+        """Put a form beside the views, and return it to be filled."""
+        scroll, page = QScrollArea(), QWidget()
+        form = QFormLayout(page)
+        form.setContentsMargins(0, 0, 4, 0)
+        form.setVerticalSpacing(4)
+        form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        scroll.setWidget(page)
+        scroll.setWidgetResizable(True)
+        scroll.setFrameShape(QFrame.Shape.NoFrame)
+        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroll.setFixedWidth(_FORM_WIDTH)
+        left, right, whole = QVBoxLayout(), QVBoxLayout(), QHBoxLayout(self)
+        left.addWidget(scroll, 1)
+        left.addLayout(side_by_side(self.run_button, *after))
+        heading = side_by_side(self.verdict, self.notes_button)
+        heading.setStretch(0, 1)
+        right.addLayout(heading)
+        right.addWidget(TaskStrip(self.task))
+        right.addWidget(self.views, 1)
+        whole.setContentsMargins(8, 6, 8, 4)
+        whole.addLayout(left)
+        whole.addLayout(right, 1)
+        return form
+
+    def run(self) -> None:
+        self._catch_up()
+        diagram, netlist = self.document.diagram, self.document.compilation.netlist
+        if netlist is None:
+            return
+        try:
+            job = self.job(diagram, netlist)
+            question = {key: _as_stored(field) for key, field in self.fields.items()}
+        except InputError as error:
+            self._fail(error)
+            return
+        self.answer, self._asked, self._error = None, netlist, ""
+        self.show_answer()
+        if self._touched:
+            self._remembered = {key: value for key, value in question.items() if value is not None}
+            studies = with_entry(diagram.studies, self.key, self._remembered)
+            self.document.edit(f"Change the {self.key} study", replace(diagram, studies=studies), gesture=self.key)
+        self.task.start(job)
+
+    def refresh(self) -> None:
+        """Bring the verdict and the buttons up to date."""
+        netlist = self.document.compilation.netlist
+        runnable = netlist is not None and bool(netlist.movers or netlist.atomics)
+        (text, self._notes), tone = self.summary() if self.answer is not None else self.idle_summary(), ""
+        if not runnable:
+            text = "Draw a line first." if netlist else "Mend the diagram first: the Problems tab lists what is wrong."
+            tone = "faint"
+        elif self._error:
+            text, tone = self._error, "error"
+        elif self.answer is not None and not self.is_current:
+            text, tone = f"The diagram has changed since this answer. {text}", "faint"
+        elif text == self.invitation:
+            tone = "faint"
+        self.verdict.setText(text if len(text) <= _LONGEST_VERDICT else text[: _LONGEST_VERDICT - 1] + "…")
+        self.verdict.setToolTip(tooltip(text) if len(text) > _LONGEST_VERDICT else "")
+        self.verdict.set_tone(tone)
+        self.verdict.setVisible(not self.task.busy)
+        self.run_button.setEnabled(runnable)
+        self.notes_button.setText(f"Notes ({len(self._notes)})")
+        self.notes_button.setVisible(bool(self._notes))
+        self.follow_question()
+
+    def idle_summary(self) -> tuple[str, Sequence[str]]:
+        return self.invitation, ()
+
+    def apply_and_run(self, text: str, diagram: Diagram) -> None:
+        """Make an undoable edit, and run it with the last run still on the plots."""
+        self.document.edit(text, diagram)
+        self.playback.pin_requested.emit()
+        self.playback.run_requested.emit()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._catch_up()
+
+    def _touch(self) -> None:
+        self._touched = True
+        self.follow_question()
+
+    def _follow_edit(self) -> None:
+        self._outdated, self._error = True, ""
+        if self.isVisible():
+            self._catch_up()
+
+    def _start_afresh(self) -> None:
+        self.task.cancel()
+        self.answer, self._touched = None, False
+        self.show_answer()
+        self._follow_edit()
+
+    def _catch_up(self) -> None:
+        if not self._outdated:
+            return
+        self._outdated = False
+        diagram, netlist = self.document.diagram, self.document.compilation.netlist
+        if netlist is not None:
+            stored = diagram.studies.get(self.key)
+            touched = self._touched and stored == self._remembered
+            defaults = self.prepare(diagram, netlist)
+            for key, field in self.fields.items():
+                if isinstance(field, Number):
+                    field.time_unit = diagram.time_unit
+                if not touched:
+                    field.load(defaults.get(key))
+                    if isinstance(stored, Mapping) and key in stored:
+                        field.load(stored[key])
+            self._touched, self._remembered = touched, stored
+        if self.answer is None:
+            self.show_answer()
+        self.refresh()
+
+    def _succeed(self, answer: object) -> None:
+        self.answer = answer
+        self.show_answer()
+        self.refresh()
+
+    def _fail(self, error: Exception) -> None:
+        self._error = error_text(error) if isinstance(error, InputError) else "The study failed."
+        self.refresh()
+        if not isinstance(error, InputError):
+            report_error(self, error)
+
+    def _show_notes(self) -> None:
+        box = message_box(self, QMessageBox.Icon.Information, "\n\n".join(self._notes))
+        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        box.open()
+
+
+def side_by_side(*parts: QWidget | str) -> QHBoxLayout:
+    row = QHBoxLayout()
+    row.setContentsMargins(0, 0, 0, 0)
+    for part in parts:
+        row.addWidget(QLabel(part) if isinstance(part, str) else part)
+    return row
+
+
+def _as_stored(field: Field) -> Any:
+    """Return a field's value as JSON would hold it. One that is wrong was not needed, or ``job`` would have said."""
+    try:
+        value = field.value()
+    except InputError:
+        return None
+    return list(value) if isinstance(value, tuple) else value

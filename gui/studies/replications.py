@@ -1,0 +1,134 @@
+"""The Replications panel: mean curves with their bands, a suggested warm-up, and running to a precision."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from PySide6.QtWidgets import QLabel, QPushButton, QWidget
+
+from gui.document import Document
+from gui.playback import Playback
+from gui.scope.plot import Curve, Plot
+from gui.studies.fields import Choice, Count, Number, figure_label, figure_options
+from gui.studies.panel import StudyPanel
+from gui.widgets import Cell, Table
+from palette.typed import tidy
+from solver.diagram.model import Diagram
+from solver.engine.progress import Progress
+from solver.export.numbers import figure, keyed_figure
+from solver.netlist.primitives import Netlist
+from solver.study.outcome import WIP, Figure, figure_of
+from solver.study.precision import Replicated, replicate_with_bands
+from solver.study.replications import with_settings
+
+_USUAL_REPLICATIONS = 20
+
+
+class ReplicationsPanel(StudyPanel):
+    key = "replications"
+    action = "Replicate"
+    invitation = (
+        "Run the diagram many times, to see its mean curves, how sure they are, and how long it takes to settle."
+    )
+    answer: Replicated | None
+
+    def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
+        super().__init__(document, playback, parent)
+        rules = [("This many times", "count"), ("Until precise", "precision")]
+        self.rule = self.field("rule", Choice("When to stop", rules, letters=11))
+        self.count = self.field("count", Count("Replications", 2, 1_000_000))
+        self.figure = self.field("figure", Choice("The figure to be precise about", letters=10))
+        self.percent = self.field("percent", Number("Precision"))
+        self.percent.setFixedWidth(44)
+        self._words = [QLabel("to ±"), QLabel("%")]
+        self.curve = Choice("Curve", letters=9)
+        self.use_button = QPushButton("Use these settings")
+        self.use_button.setToolTip("Give the diagram this number of replications, and the suggested warm-up.")
+        self.plot = Plot()
+        self.table = Table("The means and their 95% intervals will be listed here.")
+        controls = (
+            self.rule,
+            self.count,
+            self.figure,
+            self._words[0],
+            self.percent,
+            self._words[1],
+            "Plot",
+            self.curve,
+        )
+        self.lay_out_in_a_row(*controls, after=[self.use_button])
+        self.views.addWidget(self.plot)
+        self.views.addWidget(self.table)
+        self.views.setSizes([520, 350])
+        self.curve.edited.connect(self._draw_curve)
+        self.use_button.clicked.connect(self.use_settings)
+
+    def prepare(self, diagram: Diagram, netlist: Netlist) -> Mapping[str, Any]:
+        self.figure.offer(figure_options(netlist))
+        count = max(netlist.settings.replications, _USUAL_REPLICATIONS)
+        return {"rule": "count", "count": count, "figure": WIP, "percent": 2}
+
+    def follow_question(self) -> None:
+        counted = self.rule.value() == "count"
+        self.count.setVisible(counted)
+        for widget in (self.figure, self.percent, *self._words):
+            widget.setVisible(not counted)
+        self.use_button.setEnabled(self.is_current)
+
+    def job(self, diagram: Diagram, netlist: Netlist) -> Callable[[Progress], object]:
+        precision = (
+            None if self.rule.value() == "count" else self.percent.needed() / (1 if "%" in self.percent.text() else 100)
+        )
+        netlist, watched = with_settings(netlist, replications=self.count.value()), self.figure.value() or WIP
+        return lambda progress: replicate_with_bands(netlist, precision=precision, figure=watched, progress=progress)
+
+    def summary(self) -> tuple[str, Sequence[str]]:
+        assert self.answer is not None
+        result, warmup = self.answer.result, self.answer.warmup
+        runs = f"{result.replications:,} replications on {result.engine}"
+        if not self.answer.random:
+            runs = f"Nothing is random on {result.engine}, so one run is exact"
+        elif not self.answer.reached:
+            runs += " did not reach the precision"
+        if WIP not in self.answer.bands:
+            return f"{runs}.", result.notes
+        if warmup is None:
+            advice = "The WIP has not settled by half time: run for longer, or look for a station that is overloaded."
+        else:
+            advice = f"Suggested warm-up (MSER-5): {figure(warmup)} {result.netlist.time_unit}."
+        return f"{runs}. {advice}", result.notes
+
+    def show_answer(self) -> None:
+        bands = self.answer.bands if self.answer else {}
+        self.curve.offer((figure_label(name, curve=True), name) for name in bands)
+        self.curve.setEnabled(bool(bands))
+        self._draw_curve()
+        rows: list[list[Cell | str | None]] = []
+        if self.answer is not None:
+            for text, name in figure_options(self.answer.result.netlist):
+                mean, width = figure_of(self.answer.result, name)
+                if mean is not None:
+                    share = Cell(f"± {width / abs(mean):.1%}", width / abs(mean)) if width and mean else None
+                    rows.append([text, Cell(keyed_figure(name[1], mean, width), mean), share])
+        self.table.set_rows(["Figure", "Mean", "Precision"] if rows else [], rows)
+
+    def use_settings(self) -> None:
+        if self.answer is not None:
+            warmup = None if self.answer.warmup is None else tidy(self.answer.warmup)
+            count = self.answer.result.replications if self.answer.random else None
+            self.document.edit(
+                "Change the run settings", self.document.diagram.with_run(warmup=warmup, replications=count)
+            )
+
+    def _draw_curve(self) -> None:
+        chosen: Figure | None = self.curve.value()
+        curves, marks = [], []
+        if self.answer is not None and chosen is not None:
+            band, unit = self.answer.bands[chosen], self.answer.result.netlist.time_unit
+            name = "Mean" if band.half_width is None else "Mean, with its 95% band"
+            curves = [Curve(name, band.times, band.mean, half_width=band.half_width)]
+            marks = [(self.answer.warmup, "Suggested warm-up")] if self.answer.warmup else []
+            self.plot.set_labels(f"Time ({unit})", figure_label(chosen, unit, curve=True))
+        self.plot.set_curves(curves)
+        self.plot.set_marks(marks)
+        self.plot.set_message("" if curves else "The mean curve will be drawn here.")
+        self.plot.fit()

@@ -1,0 +1,166 @@
+"""The Buffer sizing panel: a goal, the capacities that meet it, and the trade-offs round them."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from gui.document import Document
+from gui.playback import Playback
+from gui.scope.plot import Curve, Plot
+from gui.studies.fields import Choice, Number, Ticks
+from gui.studies.panel import StudyPanel
+from gui.widgets import Cell, Table
+from palette.parameters import Unit
+from solver.diagram.model import Diagram
+from solver.engine.progress import Progress
+from solver.export.numbers import figure
+from solver.netlist.primitives import Netlist
+from solver.study.loads import always_stocked
+from solver.study.sizing.goals import BestSplit, Goal, LeastCapacity, MostProfit
+from solver.study.sizing.optimize import Sizing, optimize, with_capacities
+from solver.study.sizing.trials import sizable
+
+_GOALS = [("Least capacity", "least"), ("Most profit", "profit"), ("Best split of a total", "split")]
+_METHODS = [("Search", "search"), ("Linear program (milp)", "milp")]
+_NEARLY_ALL = 0.98
+_MOST_BY_DEFAULT = 12
+
+
+class SizingPanel(StudyPanel):
+    key = "sizing"
+    action = "Find sizes"
+    invitation = (
+        "Find the least capacity that reaches a throughput, the most profitable one, or the best split of a total."
+    )
+    answer: Sizing | None
+
+    def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
+        super().__init__(document, playback, parent)
+        self.apply_button = QPushButton("Apply")
+        self.apply_button.setToolTip("Give the buffers these capacities and run. Undo takes it back.")
+        self.form = self.lay_out_with_a_form(self.apply_button)
+        self.goal = self.field("goal", Choice("Goal", _GOALS, letters=8))
+        self.throughput = self.field("throughput", Number("Throughput", Unit.RATE, f"{_NEARLY_ALL:.0%} of the best"))
+        self.price = self.field("price", Number("Price", hint="for each part"))
+        self.holding = self.field("holding", Number("Holding cost", hint="for each part held"))
+        self.total = self.field("total", Number("Total", Unit.PARTS, "parts"))
+        self.method = self.field("method", Choice("Method", _METHODS, letters=8))
+        self.buffers = self.field("buffers", Ticks("Buffers"))
+        for field in self.fields.values():
+            self.form.addRow(field.accessibleName(), field)
+        self.holding.setToolTip("The cost of holding one part for one unit of time")
+        self.plots = [Plot(), Plot()]
+        self.table = Table()
+        for view in (*self.plots, self.table):
+            self.views.addWidget(view)
+        self.views.setSizes([300, 300, 240])
+        self.apply_button.clicked.connect(self.apply)
+
+    def prepare(self, diagram: Diagram, netlist: Netlist) -> Mapping[str, Any]:
+        names = sizable(netlist)
+        self.buffers.offer(names)
+        inner = [name for name in names if not always_stocked(netlist, netlist.store_index[name])] or names
+        capacities = {name: netlist.stores[netlist.store_index[name]].capacity for name in inner[:_MOST_BY_DEFAULT]}
+        finite = {name: capacity for name, capacity in capacities.items() if capacity < math.inf}
+        return {
+            "goal": "split" if len(finite) > 1 else "least",
+            "price": 100,
+            "holding": 1,
+            "total": sum(finite.values()) or 10 * len(capacities),
+            "method": "search",
+            "buffers": list(finite or capacities),
+        }
+
+    def follow_question(self) -> None:
+        goal = self.goal.value()
+        for field, needed_by in (
+            (self.throughput, "least"),
+            (self.price, "profit"),
+            (self.holding, "profit"),
+            (self.total, "split"),
+        ):
+            self.form.setRowVisible(field, goal == needed_by)
+        self.form.setRowVisible(self.method, self._has_methods())
+        self.apply_button.setEnabled(self.is_current)
+
+    def job(self, diagram: Diagram, netlist: Netlist) -> Callable[[Progress], object]:
+        goal, buffers = self._goal(), self.buffers.value()
+        method = self.method.value() if self._has_methods() else "search"
+        return lambda progress: optimize(netlist, buffers, goal, method=method, curve=True, progress=progress)
+
+    def summary(self) -> tuple[str, Sequence[str]]:
+        assert self.answer is not None
+        answer, unit = self.answer, self.answer.netlist.time_unit
+        name, capacity = next(iter(answer.capacities.items()))
+        sizes = (
+            f"{name} = {figure(capacity)}" if len(answer.capacities) == 1 else f"A total of {figure(answer.best.total)}"
+        )
+        text = f"{sizes} gives {figure(answer.best.throughput)} parts per {unit}"
+        text += "." if answer.profit is None else f", and a profit of {figure(answer.profit)}."
+        if any(each.half_width for each in answer.confirmed.values()):
+            fresh = ", ".join(f"{key} {figure(each.mean, each.half_width)}" for key, each in answer.confirmed.items())
+            text += f" On fresh random numbers: {fresh}."
+        return text, answer.notes
+
+    def show_answer(self) -> None:
+        several = self.answer is not None and len(self.answer.capacities) > 1
+        self.table.setVisible(several)
+        self.plots[1].setVisible(self.answer is not None and not several)
+        for plot in self.plots:
+            plot.set_curves([])
+            plot.set_marks([])
+            plot.set_labels("", "")
+            plot.set_message("" if self.answer else "What more capacity would give will be drawn here.")
+        if self.answer is not None:
+            self._draw(self.answer, several)
+            rows = [[name, Cell(figure(capacity), capacity)] for name, capacity in self.answer.capacities.items()]
+            self.table.set_rows(["Buffer", "Capacity"], rows)
+
+    def apply(self) -> None:
+        if self.answer is not None and self.is_current:
+            self.apply_and_run("Size the buffers", with_capacities(self.document.diagram, self.answer.capacities))
+
+    def _has_methods(self) -> bool:
+        netlist = self.document.compilation.netlist
+        on_flow = netlist is not None and netlist.settings.engine == "flow"
+        return on_flow and self.goal.value() == "least" and len(self.buffers.value()) == 1
+
+    def _goal(self) -> Goal:
+        if self.goal.value() == "profit":
+            return MostProfit(self.price.needed(), self.holding.needed())
+        if self.goal.value() == "split":
+            return BestSplit(self.total.needed())
+        throughput = self.throughput.value()
+        return LeastCapacity(_NEARLY_ALL, of_best=True) if throughput is None else LeastCapacity(throughput)
+
+    def _draw(self, answer: Sizing, several: bool) -> None:
+        (left, right), unit, goal = self.plots, answer.netlist.time_unit, answer.goal
+        totals, across = [trial.total for trial in answer.curve], "Total capacity" if several else "Capacity"
+        throughputs, dots = [trial.throughput for trial in answer.curve], len(totals) < 25
+        left.set_marks([(answer.best.total, figure(answer.best.total))])
+        if isinstance(goal, MostProfit):
+            profits = [goal.profit(trial.throughput, trial.level) for trial in answer.curve]
+            left.set_curves([Curve("Profit", totals, profits, dots=dots, listed=False)])
+            left.set_labels(across, f"Profit per {unit}")
+        else:
+            wanted = [goal.throughput] * len(totals) if isinstance(goal, LeastCapacity) else None
+            target = [Curve("Target", totals, wanted, colour=1, dashed=True, listed=False)] if wanted else []
+            left.set_curves([Curve("Throughput", totals, throughputs, dots=dots, listed=False), *target])
+            left.set_labels(across, f"Throughput (parts/{unit})")
+        if optima := answer.by_holding_cost():
+            # Each dot is the best buffer at some holding cost: a dearer stock trades throughput for cycle time.
+            costs = {trial: cost for cost, trial in optima if trial.throughput}
+            points = sorted(costs, key=lambda trial: trial.cycle_time)
+            times, rates = [trial.cycle_time for trial in points], [trial.throughput for trial in points]
+            right.set_curves([Curve("Best at each holding cost", times, rates, colour=2, dots=True)])
+            ends = dict.fromkeys(points[:1] + points[-1:])
+            right.set_marks([(trial.cycle_time, f"holding {costs[trial]:.3g}") for trial in ends])
+            right.set_labels(f"Cycle time ({unit})", f"Throughput (parts/{unit})")
+        else:
+            right.set_curves([Curve("Mean level", totals, [trial.level for trial in answer.curve], 2, listed=False)])
+            right.set_marks(left.marks)
+            right.set_labels(across, "Mean level (parts)")
+        for plot in self.plots:
+            plot.fit()
