@@ -1,0 +1,136 @@
+"""A network in words: its atomic models, their ports, and the couplings between them."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from palette.values import levels_used
+from solver.devs import network as n
+from solver.devs.event_log import Port
+from solver.devs.network import Delivery, Network
+from solver.diagram.problems import BlockPath
+from solver.netlist.primitives import Holds, Station, Terminal
+
+_ROLES = {
+    Holds.WAITING: "counts the parts that wait",
+    Holds.WIP: "counts the parts that wait and those in work",
+    Holds.CARDS: "holds the free cards",
+    Holds.EXITS: "counts the parts that leave",
+}
+
+
+class Model(NamedTuple):
+    """``path`` is the block that it was made for."""
+
+    name: str
+    kind: str
+    role: str
+    path: BlockPath
+
+
+class Coupling(NamedTuple):
+    source: str
+    source_port: str
+    target: str
+    target_port: str
+    carries: str
+
+
+def models(network: Network) -> list[Model]:
+    netlist = network.netlist
+    found = []
+    for number, mover in enumerate(netlist.movers):
+        if isinstance(mover, Station):
+            found.append(Model(mover.name, "Operation", _count(mover.k, "machine"), mover.path))
+        else:
+            kind, role = ("Demand", "orders parts") if mover.inputs else ("Source", "offers parts")
+            found.append(Model(mover.name, kind, role, mover.path))
+        if network.has_controller(number):
+            found.append(Model(_controller(mover.name), "Controller", "takes from all inputs at once", mover.path))
+    for store in netlist.stores:
+        role = "added for a direct wire" if store.hidden else _ROLES[store.holds]
+        found.append(Model(store.name, "Buffer", role, store.path))
+    return found + [Model(a.name, "Drawn", _count(len(a.graph.states), "state"), a.path) for a in netlist.atomics]
+
+
+def couplings(network: Network) -> list[Coupling]:
+    """List the couplings that the kernel's links and routes stand for."""
+    links = (coupling for number in range(len(network.netlist.movers)) for coupling in _of_mover(network, number))
+    return list(dict.fromkeys((*links, *_of_routes(network))))
+
+
+def ports(network: Network) -> tuple[Port, ...]:
+    """Name each port of the network, by its number."""
+    netlist = network.netlist
+    found: dict[int, Port] = {}
+    for number, mover in enumerate(network.movers):
+        station = isinstance(mover, Station)
+        own = {
+            n.OUT: Port(mover.name, "out"),
+            n.REQUEST: Port(mover.name, "done" if station else "request"),
+            n.LOST: Port(mover.name, "lost"),
+            n.MODE: Port(mover.name, "mode", tuple(mode.name for mode in getattr(mover, "modes", ()))),
+            n.SPEED: Port(mover.name, "speed" if station else "rate"),
+            n.TAKE: Port(_controller(mover.name), "take"),
+        }
+        found.update({n.MOVER_PORTS * number + offset: port for offset, port in own.items()})
+    for number, store in enumerate(netlist.stores):
+        found[network.store_port(number) + n.OUT] = Port(store.name, "out")
+        found[network.store_port(number) + n.LEVEL] = Port(store.name, "level")
+    for number, atomic in enumerate(netlist.atomics):
+        graph = atomic.graph
+        named = (Port(atomic.name, name) for name in (*graph.outputs, *graph.inputs))
+        found.update(enumerate(named, network.first_drawn_port[number]))
+        found[network.state_port(number)] = Port(atomic.name, "state", tuple(state.name for state in graph.states))
+    return tuple(found[number] for number in range(network.port_count))
+
+
+def _of_mover(network: Network, number: int) -> Iterator[Coupling]:
+    mover, stores = network.movers[number], network.netlist.stores
+    name, station = mover.name, isinstance(mover, Station)
+    asker = name, "done" if station else "request"
+    if network.has_controller(number):
+        yield Coupling(*asker, _controller(name), "request", "a machine is idle")
+        asker = _controller(name), "take"
+    for index, quantity in mover.inputs:
+        store = stores[index]
+        if network.has_controller(number):
+            yield Coupling(store.name, "level", asker[0], "level", "how many can be taken")
+        things = _count(quantity, "card" if store.holds is Holds.CARDS else "part")
+        yield Coupling(*asker, store.name, "request", f"a request for {things}")
+        yield Coupling(store.name, "out", name, "in", things)
+        if station and store.holds is Holds.WIP:
+            yield Coupling(name, "done", store.name, "left", "a part has left its machine")
+    for index, share in mover.outputs:
+        yield Coupling(name, "out", stores[index].name, "in", "parts" if share == 1 else f"{100 * share:.4g}% of parts")
+        yield Coupling(stores[index].name, "accepted", name, "accepted", "there was room for the part")
+    for when, cards in (("is taken", mover.cards_on_start), ("leaves", mover.cards_on_finish)):
+        for index, amount in cards:
+            yield Coupling(name, "card", stores[index].name, "in", f"{_count(amount, 'card')} as a part {when}")
+    assert isinstance(mover, Station | Terminal)
+    for index in sorted(levels_used(mover.control if isinstance(mover, Station) else mover.rate)):
+        yield Coupling(stores[index].name, "level", name, "control" if station else "rate", "the level, for a formula")
+
+
+def _of_routes(network: Network) -> Iterator[Coupling]:
+    named = ports(network)
+    driven = {network.input_port(event.target) for event in network.netlist.events}
+    for route in network.routes:
+        source = ("Input events", named[route.port].name) if route.port in driven else named[route.port][:2]
+        if route.delivery is Delivery.GATE:
+            yield Coupling(*source, network.movers[route.target].name, "gate", "a factor on its speed")
+        elif route.delivery is Delivery.ARRIVAL:
+            terminal = network.movers[route.target]
+            port, carries = ("request", "a request for 1 part") if terminal.inputs else ("in", "parts")
+            yield Coupling(*source, terminal.name, port, carries)
+        else:
+            atomic = network.netlist.atomics[route.target]
+            carries = "parts" if route.delivery is Delivery.PART else "values"
+            yield Coupling(*source, atomic.name, atomic.graph.inputs[route.input], carries)
+
+
+def _controller(name: str) -> str:
+    return f"{name} (controller)"
+
+
+def _count(amount: float, thing: str) -> str:
+    return f"{amount:,.12g} {thing}{'' if amount == 1 else 's'}"

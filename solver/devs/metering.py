@@ -1,0 +1,95 @@
+"""What the kernel measures: the meters, the time that parts spend in the system, and the event log.
+
+Times in the system go into bins that are each under 1% wide, so the memory does not grow with the run. A bin keeps
+the sum of its times too: the mean is exact, and so is a percentile where the times are fixed.
+"""
+
+import numpy as np
+
+from solver.devs.records import DEMAND, DOWN, LOG_LENGTH, OFF, OPERATION, TIME_BINS, Row, Table
+from solver.engine import meters as m
+from solver.engine.meters import Floats
+from solver.kernels.jit import inline, kernel
+
+PERCENTILES = (50, 90, 95, 99)
+_FINE_BITS = 45  # A float without these bits keeps 7 of its mantissa: 128 bins for each doubling.
+
+
+@inline
+def meter_store(store: Row, meters: Floats, span: float) -> None:
+    meters[m.LEVEL_AREA] += span * store.level
+    meters[m.WAITING_AREA] += span * store.waiting
+    meters[m.EMPTY] += span * (store.level == 0.0)
+    meters[m.FULL] += span * (store.level >= store.capacity)
+
+
+@inline
+def meter_station(mover: Row, meters: Floats, span: float) -> None:
+    held = mover.busy + mover.blocked
+    meters[m.HELD_AREA] += span * held
+    if mover.condition == OFF:
+        meters[m.OFF] += span
+    elif mover.condition == DOWN:
+        meters[m.DOWN] += span
+    else:
+        each = span / max(mover.k, held)  # Machines that were taken away still finish their parts.
+        meters[m.BUSY] += each * mover.busy
+        meters[m.BLOCKED] += each * mover.blocked
+        meters[m.STARVED] += each * mover.idle
+
+
+@kernel
+def read_meters(stores: Table, movers: Table, time: float, store_meters: Floats, mover_meters: Floats) -> None:
+    """Fill in the meters as of ``time``. The run is left as it is, so reading it changes nothing."""
+    for index in range(len(store_meters)):
+        store, meters = stores[index], store_meters[index]
+        for column in range(m.STORE_COLUMNS):
+            meters[column] = store.meters[column]
+        meter_store(store, meters, max(0.0, time - store.metered_at))
+        meters[m.LEVEL], meters[m.WAITING] = store.level, store.waiting
+    for index in range(len(mover_meters)):
+        mover, meters = movers[index], mover_meters[index]
+        for column in range(m.MOVER_COLUMNS):
+            meters[column] = mover.meters[column]
+        if mover.kind == OPERATION:
+            meter_station(mover, meters, max(0.0, time - mover.metered_at))
+            meters[m.MODE] = mover.mode
+        elif not mover.unlimited:
+            meters[m.BACKLOG] = mover.idle if mover.kind == DEMAND else mover.blocked
+
+
+@inline
+def log(clock: Row, port: int, value: float) -> None:
+    if clock.logging:
+        row = clock.logged & (LOG_LENGTH - 1)
+        clock.log[row, 0], clock.log[row, 1], clock.log[row, 2] = clock.now.real, port, value
+        clock.logged += 1
+
+
+def logged_entries(clock: Row) -> Floats:
+    """Return a copy of the log, the oldest entry first."""
+    count, ring = int(clock["logged"]), clock["log"]
+    return np.roll(ring, -count, axis=0) if count > LOG_LENGTH else ring[:count].copy()
+
+
+@inline
+def record_exit(clock: Row, entered: float, count: float) -> None:
+    stay = clock.now.real - entered
+    below = (np.float64(clock.until).view(np.int64) >> _FINE_BITS) - (np.float64(stay).view(np.int64) >> _FINE_BITS)
+    row = min(max(below, 0), TIME_BINS - 1)
+    clock.exits[row, 0] += count
+    clock.exits[row, 1] += count * stay
+
+
+def time_in_system(clock: Row) -> dict[str, float]:
+    """Return the mean and the percentiles over the parts that have left, if any have."""
+    bins = clock["exits"][::-1]
+    counts, sums = bins[bins[:, 0] > 0].T
+    if not len(counts):
+        return {}
+    running = counts.cumsum()
+    figures = {"time_in_system_mean": float(sums.sum() / running[-1])}
+    for percent in PERCENTILES:
+        row = running.searchsorted(running[-1] * percent / 100)
+        figures[f"time_in_system_p{percent}"] = float(sums[row] / counts[row])
+    return figures
