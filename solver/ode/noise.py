@@ -1,0 +1,78 @@
+"""The law from which a processing time is redrawn.
+
+A station's capacity goes with 1/te, so it is 1/te that must have the right mean and spread. Drawing te from
+the law as written would give too much capacity, and for an exponential time an infinite mean.
+"""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from palette.distributions import Duration, scaled
+from solver.engine.meters import Floats
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(64)
+_LEAST_RATIO = 1e-6  # Of the shortest time of a bounded law to its range.
+
+
+class Fit(NamedTuple):
+    """``law`` is for drawing only: its own mean and cv are not filled in. ``cv`` is the one that 1/te has."""
+
+    law: Duration
+    cv: float
+
+
+@lru_cache(maxsize=1024)
+def fit_reciprocal(te: Duration, machines: int) -> Fit:
+    """Return the law of te's family under which 1/te has mean 1/mean(te), and cv(te)/sqrt(machines) if it can."""
+    cv = te.cv / math.sqrt(machines)
+    if te.family in ("uniform", "triangular", "empirical"):
+        return _fit_bounded(te, cv)
+    if te.family == "lognormal":
+        variance = math.log1p(cv * cv)
+        shape = (math.log(te.mean) + variance / 2, math.sqrt(variance))
+    elif te.family == "weibull":  # The second moment of 1/te is finite for a shape above 2.
+        power = 2 + _where_falls_to(cv, lambda excess: _weibull_cv(2 + excess), 1e-9, 1e7)
+        shape = (power, te.mean * math.gamma(1 - 1 / power))
+    else:
+        shape = (2 + cv**-2, te.mean / (1 + cv**-2))
+    return Fit(Duration(te.family, te.mean, te.cv, shape), cv)
+
+
+def _weibull_cv(power: float) -> float:
+    return math.sqrt(max(0.0, math.expm1(math.lgamma(1 - 2 / power) - 2 * math.lgamma(1 - 1 / power))))
+
+
+def _fit_bounded(te: Duration, cv: float) -> Fit:
+    """Keep the law's outline. Slide it along the time axis to get the cv, then scale it to get the mean."""
+    outline = (np.array(te.shape) - min(te.shape)) / (max(te.shape) - min(te.shape))
+
+    def moments(offset: float) -> tuple[float, float]:
+        times, chances = _quadrature(te.family, outline + offset)
+        mean = np.average(1 / times, weights=chances)
+        return float(mean), math.sqrt(np.average((1 / times / mean - 1) ** 2, weights=chances))
+
+    offset = _where_falls_to(cv, lambda offset: moments(offset)[1], _LEAST_RATIO, 1e10)
+    mean, reached = moments(offset)
+    law = Duration(te.family, te.mean, te.cv, tuple((outline + offset).tolist()))
+    return Fit(scaled(law, te.mean * mean), reached)
+
+
+def _quadrature(family: str, corners: Floats) -> tuple[Floats, Floats]:
+    """Return times and their relative chances. The points are even in the logarithm, as 1/te needs."""
+    if family == "empirical":
+        return corners, np.ones_like(corners)
+    lows, widths = corners[:-1, None], np.log(corners[1:] / corners[:-1])[:, None]
+    times = lows * np.exp(widths * (_NODES + 1) / 2)
+    density = np.interp(times, corners, (0.0, 1.0, 0.0)) if family == "triangular" else 1.0
+    return times.ravel(), (density * times * widths * _WEIGHTS).ravel()
+
+
+def _where_falls_to(target: float, function: Callable[[float], float], low: float, high: float) -> float:
+    for _ in range(45):
+        middle = math.sqrt(low * high)
+        low, high = (middle, high) if function(middle) > target else (low, middle)
+    return high

@@ -1,0 +1,68 @@
+"""The explicit step. While the binders hold, the equations are linear, and their Taylor series is cheap."""
+
+import math
+
+from solver.kernels.jit import inline, routine
+from solver.ode import tolerances
+from solver.ode.clocks import gain
+from solver.ode.records import DEGREE, INSTANT, NONE, Net, Record
+from solver.ode.sharing import spread
+
+
+@routine
+def expand(net: Net) -> None:
+    """Set the patch's curves, one power of time after another, and how long each holds."""
+    patch = net.patch[0]
+    for position in range(patch.places):
+        place = net.places[net.patch_places[position]]
+        place.curve[0] = place.level
+    for power in range(DEGREE):
+        for number in range(patch.clusters):
+            cluster = net.clusters[number]
+            for position in range(cluster.first_pump, cluster.last_pump):
+                pump = net.pumps[net.patch_pumps[position]]
+                pump.flow = limit_term(net, pump, power) if pump.binder == NONE else 0.0
+            spread(net, cluster)
+            for position in range(cluster.first_pump, cluster.last_pump):
+                pump = net.pumps[net.patch_pumps[position]]
+                pump.curve[power] = pump.flow
+        for position in range(patch.places):
+            place = net.places[net.patch_places[position]]
+            place.curve[power + 1] = net_inflow(net, place, power) / (power + 1)
+
+    for position in range(patch.places):
+        place = net.places[net.patch_places[position]]
+        place.expiry = math.inf
+        # A flow leaves out the last term of its driver, and that is the only error there is.
+        if place.read and place.curve[DEGREE] != 0.0:
+            allowed = tolerances.LEVEL * place.level + place.noise
+            place.expiry = patch.now + (allowed / abs(place.curve[DEGREE])) ** (1.0 / DEGREE)
+    for number in range(patch.clusters):
+        cluster = net.clusters[number]
+        expiry = patch.horizon
+        for position in range(cluster.first_pump, cluster.last_pump):
+            pump = net.pumps[net.patch_pumps[position]]
+            expiry = min(expiry, pump.alarm)
+            if pump.driver >= 0:
+                expiry = min(expiry, net.places[pump.driver].expiry)
+        for position in range(cluster.first_pump, cluster.last_pump):
+            pump = net.pumps[net.patch_pumps[position]]
+            pump.expiry, pump.stride = expiry, 0.0
+
+
+@inline
+def limit_term(net: Net, pump: Record, power: int) -> float:
+    """Return a term of the limit of a pump that has no smooth signal."""
+    if pump.driver >= 0 and pump.rate < INSTANT:
+        return gain(pump) * net.places[pump.driver].curve[power]
+    return pump.limit if power == 0 else 0.0
+
+
+@inline
+def net_inflow(net: Net, place: Record, term: int) -> float:
+    total = 0.0
+    if place.side == 0:
+        for index in range(place.first, place.last):
+            link = net.links[index]
+            total += link.amount * net.pumps[link.pump].curve[term]
+    return total

@@ -1,0 +1,19 @@
+"""Every tolerance of the engine. Together they keep its figures within a relative 1e-6."""
+
+LEVEL = 1e-8  # The relative size of the last term of a level's curve, which overstates the error of a step.
+DRIVER_NOISE = 1e-14  # Parts. An error this small is tolerated in a level that drains in proportion to itself,
+LEVEL_NOISE = 1e-10  # and this small in any other.
+SIGNAL = 1e-7  # The relative misfit of a smooth signal, at the worst point of a step.
+SIGNAL_NOISE = 1e-10  # Parts. A misfit that moves no more than this is tolerated, which lets a step cross a kink.
+NEWTON = 0.01  # Iteration ends at this share of the tolerance.
+
+# Bounds are relative to the capacity, or to one part if that is more.
+OVERSHOOT = 1e-12  # A level goes this far past a bound before it is stopped, so that a tie is no event.
+PINNED = 1e-10  # It counts as being at the bound from this far inside,
+METERED = 1e-7  # and, for the meters, if it stays this near.
+
+SHORTAGE = 1e-13  # Pumps are cut if they want this much more than there is,
+REVIEW = 1e-10  # and the cuts are reviewed when they are this far wrong.
+
+RAMP = 2e-7  # The relative width over which a comparison of levels turns from false to true.
+NO_TIME = 1e-12  # A cycle shorter than this share of the run takes no time.
