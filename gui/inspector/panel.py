@@ -1,0 +1,93 @@
+"""The inspector: the form for whatever is selected, or for the diagram when nothing is."""
+
+from collections.abc import Callable
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from gui.document import Document
+from gui.inspector.diagram_form import DiagramForm
+from gui.inspector.fields import commit_typing
+from gui.inspector.form import Form, Pane
+from gui.inspector.places import Blocks, Holder, Whole, Wires
+from gui.inspector.selection_forms import BlockForm, MixedForm, WireForm
+from gui.playback import Playback
+from palette.block_type import Role
+from solver.diagram.problems import BlockPath
+
+_DIAGRAM_HELP = "Select a block or a wire to edit it. Any number may be typed with a unit (90 s) or as a formula."
+_WIRE_HELP = "Shares split what leaves a block. Quantities say how many parts go into an assembly."
+
+
+class _Page(Form):
+    def __init__(
+        self, document: Document, open_editor: Callable[[BlockPath], None], turned: Callable[[str], None]
+    ) -> None:
+        super().__init__()
+        self._document, self._open_editor, self._turned = document, open_editor, turned
+        self._holder: Holder = Whole()
+
+    def _selected(self) -> tuple[Holder, frozenset[str]]:
+        """Return what is selected, and the types of its blocks."""
+        sheet, path, selection = self._document.sheet, self._document.sheet_path, self._document.selection
+        if selection.blocks:
+            types = frozenset(sheet.by_name[name].type for name in selection.blocks)
+            return Blocks(path, tuple(sorted(selection.blocks))), types
+        ends = {index: (sheet.wires[index].source, sheet.wires[index].target) for index in sorted(selection.wires)}
+        return Wires(path, ends) if ends else Whole(), frozenset()
+
+    def shape(self) -> tuple[Holder, frozenset[str]]:
+        """The holder that the forms have is the one that is compared, so a block that they rename is no new page."""
+        holder, types = self._selected()
+        if holder != self._holder:
+            self._holder = holder
+        return self._holder, types
+
+    def build(self) -> None:
+        holder, types = self.shape()
+        if isinstance(holder, Wires):
+            self.add(WireForm(self._document, holder))
+            self._turned(_WIRE_HELP)
+        elif not isinstance(holder, Blocks):
+            self.add(DiagramForm(self._document))
+            self._turned(_DIAGRAM_HELP)
+        elif len(types) > 1:
+            self.add(MixedForm(self._document))
+            self._turned("")
+        else:
+            form = BlockForm(self._document, holder, self._open_editor)
+            self.add(form)
+            self._turned(form.kind.help if len(holder.names) == 1 else "What you type goes into all of them.")
+
+
+class Inspector(Pane):
+    def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
+        super().__init__(_Page(document, self.open_editor, self.turn_page), parent)
+        self._document = document
+        document.changed.connect(self._follow)
+        document.selection_changed.connect(self._follow_selection)
+
+    def open_editor(self, path: BlockPath) -> None:
+        """Open what a double click on a block should: its graph, its inside, or else its main field."""
+        from gui.graph_editor.dialog import open_graph_editor
+
+        block = self._document.diagram.block_at(path)
+        if block.inside is not None:
+            self._document.open_sheet(path)
+            return
+        self._document.reveal(path)
+        if block.role is Role.ATOMIC or (block.role is Role.MACHINE and block.values.get("modes") is not None):
+            open_graph_editor(self._document, path, self.window())
+        else:
+            self.focus_field(after=1)
+
+    def _follow_selection(self) -> None:
+        commit_typing(self)
+        self._follow()
+
+    def _follow(self) -> None:
+        if self.isVisible():
+            self.form.refresh()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._follow()
