@@ -1,0 +1,60 @@
+"""How large a chain may be, and choices that keep it so: the phases of a fit, and the first truncation."""
+
+import math
+from collections.abc import Iterator
+
+from palette.distributions import Duration
+from solver.markov.phases import phase_count, with_transfer
+from solver.netlist.primitives import Holds, Netlist, Store
+
+MAX_STATES = 2_500_000
+MAX_STATE_NUMBERS = 160_000_000  # States times the numbers that describe one: 640 MB.
+MAX_TRANSITIONS = 30_000_000
+TAIL = 1e-9
+
+_MOST_PHASES = 50
+_FIT_BUDGET = 1_500_000  # States times phases, as more phases also mean shorter steps.
+_USUAL_QUEUE = 40
+LARGE_STORE = 1000  # Beyond this, a capacity is truncated like no capacity at all.
+
+
+def whole(amount: float) -> float:
+    """Round down, but not a number that is whole but for rounding."""
+    return amount if amount == math.inf else float(math.floor(amount + 1e-9))
+
+
+def is_open_ended(store: Store) -> bool:
+    return store.holds in (Holds.WAITING, Holds.WIP) and store.capacity > LARGE_STORE
+
+
+def most_phases(netlist: Netlist) -> int:
+    """Return the most phases that a fitted duration may have, if the chain is to be solved in seconds."""
+    most = _MOST_PHASES
+    while most > 1 and log_size(netlist, most, _USUAL_QUEUE) > math.log10(_FIT_BUDGET / most):
+        most -= 1 + most // 12
+    return most
+
+
+def log_size(netlist: Netlist, most: int, queue: int) -> float:
+    """Estimate log10 of the number of states, with ``queue`` levels in each open-ended store or backlog."""
+    return sum(math.log10(factor) for factor in _factors(netlist, most, queue))
+
+
+def _factors(netlist: Netlist, most: int, queue: int) -> Iterator[float]:
+    def count(duration: Duration) -> int:
+        return max(1, phase_count(duration, most))
+
+    stock = sum(whole(store.initial) for store in netlist.stores)
+    closed = not netlist.sources or any(store.holds is Holds.CARDS for store in netlist.stores)
+    for store in netlist.stores:
+        if store.holds in (Holds.WAITING, Holds.WIP):
+            room = queue + whole(store.initial) if is_open_ended(store) else whole(store.capacity)
+            yield 1 + (min(room, stock) if closed else room)
+    for station in netlist.stations:
+        blocking = sum(netlist.stores[link.store].capacity < math.inf for link in station.outputs)
+        conditions = count(with_transfer(station.te, station.transfer)) + blocking
+        yield math.comb(station.k + conditions - 1, min(station.k, conditions - 1, 200))
+        yield sum(math.prod(count(switch.after) for switch in mode.switches) for mode in station.modes)
+    for terminal in (*netlist.sources, *netlist.demands):
+        if terminal.rate != math.inf:
+            yield count(terminal.gap) * (1 + queue * terminal.waits)

@@ -1,0 +1,118 @@
+"""The Markov engine. A diagram's line and its hand-drawn levels are two models, which run side by side."""
+
+import numpy as np
+from scipy import sparse
+
+from palette.values import uses_time
+from solver.diagram.problems import Problem
+from solver.engine.interface import Engine, Refusal
+from solver.engine.meters import Floats, Reading
+from solver.engine.progress import Progress
+from solver.markov.classes import closed_classes
+from solver.markov.drawn import DrawnModel
+from solver.markov.iteration import iterate
+from solver.markov.layout import signal_of
+from solver.markov.line import LineModel
+from solver.markov.model import Model
+from solver.markov.network import NetworkRun
+from solver.markov.refusals import at_final_values, refusals
+from solver.markov.stationary import limit
+from solver.markov.transient import Transient
+from solver.netlist.primitives import Netlist
+
+_HISTORY = 2000
+
+
+class MarkovEngine(Engine):
+    def __init__(self, netlist: Netlist, replication: int, progress: Progress) -> None:
+        super().__init__(netlist, replication, progress)
+        if netlist.settings.steady:
+            netlist, self.notes = at_final_values(netlist)
+        self._models: list[Model] = []
+        if len(netlist.movers) > len(netlist.valves):
+            self._models.append(LineModel(netlist, progress))
+        if netlist.valves:
+            self._models.append(DrawnModel(netlist, progress))
+        self._transients = [Transient(model, netlist.settings.until, progress) for model in self._models]
+        self._history: list[tuple[float, Floats]] = []
+        self._gather_notes()
+
+    @classmethod
+    def refusal(cls, netlist: Netlist) -> Problem | None:
+        return next(refusals(netlist), None)
+
+    @classmethod
+    def is_random(cls, netlist: Netlist) -> bool:
+        return False
+
+    @classmethod
+    def precompile(cls) -> None:
+        rates = sparse.csr_array(np.array([[0.0, 1.0, 0.0], [0.0, 0.0, 2.0], [3.0, 1.0, 0.0]]))
+        limit(rates, np.ones(3), Progress())
+        iterate(rates, Progress())
+
+    def advance(self, to: float) -> None:
+        to = min(float(to), self.netlist.settings.until)
+        for transient in self._transients:
+            to = transient.reach(self.time, to)
+        has_ended = self.time < to == self.netlist.settings.until
+        self.time = to
+        if has_ended:
+            self._gather_findings(
+                [transient.piece.distribution(to) for transient in self._transients], f"by t = {to:g}"
+            )
+
+    def read(self) -> Reading:
+        return self._reading(self.time, [transient.piece.outputs(self.time) for transient in self._transients])
+
+    def change(self, netlist: Netlist) -> None:
+        for transient in self._transients:
+            transient.change(netlist, self.time)
+        self._history.clear()  # The states have new numbers.
+        self._gather_notes()
+
+    def long_run(self) -> Reading:
+        limits = [model.long_run() for model in self._models]
+        self._refuse_lasting_history()
+        self._gather_findings(limits, "in the long run")
+        chains = [model.chain for model in self._models]
+        outputs = [chain.measure(p, chain.dials.gains(0.0, p)) for chain, p in zip(chains, limits, strict=True)]
+        return self._reading(1.0, outputs, whole=True)
+
+    def summary(self) -> dict[str, float]:
+        figures = self._models[0].summary() | {"states": sum(model.chain.size for model in self._models)}
+        if self.time > 0:
+            times = [transient.settling.time(self.time) for transient in self._transients]
+            if None not in times:
+                figures["settled_at"] = max(time or 0.0 for time in times)
+        return figures
+
+    def detail(self) -> NetworkRun:
+        return NetworkRun(self._models[0].sketch, tuple(self._history))
+
+    def _reading(self, time: float, outputs: list[Floats], whole: bool = False) -> Reading:
+        gauges, first = self._models[0].gauges, outputs[0]
+        for other in outputs[1:]:
+            first[: gauges.meters] += other[: gauges.meters]
+        if len(self._history) >= _HISTORY:
+            self._history = self._history[::2]
+        self._history.append((time, first[gauges.shown].copy()))
+        return gauges.reading(time, first, whole)
+
+    def _gather_notes(self) -> None:
+        for model in self._models:
+            for text in (*model.notes(), *model.chain.dials.notes):
+                self.note(text)
+
+    def _gather_findings(self, distributions: list[Floats], when: str) -> None:
+        self._gather_notes()
+        for model, p in zip(self._models, distributions, strict=True):
+            for text in model.findings(p, when):
+                self.note(text)
+
+    def _refuse_lasting_history(self) -> None:
+        """A schedule's last value decides the long run only if the chain forgets what went before."""
+        scheduled = [mover for mover in self.netlist.movers if uses_time(signal_of(mover))]
+        for model in self._models if scheduled else ():
+            if closed_classes(model.chain.matrix(model.chain.dials.gains(0.0, model.start)))[0] > 1:
+                raise Refusal(scheduled[0].problem("the long run depends on all of its schedule. Run it over time."))
