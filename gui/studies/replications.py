@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from PySide6.QtWidgets import QLabel, QPushButton, QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from gui.document import Document
 from gui.playback import Playback
 from gui.scope.plot import Curve, Plot
-from gui.studies.fields import Choice, Count, Number, figure_label, figure_options
+from gui.studies.fields import Choice, Count, figure_label, figure_options
 from gui.studies.panel import StudyPanel
 from gui.widgets import Cell, Table
 from palette.typed import tidy
@@ -21,6 +21,7 @@ from solver.study.precision import Replicated, replicate_with_bands
 from solver.study.replications import with_settings
 
 _USUAL_REPLICATIONS = 20
+_PRECISIONS = (0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
 
 
 class ReplicationsPanel(StudyPanel):
@@ -37,24 +38,14 @@ class ReplicationsPanel(StudyPanel):
         self.rule = self.field("rule", Choice("When to stop", rules, letters=11))
         self.count = self.field("count", Count("Replications", 2, 1_000_000))
         self.figure = self.field("figure", Choice("The figure to be precise about", letters=10))
-        self.percent = self.field("percent", Number("Precision"))
-        self.percent.setFixedWidth(44)
-        self._words = [QLabel("to ±"), QLabel("%")]
+        shares = [(f"to ± {100 * share:g}%", share) for share in _PRECISIONS]
+        self.precision = self.field("precision", Choice("Precision", shares, letters=7))
         self.curve = Choice("Curve", letters=9)
         self.use_button = QPushButton("Use these settings")
         self.use_button.setToolTip("Give the diagram this number of replications, and the suggested warm-up.")
         self.plot = Plot()
         self.table = Table("The means and their 95% intervals will be listed here.")
-        controls = (
-            self.rule,
-            self.count,
-            self.figure,
-            self._words[0],
-            self.percent,
-            self._words[1],
-            "Plot",
-            self.curve,
-        )
+        controls = (self.rule, self.count, self.figure, self.precision, "Plot", self.curve)
         self.lay_out_in_a_row(*controls, after=[self.use_button])
         self.views.addWidget(self.plot)
         self.views.addWidget(self.table)
@@ -65,19 +56,17 @@ class ReplicationsPanel(StudyPanel):
     def prepare(self, diagram: Diagram, netlist: Netlist) -> Mapping[str, Any]:
         self.figure.offer(figure_options(netlist))
         count = max(netlist.settings.replications, _USUAL_REPLICATIONS)
-        return {"rule": "count", "count": count, "figure": WIP, "percent": 2}
+        return {"rule": "count", "count": count, "figure": WIP, "precision": 0.02}
 
     def follow_question(self) -> None:
         counted = self.rule.value() == "count"
         self.count.setVisible(counted)
-        for widget in (self.figure, self.percent, *self._words):
+        for widget in (self.figure, self.precision):
             widget.setVisible(not counted)
         self.use_button.setEnabled(self.is_current)
 
     def job(self, diagram: Diagram, netlist: Netlist) -> Callable[[Progress], object]:
-        precision = (
-            None if self.rule.value() == "count" else self.percent.needed() / (1 if "%" in self.percent.text() else 100)
-        )
+        precision = None if self.rule.value() == "count" else self.precision.value()
         netlist, watched = with_settings(netlist, replications=self.count.value()), self.figure.value() or WIP
         return lambda progress: replicate_with_bands(netlist, precision=precision, figure=watched, progress=progress)
 
