@@ -14,7 +14,9 @@ ARRIVALS = (
         "arrivals", "Arrivals", Kind.CHOICE, "Evenly spaced, or at random (Poisson).",
         default="even", choices=("even", "poisson"),
     ),
-    Parameter("interarrival", "Time between", Kind.DURATION, "The gap between arrivals, in place of a rate.", Unit.TIME),
+    Parameter(
+        "interarrival", "Time between", Kind.DURATION, "The gap between arrivals, in place of a rate.", Unit.TIME,
+    ),
 )  # fmt: skip
 
 SOURCE = BlockType(

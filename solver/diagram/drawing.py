@@ -6,23 +6,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import pairwise
-from typing import NamedTuple
 
 from palette.block_type import Port, Role
 from palette.shapes import Point
+from solver.diagram.connecting import End, ends_of
 from solver.diagram.figures import Figure, Pin, figure_of
 from solver.diagram.geometry import Index, Path, Rect, heading, length, plus, segments
 from solver.diagram.labels import wire_summary
 from solver.diagram.lettering import Style, Text, shortened, width_of
 from solver.diagram.model import Diagram, Sheet, Wire
 from solver.diagram.routing import CLEARANCE, route, through
-
-
-class End(NamedTuple):
-    """A port of a block on the sheet."""
-
-    block: str
-    port: Port
 
 
 class Carries(Enum):
@@ -234,14 +227,6 @@ class Drawing:
         return not (taken or self.routes_in(area) or _Surroundings(self, way).solids(area))
 
 
-def ends_of(sheet: Sheet, wire: Wire) -> tuple[End, End] | None:
-    """Return the ports that a wire joins, or None if either is missing."""
-    source, target = sheet.by_name.get(wire.source), sheet.by_name.get(wire.target)
-    output = source and source.port(wire.source_port, False)
-    entry = target and target.port(wire.target_port, True)
-    return (End(wire.source, output), End(wire.target, entry)) if output and entry else None
-
-
 def distance(point: Point, rect: Rect) -> float:
     x, y = point
     return math.hypot(max(rect.left - x, 0, x - rect.right), max(rect.top - y, 0, y - rect.bottom))
@@ -282,10 +267,10 @@ def _arms(path: Path, point: Point) -> set[Point]:
 
 
 def _label_places(way: Route, words: str) -> Iterator[Text]:
-    """Yield places beside a wire, from the end at which it runs alone: a share's target, a quantity's source."""
+    """Yield places beside a wire, best first: where it runs level, and alone, away from the pin that it shares."""
     width = width_of(words, Style.DETAIL)
     path = way.path[::-1] if way.wire.values.get("share") is not None else way.path
-    for a, b in pairwise(path):
+    for a, b in sorted(pairwise(path), key=lambda pair: abs(pair[0][0] - pair[1][0]) < width + 10):
         step, span = heading(a, b), length((a, b))
         half = width / 2 if step[0] else 7
         for along in (min(span / 2, half + 10), span / 2, span - half - 6):
@@ -295,4 +280,3 @@ def _label_places(way: Route, words: str) -> Iterator[Text]:
             else:
                 yield Text(words, (x + 6, y + 4), Style.DETAIL, "start")
                 yield Text(words, (x - 6, y + 4), Style.DETAIL, "end")
-    yield Text(words, plus(path[0], (0, -7)), Style.DETAIL)

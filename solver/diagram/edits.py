@@ -27,8 +27,8 @@ class FreshNames:
         self._next: dict[str, int] = {}
 
     @classmethod
-    def of(cls, diagram: Diagram) -> "FreshNames":
-        return cls({*diagram.parameters, *(block.name for _, block in diagram.sheet.walk())})
+    def of(cls, diagram: Diagram, also_taken: Collection[str] = ()) -> "FreshNames":
+        return cls({*also_taken, *diagram.parameters, *(block.name for _, block in diagram.sheet.walk())})
 
     def numbered(self, stem: str) -> str:
         """Return the stem with the lowest number that is free."""

@@ -20,7 +20,7 @@ BOXED = (Role.ATOMIC, Role.SUBSYSTEM)
 _LABEL_WIDTH = 130
 _NOTE_WIDTH = 340
 _PORT_NAME_WIDTH = 90
-_READOUT_WIDTH = 76
+READOUT_WIDTH = 76
 
 # A turn may mirror the symbol, so that its gate is always on the side away from its labels.
 _TURNS: dict[int, Callable[[Point], Point]] = {
@@ -122,8 +122,8 @@ def _readout(symbol: Symbol, name: Text, gated: bool) -> tuple[Text, Rect]:
         text = Text("", (2 * GRID - 2, -HALF - 4), Style.READOUT, "start")
     else:
         text = Text("", (0, min(symbol.body.top, -HALF) - 4), Style.READOUT)
-    left = text.start(_READOUT_WIDTH)
-    return text, Rect(left, text.at[1] - 10, left + _READOUT_WIDTH, text.at[1] + 3)
+    left = text.start(READOUT_WIDTH)
+    return text, Rect(left, text.at[1] - 10, left + READOUT_WIDTH, text.at[1] + 3)
 
 
 @lru_cache(maxsize=1024)

@@ -24,7 +24,7 @@ _LABEL_ROOM = 24  # Between two labels in a row.
 _FORK_ROOM = 30  # More, where wires part or meet.
 _ROW_ROOM = 26
 _PIECE_ROOM = 40
-_LONGEST_ROW = 14  # Columns. A longer line is folded.
+_LONGEST_ROW = 12  # Columns. A longer line is folded.
 _ASPECT = 2.4  # The shape of the canvas, which a folded line should fill.
 
 

@@ -1,0 +1,48 @@
+"""Symbols as icons. They are painted when shown, so they follow the theme and are sharp on any screen."""
+
+from PySide6.QtCore import QPoint, QRect, QRectF, QSize, Qt
+from PySide6.QtGui import QIcon, QIconEngine, QPainter, QPixmap
+
+from gui.canvas.painting import Artist
+from gui.theme import themes
+from palette.block_type import BlockType
+from palette.shapes import HALF
+
+_OVERLAP = 0.75  # In a row, symbols stand this close, with their leads run together.
+
+
+def block_icon(*kinds: BlockType) -> QIcon:
+    """Return the symbol of one kind of block, or of several in a row."""
+    return QIcon(_SymbolIcon(kinds))
+
+
+class _SymbolIcon(QIconEngine):
+    def __init__(self, kinds: tuple[BlockType, ...]) -> None:
+        super().__init__()
+        self._kinds = kinds
+
+    def clone(self) -> QIconEngine:
+        return _SymbolIcon(self._kinds)
+
+    def paint(self, painter: QPainter, rect: QRect, mode: QIcon.Mode, state: QIcon.State) -> None:
+        step = 2 * HALF * _OVERLAP
+        span = step * (len(self._kinds) - 1)
+        scale = min(rect.width() / (2 * HALF + span + 2), rect.height() / (2 * HALF - 4))
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setOpacity(0.4 if mode == QIcon.Mode.Disabled else 1.0)
+        painter.translate(QRectF(rect).center())
+        painter.scale(scale, scale)
+        painter.translate(-span / 2, 2)
+        artist = Artist(painter, themes.current, weight=1.4)
+        for kind in self._kinds:
+            artist.symbol(kind.symbol)
+            painter.translate(step, 0)
+        painter.restore()
+
+    def pixmap(self, size: QSize, mode: QIcon.Mode, state: QIcon.State) -> QPixmap:
+        pixmap = QPixmap(size)
+        pixmap.fill(Qt.GlobalColor.transparent)
+        with QPainter(pixmap) as painter:
+            self.paint(painter, QRect(QPoint(), size), mode, state)
+        return pixmap

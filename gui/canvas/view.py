@@ -1,0 +1,155 @@
+"""The widget that shows the sheet. It paints and moves the camera; what a click or a key does is decided elsewhere."""
+
+from typing import Protocol
+
+from PySide6.QtCore import QMarginsF, QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QWidget
+
+from gui.canvas.backdrop import Backdrop, bottleneck_colour
+from gui.canvas.callouts import paint_callout, paint_empty_hint
+from gui.canvas.camera import Camera
+from gui.canvas.live import Live
+from gui.canvas.painting import Artist
+from gui.canvas.scene import Scene
+from gui.theme import themes
+from solver.diagram.geometry import Rect
+from solver.diagram.problems import BlockPath
+
+_FIT_MARGINS = QMarginsF(24, 34, 24, 48)  # Clear of the buttons above and of the bottleneck's sentence below.
+_NOTICE_TIME = 7000
+
+
+class Overlay(Protocol):
+    def paint(self, artist: Artist) -> None:
+        """Paint over the drawing, in the sheet's coordinates."""
+
+
+class View(QWidget):
+    """``overlay`` is the gesture in progress, or what the pointer is over."""
+
+    camera_moved = Signal()
+
+    def __init__(self, scene: Scene, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.scene, self.camera = scene, Camera()
+        self.live = Live(scene, self)
+        self.overlay: Overlay | None = None
+        self.notice = ""
+        self.keeps_fitted = True  # Until the user takes over, the sheet is fitted again whenever the view is resized.
+        self._notice_at: QPointF | None = None
+        self._backdrop = Backdrop(scene)
+        self._path = scene.path
+        self._cameras: dict[BlockPath, Camera] = {}
+        self._notice_timer = QTimer(self, singleShot=True, interval=_NOTICE_TIME)
+        self._notice_timer.timeout.connect(self.say)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMinimumSize(240, 140)
+        self.setAccessibleName("Canvas")
+        scene.damaged.connect(self._repair)
+        scene.opened.connect(self._open)
+        scene.document.replaced.connect(self._start_afresh)
+        scene.document.reveal_requested.connect(self.reveal_selection)
+        self.live.changed.connect(self.update)
+        themes.changed.connect(self.update)
+
+    @property
+    def area(self) -> Rect:
+        """The part of the sheet on show."""
+        return self.camera.area(QRectF(self.rect()))
+
+    @property
+    def verdict(self) -> str:
+        """The sentence on what limits the line, if the last run has one that still applies."""
+        result = self.scene.playback.result
+        if not result or not result.evidence or (result.bottleneck and not self.scene.bottleneck):
+            return ""
+        return result.evidence
+
+    def look(self, camera: Camera, fitted: bool = False) -> None:
+        self.keeps_fitted = fitted
+        if camera != self.camera:
+            self.camera = camera
+            self.camera_moved.emit()
+            self.update()
+
+    def fit(self) -> None:
+        drawing = self.scene.drawing
+        self.look(Camera.fitting(drawing.bounds, self._frame) if drawing.figures else Camera(), bool(drawing.figures))
+
+    def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
+        self.look(self.camera.zoomed(factor, QRectF(self.rect()).center() if about is None else about))
+
+    def reveal_selection(self, legibly: bool = True) -> None:
+        """Bring the selection into view; ``legibly`` zooms in if it is too small to read."""
+        if area := self.scene.selected_area():
+            camera = self.camera
+            if legibly and camera.zoom < 0.5:
+                camera = Camera().holding(area.centre, self._frame.center())
+            if (camera := camera.showing(area, self._frame)) != self.camera:
+                self.look(camera)
+
+    def say(self, notice: str = "", at: QPointF | None = None) -> None:
+        """Show a sentence for a while: beside a pixel, or at the foot. With none, take the last one away."""
+        if (notice, at) != (self.notice, self._notice_at):
+            self.notice, self._notice_at = notice, at
+            self.setAccessibleDescription(notice)
+            self.update()
+        if notice:
+            self._notice_timer.start()
+
+    def show_overlay(self, overlay: Overlay | None) -> None:
+        self.overlay = overlay
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, frame = themes.current, QRectF(self.rect())
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._backdrop.image(self.camera, self.size(), self.devicePixelRatioF()))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if not self.scene.drawing.figures and self.overlay is None:
+                paint_empty_hint(painter, frame, theme)
+            painter.setTransform(self.camera.transform)
+            artist = Artist(painter, theme, self.camera.zoom)
+            self.live.paint(artist, self.camera, self.area)
+            if self.overlay:
+                self.overlay.paint(artist)
+            painter.resetTransform()
+            painter.setFont(self.font())
+            if self.verdict and (self._notice_at or not self.notice):
+                colour = bottleneck_colour(theme) if self.scene.bottleneck else theme.faint
+                paint_callout(painter, frame, self.verdict, colour, theme)
+            if self.notice:
+                paint_callout(painter, frame, self.notice, theme.error, theme, self._notice_at)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self.keeps_fitted:
+            self.fit()
+
+    @property
+    def _frame(self) -> QRectF:
+        return QRectF(self.rect()).marginsRemoved(_FIT_MARGINS)
+
+    def _repair(self, areas: list[Rect]) -> None:
+        self._backdrop.damage(areas)
+        self.update()
+
+    def _open(self) -> None:
+        """A sheet is shown as it was left, or else fitted."""
+        if self.keeps_fitted:
+            self._cameras.pop(self._path, None)
+        else:
+            self._cameras[self._path] = self.camera
+        self._path = self.scene.path
+        self._backdrop.discard()
+        if self._path in self._cameras:
+            self.look(self._cameras[self._path])
+        else:
+            self.fit()
+        self.update()
+
+    def _start_afresh(self) -> None:
+        self._cameras.clear()
+        self.say()
+        self.fit()
