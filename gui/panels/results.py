@@ -1,4 +1,4 @@
-"""The figures of the last run: the whole line's, the bottleneck, the engine's notes, and a table for each kind of block."""
+"""The figures of the last run: the whole line, its bottleneck, the notes, and a table for each kind of block."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette, QShowEvent

@@ -175,6 +175,7 @@ class RunController(QObject):
             if not stopped:
                 self._settle.start(_SETTLE_MS if self.state is State.REDRAWING else 0)
                 self._enter(State.COMPLETING)
+                self._redraw_wanted |= outcome.netlist != self._netlist  # A change came just too late for the run.
         if self._redraw_wanted:
             self._edits.start(0)
 
