@@ -35,7 +35,7 @@ def inline(function: _Function) -> _Function:
 
 def routine(function: _Function) -> _Function:
     """As ``inline``, but called: for a large or seldom used function, which then compiles only once."""
-    return cast(_Function, numba.njit(**_HELPER)(function))
+    return cast(_Function, numba.njit(forceinline=False, **_HELPER)(function))  # Or a caller's is inherited.
 
 
 _HELPER = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
