@@ -5,7 +5,7 @@ import numpy as np
 from solver.markov.budget import whole
 from solver.markov.layout import Layout, lasting_mode
 from solver.markov.phases import phase_count
-from solver.markov.records import PASSING, Ints
+from solver.markov.records import ZERO, Ints
 from solver.netlist.primitives import Holds, Station
 
 
@@ -32,13 +32,10 @@ def _carry_mover(states: Ints, rows: Ints, old: Layout, new: Layout, index: int)
     if not (isinstance(was, Station) and isinstance(mover, Station)):
         rows[:, after["phase_at"]] = states[:, before["phase_at"]] * after["phases"] // max(1, before["phases"])
         return
-    for phase in range(before["phases"]):
-        parts = states[:, before["phase_at"] + phase]
-        if after["phases"]:
-            rows[:, after["phase_at"] + phase * after["phases"] // before["phases"]] += parts
-        else:
-            new.offer(rows, after, parts)
-    if after["mode_at"] == PASSING:
+    had = max(1, before["phases"])
+    for phase in range(had):
+        rows[:, after["phase_at"] + phase * after["phases"] // had] += states[:, before["phase_at"] + phase]
+    if after["mode_at"] == ZERO:
         return
     for number, mode in enumerate(mover.modes):
         within = states[:, before["mode_at"]] == number

@@ -33,7 +33,7 @@ class Layout:
         self.machines = [mover.k if isinstance(mover, Station) else 1 for mover in self.movers]
         self.notes: list[str] = []
         self.tape = Tape()
-        self.width = r.PASSING + 1
+        self.width = r.ZERO + 1
         self.counters = len(self.movers)
         self.open_ends: dict[int, Primitive] = {}  # The places of the numbers that are truncated, and their blocks.
         if before:
@@ -57,12 +57,10 @@ class Layout:
             _array(self.records, r.MOVER),
             _array(self._links, r.LINK),
             _array(self._queues, r.QUEUE),
+            _array(self._modes, r.MODE),
             np.array(self._indices, np.int32),
         )
-        self.clocks = Clocks(
-            _array(self._phases, r.PHASE), _array(self._modes, r.MODE), _array(self._switches, r.SWITCH),
-            self.tape.array(),
-        )  # fmt: skip
+        self.clocks = Clocks(_array(self._phases, r.PHASE), _array(self._switches, r.SWITCH), self.tape.array())
 
     def start(self) -> Ints:
         """Return the state at time 0, before anything has moved, as the one row of an array."""
@@ -74,20 +72,8 @@ class Layout:
             if isinstance(mover, Station):
                 rows[0, record["mode_at"]] = lasting_mode(mover.modes, 0)
             elif record["unlimited"] and record["role"] == r.SOURCE:
-                self.offer(rows, record, np.ones(1, np.int32))
+                rows[0, record["undrawn_at"]] = 1
         return rows
-
-    def offer(self, rows: Ints, record: _Fields, parts: Ints) -> None:
-        """Give a mover this many finished parts in each row."""
-        link = self._links[record["outputs"]]
-        if record["undrawn_at"] >= 0:
-            rows[:, record["undrawn_at"]] += parts
-            return
-        rows[:, link["blocked_at"]] += parts
-        if (queue := self.stores[link["store"]]["queue"]) >= 0:
-            waiting = rows[:, self._queues[queue]["first"] : self._queues[queue]["last"]]
-            place = np.arange(waiting.shape[1]) - np.count_nonzero(waiting, axis=1)[:, None]
-            waiting[(place >= 0) & (place < parts[:, None])] = record["outputs"] + 1
 
     def _place(self, count: int = 1) -> int:
         self.width += count
@@ -125,18 +111,16 @@ class Layout:
     def _mover(self, index: int, mover: Station | Terminal) -> _Fields:
         signal = signal_of(mover)
         record: _Fields = {"k": 1, "unlimited": signal == math.inf, "loses": False, "lost_counter": -1, "queue": -1}
-        record.update(held_at=self._place(), undrawn_at=self._place() if len(mover.outputs) > 1 else -1)
+        record.update(held_at=self._place(), undrawn_at=self._place(), is_on=signal != 0)
         record.update(signal=self.tape.signal(0.0 if record["unlimited"] else signal, mover), timed=uses_time(signal))
         record["first_read"], record["last_read"] = self._list(sorted(levels_used(signal)))
         if isinstance(mover, Station):
             first, count = self._fit(mover, "cycle time", with_transfer(mover.te, mover.transfer))
-            record.update(role=r.STATION, k=mover.k, phase_at=self._place(count))
+            record.update(role=r.STATION, k=mover.k, phase_at=self._place(max(1, count)))
         else:
             first, count = (0, 0) if record["unlimited"] else self._fit(mover, "time between arrivals", mover.gap)
             record.update(role=r.DEMAND if mover.inputs else r.SOURCE, phase_at=self._place())
-            record.update(loses=not mover.waits, lost_counter=self._counter())
-            if mover.waits and not record["unlimited"]:
-                self.open_ends[record["held_at"]] = mover
+            record.update(loses=not mover.waits and not record["unlimited"], lost_counter=self._counter())
         record.update(first_phase=first, phases=count, first_mode=len(self._modes))
         record["mode_at"] = self._add_modes(mover, mover.modes if isinstance(mover, Station) else ALWAYS_UP)
         sides = {"inputs": mover.inputs, "outputs": mover.outputs}
@@ -145,6 +129,9 @@ class Layout:
             for store, amount in links:
                 link = {"mover": index, "store": store, "quantity": round(amount), "share": amount}
                 self._links.append(link | {"blocked_at": self._place() if side == "outputs" else -1, "side": side})
+        if isinstance(mover, Terminal) and mover.waits and not record["unlimited"]:
+            backlogs = [link["blocked_at"] for link in self._links[record["outputs"] : record["on_start"]]]
+            self.open_ends.update(dict.fromkeys(backlogs or [record["held_at"]], mover))
         return record | {"last_link": len(self._links)}
 
     def _add_modes(self, mover: Mover, modes: Sequence[Mode]) -> int:
@@ -156,7 +143,7 @@ class Layout:
                 self._switches.append({"to": to, "on_work": switch.on_work, "first_phase": phase})
             self._modes.append({"speed": mode.speed, "first_switch": first, "last_switch": len(self._switches)})
         if modes == ALWAYS_UP:
-            return r.PASSING  # Any number that is 0 in every lasting state will do.
+            return r.ZERO
         return self._place(1 + max(len(mode.switches) for mode in modes))
 
     def _fit(self, mover: Mover, what: str, duration: Duration) -> tuple[int, int]:

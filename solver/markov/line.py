@@ -114,13 +114,13 @@ class LineModel(Model):
     def _loosen(self, place: int, factor: float) -> None:
         added = math.ceil(self._margins[place] * (factor - 1))
         self._margins[place] += added
-        self._bounds[place] = max(self._bounds[place], int(self._found.states[:, place].max())) + added
+        self._bounds[place] += added
 
     def _build(self, rows: Ints, chances: Floats) -> None:
         layout, progress = self._layout, self._progress
         while (rest := lasting(layout, reach(layout, rows, self._bounds, progress), chances, progress)).burst:
-            for place in rest.burst:
-                self._bounds[place] *= 2
+            for place, reached in rest.burst.items():
+                self._bounds[place] = reached + max(self._margins[place], reached // 8)
         self._found, self._brinks, self.start = rest.found, rest.brinks, rest.p
         self.chain, self.gauges = line_chain(layout, rest.found)
         self.moved = np.bincount(counter_meters(self.gauges, layout), rest.moved, self.gauges.meters)

@@ -78,7 +78,7 @@ def _wire_movers(gauges: Gauges, layout: Layout, found: Reach) -> None:
     mover, cells = column - len(layout.stores), len(found.kinds) + views
     records = layout.line.movers[mover]
     is_station = records["role"] == STATION
-    is_up = layout.clocks.modes["speed"][records["first_mode"] + mode] > 0
+    is_up = layout.line.modes["speed"][records["first_mode"] + mode] > 0
     machines = np.maximum(records["k"], held)  # A machine that was taken away first finishes its part.
     share, on = (is_station & is_up) / machines, gain(dial, ON)
     gauges.add(gauges.mover(mover, m.BUSY), cells, share * busy, on)

@@ -35,7 +35,7 @@ def refuse_overload(
     far = bounds[place] + MAX_STATES
     states[:, place] = far
     try:
-        found = reach(layout, states, bounds, progress, pin=(place, far))
+        found = reach(layout, states, {**bounds, place: far}, progress, pin=(place, far))
         rest = lasting(layout, found, chances, progress)
         chain, _ = line_chain(layout, rest.found)
         gains = chain.dials.gains(0.0, rest.p)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,17 +11,27 @@ from solver.engine.interface import Refusal
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
 from solver.markov import budget, numbering, search
+from solver.markov.classes import origins
 from solver.markov.layout import Layout
 from solver.markov.numbering import rows_of
 from solver.markov.records import ENDLESS, Instant, Ints
-from solver.markov.search import Desk, Findings
+from solver.markov.search import FAN_OUT, MOVE, ROW, Desk, Findings
 
 _SLICE = 400_000  # Numbers of state to expand between two looks at the Stop button.
 
 
+class Entries(NamedTuple):
+    """The ways from the seeds to the states that they settle in."""
+
+    seed: Ints
+    target: Ints
+    kind: Ints
+    chance: Floats
+
+
 @dataclass(frozen=True)
 class Reach:
-    """All that the search found. ``entries`` numbers the rows that it started from, which moved ``counts``."""
+    """All that the search found. State s has the transitions ``first[s]`` to ``first[s + 1]``."""
 
     states: Ints
     dials: Ints
@@ -32,41 +43,32 @@ class Reach:
     target: Ints
     kind: Ints
     weight: Floats
-    entries: Ints
-    counts: Ints
+    entries: Entries
 
 
 def reach(
-    layout: Layout, rows: Ints, bounds: Mapping[int, int], progress: Progress, pin: tuple[int, int] = (-1, 0)
+    layout: Layout, seeds: Ints, bounds: Mapping[int, int], progress: Progress, pin: tuple[int, int] = (-1, 0)
 ) -> Reach:
-    """Find every state that ``rows`` lead to, going no further from one that is beyond ``bounds``."""
-    line, columns = layout.line, len(layout.stores) + len(layout.movers)
+    """Find every state that ``seeds`` lead to, going no further from one that is beyond ``bounds``."""
+    columns = len(layout.stores) + len(layout.movers)
     limit = min(budget.MAX_STATES, budget.MAX_STATE_NUMBERS // (layout.width + columns))
-    widest_split = max(len(mover.outputs) for mover in layout.movers)
-    clocks = min(sum(layout.machines) + len(layout.clocks.switches), len(layout.clocks.phases) + 1)
-    fan_out = columns + 2 * clocks * max(1, widest_split)  # The most that one state can add to any table.
-    desk = _desk(layout, bounds, pin)
-    found = _findings(layout, len(rows) + 2 * fan_out + 256, 2 * fan_out + 256)
-    entries, counts = np.empty(len(rows), np.int32), np.empty((len(rows), layout.counters), np.int32)
-    step = 1 + _SLICE // (layout.width + columns)
-    for start in range(0, len(rows), step):
-        part = slice(start, start + step)
-        if not search.enter(line, found, desk, rows[part], counts[part], entries[part]):
-            raise timeless_loop(layout, desk.now.counts > 1000)
-        progress.check()
-    desk.bounds[:] = np.maximum(desk.bounds, rows_of(found.states).max(axis=0))
-    while found.cursor[0] < (count := int(found.states.slots[-1])):
-        if count > limit or found.cursor[1] > budget.MAX_TRANSITIONS:
+    events = 2 * min(sum(layout.machines) + len(layout.clocks.switches), len(layout.clocks.phases)) + 1
+    fan_out = columns + events * max(1, *(len(mover.outputs) for mover in layout.movers))
+    desk, found = _desk(layout, events, bounds, pin), _findings(layout, len(seeds), fan_out)
+    while found.cursor[ROW] - len(seeds) < (count := int(found.states.slots[-1])):
+        if count > limit or found.cursor[MOVE] > budget.MAX_TRANSITIONS:
             raise _too_large(layout, bounds, min(count, limit))
-        found = _with_room(found, fan_out, limit)
-        if not search.explore(line, layout.clocks, found, desk, step, fan_out):
-            raise timeless_loop(layout, desk.now.counts > 1000)
         progress.report(None, f"Building the chain: {count:,} states")
-    edges = found.cursor[1]
+        found = _with_room(found, len(seeds), limit)
+        if not search.explore(layout.line, layout.clocks, found, desk, seeds, 1 + _SLICE // (layout.width + columns)):
+            raise timeless_loop(layout, desk.now.counts > 1000)
+    first = found.first[: len(seeds) + count + 1]
+    entries, moves = slice(first[len(seeds)]), slice(first[len(seeds)], first[-1])
     return Reach(
         rows_of(found.states), rows_of(found.dials), rows_of(found.kinds), rows_of(found.views),
-        found.status[:count], found.seen[:count], found.first[: count + 1],
-        found.target[:edges], found.kind[:edges], found.weight[:edges], entries, counts,
+        found.status[:count], found.seen[:count], first[len(seeds) :] - moves.start,
+        found.target[moves], found.kind[moves], found.weight[moves],
+        Entries(origins(first[: len(seeds) + 1]), found.target[entries], found.kind[entries], found.weight[entries]),
     )  # fmt: skip
 
 
@@ -88,18 +90,21 @@ def _too_large(layout: Layout, bounds: Mapping[int, int], count: int) -> Refusal
     return Refusal(culprit.problem(f"{message} The devs engine runs a line of any size."))
 
 
-def _desk(layout: Layout, bounds: Mapping[int, int], pin: tuple[int, int]) -> Desk:
+def _desk(layout: Layout, events: int, bounds: Mapping[int, int], pin: tuple[int, int]) -> Desk:
     def instant() -> Instant:
         return Instant(*(np.zeros(size, np.int32) for size in (layout.width, layout.counters, len(layout.line.queues))))
 
     limits = np.full(layout.width, ENDLESS, np.int32)
     limits[list(bounds)] = list(bounds.values())
     row = np.zeros(search.COUNTS + search.VIEW_WIDTH + layout.counters + len(layout.stores), np.int32)
-    return Desk(instant(), instant(), row, np.zeros(len(layout.stores)), limits, np.array(pin, np.int32))
+    listed = np.zeros((events, search.AFTER + layout.width), np.int32), np.zeros(events)
+    return Desk(instant(), instant(), *listed, row, np.zeros(len(layout.stores)), limits, np.array(pin, np.int32))
 
 
-def _findings(layout: Layout, states: int, room: int) -> Findings:
+def _findings(layout: Layout, seeds: int, fan_out: int) -> Findings:
     reads = max(record["last_read"] - record["first_read"] for record in layout.records)
+    room = 2 * fan_out + 256
+    states = seeds + room
     edges = 4 * states
     return Findings(
         numbering.empty(layout.width, states),
@@ -108,27 +113,28 @@ def _findings(layout: Layout, states: int, room: int) -> Findings:
         numbering.empty(search.VIEW_WIDTH, room),
         np.empty(states, np.int32),
         np.empty((states, len(layout.stores) + len(layout.movers)), np.int32),
-        np.zeros(states + 1, np.int32),
+        np.zeros(seeds + states + 1, np.int32),
         np.empty(edges, np.int32),
         np.empty(edges, np.int32),
         np.empty(edges),
-        np.zeros(2, np.int32),
+        np.array([0, 0, fan_out], np.int32),
     )
 
 
-def _with_room(found: Findings, fan_out: int, limit: int) -> Findings:
-    """Enlarge whatever the next state could overfill."""
+def _with_room(found: Findings, seeds: int, limit: int) -> Findings:
+    """Enlarge whatever the next row could overfill."""
+    rows, edges, fan_out = (int(found.cursor[place]) for place in (ROW, MOVE, FAN_OUT))
     for name in ("states", "dials", "kinds", "views"):
         table = getattr(found, name)
         if (needed := int(table.slots[-1]) + fan_out) > len(table.rows):
             room = min(4 * needed, limit + fan_out + 1) if name == "states" else 2 * needed
             found = found._replace(**{name: numbering.enlarged(table, room)})
-    done, edges = map(int, found.cursor)
+    done = max(0, rows - seeds)
     if (room := len(found.states.rows)) > len(found.status):
         found = found._replace(
             status=_longer(found.status, done, room),
             seen=_longer(found.seen, done, room),
-            first=_longer(found.first, done + 1, room + 1),
+            first=_longer(found.first, rows + 1, seeds + room + 1),
         )
     if edges + fan_out > len(found.target):
         room = min(4 * edges, budget.MAX_TRANSITIONS) + fan_out + 1

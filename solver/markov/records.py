@@ -15,7 +15,8 @@ Ints = NDArray[np.int32]
 Records = Any  # A record array, whose fields numba reads as attributes.
 
 ENDLESS = 2**30
-PASSING = 0  # The place that holds 1 + the mover whose arrival is lost unless it is served at this instant.
+PASSING = 0  # The place that holds 1 + the link of an arrival or order that is lost unless it is served at once.
+ZERO = 1  # A place that always holds 0.
 STATION, SOURCE, DEMAND = range(3)
 
 
@@ -26,11 +27,12 @@ def _record(whole: str, real: str = "") -> np.dtype:
 # ``queue`` holds 1 + the link of each part that is blocked on the store. A ground has a ``counter``.
 STORE = _record("waiting_at capacity is_wip counter queue first_giver last_giver first_taker last_taker")
 
-# ``held_at`` counts the parts on a station, or a terminal's backlog, and ``undrawn_at`` those with no wire yet.
+# ``held_at`` counts the parts on a station, or a demand's backlog, and ``undrawn_at`` those with no wire yet.
+# A source's backlog is counted on its links, where it has one place in a store's queue however long it is.
 # From ``phase_at``, a station has a count for each phase, and a terminal the number of its one phase.
 # ``queue`` holds 1 + the mover for each idle machine. Links ``inputs`` to ``outputs`` are the inputs, and so on.
 MOVER = _record(
-    "role k unlimited loses held_at undrawn_at phase_at first_phase phases mode_at first_mode queue lost_counter "
+    "role k is_on unlimited loses held_at undrawn_at phase_at first_phase phases mode_at first_mode queue lost_counter "
     "inputs outputs on_start on_finish last_link signal timed first_read last_read"
 )
 LINK = _record("mover store quantity blocked_at", "share")
@@ -47,6 +49,7 @@ class Line(NamedTuple):
     movers: Records
     links: Records
     queues: Records
+    modes: Records
     indices: Ints
 
 
@@ -54,7 +57,6 @@ class Clocks(NamedTuple):
     """What ends the wait in a state. A station's switches keep their phases just after its ``mode_at``."""
 
     phases: Records
-    modes: Records
     switches: Records
     tape: Floats
 

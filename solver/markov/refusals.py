@@ -34,6 +34,8 @@ def refusals(netlist: Netlist) -> Iterator[Problem]:
                 "its schedule or formula goes on changing with time, so no long run exists. Run it over time."
             )
     for station in netlist.stations:
+        if station.cycle == 0 and not isinstance(station.control, float):
+            yield station.problem("markov cannot gate a machine that takes no time. Give it a time, or use devs.")
         for duration in (station.te, *(switch.after for mode in station.modes for switch in mode.switches)):
             if duration.family == "erlang" and duration.shape[0] > _MOST_PHASES:
                 yield station.problem(f"markov takes at most {_MOST_PHASES:,} phases. Use the devs engine.")

@@ -1,7 +1,7 @@
 """The moves that take no time: parts go into stores, machines start, cards come back."""
 
 from solver.kernels.jit import inline, routine
-from solver.markov.records import DEMAND, ENDLESS, PASSING, SOURCE, STATION, Instant, Line, Records
+from solver.markov.records import DEMAND, ENDLESS, PASSING, SOURCE, STATION, Instant, Ints, Line, Records
 
 AT_REST, RUNAWAY = -1, -2
 _MAX_MOVES = 10_000_000
@@ -11,49 +11,46 @@ _MAX_MOVES = 10_000_000
 def settle(line: Line, now: Instant) -> int:
     """Make every move that can be made. Return ``AT_REST``, ``RUNAWAY``, or a mover that must draw a wire first."""
     state = now.state
-    for index in range(len(line.movers)):
-        _line_up(line, now, index)
     for _ in range(_MAX_MOVES):
         for index in range(len(line.movers)):
             mover = line.movers[index]
-            if mover.undrawn_at >= 0 and state[mover.undrawn_at]:
-                return index
-        if not _admit_one(line, now) and not _start_one(line, now):
-            if state[PASSING]:
-                _turn_away(line, now, state[PASSING] - 1)
+            if mover.role == STATION and mover.phases == 0 and state[mover.phase_at] and _can_work(line, now, mover):
+                state[mover.undrawn_at] += state[mover.phase_at]
+                state[mover.phase_at] = 0
+            if mover.queue >= 0:
+                _line_up(line, now, index)
+            if state[mover.undrawn_at]:
+                if mover.on_start > mover.outputs + 1:
+                    return index
+                while state[mover.undrawn_at]:
+                    choose(line, now, mover.outputs)
+        if not _admit_one(line, now) and not _start_one(line, now) and not _turn_away(line, now):
             return AT_REST
     return RUNAWAY
 
 
-@inline
-def offer(line: Line, now: Instant, index: int) -> None:
-    """A mover has a part to pass on."""
-    mover = line.movers[index]
-    if mover.undrawn_at >= 0:
-        now.state[mover.undrawn_at] += 1
-    else:
-        choose(line, now, mover.outputs)
+@routine
+def choose(line: Line, now: Instant, place: int) -> None:
+    """A part that is done, or has arrived, now waits for this wire."""
+    link = line.links[place]
+    mover, queue = line.movers[link.mover], line.stores[link.store].queue
+    now.state[mover.undrawn_at] -= 1
+    now.state[link.blocked_at] += 1
+    if mover.loses:
+        now.state[PASSING] = place + 1
+    if queue >= 0 and (mover.role == STATION or now.state[link.blocked_at] == 1):
+        _join(line, now, queue, place + 1)
 
 
 @inline
-def choose(line: Line, now: Instant, link: int) -> None:
-    """A part waits for this wire."""
-    now.state[line.links[link].blocked_at] += 1
-    queue = line.stores[line.links[link].store].queue
-    if queue >= 0:
-        _join(line, now, queue, link + 1)
-
-
-@inline
-def level(line: Line, now: Instant, index: int) -> int:
+def level(line: Line, state: Ints, index: int) -> int:
     """Return a store's level as its block reports it."""
     store = line.stores[index]
-    total = now.state[store.waiting_at] + 0 if store.waiting_at >= 0 else 0
-    if store.is_wip:
-        for place in range(store.first_taker, store.last_taker):
-            link = line.links[line.indices[place]]
-            if line.movers[link.mover].role == STATION:
-                total += link.quantity * now.state[line.movers[link.mover].held_at]
+    total = state[store.waiting_at] + 0 if store.waiting_at >= 0 else 0
+    for place in range(store.first_taker, store.last_taker * store.is_wip):
+        link = line.links[line.indices[place]]
+        if line.movers[link.mover].role == STATION:
+            total += link.quantity * state[line.movers[link.mover].held_at]
     return total
 
 
@@ -62,7 +59,7 @@ def _admit_one(line: Line, now: Instant) -> bool:
     for index in range(len(line.stores)):
         store = line.stores[index]
         link = _longest_blocked(line, now, store)
-        if link >= 0 and level(line, now, index) < store.capacity:
+        if link >= 0 and level(line, now.state, index) < store.capacity:
             if store.waiting_at >= 0:
                 now.state[store.waiting_at] += 1
             if store.counter >= 0:
@@ -74,11 +71,24 @@ def _admit_one(line: Line, now: Instant) -> bool:
 
 @inline
 def _start_one(line: Line, now: Instant) -> bool:
+    """Start a mover. Of rivals for a store, it is the one that has been idle longest."""
     for index in range(len(line.movers)):
         if _idle(line.movers[index], now) > 0 and _supplied(line, now, index):
-            _start(line, now, index)
+            chosen, queue = index, line.movers[index].queue
+            if queue >= 0:
+                place = line.queues[queue].first
+                while not _supplied(line, now, now.state[place] - 1):
+                    place += 1
+                chosen = now.state[place] - 1
+                _leave(line, now, queue, place)
+            _start(line, now, chosen)
             return True
     return False
+
+
+@inline
+def _can_work(line: Line, now: Instant, station: Records) -> bool:
+    return station.is_on and line.modes[station.first_mode + now.state[station.mode_at]].speed > 0.0
 
 
 @inline
@@ -89,7 +99,7 @@ def _idle(mover: Records, now: Instant) -> int:
     return 1 if mover.role == DEMAND and (mover.unlimited or now.state[mover.held_at] > 0) else 0
 
 
-@inline
+@routine
 def _supplied(line: Line, now: Instant, index: int) -> bool:
     """Say whether every input has its quantity. A buffer also hands over the parts that are blocked on it."""
     for place in range(line.movers[index].inputs, line.movers[index].outputs):
@@ -98,43 +108,31 @@ def _supplied(line: Line, now: Instant, index: int) -> bool:
         if not store.is_wip:
             for slot in range(store.first_giver, store.last_giver):
                 link = line.links[line.indices[slot]]
-                giver, blocked = line.movers[link.mover], now.state[link.blocked_at] + 0
-                if blocked and giver.role == SOURCE and giver.undrawn_at < 0:
-                    blocked = ENDLESS if giver.unlimited else now.state[giver.held_at] + 0
-                at_hand += blocked
+                giver = line.movers[link.mover]
+                at_hand += now.state[link.blocked_at]
+                if giver.unlimited and giver.on_start == giver.outputs + 1:
+                    at_hand += ENDLESS
         if at_hand < line.links[place].quantity:
             return False
     return True
 
 
-@routine
+@inline
 def _start(line: Line, now: Instant, index: int) -> None:
-    """Start this mover, or a rival for its stores that has been idle longer."""
-    state, queue = now.state, line.movers[index].queue
-    if queue >= 0:
-        place = line.queues[queue].first
-        while not _supplied(line, now, state[place] - 1):
-            place += 1
-        index = state[place] - 1
-        _leave(line, now, queue, place)
-    mover = line.movers[index]
-    if not mover.unlimited:
-        state[mover.held_at] += 1 if mover.role == STATION else -1
+    state, mover = now.state, line.movers[index]
     for place in range(mover.inputs, mover.outputs):
         store, quantity = line.stores[line.links[place].store], line.links[place].quantity
         stocked = min(quantity, state[store.waiting_at])
         state[store.waiting_at] -= stocked
         for _ in range(quantity - stocked):
             _release(line, now, _longest_blocked(line, now, store))
-    _return_cards(line, now, mover.on_start, mover.on_finish)
+    _return_cards(line, now, mover.on_start, mover.last_link if mover.role == DEMAND else mover.on_finish)
     if mover.role == DEMAND:
-        _return_cards(line, now, mover.on_finish, mover.last_link)
+        state[mover.held_at] -= 1 - mover.unlimited
         now.counts[index] += 1
-        _line_up(line, now, index)
-    elif mover.phases:
-        state[mover.phase_at] += 1
     else:
-        offer(line, now, index)
+        state[mover.held_at] += 1
+        state[mover.phase_at] += 1
 
 
 @routine
@@ -142,35 +140,36 @@ def _release(line: Line, now: Instant, place: int) -> None:
     """The part that has been blocked longest on a store leaves its mover, by this link."""
     link = line.links[place]
     mover, queue = line.movers[link.mover], line.stores[link.store].queue
+    now.counts[link.mover] += 1
     now.state[link.blocked_at] -= 1
+    if mover.role == STATION:
+        now.state[mover.held_at] -= 1
+        _return_cards(line, now, mover.on_finish, mover.last_link)
+    elif mover.unlimited:
+        now.state[mover.undrawn_at if mover.on_start > mover.outputs + 1 else link.blocked_at] += 1
     if queue >= 0:
         _leave(line, now, queue, line.queues[queue].first)
-    if not mover.unlimited:
-        now.state[mover.held_at] -= 1
-    now.counts[link.mover] += 1
-    _return_cards(line, now, mover.on_finish, mover.last_link)
-    if mover.role == STATION:
-        _line_up(line, now, link.mover)
-    elif mover.unlimited or now.state[mover.held_at]:
-        offer(line, now, link.mover)
+        if mover.role == SOURCE and now.state[link.blocked_at]:
+            _join(line, now, queue, place + 1)
 
 
 @inline
-def _turn_away(line: Line, now: Instant, index: int) -> None:
-    """Lose the arrival of this instant, if it has not been served."""
-    state, mover = now.state, line.movers[index]
+def _turn_away(line: Line, now: Instant) -> bool:
+    """Lose the arrival or the order of this instant, if there is one that has not been served."""
+    state, token = now.state, now.state[PASSING] + 0
+    if token == 0:
+        return False
     state[PASSING] = 0
-    if state[mover.held_at] == 0:
-        return
-    state[mover.held_at] -= 1
+    link = line.links[token - 1]
+    mover, queue = line.movers[link.mover], line.stores[link.store].queue
+    backlog_at = link.blocked_at if mover.role == SOURCE else mover.held_at
+    if state[backlog_at] == 0:
+        return False
+    state[backlog_at] -= 1
     now.counts[mover.lost_counter] += 1
-    _line_up(line, now, index)
-    for link in range(mover.outputs, mover.on_start):
-        if state[mover.held_at] == 0 and state[line.links[link].blocked_at]:
-            state[line.links[link].blocked_at] = 0
-            queue = line.stores[line.links[link].store].queue
-            if queue >= 0:
-                _keep_first(line, now, queue, link + 1, 0)
+    if mover.role == SOURCE and queue >= 0:
+        _keep_first(line, now, queue, token, min(1, state[backlog_at]))
+    return True
 
 
 @inline
@@ -193,10 +192,9 @@ def _longest_blocked(line: Line, now: Instant, store: Records) -> int:
 def _line_up(line: Line, now: Instant, index: int) -> None:
     """Give a mover one place in its queue for each idle machine."""
     mover = line.movers[index]
-    if mover.queue >= 0:
-        idle = _idle(mover, now)
-        for _ in range(idle - _keep_first(line, now, mover.queue, index + 1, idle)):
-            _join(line, now, mover.queue, index + 1)
+    idle = _idle(mover, now)
+    for _ in range(idle - _keep_first(line, now, mover.queue, index + 1, idle)):
+        _join(line, now, mover.queue, index + 1)
 
 
 @routine
@@ -223,7 +221,7 @@ def _join(line: Line, now: Instant, queue: int, token: int) -> None:
         place += 1
 
 
-@inline
+@routine
 def _leave(line: Line, now: Instant, queue: int, place: int) -> None:
     if place - line.queues[queue].first < now.elders[queue]:
         now.elders[queue] -= 1

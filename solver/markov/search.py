@@ -8,11 +8,11 @@ one block's meters see of a state. States, dials, kinds and views are each numbe
 from typing import NamedTuple
 
 from solver.engine.meters import Floats
-from solver.kernels.jit import inline, kernel, routine
+from solver.kernels.jit import inline, kernel
 from solver.kernels.signals import signal
 from solver.markov.numbering import Numbering, number
-from solver.markov.records import PASSING, SOURCE, STATION, Clocks, Instant, Ints, Line
-from solver.markov.rules import AT_REST, RUNAWAY, choose, level, offer, settle
+from solver.markov.records import DEMAND, PASSING, SOURCE, STATION, ZERO, Clocks, Instant, Ints, Line, Records
+from solver.markov.rules import RUNAWAY, choose, level, settle
 
 # A kind is a row: its dial, how the rate depends on that, the rise and fall of the pinned number, the counts.
 DIAL, GAIN, RISE, FALL, COUNTS = range(5)
@@ -25,9 +25,16 @@ HELD, MODE, BUSY, VIEW_DIAL, VIEW_WIDTH = range(1, 6)
 # A state's ``status`` is one of these, or the place of a number that is beyond its bound.
 LASTING, VANISHING = -1, -2
 
+# The cursor: the next row and transition, and the most that one row adds to any table.
+ROW, MOVE, FAN_OUT = range(3)
+AFTER = GAIN + 1  # Where the state begins in a row of ``Desk.events``.
+
 
 class Findings(NamedTuple):
-    """State s has the transitions ``first[s]`` to ``first[s + 1]``. ``cursor`` is the next state and transition."""
+    """Row r has the transitions ``first[r]`` to ``first[r + 1]``.
+
+    The rows are the *seeds* that the search starts from, which lead to where they settle, and then the states.
+    """
 
     states: Numbering
     dials: Numbering
@@ -43,10 +50,15 @@ class Findings(NamedTuple):
 
 
 class Desk(NamedTuple):
-    """Room to work. ``pin`` is the place of a number that is held at ``pin[1]``, or -1."""
+    """Room to work. ``pin`` is the place of a number that is held at ``pin[1]``, or -1.
+
+    ``events`` lists what can happen next in the state at hand: a dial, a gain, and the state before it settles.
+    """
 
     now: Instant
-    drawn: Instant
+    paused: Instant
+    events: Ints
+    weights: Floats
     row: Ints
     levels: Floats
     bounds: Ints
@@ -54,175 +66,163 @@ class Desk(NamedTuple):
 
 
 @kernel
-def explore(line: Line, clocks: Clocks, found: Findings, desk: Desk, states: int, fan_out: int) -> bool:
-    """Expand up to this many states, or until room runs short. Return False at a loop that takes no time."""
-    for _ in range(states):
-        origin = found.cursor[0] + 0
-        if origin == found.states.slots[-1] or found.cursor[1] + fan_out > len(found.target):
+def explore(line: Line, clocks: Clocks, found: Findings, desk: Desk, seeds: Ints, rows: int) -> bool:
+    """Expand up to this many rows, or until room runs short. Return False at a loop that takes no time."""
+    cursor = found.cursor
+    for _ in range(rows):
+        origin = cursor[ROW] - len(seeds)
+        room = min(len(found.target) - cursor[MOVE], _room(found.states), _room(found.kinds))
+        if origin == found.states.slots[-1] or min(room, _room(found.dials), _room(found.views)) < cursor[FAN_OUT]:
             break
-        if _cramped(found.states, fan_out) or _cramped(found.kinds, fan_out):
-            break
-        if _cramped(found.dials, fan_out) or _cramped(found.views, fan_out):
-            break
-        if not _expand(line, clocks, found, desk, origin):
-            return False
-        found.cursor[0] += 1
-        found.first[origin + 1] = found.cursor[1]
-    return True
-
-
-@kernel
-def enter(line: Line, found: Findings, desk: Desk, rows: Ints, counts: Ints, numbers: Ints) -> bool:
-    """Let each row settle, and note its number and what it moved. Return False at a loop that takes no time."""
-    for index in range(len(rows)):
-        _load(line, desk.now, rows[index])
-        if settle(line, desk.now) == RUNAWAY:
-            return False
-        numbers[index] = number(found.states, desk.now.state)
-        _assign(counts[index], desk.now.counts)
+        state, status, events = seeds[cursor[ROW]] if origin < 0 else found.states.rows[origin], VANISHING, 0
+        if origin >= 0:
+            found.status[origin] = status = _status(line, desk.bounds, state)
+        if status == LASTING:
+            events = _look(line, clocks, found.dials, found.views, desk, state, found.seen[origin])
+        elif status == VANISHING:
+            desk.events[0, DIAL], desk.events[0, GAIN], desk.weights[0], events = 0, FIXED, 1.0, 1
+            _assign(desk.events[0][AFTER:], state)
+        for event in range(events):
+            if not _follow(line, found, desk, event):
+                return False
+        cursor[ROW] += 1
+        found.first[cursor[ROW]] = cursor[MOVE]
     return True
 
 
 @inline
-def _cramped(table: Numbering, fan_out: int) -> bool:
-    return table.slots[-1] + fan_out > len(table.rows)
+def _room(table: Numbering) -> int:
+    return len(table.rows) - table.slots[-1]
 
 
 @inline
-def _expand(line: Line, clocks: Clocks, found: Findings, desk: Desk, origin: int) -> bool:
-    now, state = desk.now, found.states.rows[origin]
-    _load(line, now, state)
-    found.status[origin] = LASTING
+def _status(line: Line, bounds: Ints, state: Ints) -> int:
     for place in range(len(state)):
-        if state[place] > desk.bounds[place]:
-            found.status[origin] = place
-            return True
-    for mover in line.movers:
-        if mover.undrawn_at >= 0 and state[mover.undrawn_at]:
-            found.status[origin] = VANISHING
-            return _follow(line, found, desk, 0, FIXED, 1.0)
-    for index in range(len(line.stores)):
-        desk.levels[index] = level(line, now, index)
-        waiting = state[max(PASSING, line.stores[index].waiting_at)]
-        found.seen[origin, index] = _view(found, desk.row, index, int(desk.levels[index]), 0, waiting, 0)
+        if state[place] > bounds[place]:
+            return place
     for index in range(len(line.movers)):
-        if not _fire(line, clocks, found, desk, origin, index):
-            return False
-    return True
+        if state[line.movers[index].undrawn_at]:
+            return VANISHING
+    return LASTING
 
 
 @inline
-def _fire(line: Line, clocks: Clocks, found: Findings, desk: Desk, origin: int, index: int) -> bool:
-    """Add the transitions of one mover: the end of each phase of its work, of its arrivals and of its mode."""
-    mover, now, state = line.movers[index], desk.now, found.states.rows[origin]
-    dial, is_station = _dial(line, found, desk, index), mover.role == STATION
-    runs = mover.timed or signal(clocks.tape, mover.signal, 0.0, desk.levels) > 0.0
-    mode = clocks.modes[mover.first_mode + state[mover.mode_at]]
-    busy = 0
-    for place in range(mover.phase_at, mover.phase_at + (mover.phases if is_station else 0)):
-        busy += state[place]
-    column = len(line.stores) + index
-    found.seen[origin, column] = _view(found, desk.row, column, state[mover.held_at], state[mover.mode_at], busy, dial)
+def _look(line: Line, clocks: Clocks, dials: Numbering, views: Numbering, desk: Desk, state: Ints, seen: Ints) -> int:
+    """Note each block's view of a lasting state, list the events that can end it, and return how many."""
+    row, events = desk.row, 0
+    for index in range(len(line.stores)):
+        desk.levels[index] = row[HELD] = level(line, state, index)
+        row[0], row[MODE], row[VIEW_DIAL] = index, 0, 0
+        row[BUSY] = state[max(ZERO, line.stores[index].waiting_at)]
+        seen[index] = number(views, row)
+    for index in range(len(line.movers)):
+        mover = line.movers[index]
+        row[0] = index  # A dial is a row: the mover, and the levels that its signal reads.
+        for place in range(dials.rows.shape[1] - 1):
+            read = mover.first_read + place
+            row[1 + place] = int(desk.levels[line.indices[read]]) if read < mover.last_read else 0
+        dial, held, busy = number(dials, row), state[mover.held_at] + 0, 0
+        for place in range(mover.phase_at, mover.phase_at + max(1, mover.phases) * (mover.role == STATION)):
+            busy += state[place]
+        for place in range(mover.outputs, mover.on_start * (mover.role == SOURCE and not mover.unlimited)):
+            held += state[line.links[place].blocked_at]
+        row[0], row[HELD], row[MODE] = len(line.stores) + index, held, state[mover.mode_at]
+        row[BUSY], row[VIEW_DIAL] = busy, dial
+        seen[len(line.stores) + index] = number(views, row)
+        first = events
+        runs = mover.timed or signal(clocks.tape, mover.signal, 0.0, desk.levels) > 0.0
+        events = _list_events(line, clocks, desk, state, mover, busy / mover.k, runs, events)
+        for event in range(first, events):
+            desk.events[event, DIAL] = dial
+    return events
 
-    tasks = mover.phases if is_station else min(1, mover.phases)
-    for clock in range(tasks + mode.last_switch - mode.first_switch):
+
+@inline
+def _list_events(
+    line: Line, clocks: Clocks, desk: Desk, state: Ints, mover: Records, share: float, runs: bool, events: int
+) -> int:
+    """Add the end of each phase of a mover's work or arrivals, and of the clocks of its mode."""
+    mode, is_station = line.modes[mover.first_mode + state[mover.mode_at]], mover.role == STATION
+    tasks, switches = mover.phases if is_station else min(1, mover.phases), mode.last_switch - mode.first_switch
+    for clock in range(tasks + switches):
         if clock < tasks:
             place, gain = mover.phase_at + clock, SCALED
-            phase = mover.first_phase + (clock if is_station else state[place])
+            phase = clocks.phases[mover.first_phase + (clock if is_station else state[place])]
             pace = mode.speed * state[place] if is_station else 1.0
         else:
             switch = clocks.switches[mode.first_switch + clock - tasks]
             place, gain = mover.mode_at + 1 + clock - tasks, GATED if switch.on_work else FIXED
-            phase = switch.first_phase + state[place]
-            pace = busy / mover.k if switch.on_work else 1.0
-        for ends in range(2):
-            chance = clocks.phases[phase].exit if ends else 1.0 - clocks.phases[phase].exit
-            if pace * chance == 0.0 or (gain != FIXED and not runs):
+            phase = clocks.phases[switch.first_phase + state[place]]
+            pace = share if switch.on_work else 1.0
+        for ends in range(2 if runs or gain == FIXED else 0):
+            weight = pace * phase.rate * (phase.exit if ends else 1.0 - phase.exit)
+            if weight == 0.0:
                 continue
-            _load(line, now, state)
+            desk.events[events, GAIN], desk.weights[events] = gain, weight
+            after, events = desk.events[events][AFTER:], events + 1
+            _assign(after, state)
             if clock < tasks and is_station:
-                now.state[place] -= 1
-                if ends:
-                    offer(line, now, index)
-                else:
-                    now.state[place + 1] += 1
+                after[place] -= 1
+                after[mover.undrawn_at if ends else place + 1] += 1
             elif not ends:
-                now.state[place] += 1
+                after[place] += 1
             elif clock < tasks:
-                _arrive(line, now, index)
+                after[place] = 0
+                after[mover.undrawn_at if mover.role == SOURCE else mover.held_at] += 1
+                after[PASSING] = mover.inputs + 1 if mover.role == DEMAND and mover.loses else 0
             else:
-                now.state[mover.mode_at] = clocks.switches[mode.first_switch + clock - tasks].to
-                for other in range(mode.last_switch - mode.first_switch):
-                    now.state[mover.mode_at + 1 + other] = 0
-            if not _follow(line, found, desk, dial, gain, pace * chance * clocks.phases[phase].rate):
-                return False
-    return True
+                after[mover.mode_at] = clocks.switches[mode.first_switch + clock - tasks].to
+                for other in range(switches):
+                    after[mover.mode_at + 1 + other] = 0
+    return events
 
 
 @inline
-def _arrive(line: Line, now: Instant, index: int) -> None:
-    mover = line.movers[index]
-    now.state[mover.phase_at] = 0
-    now.state[mover.held_at] += 1
-    now.state[PASSING] = index + 1 if mover.loses else 0
-    if mover.role == SOURCE and now.state[mover.held_at] == 1:
-        offer(line, now, index)
-
-
-@inline
-def _follow(line: Line, found: Findings, desk: Desk, dial: int, gain: int, weight: float) -> bool:
-    """Settle after an event, and record where it leads. A second draw of a wire is left to a vanishing state."""
-    drawer = settle(line, desk.now)
-    if drawer < 0:
-        _record(found, desk, desk.now, dial, gain, weight)
-        return drawer == AT_REST
-    mover, drawn = line.movers[drawer], desk.drawn
-    for link in range(mover.outputs, mover.on_start):
-        _assign(drawn.state, desk.now.state)
-        _assign(drawn.counts, desk.now.counts)
-        _assign(drawn.elders, desk.now.elders)
-        drawn.state[mover.undrawn_at] -= 1
-        choose(line, drawn, link)
-        if settle(line, drawn) == RUNAWAY:
-            _assign(desk.now.counts, drawn.counts)
+def _follow(line: Line, found: Findings, desk: Desk, event: int) -> bool:
+    """Settle after an event, by each wire if one is drawn. A second draw is left to a vanishing state."""
+    now, paused = desk.now, desk.paused
+    _load(line, now, desk.events[event][AFTER:])
+    link, last, weight = -1, -1, desk.weights[event]
+    while True:
+        outcome = settle(line, now)
+        if outcome == RUNAWAY:
             return False
-        _record(found, desk, drawn, dial, gain, weight * line.links[link].share)
-    return True
+        if link < 0 <= outcome:
+            link, last = line.movers[outcome].outputs, line.movers[outcome].on_start
+            _copy(paused, now)
+        else:
+            _record(found, desk, event, weight)
+            if link == last:
+                return True
+            _copy(now, paused)
+        choose(line, now, link)
+        weight = desk.weights[event] * line.links[link].share
+        link += 1
 
 
 @inline
-def _record(found: Findings, desk: Desk, now: Instant, dial: int, gain: int, weight: float) -> None:
-    row, edge, change = desk.row, found.cursor[1], 0
+def _record(found: Findings, desk: Desk, event: int, weight: float) -> None:
+    now, row, move, change = desk.now, desk.row, found.cursor[MOVE], 0
     if desk.pin[0] >= 0:
         change = now.state[desk.pin[0]] - desk.pin[1]
         now.state[desk.pin[0]] = desk.pin[1]
-    row[DIAL], row[GAIN], row[RISE], row[FALL] = dial, gain, max(change, 0), max(-change, 0)
-    for place in range(len(now.counts)):
-        row[COUNTS + place] = now.counts[place]
-    found.kind[edge] = number(found.kinds, row)
-    found.target[edge] = number(found.states, now.state)
-    found.weight[edge] = weight
-    found.cursor[1] += 1
+    row[DIAL], row[GAIN] = desk.events[event, DIAL], desk.events[event, GAIN]
+    row[RISE], row[FALL] = max(change, 0), max(-change, 0)
+    _assign(row[COUNTS:], now.counts)
+    found.kind[move] = number(found.kinds, row)
+    found.target[move] = number(found.states, now.state)
+    found.weight[move] = weight
+    found.cursor[MOVE] += 1
 
 
 @inline
-def _dial(line: Line, found: Findings, desk: Desk, index: int) -> int:
-    """A dial is a row: the mover, and the levels that its signal reads."""
-    mover, row = line.movers[index], desk.row
-    row[0] = index
-    for place in range(found.dials.rows.shape[1] - 1):
-        read = mover.first_read + place
-        row[1 + place] = int(desk.levels[line.indices[read]]) if read < mover.last_read else 0
-    return number(found.dials, row)
+def _copy(target: Instant, source: Instant) -> None:
+    _assign(target.state, source.state)
+    _assign(target.counts, source.counts)
+    _assign(target.elders, source.elders)
 
 
 @inline
-def _view(found: Findings, row: Ints, column: int, held: int, mode: int, busy: int, dial: int) -> int:
-    row[0], row[HELD], row[MODE], row[BUSY], row[VIEW_DIAL] = column, held, mode, busy, dial
-    return number(found.views, row)
-
-
-@routine
 def _load(line: Line, now: Instant, state: Ints) -> None:
     _assign(now.state, state)
     for place in range(len(now.counts)):

@@ -26,33 +26,36 @@ class Lasting:
     """``found`` now has only lasting states, over which ``p`` is the distribution at the start.
 
     ``moved`` counts what moved on the way there. ``brinks`` lists, for the place of each number that is cut
-    short, the states where that happens, and ``burst`` the places whose bounds the start itself is beyond.
+    short, the states where that happens, and ``burst`` how far the start itself goes beyond any bounds.
     """
 
     found: Reach
     p: Floats
     moved: Floats
     brinks: dict[int, Ints]
-    burst: list[int]
+    burst: dict[int, int]
 
 
 def lasting(layout: Layout, found: Reach, chances: Floats, progress: Progress) -> Lasting:
-    """``chances`` are those of the rows that the search started from."""
-    p = np.bincount(found.entries, chances, len(found.status))
-    moved = np.einsum("i,ij->j", chances, found.counts)
+    """``chances`` are those of the seeds that the search started from."""
+    entries = found.entries
+    chances = chances[entries.seed] * entries.chance
+    p = np.bincount(entries.target, chances, len(found.status))
+    moved = np.bincount(entries.kind, chances, len(found.kinds)) @ found.kinds[:, COUNTS:]
     if (found.status == VANISHING).any():
         found, p, drawn = _without_vanishing(layout, found, p, progress)
         moved += drawn
     keep = found.status == LASTING
     if keep.all():
-        return Lasting(found, p, moved, {}, [])
+        return Lasting(found, p, moved, {}, {})
     numbers = np.cumsum(keep, dtype=np.int32) - 1
     beyond = np.flatnonzero(~keep[found.target])
     places, at = found.status[found.target[beyond]], numbers[np.searchsorted(found.first, beyond, "right") - 1]
     target = numbers[found.target]
     target[beyond] = at
     brinks = {int(place): np.unique(at[places == place]) for place in np.unique(places)}
-    burst = sorted(set(found.status[~keep & (p > 0)].tolist()))
+    outside = ~keep & (p > 0)
+    burst = {place: int(found.states[outside, place].max()) for place in set(found.status[outside].tolist())}
     first = np.append(found.first[:-1][keep], found.first[-1])
     found = replace(found, states=found.states[keep], seen=found.seen[keep], first=first, target=target)
     return Lasting(found, p[keep], moved, brinks, burst)

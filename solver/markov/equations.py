@@ -1,0 +1,123 @@
+"""The forward equations of a diagram's chain, as lines of LaTeX. Nothing is built or solved for them."""
+
+import math
+from collections.abc import Iterator
+
+from palette.distributions import Duration
+from palette.values import levels_used, uses_time
+from solver.markov.budget import most_phases, whole
+from solver.markov.phases import fit, phase_count, with_transfer
+from solver.netlist.primitives import Holds, Netlist, Station, Store, Terminal
+from solver.netlist.typeset import number, signal, text
+
+_MOST_LINES = 200
+_MOST_TERMS = 4  # On one line.
+
+
+def forward_equations(netlist: Netlist) -> list[str]:
+    """A single queue gets the paper's equations for P0..PK, and any other line the general form and its rates."""
+    lines: list[str] = []
+    if queue := _single_queue(netlist):
+        lines += _birth_and_death(netlist, queue)
+    elif len(netlist.movers) > len(netlist.valves):
+        lines += _general(netlist)
+    lines += _drawn(netlist)
+    return lines if len(lines) <= _MOST_LINES else [*lines[:_MOST_LINES], r"\vdots"]
+
+
+def _single_queue(netlist: Netlist) -> Store | None:
+    """Return the store of a line whose state is just its number of parts."""
+    if len(netlist.stations) != 1 or len(netlist.sources) != 1 or netlist.demands:
+        return None
+    (station,), (source,) = netlist.stations, netlist.sources
+    cycle, place = with_transfer(station.te, station.transfer), station.inputs[0].store
+    plain = source.outputs == station.inputs == ((place, 1.0),) and len(station.modes) == 1
+    plain &= all(netlist.stores[link.store].holds is Holds.EXITS for link in station.outputs)
+    plain &= all(fit(duration, 2).exact and phase_count(duration, 2) == 1 for duration in (cycle, source.gap))
+    plain &= levels_used(source.rate) | levels_used(station.control) <= {place}
+    store = netlist.stores[place]
+    return store if plain and not (source.waits and store.capacity < math.inf) and source.rate != math.inf else None
+
+
+def _birth_and_death(netlist: Netlist, store: Store) -> Iterator[str]:
+    (station,), (source,) = netlist.stations, netlist.sources
+    is_wip = store.holds is Holds.WIP
+    most = whole(store.capacity) + (0 if is_wip else station.k)
+    yield rf"P_n(t) = {text(f'the chance that n parts are at {station.name}, waiting or in work')}"
+    if most == 0:
+        yield "P_0 = 1"
+        return
+    yield r"\frac{dP_0}{dt} = \mu_1 P_1 - \lambda_0 P_0"
+    if most > 1:
+        within = "n > 0" if most == math.inf else f"0 < n < {number(most)}"
+        flows = r"\lambda_{n-1} P_{n-1} + \mu_{n+1} P_{n+1} - (\lambda_n + \mu_n) P_n"
+        yield rf"\frac{{dP_n}}{{dt}} = {flows}, \quad {within}"
+    if most < math.inf:
+        top, below = (f"{{{number(level)}}}" for level in (most, most - 1))
+        yield rf"\frac{{dP_{top}}}{{dt}} = \lambda_{below} P_{below} - \mu_{top} P_{top}"
+    yield rf"\lambda_n = {signal(source.rate, netlist)}"
+    working = rf"\min(n,\ {station.k}) \cdot " if station.k > 1 else ""
+    yield rf"\mu_n = {working}{number(station.modes[0].speed / station.cycle)}{_control(netlist, station)}"
+    if levels_used(source.rate) or levels_used(station.control):
+        yield f"{text(store.name)} = " + ("n" if is_wip else rf"\max(0,\ n - {station.k})")
+    yield rf"L_s = \sum_n n P_n, \quad L_q = \sum_n \max(0,\ n - {station.k}) P_n"
+
+
+def _general(netlist: Netlist) -> Iterator[str]:
+    timed = any(uses_time(terminal.rate) for terminal in (*netlist.sources, *netlist.demands))
+    time = "(t)" if timed or any(uses_time(station.control) for station in netlist.stations) else ""
+    yield rf"P_s(t) = {text('the chance of state s: the level of each store, and what each machine is doing')}"
+    yield rf"\frac{{dP_s}}{{dt}} = \sum_{{r \ne s}} q_{{rs}}{time} P_r - P_s \sum_{{r \ne s}} q_{{sr}}{time}"
+    yield text("Each rate q is one of these, times the share of any wire that is drawn:")
+    most = most_phases(netlist)
+    for terminal in (*netlist.sources, *netlist.demands):
+        if terminal.rate != math.inf:
+            yield from _arrivals(netlist, terminal, most)
+    for station in netlist.stations:
+        yield from _work(netlist, station, most)
+
+
+def _arrivals(netlist: Netlist, terminal: Terminal, most: int) -> Iterator[str]:
+    for which, rate in _phase_rates(terminal.gap, most):
+        scale = "" if rate == 1 else rf"{number(rate)} \cdot "
+        event = f"{terminal.name}, {'an order' if terminal.inputs else 'an arrival'}{which}:"
+        yield rf"{text(event)} \quad {scale}{signal(terminal.rate, netlist, factor=bool(scale))}"
+
+
+def _work(netlist: Netlist, station: Station, most: int) -> Iterator[str]:
+    speeds = {mode.speed for mode in station.modes}
+    speed = "" if speeds == {1.0} else rf" \cdot {text('speed')}"
+    for which, rate in _phase_rates(with_transfer(station.te, station.transfer), most):
+        event = f"{station.name}, a part's work{which}:"
+        yield rf"{text(event)} \quad {number(rate)} \cdot {text('busy')}{speed}{_control(netlist, station)}"
+    for mode in station.modes:
+        for switch in mode.switches:
+            share = rf" \cdot {text('busy')} / {station.k}" if switch.on_work else ""
+            for which, rate in _phase_rates(switch.after, most):
+                event = f"{station.name}, from {mode.name} to {station.modes[switch.to].name}{which}:"
+                yield rf"{text(event)} \quad {number(rate)}{share}"
+
+
+def _phase_rates(duration: Duration, most: int) -> list[tuple[str, float]]:
+    rates = [phase.rate for phase in fit(duration, most).phases]
+    if len(set(rates)) == 1:
+        return [(f", each of {len(rates)} phases" if len(rates) > 1 else "", rates[0])]
+    return [(f", phase {place}", rate) for place, rate in enumerate(rates, 1)]
+
+
+def _control(netlist: Netlist, station: Station) -> str:
+    return "" if station.control == 1 else rf" \cdot {signal(station.control, netlist, factor=True)}"
+
+
+def _drawn(netlist: Netlist) -> Iterator[str]:
+    def flow(mover: int) -> str:
+        valve = netlist.valves[mover - len(netlist.movers)]
+        return rf"{signal(valve.rate, netlist, factor=True)} \cdot {text(netlist.stores[valve.inputs[0].store].name)}"
+
+    for index, store in enumerate(netlist.stores):
+        if store.holds is Holds.LEVEL:
+            terms = [f"+ {flow(mover)}" for mover, _ in netlist.givers[index]]
+            terms += [f"- {flow(mover)}" for mover, _ in netlist.takers[index]]
+            rows = [" ".join(terms[start : start + _MOST_TERMS]) for start in range(0, len(terms), _MOST_TERMS)]
+            yield rf"\frac{{d\,{text(store.name)}}}{{dt}} = {rows[0].removeprefix('+ ')}"
+            yield from (rf"\qquad {row}" for row in rows[1:])
