@@ -64,7 +64,9 @@ class _Inquiry:
     def verdict(self, pool: Pool, progress: Progress) -> _Verdict:
         if not any(figures["total"] > 0 for figures in self.figures[: len(self.stations)]):
             return None, "No machine finished a part, so none can be named."
-        if any("deadlock" in note.lower() and not note.startswith("In ") for note in self.result.notes):
+        if self.result.system.get("p_deadlock", 1.0) > 0.5 and any(
+            note.startswith("A deadlock") for note in self.result.notes
+        ):
             return None, "The line runs into a deadlock, which no faster machine would cure."
         if flows_freely(self.netlist):
             blame = blame_by_rates(self.netlist, self.loads)

@@ -9,7 +9,7 @@ from solver.engine.progress import Progress
 from solver.study.pool import Job, Pool, run_batch
 
 _CONNECT_SECONDS = 5
-_LEAST_SIZE = 8  # Enough jobs are sent ahead to keep workers that join later busy.
+_LEAST_SIZE = 4  # Enough jobs are sent ahead to keep workers that join later busy.
 
 
 class ClusterPool(Pool):

@@ -5,19 +5,24 @@ digits whatever runs it.
 """
 
 import os
+import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any, TypeVar
 
 from solver.diagram.problems import InputError
 from solver.engine.progress import Progress
+from solver.study.processes import Lost, Process
 
 MAX_WORKERS = 1024
 _LARGEST_BATCH = 32
 _POLL_SECONDS = 0.05
+_START_SECONDS = 1.5  # About what a process takes to import the solver and load its kernels.
+_SHORT_RUN_SECONDS = 0.2  # A longer run is nearly all kernel.
 
 _Item = TypeVar("_Item")
 _Outcome = TypeVar("_Outcome")
@@ -25,11 +30,16 @@ Job = Callable[[Any, Progress], Any]
 
 
 class Pool:
-    """``size`` threads. The kernels release the GIL, and threads start at once."""
+    """``size`` threads, which start at once and run side by side in the kernels.
+
+    If they turn out to queue for the GIL, and enough work is left, each hands its jobs to a process of its own.
+    """
 
     def __init__(self, size: int) -> None:
         self.size = size
         self._threads = ThreadPoolExecutor(size, "study")
+        self._processes: dict[int, Process] | None = None  # By thread, once they are wanted.
+        self._lock = threading.Lock()
 
     def map(
         self, job: Callable[[_Item, Progress], _Outcome], items: Iterable[_Item], count: int, progress: Progress
@@ -46,6 +56,7 @@ class Pool:
             return
         running: deque[_Batch] = deque()
         sent = done = 0
+        pace = _Pace(self.size)
         try:
             while done < count:
                 while len(running) < 3 * self.size and sent < count:
@@ -58,6 +69,8 @@ class Pool:
                 if wait([running[0].future], _POLL_SECONDS).done:
                     outcomes = running.popleft().future.result()
                     done += len(outcomes)
+                    if pace.processes_would_pay(done, count):
+                        self.use_processes()
                     yield from outcomes
         finally:
             for batch in running:
@@ -65,10 +78,32 @@ class Pool:
                 batch.future.cancel()
 
     def submit(self, job: Job, items: Sequence[Any], progress: Progress) -> Future[list[Any]]:
-        return self._threads.submit(run_batch, job, items, progress)
+        return self._threads.submit(self._run, job, items, progress)
+
+    def use_processes(self) -> None:
+        self._processes = self._processes if self._processes is not None else {}
 
     def close(self) -> None:
+        with self._lock:
+            processes, self._processes = self._processes or {}, None
+        for process in processes.values():
+            process.end()
         self._threads.shutdown(cancel_futures=True)
+
+    def _run(self, job: Job, items: Sequence[Any], progress: Progress) -> list[Any]:
+        progress.check()
+        with suppress(Lost, OSError):
+            if process := self._own_process():
+                return list(process.call(run_batch, job, items))
+        return run_batch(job, items, progress)
+
+    def _own_process(self) -> Process | None:
+        with self._lock:
+            if self._processes is None:
+                return None
+            if (thread := threading.get_ident()) not in self._processes:
+                self._processes[thread] = Process()
+            return self._processes[thread]
 
     def _runs_here(self, count: int) -> bool:
         return self.size == 1 or count <= 1
@@ -109,6 +144,23 @@ def run_batch(job: Job, items: Sequence[Any], progress: Progress | None = None) 
         progress.report(done / len(items))
         outcomes.append(job(item, progress.part(done / len(items), (done + 1) / len(items))))
     return outcomes
+
+
+class _Pace:
+    """Watches how many cores the threads keep busy, from the first result on, when all is compiled."""
+
+    def __init__(self, size: int) -> None:
+        self._size = min(size, cores())
+        self._start: tuple[int, float, float] | None = None
+
+    def processes_would_pay(self, done: int, count: int) -> bool:
+        now = done, time.perf_counter(), time.process_time()
+        self._start = self._start or now
+        runs, seconds, worked = (after - before for before, after in zip(self._start, now, strict=True))
+        if seconds < _START_SECONDS / 3 or worked > _SHORT_RUN_SECONDS * runs:
+            return False
+        idle = 1 - worked / (seconds * self._size)
+        return (count - done) * seconds / runs * idle > 1.5 * _START_SECONDS
 
 
 class _Batch:
