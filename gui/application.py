@@ -75,15 +75,20 @@ class Windows(QObject):
         self.open.remove(window)
 
 
-def launch(file: str | None) -> int:
-    """Open a window on a file, an example or the start page, and return the exit status once all are closed."""
-    application = QApplication(sys.argv[:1], applicationName="Wipscope")
+def prepare(application: QApplication) -> None:
+    """Set the process up for a window with workers beside it, and dress it."""
     GarbageCollector(application).install()
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C in the terminal ends it; the recovery copies remain.
     sys.setswitchinterval(_SWITCH_SECONDS)
     apply_chosen_theme()
     application.styleHints().colorSchemeChanged.connect(apply_chosen_theme)
     application.setWindowIcon(icon("chart-bell-curve-cumulative", "accent"))
+
+
+def launch(file: str | None) -> int:
+    """Open a window on a file, an example or the start page, and return the exit status once all are closed."""
+    application = QApplication(sys.argv[:1], applicationName="Wipscope")
+    prepare(application)
     windows = Windows(application)
     ExceptionGuard(windows.autosave, application).install()
     window = windows.new()

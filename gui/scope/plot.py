@@ -69,13 +69,14 @@ class Plot(pg.PlotWidget):
         plot.layout.removeItem(plot.titleLabel)
         plot.layout.addItem(self._legend, 0, 1)
         plot.layout.setRowMaximumHeight(0, 200)
-        plot.layout.setContentsMargins(2, 4, 12, 2)
+        plot.layout.setContentsMargins(2, 4, 20, 2)
         plot.hideButtons()
         plot.showGrid(x=True, y=True, alpha=0.13)
         plot.vb.setMouseEnabled(x=True, y=False)
         for side in ("left", "bottom"):
             plot.getAxis(side).enableAutoSIPrefix(False)
             plot.getAxis(side).setStyle(tickFont=small_font(), maxTickLevel=1)
+        plot.getAxis("bottom").setStyle(hideOverlappingLabels=False)  # Or the ends of the axis would have no label.
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setMinimumSize(160, 90)
         self._follow_theme()

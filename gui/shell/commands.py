@@ -54,7 +54,7 @@ class Commands:
         )  # fmt: skip
         self.settings = work("Run settin&gs", window.show_settings, "Warm-up, seed and replications.", "", "tune")
 
-        self.start_page = add("Start pa&ge", window.toggle_start_page, "Show the examples.", "Ctrl+H", "home-outline")
+        self.start_page = add("Start pa&ge", window.toggle_start_page, "Show the examples.", "Alt+Home", "home-outline")
         self.next_pane = work("Ne&xt pane", workspace.focus_next_pane, "Move the keyboard to the next pane.", "F6")
         self.reset_layout = work("&Reset the layout", window.reset_layout, "Put every pane back at its usual size.")
         self.enlarge = work(

@@ -1,5 +1,8 @@
 """The examples as cards, each with a picture of its diagram."""
 
+from collections.abc import Sequence
+from itertools import groupby, zip_longest
+
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QFont, QImage, QKeyEvent, QPainter, QPalette, QPen, QResizeEvent
 from PySide6.QtWidgets import QFrame, QListWidget, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
@@ -12,10 +15,10 @@ from solver.diagram.layout import laid_out
 from solver.export.picture import diagram_svg
 
 _LEAST_WIDTH = 245
-_PICTURE_HEIGHT = 92
+_PICTURE_HEIGHT = 84
 _GAP = 6
 _PADDING = 10
-_SUMMARY_LINES = 3
+_TEXT_LINES = 5
 _Index = QModelIndex | QPersistentModelIndex
 
 
@@ -26,7 +29,7 @@ class Gallery(QListWidget):
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.examples = examples()
+        self.examples = _taking_turns(examples())
         self._pictures: dict[str, QImage] = {}
         self._wanted: dict[str, Example] = {}
         self._drawing = QTimer(self, singleShot=True)
@@ -58,7 +61,7 @@ class Gallery(QListWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         width = self.viewport().width() - 2
-        text = self.fontMetrics().lineSpacing() * (_SUMMARY_LINES + 1) + 4
+        text = self.fontMetrics().lineSpacing() * _TEXT_LINES + 4
         height = _PICTURE_HEIGHT + text + 3 * _PADDING + 2 * _GAP
         self.setGridSize(QSize(width // max(1, width // _LEAST_WIDTH), height))
         super().resizeEvent(event)
@@ -88,6 +91,12 @@ class Gallery(QListWidget):
         self.viewport().update()
 
 
+def _taking_turns(by_engine: Sequence[Example]) -> list[Example]:
+    """Let the engines take turns, so that the first row shows all that Wipscope does."""
+    columns = [list(column) for _, column in groupby(by_engine, key=lambda example: example.engine)]
+    return [example for row in zip_longest(*columns) for example in row if example]
+
+
 class _Card(QStyledItemDelegate):
     def __init__(self, gallery: Gallery) -> None:
         super().__init__(gallery)
@@ -110,25 +119,23 @@ class _Card(QStyledItemDelegate):
             place = QRect(inside.topLeft(), picture.deviceIndependentSize().toSize())
             place.moveCenter(QRect(inside.left(), inside.top(), inside.width(), _PICTURE_HEIGHT).center())
             painter.drawImage(place.topLeft(), picture)
-        self._paint_words(painter, example, inside.adjusted(0, _PICTURE_HEIGHT + _PADDING, 0, 0), QFont(option.font))
+        painter.setFont(option.font)
+        painter.setPen(QColor(theme.accent))
+        painter.drawText(inside.adjusted(0, -4, 0, 0), Qt.AlignmentFlag.AlignRight, example.engine)
+        words, bold = inside.adjusted(0, _PICTURE_HEIGHT + _PADDING, 0, 2), QFont(option.font)
+        bold.setWeight(QFont.Weight.DemiBold)
+        words.setTop(_paint_fitted(painter, example.diagram.title, words, bold, theme.ink) + 4)
+        _paint_fitted(painter, example.summary, words, option.font, theme.faint)
         painter.restore()
 
-    def _paint_words(self, painter: QPainter, example: Example, area: QRect, font: QFont) -> None:
-        theme, elide = themes.current, Qt.TextElideMode.ElideRight
-        painter.setFont(font)
-        metrics = painter.fontMetrics()
-        painter.setPen(QColor(theme.accent))
-        painter.drawText(area, Qt.AlignmentFlag.AlignRight, example.engine)
-        painter.setPen(QColor(theme.faint))
-        words, line = example.summary.split(), metrics.lineSpacing()
-        below = area.adjusted(0, line + 4, 0, 2)
-        text = example.summary
-        while words and metrics.boundingRect(below, Qt.TextFlag.TextWordWrap, text).height() > below.height():
-            words.pop()
-            text = " ".join(words) + "…"
-        painter.drawText(below, Qt.TextFlag.TextWordWrap, text)
-        font.setWeight(QFont.Weight.DemiBold)
-        painter.setFont(font)
-        painter.setPen(QColor(theme.ink))
-        room = area.width() - metrics.horizontalAdvance(example.engine) - 8
-        painter.drawText(area, 0, painter.fontMetrics().elidedText(example.diagram.title, elide, room))
+
+def _paint_fitted(painter: QPainter, text: str, area: QRect, font: QFont, colour: str) -> int:
+    """Paint as many words as there is room for, and return where they end."""
+    painter.setFont(font)
+    painter.setPen(QColor(colour))
+    words, wrap = text.split(), Qt.TextFlag.TextWordWrap
+    while (used := painter.boundingRect(area, wrap, text)).height() > area.height() and words:
+        words.pop()
+        text = " ".join(words) + "…"
+    painter.drawText(area, wrap, text)
+    return used.bottom()

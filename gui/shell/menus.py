@@ -44,7 +44,9 @@ def build_menus(window: "MainWindow") -> None:
         "&Help": (do.first_steps, do.help, do.keys, None, do.about),
     }  # fmt: skip
     for title, items in menus.items():
-        bar.addMenu(_filled(QMenu(title, window), items))
+        opener = bar.addMenu(_filled(QMenu(title, window), items))
+        if title in ("&Edit", "&Arrange", "&Run", "&Studies"):
+            do.for_workspace.append(opener)
 
 
 def build_toolbar(window: "MainWindow") -> QToolBar:

@@ -1,7 +1,7 @@
 """The run's controls in the toolbar, and its progress in the status bar."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QProgressBar, QSlider, QStatusBar, QWidget
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QProgressBar, QSizePolicy, QSlider, QStatusBar, QWidget
 
 from gui.document import Document
 from gui.inspector.entries import Amount, Verdict
@@ -46,7 +46,7 @@ class RunSettings(QWidget):
             for part in parts:
                 row.addWidget(part)
             row.addSpacing(8)
-        row.addStretch()
+        self.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Preferred)
         remembered = settings().value("speed")
         self.speed.setValue(list(SPEEDS).index(remembered if remembered in list(SPEEDS) else USUAL_SPEED))
         self.speed.valueChanged.connect(self._remember_speed)

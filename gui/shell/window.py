@@ -152,7 +152,6 @@ class MainWindow(QMainWindow):
         self.setWindowModified(self.session.modified)
         self.commands.refresh()
         self.run_settings.setEnabled(self.in_workspace)
-        self.workspace.editor.setEnabled(self.in_workspace)
         if self.isActiveWindow() or not self.isVisible():
             self._warm_up.want(self.document.engine)
 
