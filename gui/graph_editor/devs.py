@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from gui.graph_editor.definition import formal_definition
+from gui.graph_editor.definition import fallbacks, formal_definition
 from gui.graph_editor.devs_checks import check_lifetime, check_state, check_transition, sound_names
 from gui.graph_editor.devs_edits import with_each
 from gui.graph_editor.devs_forms import Ports, Variables, add_transition_rows
@@ -53,16 +53,16 @@ class DevsNotation(Notation):
         return [as_mapping(raw) for raw in as_list(self.values.get("transitions"))]
 
     def arcs(self) -> list[Arc]:
-        names = self.sound_names()
+        names, arcs = self.sound_names(), self._transitions()
         return [
             Arc(
                 ("transitions", index),
                 self.ends(arc.get("from"), arc.get("to")),
-                _label(arc),
+                _label(arc, is_fallback),
                 arc.get("on") is None,
                 fault_of(check_transition, self.place, names, arc),
             )
-            for index, arc in enumerate(self._transitions())
+            for index, (arc, is_fallback) in enumerate(zip(arcs, fallbacks(arcs), strict=True))
         ]
 
     def with_arc(self, values: Values, source: int, target: int) -> tuple[Values, Keys]:
@@ -133,10 +133,10 @@ class DevsNotation(Notation):
         form.add(button(f"Try it before transition {rival + 1}", promote, "arrow-up"))
 
 
-def _label(arc: Values) -> tuple[str, ...]:
+def _label(arc: Values, is_fallback: bool) -> tuple[str, ...]:
     lines = [] if arc.get("on") is None else [f"{as_text(arc['on'])}?value"]
-    if arc.get("guard") is not None:
-        lines.append(f"[{as_text(arc['guard'])}]")
+    if arc.get("guard") is not None or is_fallback:
+        lines.append("[otherwise]" if is_fallback else f"[{as_text(arc['guard'])}]")
     lines += [f"{port}!{as_text(raw)}" for port, raw in as_mapping(arc.get("send")).items()]
     lines += [f"{name} := {as_text(raw)}" for name, raw in as_mapping(arc.get("set")).items()]
     return (*lines, *(["keeps the clock"] if arc.get("keep_clock") else []))

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from gui.inspector.entries import Name, as_text
@@ -16,6 +17,7 @@ from solver.diagram.limits import MAX_COORDINATE
 from solver.diagram.model import Diagram
 
 Values = Mapping[str, Any]
+_SHORT_NAMES = {"exponential": "Exp", "chi_square": "χ²"}
 
 
 @dataclass(frozen=True)
@@ -49,16 +51,16 @@ def fault_of(check: Callable[..., object], *arguments: Any) -> str:
 
 
 def duration_text(raw: Any) -> str:
-    """Write a duration short enough for a label, such as ``gamma(2, 0.5)``."""
+    """Write a duration short enough for a label, such as ``Gamma(mean 2, cv 0.5)``."""
     if not isinstance(raw, Mapping):
         return as_text(raw)
-    family = {"exponential": "exp", "chi_square": "χ²"}.get(as_text(raw.get("dist")), as_text(raw.get("dist")))
+    family = as_text(raw.get("dist"))
+    if isinstance(raw.get("values"), list):
+        return f"{len(raw['values'])} measured times"
     parts = (
-        f"{len(value)} values" if isinstance(value, list) else as_text(value)
-        for key, value in raw.items()
-        if key != "dist"
+        as_text(value) if "low" in raw else f"{key} {as_text(value)}" for key, value in raw.items() if key != "dist"
     )
-    return f"{family}({', '.join(parts)})"
+    return f"{_SHORT_NAMES.get(family, family.capitalize())}({', '.join(parts)})"
 
 
 def without(values: Values, keys: Keys) -> Values:
@@ -154,7 +156,7 @@ class Notation(ABC):
         def build(section: Form) -> None:
             for arc in loose():
                 section.add(Label(f"A {self.arc} cannot be drawn: {arc.fault}", "error"))
-                section.add(button("Mend it", lambda arc=arc: select(arc.keys)))  # type: ignore[misc]
+                section.add(button("Mend it", partial(select, arc.keys)))
 
         form.add(Section(build, loose))
 

@@ -15,6 +15,7 @@ from gui.inspector.lists import Column, ListCells, ListForm
 from gui.inspector.places import Place, Whole, as_list, as_mapping, value_at
 from gui.inspector.rows import Pairs, SliderButton, Strays, add_amount, add_parameter, chosen, complaint, fresh_name
 from gui.inspector.selection_forms import Notices
+from gui.widgets import Label
 from palette.block_type import Role
 from palette.errors import BadValue, named
 from palette.modes import look_up
@@ -91,6 +92,7 @@ class DiagramForm(Form):
         place = self._place
         title, description = Entry(place / "title", "Title"), Entry(place / "description", "Description")
         title.hint, description.hint = "Title", "What this diagram shows"
+        self.add(Label("Diagram", "heading"))
         self.add(Field(title), help="The title of the diagram, in reports and on the start page.")
         self.add(TextBox(description, lines=3), help="What the diagram shows, for whoever opens it next.")
         unit = place / "time_unit"

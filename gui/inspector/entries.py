@@ -1,11 +1,13 @@
 """How a value is shown as text, judged, and written back. Fields and table cells both work through these."""
 
 import json
+import math
 from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
 from gui.document import Selection
 from gui.inspector.places import MIXED, Blocks, Place
+from palette.distributions import Duration
 from palette.errors import BadValue, shown
 from palette.parameters import Parameter, Unit
 from palette.typed import as_stored, as_typed, read_typed
@@ -114,10 +116,11 @@ class Amount(Entry):
         raws = self.place.values if typed is None else [self.read(typed)]
         meanings = [self._meaning(raw) for raw in raws]
         text = self.text() if typed is None else typed.strip()
-        if not text or not isinstance(meanings[0], float) or meanings[0] == float("inf"):
+        number = meanings[0].mean if text and isinstance(meanings[0], Duration) else text and meanings[0]
+        if not isinstance(number, float) or number == math.inf:
             return ""
-        result = as_text(plain(meanings[0], 6))
-        is_plain = text in (result, as_text(plain(meanings[0])))
+        result = as_text(plain(number, 6))
+        is_plain = text in (result, as_text(number))
         return "" if is_plain else f"= {result} {self.unit.label(self.place.time_unit)}".strip()
 
     def _meaning(self, raw: Any) -> object:

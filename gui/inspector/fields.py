@@ -111,7 +111,6 @@ class Field(QLineEdit):
         super().__init__(parent)
         self.entry, self.verdict = entry, Verdict()
         self._with_unit, self._unit = with_unit, ""
-        self.setAccessibleName(entry.label)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setMinimumWidth(40)
         self.typing = Typing(self, entry, self.text, self._show)
@@ -120,6 +119,7 @@ class Field(QLineEdit):
         self.returnPressed.connect(self.typing.commit)
 
     def refresh(self) -> None:
+        self.setAccessibleName(self.entry.label)
         self.setPlaceholderText(self.entry.placeholder())
         self._unit = self.entry.unit.label(self.entry.place.time_unit[:10]) if self._with_unit else ""
         self.setTextMargins(0, 0, self.fontMetrics().horizontalAdvance(self._unit) + 4 if self._unit else 0, 0)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QApplication,
@@ -28,6 +28,7 @@ from gui.widgets import Label, menu_text, tooltip
 
 _LABEL_WIDTH = 108
 _INDENT = 10
+BUTTON_SIZE = QSize(24, 22)
 _UNBUILT = object()
 
 
@@ -41,7 +42,7 @@ class Form(QWidget):
         super().__init__()
         self._rows = QVBoxLayout(self)
         self._rows.setContentsMargins(0, 0, 0, 0)
-        self._rows.setSpacing(4)
+        self._rows.setSpacing(5)
         self._parts: list[QWidget] = []
         self._built: object = _UNBUILT
 
@@ -88,7 +89,7 @@ class Form(QWidget):
     def add_field(self, field: Field, *buttons: QWidget, label: str = "", help: str = "", inner: bool = False) -> None:
         """Add a field, with a line under it for what is wrong or what it comes to."""
         self.add(field, *buttons, label=label, help=help, inner=inner)
-        self.add(Remark.about(field))
+        self.add(Remark.about(field, indent=_LABEL_WIDTH + 8 if label else 4))
 
     def add_heading(self, text: str) -> None:
         self.add_gap()
@@ -149,13 +150,15 @@ class Remark(Label):
 
     def __init__(self, source: Callable[[], Verdict] | None = None) -> None:
         super().__init__()
-        self._source = source
+        self._source, self._indent = source, 0
         self.setMinimumWidth(1)
         self.hide()
 
     @classmethod
-    def about(cls, field: Field) -> "Remark":
+    def about(cls, field: Field, indent: int = 0) -> "Remark":
+        """What a field's value comes to stands under the field. A complaint needs the whole width."""
         remark = cls()
+        remark._indent = indent
         field.typing.judged.connect(remark.say)
         return remark
 
@@ -166,6 +169,7 @@ class Remark(Label):
     def say(self, verdict: Verdict) -> None:
         if self.property("tone") != (tone := "error" if verdict.wrong else "faint"):
             self.set_tone(tone)
+        self.setIndent(0 if verdict.wrong else self._indent)
         self.setText(verdict.message)
         self.setVisible(bool(verdict.message))
 
@@ -227,6 +231,7 @@ def button(text: str, action: Callable[[], object], icon_name: str = "", help: s
 
 def icon_button(icon_name: str, help: str, action: Callable[[], object]) -> QToolButton:
     made = QToolButton()
+    made.setFixedSize(BUTTON_SIZE)
     made.setIcon(icon(icon_name, "faint"))
     made.setToolTip(tooltip(help))
     made.setAccessibleName(help)

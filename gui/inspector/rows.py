@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QToolButton, QWidget
 from gui.inspector import sliding
 from gui.inspector.entries import Amount, Entry, Name, Verdict
 from gui.inspector.fields import Field, TextBox
-from gui.inspector.form import Choice, Flag, Form, Remark, button, icon_button
+from gui.inspector.form import BUTTON_SIZE, Choice, Flag, Form, Remark, button, icon_button
 from gui.inspector.places import Place, as_mapping, common, with_key_renamed
 from gui.style import icon
 from gui.widgets import Label, tooltip
@@ -19,7 +19,8 @@ from palette.errors import BadValue, shown
 from palette.parameters import Kind, Parameter
 from solver.diagram.model import Diagram
 
-CHOICE_LABELS = {"even": "Evenly spaced", "poisson": "At random (Poisson)", "milp": "Mixed-integer program"}
+_NAME_WIDTH = 92
+_CHOICE_LABELS = {"even": "Evenly spaced", "poisson": "At random (Poisson)", "milp": "Program (MILP)"}
 
 
 def fresh_name(stem: str, taken: Collection[Any]) -> str:
@@ -38,6 +39,7 @@ class SliderButton(QToolButton):
         super().__init__()
         self._entry = entry
         self.setIcon(icon("tune-variant", "faint"))
+        self.setFixedSize(BUTTON_SIZE)
         self.setCheckable(True)
         self.setAccessibleName("Slider")
         self.setAccessibleDescription("Make a slider of this value, to move it and watch the answer follow.")
@@ -76,7 +78,7 @@ def add_parameter(form: Form, place: Place, parameter: Parameter, slider: bool =
         add_amount(form, Amount(place, parameter), slider=slider)
         return
     if parameter.kind is Kind.CHOICE:
-        options = {choice: CHOICE_LABELS.get(choice, choice.capitalize()) for choice in parameter.choices}
+        options = {choice: _CHOICE_LABELS.get(choice, choice.capitalize()) for choice in parameter.choices}
         pick = partial(place.write, f"Change {parameter.label}")
         form.add(Choice(options, partial(chosen, place, parameter), pick), label=parameter.label, help=parameter.help)
     elif parameter.kind is Kind.FLAG:
@@ -189,12 +191,12 @@ class Pairs(Form):
             entry.label = self._names[row]
             sign = Label(self.sign, "faint")
             sign.setFixedWidth(sign.fontMetrics().horizontalAdvance(self.sign) + 2)
-            name.setFixedWidth(92)
+            name.setFixedWidth(_NAME_WIDTH)
             remove = icon_button("close", f"Remove this {self.noun}", partial(self._remove, row))
             self.add(name, sign, field, *self.extras(entry), remove, help=self.help)
             if isinstance(name, Field):
                 self.add(Remark.about(name))
-            self.add(Remark.about(field))
+            self.add(Remark.about(field, indent=_NAME_WIDTH + 24))
         if not isinstance(self.place.value, Mapping | None):
             self.add(Label(f"The file has {shown(self.place.value)} here, which is not a list of names.", "error"))
             self.add(button("Clear it", partial(self.place.write, "Clear", None)))

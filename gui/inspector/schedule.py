@@ -15,7 +15,7 @@ from palette.parameters import UNLIMITED, Kind, Parameter, Unit
 from palette.values import Scope, Table, read_number, read_signal
 
 _FORMULA = "formula"
-_TABLES = {"steps": "Schedule: steps", "points": "Schedule: ramps"}
+_TABLES = {"steps": "Schedule", "points": "Ramps"}
 _TIME = Parameter("time", "Time", Kind.NUMBER, "", Unit.TIME, required=True)
 _REPEAT = Parameter(
     "repeat", "Repeat every", Kind.NUMBER, "Start again after this time. Left empty, the last value holds.",
@@ -51,9 +51,7 @@ class SignalForm(Form):
         return common([_kind_of(raw) for raw in self._place.values])
 
     def build(self) -> None:
-        options = {_FORMULA: "Number or formula", **_TABLES} | (
-            {UNLIMITED: "Unlimited"} if self._parameter.unlimited else {}
-        )
+        options = {_FORMULA: "Value", **_TABLES} | ({UNLIMITED: "Unlimited"} if self._parameter.unlimited else {})
         data = data_button("a schedule", self._import)
         self.add(Choice(options, self._kind, self._pick), data, label=self._parameter.label, help=self._parameter.help)
         self.add(Section(self._build_details, self._kind))

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QWidget
 from gui.theme import themes
 from palette.distributions import Duration
 from palette.errors import BadValue
-from palette.values import Table
+from palette.values import LARGEST, Table
 
 _POINTS = 160
 
@@ -43,7 +43,7 @@ def density(duration: Duration, x: float) -> float:
 
 def duration_outline(duration: Duration, unit: str) -> Outline:
     mean, limits = duration.mean, duration.shape
-    if duration.family == "constant":
+    if duration.family == "constant" or mean < 1 / LARGEST:
         points = [(mean, 0.0), (mean, 1.0), (mean, 0.0), (2 * mean or 1, 0.0)]
     elif duration.family in ("uniform", "triangular"):
         width = limits[-1] - limits[0]

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QModelIndex
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHeaderView, QVBoxLayout, QWidget
 
 from gui.document import Document
 from gui.inspector.duration import FIXED, PARTS, family_of, mean_of
@@ -32,18 +32,19 @@ _DECLARED = {parameter.key: parameter for parameter in TRANSISTOR.parameters}
 _COLUMNS = {
     "name": ("Station", "The transistor's name. Formulas and wires follow a new one."),
     "k": ("Machines", _DECLARED["k"].help),
-    "te": ("Cycle ({time})", "The mean time of one part on one machine."),
+    "te": ("Processing\ntime ({time})", "The mean time of one part on one machine."),
     "cv": (
-        "Spread (cv)",
+        "Spread\n(cv)",
         "The standard deviation of that time over its mean. Given for a fixed time, it makes it gamma.",
     ),
-    "transfer": ("Transfer ({time})", _DECLARED["transfer"].help),
-    "limit": ("WIP limit", "The capacity of the capacitor that feeds the station."),
-    "buffer": ("Buffer after", "The capacity of the buffer that the station feeds."),
-    "mtbf": ("MTBF ({time})", "The mean time between failures. Left empty, with MTTR, the station never fails."),
-    "mttr": ("MTTR ({time})", "The mean time to repair."),
-    "top": ("Top rate (/{time})", "What the station could make if never starved or blocked, less its failures."),
+    "transfer": ("Transfer\n({time})", _DECLARED["transfer"].help),
+    "limit": ("WIP limit\n(parts)", "The capacity of the capacitor that feeds the station."),
+    "buffer": ("Buffer after\n(parts)", "The capacity of the buffer that the station feeds."),
+    "mtbf": ("MTBF\n({time})", "The mean time between failures. Left empty, with MTTR, the station never fails."),
+    "mttr": ("MTTR\n({time})", "The mean time to repair."),
+    "top": ("Top rate\n(parts/{time})", "What the station could make if never starved or blocked, less its failures."),
 }
+_NAME_WIDTH, _LEAST_WIDTH = 130, 78
 _ADVICE = "Type into any cell, or copy and paste cells to and from a spreadsheet."
 _EMPTY = "There are no stations yet. Drop a transistor on the canvas, and it is listed here."
 
@@ -215,6 +216,10 @@ class StationsPanel(QWidget):
         self._document, self._stations = document, _Stations(document)
         self.grid, self.remark = Grid(self._stations), Remark()
         self.remark.setContentsMargins(8, 3, 8, 3)
+        header = self.grid.horizontalHeader()
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Interactive)
+        header.resizeSection(0, _NAME_WIDTH)
+        header.setMinimumSectionSize(_LEAST_WIDTH)
         self.grid.judged.connect(self._say)
         self.grid.clicked.connect(self._reveal)
         column = QVBoxLayout(self)
