@@ -14,7 +14,7 @@ from solver.markov import budget, numbering, search
 from solver.markov.classes import origins
 from solver.markov.layout import Layout
 from solver.markov.numbering import rows_of
-from solver.markov.records import ENDLESS, Instant, Ints
+from solver.markov.records import ENDLESS, ZERO, Instant, Ints
 from solver.markov.search import FAN_OUT, MOVE, ROW, Desk, Findings
 
 _SLICE = 400_000  # Numbers of state to expand between two looks at the Stop button.
@@ -47,7 +47,7 @@ class Reach:
 
 
 def reach(
-    layout: Layout, seeds: Ints, bounds: Mapping[int, int], progress: Progress, pin: tuple[int, int] = (-1, 0)
+    layout: Layout, seeds: Ints, bounds: Mapping[int, int], progress: Progress, pin: tuple[int, int] = (ZERO, 0)
 ) -> Reach:
     """Find every state that ``seeds`` lead to, going no further from one that is beyond ``bounds``."""
     columns = len(layout.stores) + len(layout.movers)
@@ -91,14 +91,12 @@ def _too_large(layout: Layout, bounds: Mapping[int, int], count: int) -> Refusal
 
 
 def _desk(layout: Layout, events: int, bounds: Mapping[int, int], pin: tuple[int, int]) -> Desk:
-    def instant() -> Instant:
-        return Instant(*(np.zeros(size, np.int32) for size in (layout.width, layout.counters, len(layout.line.queues))))
-
+    now = Instant(*(np.zeros(size, np.int32) for size in (layout.width, layout.counters, len(layout.line.queues))))
     limits = np.full(layout.width, ENDLESS, np.int32)
     limits[list(bounds)] = list(bounds.values())
     row = np.zeros(search.COUNTS + search.VIEW_WIDTH + layout.counters + len(layout.stores), np.int32)
     listed = np.zeros((events, search.AFTER + layout.width), np.int32), np.zeros(events)
-    return Desk(instant(), instant(), *listed, row, np.zeros(len(layout.stores)), limits, np.array(pin, np.int32))
+    return Desk(now, *listed, row, np.zeros(len(layout.stores)), limits, np.array(pin, np.int32))
 
 
 def _findings(layout: Layout, seeds: int, fan_out: int) -> Findings:

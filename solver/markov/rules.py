@@ -3,34 +3,45 @@
 from solver.kernels.jit import inline, routine
 from solver.markov.records import DEMAND, ENDLESS, PASSING, SOURCE, STATION, Instant, Ints, Line, Records
 
-AT_REST, RUNAWAY = -1, -2
 _MAX_MOVES = 10_000_000
 
 
 @routine
-def settle(line: Line, now: Instant) -> int:
-    """Make every move that can be made. Return ``AT_REST``, ``RUNAWAY``, or a mover that must draw a wire first."""
-    state = now.state
+def settle(line: Line, now: Instant, branch: int) -> tuple[float, int]:
+    """Make every move that can be made. If a wire must be drawn, take this ``branch``, and stop at a second draw.
+
+    Return the chance of the branch and the number of branches, which is 0 if the moves never end.
+    """
+    state, chance, branches = now.state, 1.0, 1
+    for place in range(len(now.counts)):
+        now.counts[place] = 0
+    for queue in range(len(line.queues)):
+        now.elders[queue] = 0
+        while state[line.queues[queue].first + now.elders[queue]]:
+            now.elders[queue] += 1
     for _ in range(_MAX_MOVES):
         for index in range(len(line.movers)):
             mover = line.movers[index]
-            if mover.role == STATION and mover.phases == 0 and state[mover.phase_at] and _can_work(line, now, mover):
+            if mover.role == STATION and mover.phases == 0 and _can_work(line, now, mover):
                 state[mover.undrawn_at] += state[mover.phase_at]
                 state[mover.phase_at] = 0
             if mover.queue >= 0:
                 _line_up(line, now, index)
-            if state[mover.undrawn_at]:
-                if mover.on_start > mover.outputs + 1:
-                    return index
-                while state[mover.undrawn_at]:
-                    choose(line, now, mover.outputs)
+            while state[mover.undrawn_at]:
+                link, wires = mover.outputs, mover.on_start - mover.outputs
+                if wires > 1:
+                    if branches > 1:
+                        return chance, branches
+                    link += branch
+                    chance, branches = line.links[link].share, wires
+                _choose(line, now, link)
         if not _admit_one(line, now) and not _start_one(line, now) and not _turn_away(line, now):
-            return AT_REST
-    return RUNAWAY
+            return chance, branches
+    return chance, 0
 
 
-@routine
-def choose(line: Line, now: Instant, place: int) -> None:
+@inline
+def _choose(line: Line, now: Instant, place: int) -> None:
     """A part that is done, or has arrived, now waits for this wire."""
     link = line.links[place]
     mover, queue = line.movers[link.mover], line.stores[link.store].queue
