@@ -17,7 +17,7 @@ from gui.tasks import wait_for_tasks
 from gui.widgets import choose
 from solver.diagram.model import Diagram
 
-_WARM_UP_DELAY_MS = 300  # The window is drawn first.
+_WARM_UP_DELAY_MS = 400  # The window is drawn first.
 _SWITCH_SECONDS = 0.0005  # A frame takes Python's lock many times, and each time may wait this long for a worker.
 
 

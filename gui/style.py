@@ -1,7 +1,12 @@
 """Dresses the application in a theme: Qt's palette, a style sheet, and icons that follow it."""
 
+import json
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
 from PySide6.QtCore import QPoint, QRect, QSize, Qt
-from PySide6.QtGui import QColor, QIcon, QIconEngine, QPainter, QPalette, QPixmap
+from PySide6.QtGui import QColor, QFont, QFontDatabase, QIcon, QIconEngine, QPainter, QPalette, QPixmap
 from PySide6.QtWidgets import QApplication
 
 from gui.preferences import settings
@@ -58,12 +63,16 @@ class _ThemedIcon(QIconEngine):
         return _ThemedIcon(self._name, self._colour)
 
     def paint(self, painter: QPainter, rect: QRect, mode: QIcon.Mode, state: QIcon.State) -> None:
-        import qtawesome  # Loading its fonts can wait until the first icon is on show.
-
-        theme = themes.current
-        disabled = mix(theme.window, theme.faint, 0.5)
-        drawn = qtawesome.icon(f"mdi6.{self._name}", color=getattr(theme, self._colour), color_disabled=disabled)
-        drawn.paint(painter, rect, mode=mode, state=state)
+        theme, (family, glyphs) = themes.current, _icon_font()
+        colour = mix(theme.window, theme.faint, 0.5) if mode == QIcon.Mode.Disabled else getattr(theme, self._colour)
+        font = QFont(family)
+        font.setPixelSize(max(1, min(rect.width(), rect.height())))
+        font.setStyleStrategy(QFont.StyleStrategy.NoSubpixelAntialias)
+        painter.save()
+        painter.setFont(font)
+        painter.setPen(QColor(colour))
+        painter.drawText(rect, Qt.AlignmentFlag.AlignCenter, chr(int(glyphs[self._name], 16)))
+        painter.restore()
 
     def pixmap(self, size: QSize, mode: QIcon.Mode, state: QIcon.State) -> QPixmap:
         pixmap = QPixmap(size)
@@ -71,6 +80,17 @@ class _ThemedIcon(QIconEngine):
         with QPainter(pixmap) as painter:
             self.paint(painter, QRect(QPoint(), size), mode, state)
         return pixmap
+
+
+@cache
+def _icon_font() -> tuple[str, dict[str, str]]:
+    """Load one of qtawesome's fonts and its table of glyphs. Importing the package would add 0.4 s to a launch."""
+    package = find_spec("qtawesome")
+    assert package is not None and package.origin is not None
+    fonts = Path(package.origin).with_name("fonts")
+    number = QFontDatabase.addApplicationFont(str(next(fonts.glob("materialdesignicons6-webfont*.ttf"))))
+    glyphs = json.loads(next(fonts.glob("materialdesignicons6-webfont-charmap*.json")).read_bytes())
+    return QFontDatabase.applicationFontFamilies(number)[0], glyphs
 
 
 def _palette(theme: Theme) -> QPalette:
@@ -133,13 +153,15 @@ def _style_sheet(theme: Theme) -> str:
     QTabBar QToolButton {{ background: {theme.window}; }}
     QHeaderView {{ background: {theme.paper}; }}
     QHeaderView::section {{
-        background: {theme.paper}; color: {theme.faint}; padding: 3px 4px;
+        background: {theme.paper}; color: {theme.faint}; padding: 3px 7px;
         border: none; border-bottom: 1px solid {theme.grid};
     }}
     QTableView {{
         border: none; gridline-color: {theme.grid};
         selection-background-color: {chosen}; selection-color: {theme.ink};
     }}
+    Table::item {{ padding: 0 6px; }}
+    Table::item:selected {{ background: {chosen}; color: {theme.ink}; }}
     QSplitter::handle {{ background: {theme.grid}; }}
     QSplitter::handle:pressed {{ background: {theme.accent}; }}
     QProgressBar {{ background: {theme.grid}; border: none; border-radius: 3px; max-height: 6px; }}

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 from gui.document import Document, Selection
 from gui.playback import Playback
 from gui.theme import themes
-from gui.widgets import Cell, Label, Table
+from gui.widgets import Cell, Label, Table, error_text
 from solver.diagram.model import Diagram, Wire
-from solver.diagram.problems import Problem
+from solver.diagram.problems import InputError, Problem
 
 
 class ProblemsPanel(QWidget):
@@ -87,5 +87,4 @@ def _place(diagram: Diagram, problem: Problem) -> str:
 
 
 def _what(problem: Problem) -> str:
-    message = problem.message
-    return f"{problem.key}: {message}" if problem.key else message[:1].upper() + message[1:]
+    return f"{problem.key}: {problem.message}" if problem.key else error_text(InputError(problem.message))

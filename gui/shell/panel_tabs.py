@@ -13,6 +13,7 @@ from gui.style import icon
 from gui.widgets import tooltip
 
 _COUNT_MS = 200
+_SCOPE_DELAY_MS = 250
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,8 @@ class PanelTabs(QTabWidget):
         self.tabBar().setDrawBase(False)
         self._count = QTimer(self, singleShot=True, interval=_COUNT_MS)
         self._count.timeout.connect(self._count_problems)
+        # The scope must hear of clicks and pins behind any tab. Its plotting library loads once the window is drawn.
+        QTimer.singleShot(_SCOPE_DELAY_MS, self, self._build_scope)
         self.currentChanged.connect(self._build_current)
         document.changed.connect(self._follow_diagram)
         self._follow_diagram()
@@ -85,6 +88,7 @@ class PanelTabs(QTabWidget):
             column = QVBoxLayout(self._pages[place])
             column.setContentsMargins(0, 0, 0, 0)
             column.addWidget(panel)
+            panel.show()
             self.built.emit(panel)
         return self._panels[title]
 
@@ -98,12 +102,14 @@ class PanelTabs(QTabWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        self.panel("Scope")  # It must hear of clicks and pins even while another tab is in front.
         self._build_current()
 
     def _build_current(self) -> None:
-        if self.isVisible():
+        if self.isVisible() and self.current_title != "Scope":
             self.panel(self.current_title)
+
+    def _build_scope(self) -> None:
+        self.panel("Scope")
 
     def _follow_diagram(self) -> None:
         self._count.start()

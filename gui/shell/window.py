@@ -1,6 +1,5 @@
 """One window on one diagram. It only joins the parts."""
 
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QEvent, QMimeData, QSize, Qt, QTimer, Signal
@@ -96,6 +95,8 @@ class MainWindow(QMainWindow):
             self.show_help(self.document.sheet.by_name[names[0]].kind.label if names else FIRST_STEPS)
 
     def show_about(self) -> None:
+        from importlib.metadata import PackageNotFoundError, version  # Slow to import, and seldom wanted.
+
         try:
             release = version("wipscope")
         except PackageNotFoundError:

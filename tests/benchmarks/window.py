@@ -36,7 +36,13 @@ import sys
 from gui.application import QApplication, Windows, launch
 
 def usable(windows):
-    windows.open[0].repaint()
+    window = windows.open[0]
+    while not window.windowHandle().isExposed():
+        QApplication.processEvents()
+    window.repaint()
+    print(flush=True)
+    window.workspace.tabs.panel("Scope")
+    window.repaint()
     print(flush=True)
     windows.close_all()
 
@@ -45,11 +51,11 @@ launch(sys.argv[1] if sys.argv[1:] else None)
 """
 
 
-def launch_seconds(script: str, *arguments: str) -> float:
+def launch_seconds(script: str, *arguments: str) -> list[float]:
+    """Return the time at which the script printed each line."""
     start = time.perf_counter()
     with subprocess.Popen([sys.executable, "-c", script, *arguments], stdout=subprocess.PIPE, cwd=ROOT) as process:
-        assert process.stdout.readline(), "it did not start"
-        return time.perf_counter() - start
+        return [time.perf_counter() - start for _ in process.stdout]
 
 
 def wait(condition: Callable[[], object]) -> None:
@@ -124,7 +130,9 @@ def stopping(window: MainWindow, example: str, engine: str) -> None:
 
 def main() -> None:
     for label, command in (("a bare Qt window", (BARE,)), ("the start page", (OURS,)), ("an example", (OURS, "mm1"))):
-        print(f"Launch to {label:17}{statistics.median(launch_seconds(*command) for _ in range(3)):.2f} s")
+        stages = zip(*(launch_seconds(*command) for _ in range(3)), strict=True)
+        drawn, *with_scope = (f"{statistics.median(times):.2f} s" for times in stages)
+        print(f"Launch to {label:17}{'; with the scope loaded '.join([drawn, *with_scope])}")
     prepare(QApplication([]))
     windows = Windows()
     window = windows.new()
