@@ -50,24 +50,24 @@ class Actions(QObject):
         self.paste = make("&Paste", lambda: commands.paste(mouse.point), None, "content-paste", _Standard.Paste)
         self.duplicate = make("D&uplicate", commands.duplicate, blocks(), "content-duplicate", "Ctrl+D")
         self.delete = make("&Delete", commands.delete, lambda: document.selection, "delete-outline", "Del", "Backspace")
-        self.select_all = make("Select &All", commands.select_all, None, "", _Standard.SelectAll)
-        self.add = make("Add &Block…", prompts.find, None, "plus", "Ctrl+K", anywhere=True)
-        self.find = make("&Go to Block…", partial(prompts.find, adds=False), None, "magnify", _Standard.Find)
-        self.wire = make("&Wire To…", prompts.wire, lambda: one() and self._has_output(), "vector-polyline", "Ctrl+L")
+        self.select_all = make("Select &all", commands.select_all, None, "", _Standard.SelectAll)
+        self.add = make("Add &block…", prompts.find, None, "plus", "Ctrl+K", anywhere=True)
+        self.find = make("&Go to block…", partial(prompts.find, adds=False), None, "magnify", _Standard.Find)
+        self.wire = make("&Wire to…", prompts.wire, lambda: one() and self._has_output(), "vector-polyline", "Ctrl+L")
         self.open = make("&Open", lambda: activate(name()), one, "", "Return", "Enter")
         self.rename = make("Re&name", lambda: prompts.edit(name()), one, "form-textbox", "F2")
-        self.probe = make("Show on &Scope", probe, lambda: document.selection, "chart-line", "Space")
-        self.group = make("&Group into Subsystem", commands.group, blocks(), "group", "Ctrl+G")
+        self.probe = make("Show on &scope", probe, lambda: document.selection, "chart-line", "Space")
+        self.group = make("&Group into subsystem", commands.group, blocks(), "group", "Ctrl+G")
         self.ungroup = make("&Ungroup", commands.ungroup, self._has_subsystem, "ungroup", "Ctrl+Shift+G")
         self.rotate = make("&Rotate", partial(commands.rotate, 90), blocks(), "rotate-right", "Ctrl+R")
         self.flip = make("&Flip", partial(commands.rotate, 180), blocks(), "flip-horizontal", "Ctrl+Shift+R")
-        self.row = make("Align in a Ro&w", partial(commands.align, 1), blocks(2), "align-vertical-center")
-        self.column = make("Align in a &Column", partial(commands.align, 0), blocks(2), "align-horizontal-center")
-        self.space = make("Space &Evenly", commands.space, blocks(3), "distribute-horizontal-center")
-        self.straighten = make("S&traighten Wire", commands.straighten, bent, "")
-        self.lay_out = make("&Lay Out Automatically", commands.lay_out, None, "auto-fix", "Ctrl+Shift+L", anywhere=True)
+        self.row = make("Align in a ro&w", partial(commands.align, 1), blocks(2), "align-vertical-center")
+        self.column = make("Align in a &column", partial(commands.align, 0), blocks(2), "align-horizontal-center")
+        self.space = make("Space &evenly", commands.space, blocks(3), "distribute-horizontal-center")
+        self.straighten = make("S&traighten wire", commands.straighten, bent, "")
+        self.lay_out = make("&Lay out automatically", commands.lay_out, None, "auto-fix", "Ctrl+Shift+L", anywhere=True)
         self.zoom_in = make(
-            "Zoom &In",
+            "Zoom &in",
             partial(view.zoom_by, _ZOOM_STEP),
             None,
             "magnify-plus-outline",
@@ -76,11 +76,11 @@ class Actions(QObject):
             anywhere=True,
         )
         self.zoom_out = make(
-            "Zoom &Out", partial(view.zoom_by, 1 / _ZOOM_STEP), None, "magnify-minus-outline", "Ctrl+-", anywhere=True
+            "Zoom &out", partial(view.zoom_by, 1 / _ZOOM_STEP), None, "magnify-minus-outline", "Ctrl+-", anywhere=True
         )
-        self.fit = make("Zoom to &Fit", view.fit, None, "fit-to-screen-outline", "Ctrl+0", anywhere=True)
-        self.actual_size = make("&Actual Size", lambda: view.zoom_by(1 / view.camera.zoom), None, "")
-        self.go_up = make("Leave &Subsystem", commands.go_up, lambda: scene.path, "arrow-up-left", "Alt+Up")
+        self.fit = make("Zoom to &fit", view.fit, None, "fit-to-screen-outline", "Ctrl+0", anywhere=True)
+        self.actual_size = make("&Actual size", lambda: view.zoom_by(1 / view.camera.zoom), None, "")
+        self.go_up = make("Leave &subsystem", commands.go_up, lambda: scene.path, "arrow-up-left", "Alt+Up")
 
         self.editing: Entries = [
             self.cut, self.copy, self.paste, self.duplicate, self.delete, None,
@@ -105,11 +105,11 @@ class Actions(QObject):
         ]  # fmt: skip
         if not commands.document.selection:
             point = commands.view.camera.to_sheet(pixel.toPointF())
-            menu.addAction(self.add.icon(), "Add &Block Here…", lambda: self._prompts.find(at=point))
-            menu.addAction(self.paste.icon(), "&Paste Here", lambda: commands.paste(point))
+            menu.addAction(self.add.icon(), "Add &block here…", lambda: self._prompts.find(at=point))
+            menu.addAction(self.paste.icon(), "&Paste here", lambda: commands.paste(point))
             entries = [None, self.select_all, self.lay_out, self.fit, self.go_up]
         elif not commands.names and len(commands.document.selection.wires) == 1:
-            menu.addAction(self.add.icon(), "&Insert Block…", self._prompts.find)
+            menu.addAction(self.add.icon(), "&Insert block…", self._prompts.find)
         for action in entries:
             if action is None:
                 menu.addSeparator()

@@ -84,12 +84,13 @@ class Commands:
         if onto is not None:
             try:
                 self._finish(
-                    f"Insert {stencil.title}", adding.insert(added, self.scene.path, self.scene.drawing, onto, at)
+                    f"Insert {stencil.title.lower()}",
+                    adding.insert(added, self.scene.path, self.scene.drawing, onto, at),
                 )
                 return
             except InputError as error:
                 refusal = error
-        self._finish(f"Add {stencil.title}", self._clear_of_others(added, always=refusal is not None))
+        self._finish(f"Add {stencil.title.lower()}", self._clear_of_others(added, always=refusal is not None))
         if refusal:
             raise refusal
 
@@ -99,7 +100,7 @@ class Commands:
         pin = self.scene.drawing.pin(origin)
         at = at or plus(pin.at, pin.facing, 60)
         added = adding.add_wired(self.scene.diagram, self.scene.path, stencil, origin, at)
-        self._finish(f"Add {stencil.title}", self._clear_of_others(added), last=not origin.port.is_input)
+        self._finish(f"Add {stencil.title.lower()}", self._clear_of_others(added), last=not origin.port.is_input)
 
     def add_next(self, stencil: Stencil, at: Point | None = None) -> None:
         """Add blocks without being shown where: into the selected wire, after the selected block, or in the open."""

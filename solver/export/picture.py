@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from xml.sax.saxutils import escape, quoteattr
+from html import escape
 
 from palette.shapes import HEAVY_STROKE, STROKE, Circle, Line, Point, Polygon, Shape
 from solver.diagram.drawing import DASHES, Drawing, Route
@@ -22,7 +22,7 @@ def diagram_svg(diagram: Diagram, sheet: BlockPath = (), ink: str = "#1c2430", p
     drawing = Drawing.of(diagram.sheet_at(sheet), diagram)
     page = drawing.bounds.grown(_MARGIN)
     size = f'width="{page.width:.0f}" height="{page.height:.0f}"'
-    pen = _Pen(quoteattr(ink), quoteattr(paper))
+    pen = _Pen(f'"{escape(ink)}"', f'"{escape(paper)}"')
     return "\n".join(
         [
             f'<svg xmlns="http://www.w3.org/2000/svg" {size} '

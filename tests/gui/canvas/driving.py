@@ -1,6 +1,8 @@
 """Working the canvas as a person does: with mouse and key events, at places on the sheet."""
 
-from PySide6.QtCore import QEvent, QPointF, Qt
+import warnings
+
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QDragEnterEvent, QDragMoveEvent, QDropEvent, QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -60,13 +62,14 @@ def drag_wire(editor, source, target):
 
 def drop(editor, key, at):
     """Drop from the palette. A real drag only lands where its moves were accepted, so that is checked too."""
-    data, pixel = stencil_data(STENCILS[key]), editor.view.camera.to_view(at).toPoint()
+    data, pixel = stencil_data(STENCILS[key]), editor.view.camera.to_view(at)
     for kind in (QDragEnterEvent, QDragMoveEvent):
-        event = kind(pixel, Qt.DropAction.CopyAction, data, LEFT, PLAIN)
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # Older Qt takes only a QPoint.
+            event = kind(pixel.toPoint(), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
         QApplication.sendEvent(editor.view, event)
         assert event.isAccepted()
     editor.view.repaint()
-    QApplication.sendEvent(editor.view, QDropEvent(QPointF(pixel), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
+    QApplication.sendEvent(editor.view, QDropEvent(pixel, Qt.DropAction.CopyAction, data, LEFT, PLAIN))
 
 
 def press(key, modifiers=PLAIN):

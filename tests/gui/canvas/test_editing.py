@@ -261,9 +261,9 @@ def test_a_context_menu_holds_what_applies_to_the_thing_clicked(canvas):
         return texts
 
     assert {"Rename", "Rotate", "Delete"} <= entries("Mill")
-    assert {"Ungroup", "Wire To…"} & entries("Out") == set()
-    assert "Insert Block…" in entries(on_wire(editor, 0))
-    assert "Paste Here" in entries((0, 110))
+    assert {"Ungroup", "Wire to…"} & entries("Out") == set()
+    assert "Insert block…" in entries(on_wire(editor, 0))
+    assert "Paste here" in entries((0, 110))
 
 
 def test_the_palette_gives_both_names_and_offers_ports_only_inside_a_subsystem(canvas, qtbot):

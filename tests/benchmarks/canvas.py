@@ -1,0 +1,104 @@
+"""How fast the canvas draws: frames with 500 blocks, and opening a file of 2,000.
+
+A frame is the event, the model's answer to it and the painting, in CPU time. The baseline paints the whole
+drawing afresh, as a canvas without a kept image would on every frame.
+"""
+
+import os
+import statistics
+import time
+from itertools import count
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+from PySide6.QtCore import QEvent, QPointF
+from PySide6.QtWidgets import QApplication
+
+from gui.canvas.editor import CanvasEditor
+from gui.document import Document
+from gui.playback import Playback
+from gui.style import apply_theme
+from gui.theme import LIGHT
+from solver.diagram.file import dumps, loads
+from solver.diagram.layout import laid_out
+from solver.run.driver import solve
+from tests.building import block, chain, diagram, netlist, wire
+from tests.gui.canvas.driving import place, send
+
+FRAMES = 60
+
+
+def plant(size):
+    """A line of stations in which every tenth sends a share back for rework."""
+    blocks, loops = [block("Feed", "source", rate=0.8)], []
+    for n in range(size // 2 - 1):
+        blocks += [block(f"B{n}", "buffer", capacity=9, initial=4), block(f"M{n}", "transistor", te=1 + n % 7 / 20)]
+        loops += [wire(f"M{n}", f"B{n}", share=0.1)] * (n % 10 == 5)
+    blocks.append(block("Out", "ground"))
+    return diagram(blocks, chain(*(each["name"] for each in blocks)) + loops)
+
+
+def opened(text):
+    editor = CanvasEditor(Document(), Playback())
+    editor.resize(1366, 700)
+    editor.show()
+    editor.document.replace(laid_out(loads(text)))
+    QApplication.processEvents()
+    editor.scene.check()
+    editor.view.repaint()
+    return editor
+
+
+def report(label, editor, step):
+    times = []
+    for frame in range(FRAMES):
+        start = time.process_time()
+        step(frame)
+        editor.view.repaint()
+        times.append(1000 * (time.process_time() - start))
+    print(
+        f"  {label:<34}{statistics.median(times):6.1f} ms, worst in twenty {statistics.quantiles(times, n=20)[-1]:6.1f}"
+    )
+
+
+def dragging(label, editor, name):
+    start = editor.view.camera.to_view(place(editor, name))
+    send(editor, QEvent.Type.MouseButtonPress, start)
+    report(label, editor, lambda frame: send(editor, QEvent.Type.MouseMove, start + QPointF(5, 3) * (frame + 2)))
+    send(editor, QEvent.Type.MouseButtonRelease, start)
+
+
+def main():
+    application = QApplication([])
+    apply_theme(LIGHT)
+    editor = opened(dumps(plant(500)))
+    view, playback = editor.view, editor.scene.playback
+    trace = solve(netlist(editor.document.diagram, "devs", until=100), samples=FRAMES).trace
+    ticks = count()
+
+    def running(frame):
+        playback.move_cursor(trace.times[next(ticks) % len(trace.times)])
+
+    for zoom in (view.camera.zoom, 0.45, 1.0):
+        view.zoom_by(zoom / view.camera.zoom, view.camera.to_view(place(editor, "M125")))
+        view.look(view.camera.holding(place(editor, "M125"), QPointF(600, 300)))
+        print(f"500 blocks at zoom {zoom:.2f}, {len(editor.scene.drawing.figures_in(view.area))} on show")
+        playback.show(None)
+        report("baseline: all afresh, as in a pan", editor, lambda frame: view.look(view.camera.panned(QPointF(1, 0))))
+        editor.commands.select()
+        dragging("dragging one block", editor, "M125")
+        editor.commands.select_all()
+        dragging("dragging all", editor, "M125")
+        editor.commands.select()
+        playback.show(trace)
+        report("running", editor, running)
+    unplaced = plant(2000)
+    for label, text in (("with places", dumps(laid_out(unplaced))), ("to be laid out", dumps(unplaced))):
+        start = time.process_time()
+        opened(text)
+        print(f"Reading, checking and showing 2,000 blocks {label}: {time.process_time() - start:.2f} s")
+    application.quit()
+
+
+if __name__ == "__main__":
+    main()
