@@ -12,18 +12,19 @@ from palette.values import uses_time
 from solver.diagram.problems import InputError
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
-from solver.netlist.primitives import Holds, Netlist, Station, Terminal
+from solver.netlist.primitives import Netlist, Station, Terminal
 from solver.run.result import Result
 from solver.study.blame import blame_by_rates, blame_by_shares
 from solver.study.loads import Loads, downstream_order, flows_freely, mean_loads, utilisation
 from solver.study.outcome import LINE, Outcome
 from solver.study.pool import Pool
-from solver.study.replications import is_random, run_each, runs_needed, with_settings
+from solver.study.pressure import growing_queues, is_pressed
+from solver.study.replications import run_each, runs_needed, with_settings
 
 FASTER = 1.1
 _MOST_SUSPECTS = 4
 _SUSPECT = 0.1  # A suspect has at least this part of the blame of the chief one.
-_LOSS = 0.01  # A line that turns away less than this share of its supply keeps up with it.
+_BLAMELESS = 0.01
 _GAIN = 0.005  # Where supply or demand has most of the blame, a faster machine must gain this much to count.
 _MOST_REPLICATIONS = 25
 _MOST_STATES = 20_000  # A larger chain is not solved again: its shares are exact, and they decide.
@@ -72,10 +73,10 @@ class _Inquiry:
             blame = blame_by_rates(self.netlist, self.loads)
             chief = self._ranked(blame)[0]
             return self._overloaded(chief) if blame[chief] > 1e-6 else self._outside(blame)
-        piles = self._piles()
+        piles = growing_queues(self.result, self.loads)
         blame = blame_by_shares(self.result, self.loads, piles)
         machines = float(blame[: len(self.stations)].sum())
-        if machines < _LOSS or not (piles or self._is_pressed()):
+        if machines < _BLAMELESS or not (piles or is_pressed(self.result, self.loads)):
             return self._outside(blame)
         ranked = self._ranked(blame)
         suspects = [index for index in ranked[:_MOST_SUSPECTS] if blame[index] >= _SUSPECT * blame[ranked[0]]]
@@ -93,57 +94,6 @@ class _Inquiry:
         stations = [index for index in downstream_order(self.netlist) if index < len(self.stations)]
         most = blame[stations].max() or 1.0
         return sorted(stations, key=lambda index: -round(blame[index] / most, 4))
-
-    def _is_pressed(self) -> bool:
-        """Say whether more is offered to the line than it takes."""
-        netlist = self.netlist
-        if not netlist.sources and not netlist.atomics:  # A stock that runs out is a supply; one that circles is not.
-            return not self.result.system.get("throughput")
-        for source in netlist.sources:
-            figures = self.result.blocks[source.name]
-            if source.rate == math.inf or figures["lost"] > _LOSS * (figures["total"] + figures["lost"]):
-                return True
-            if self._is_pile(figures.get("backlog", 0.0), figures["total"]):
-                return True
-        return any(map(self.loads.overloaded, range(len(self.stations))))
-
-    def _piles(self) -> set[int]:
-        """Find the stores that never fill, and end the run with a queue that is more than chance."""
-        piles = set()
-        for name, index in self.netlist.store_index.items():
-            figures, takers = self.result.blocks[name], self.netlist.takers[index]
-            if "mean_waiting" not in figures or figures["p_full"] > _LOSS or not takers:
-                continue
-            taken = sum(self.figures[taker]["total"] * quantity for taker, quantity in takers)
-            machines = sum(getattr(self.netlist.movers[taker], "k", 0) * quantity for taker, quantity in takers)
-            in_work = self.netlist.stores[index].holds is Holds.WIP
-            overloaded = self.netlist.stores[index].capacity == math.inf and all(
-                self.loads.overloaded(taker) and self.figures[taker].get("starved", 1.0) < 0.1 for taker, _ in takers
-            )
-            if overloaded or self._is_pile(figures["level"] - machines * in_work, taken):
-                piles.add(index)
-        return piles - self._capped_by_cards()
-
-    def _capped_by_cards(self) -> set[int]:
-        """Find the stores between a machine that takes cards and one that returns them: their queues cannot grow."""
-        netlist, capped = self.netlist, set()
-        for cards, store in enumerate(netlist.stores):
-            if store.holds is Holds.CARDS:
-                returners = {giver for giver, _ in netlist.givers[cards]}
-                front, inside = [taker for taker, _ in netlist.takers[cards]], set()
-                while front:
-                    if (mover := front.pop()) not in returners:
-                        ahead = {link.store for link in netlist.movers[mover].outputs} - inside
-                        inside |= ahead
-                        front += [taker for index in ahead for taker, _ in netlist.takers[index]]
-                capped |= inside
-        return capped
-
-    def _is_pile(self, waiting: float, passed: float) -> bool:
-        if self.netlist.settings.steady:
-            return False
-        chancy = self.netlist.settings.engine == "markov" or is_random(self.netlist)
-        return waiting > max(2 * _LOSS * passed, 2 * math.sqrt(passed) if chancy else 1.0)
 
     def _trials(self, suspects: list[int], pool: Pool, progress: Progress) -> dict[int, float] | None:
         """Return each suspect's relative gain from more speed, or None if that is too dear or cannot be found."""
@@ -202,7 +152,7 @@ class _Inquiry:
         netlist = self.netlist
         busiest = max(range(len(self.stations)), key=lambda index: utilisation(self.figures[index]))
         chief = len(self.stations) + int(blame[len(self.stations) :].argmax())
-        mover = netlist.movers[chief] if chief < len(netlist.movers) and blame[chief] > _LOSS else None
+        mover = netlist.movers[chief] if chief < len(netlist.movers) and blame[chief] > _BLAMELESS else None
         limit = "The supply"
         if isinstance(mover, Terminal) and mover.rate != math.inf:
             limit = f"The demand at {mover.name}" if mover.inputs else f"The supply from {mover.name}"
