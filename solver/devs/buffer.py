@@ -32,9 +32,9 @@ def accept(line: Line, store: Row, room: float) -> None:
     unlink(nodes, part)
     count = 1.0
     if giver.kind == OPERATION:
-        touch(line, giver)
+        touch(clock, giver)
         release(line, giver)
-        return_cards(line, giver.late_cards, giver.links_end, count)
+        return_cards(clock, line.links, line.stores, giver.late_cards, giver.links_end, count)
     else:
         ticket = nodes[part]
         if ticket.count == store.offered:
@@ -87,15 +87,15 @@ def hand_out(clock: Row, nodes: Table, store: Row, taker: Row, count: float) -> 
 
 
 @inline
-def return_cards(line: Line, first: Node, end: Node, parts: float) -> None:
+def return_cards(clock: Row, links: Table, stores: Table, first: Node, end: Node, parts: float) -> None:
     for index in range(first, end):
-        link = line.links[index]
-        cards = line.stores[link.store]
-        tally(line.clock, cards)
+        link = links[index]
+        cards = stores[link.store]
+        tally(clock, cards)
         withdrawn = min(cards.owed, parts * link.amount)
         cards.owed -= withdrawn
         cards.level = cards.waiting = cards.waiting + parts * link.amount - withdrawn
-        stir(line.clock, cards)
+        stir(clock, cards)
 
 
 @inline

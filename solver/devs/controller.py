@@ -11,8 +11,8 @@ from solver.devs.metering import log
 from solver.devs.network import TAKE
 from solver.devs.operation import start
 from solver.devs.pool import pop, push
-from solver.devs.records import NONE, OPERATION, Line, Row
-from solver.devs.rounds import count_event, make_ready, stir, touch
+from solver.devs.records import NONE, OPERATION, Line, Row, Table
+from solver.devs.rounds import count_event, make_ready, put_next, stir, touch
 from solver.engine import meters as m
 from solver.kernels.jit import inline
 
@@ -25,10 +25,13 @@ def settle(line: Line) -> None:
         if clock.stirred != NONE:
             store = line.stores[clock.stirred]
             clock.stirred = store.next_stirred
-            while store.offered > 0.0 and store.level < store.capacity and clock.events < clock.ceiling:
-                accept(line, store, store.capacity - store.level)
-            store.stirred = False
-            _wake_takers(line, store)
+            while store.offered > 0.0 and clock.events < clock.ceiling:
+                room = max(store.capacity - store.level, store.wanted - store.waiting)
+                if room <= 0.0:
+                    break
+                accept(line, store, room)
+            store.stirred, store.wanted = False, 0.0
+            _wake_takers(clock, nodes, line.movers, line.outlets, store)
             continue
         if clock.ready != NONE:
             taker = line.movers[clock.ready]
@@ -44,7 +47,7 @@ def settle(line: Line) -> None:
         else:
             return
         if taker.idle > 0.0:
-            if _parks(line, taker):
+            if not _gather(line, taker):
                 continue
             _take(line, taker)
         if taker.idle > 0.0:
@@ -54,36 +57,49 @@ def settle(line: Line) -> None:
 
 
 @inline
-def _wake_takers(line: Line, store: Row) -> None:
+def _wake_takers(clock: Row, nodes: Table, movers: Table, outlets: Table, store: Row) -> None:
     for index in range(store.outlets, store.outlets_end):
-        outlet = line.outlets[index]
+        outlet = outlets[index]
         if outlet.parked and within_reach(store) >= outlet.quantity:
             ticket = outlet.parked
-            outlet.parked = pop(line.nodes, ticket)
-            taker = line.movers[line.nodes[ticket].owner]
+            outlet.parked = pop(nodes, ticket)
+            taker = movers[nodes[ticket].owner]
             if taker.contested:
-                line.clock.contest = push(line.nodes, line.clock.contest, ticket)
+                clock.contest = push(nodes, clock.contest, ticket)
             else:
-                make_ready(line.clock, line.nodes, taker)
+                put_next(clock, taker)
 
 
 @inline
-def _parks(line: Line, taker: Row) -> bool:
-    """Park a taker at the first store that cannot serve it, and say whether there is one."""
+def _gather(line: Line, taker: Row) -> bool:
+    """Say whether all that a taker needs is in its stores.
+
+    If some is not within reach, it parks. If some is only on offer, the stores let that in, and it tries again.
+    """
+    at_hand = True
     for index in range(taker.inputs, taker.outputs):
         link = line.links[index]
-        if within_reach(line.stores[link.store]) < link.amount:
-            outlet = line.outlets[link.outlet]
-            outlet.parked = push(line.nodes, outlet.parked, taker.ticket)
-            return True
-    return False
+        store = line.stores[link.store]
+        if store.waiting < link.amount:
+            at_hand = False
+            if within_reach(store) < link.amount:
+                outlet = line.outlets[link.outlet]
+                outlet.parked = push(line.nodes, outlet.parked, taker.ticket)
+                return False
+    if not at_hand:
+        for index in range(taker.inputs, taker.outputs):
+            link = line.links[index]
+            line.stores[link.store].wanted = link.amount
+            stir(line.clock, line.stores[link.store])
+        put_next(line.clock, taker)
+    return at_hand
 
 
 @inline
 def _take(line: Line, taker: Row) -> None:
     """Take from every input at once. An assembly is as old as its oldest part."""
     clock = line.clock
-    touch(line, taker)
+    touch(clock, taker)
     count_event(clock, taker)
     if taker.assembles:
         log(clock, taker.port + TAKE, 1.0)
@@ -93,18 +109,16 @@ def _take(line: Line, taker: Row) -> None:
         store = line.stores[link.store]
         if taker.kind != OPERATION and not taker.contested:
             batch = max(1.0, min(taker.idle, store.waiting))
-        count = batch * link.amount
-        while store.waiting < count:
-            accept(line, store, count - store.waiting)
-        entered = min(entered, hand_out(clock, line.nodes, store, taker, count))
+        entered = min(entered, hand_out(clock, line.nodes, store, taker, batch * link.amount))
         if store.offered > 0.0:
             stir(clock, store)
     if taker.kind == OPERATION:
-        start(line, taker, entered)
+        start(clock, line.nodes, taker, entered)
     else:
         taker.meters[m.TOTAL] += batch
         taker.unsent += batch * taker.coupled
         taker.idle_since = clock.now.real
         if not taker.unlimited:
             taker.idle -= batch
-    return_cards(line, taker.early_cards, taker.late_cards if taker.kind == OPERATION else taker.links_end, batch)
+    end = taker.late_cards if taker.kind == OPERATION else taker.links_end
+    return_cards(clock, line.links, line.stores, taker.early_cards, end, batch)

@@ -12,30 +12,19 @@ from solver.devs.records import NEGATIVE_LIFETIME, NONE, Board, Line, Row, Table
 from solver.devs.rounds import count_event, touch
 from solver.devs.terminals import arrive, follow_gate
 from solver.engine.meters import Floats
-from solver.kernels.agenda import schedule
 from solver.kernels.jit import inline, routine
-from solver.kernels.random import draw
+from solver.kernels.random import Streams, draw
 from solver.kernels.signals import value
 
-_PART, _ARRIVAL, _GATE = int(Delivery.PART), int(Delivery.ARRIVAL), int(Delivery.GATE)
+_PART, _ARRIVAL, _GATE = map(int, (Delivery.PART, Delivery.ARRIVAL, Delivery.GATE))
 
 
 @routine
-def send(line: Line, board: Board, port: int, sent: float, count: float) -> None:
-    """Deliver a message along each coupling of a port. Only a tap sends more than one at a time."""
-    clock, nodes = line.clock, line.nodes
+def post(clock: Row, nodes: Table, board: Board, port: int, sent: float, count: float) -> None:
+    """Put a message in the bag of each drawn model that a port is coupled to."""
     for index in range(board.fanout[port], board.fanout[port + 1]):
         route = board.routes[index]
-        if route.delivery == _ARRIVAL:
-            count_event(clock, line.movers[route.target])
-            arrive(line, line.movers[route.target])
-        elif route.delivery == _GATE:
-            mover = line.movers[route.target]
-            touch(line, mover)
-            mover.gate, mover.stale = max(0.0, sent), True
-            if mover.unlimited:
-                follow_gate(line, mover)
-        else:
+        if route.delivery <= _PART:
             message = new_node(clock, nodes, sent, count)
             nodes[message].owner = index
             append(nodes, board.drawn[route.target].bag, message)
@@ -49,7 +38,7 @@ def activate(clock: Row, model: Row) -> None:
         model.active, model.next_active, clock.active = True, clock.active, model.number
 
 
-@inline
+@routine
 def output(line: Line, board: Board, model: Row) -> None:
     """A lifetime ends: choose the internal transition, and send what it sends."""
     clock = line.clock
@@ -68,48 +57,60 @@ def output(line: Line, board: Board, model: Row) -> None:
         for index in range(arc.sends, arc.assignments):
             action = board.actions[index]
             sent = value(line.tape, np.int64(action.formula), clock.now.real, slots)
-            log(clock, np.int64(action.target), sent)
-            send(line, board, np.int64(action.target), sent, 1.0)
+            port = np.int64(action.target)
+            log(clock, port, sent)
+            post(clock, line.nodes, board, port, sent, 1.0)
+            for row in range(board.fanout[port], board.fanout[port + 1]):
+                _drive(line, board.routes[row], sent)
 
 
 @inline
-def play_inputs(line: Line, board: Board) -> None:
-    """Send the input events of this instant."""
-    clock, due = line.clock, math.inf
+def _drive(line: Line, route: Row, sent: float) -> None:
+    """Deliver a drawn model's message to the line."""
+    if route.delivery == _ARRIVAL:
+        count_event(line.clock, line.movers[route.target])
+        arrive(line, line.movers[route.target])
+    elif route.delivery == _GATE:
+        mover = line.movers[route.target]
+        touch(line.clock, mover)
+        mover.gate, mover.stale = max(0.0, sent), True
+        if mover.unlimited:
+            follow_gate(line, mover)
+
+
+@routine
+def play_inputs(clock: Row, nodes: Table, board: Board) -> float:
+    """Send the input events of this instant, and return the time of the next."""
     while clock.next_input < len(board.inputs):
         event = board.inputs[clock.next_input]
         if event.time > clock.horizon:
-            due = event.time
-            break
+            return event.time
         clock.next_input += 1
         log(clock, np.int64(event.port), event.value)
-        send(line, board, np.int64(event.port), event.value, 1.0)
-    schedule(board.agenda, len(line.movers) + len(board.drawn), due)
+        post(clock, nodes, board, np.int64(event.port), event.value, 1.0)
+    return math.inf
 
 
-@inline
-def transition(line: Line, board: Board, model: Row) -> None:
+@routine
+def transition(clock: Row, nodes: Table, tape: Floats, streams: Streams, board: Board, model: Row) -> float:
     """Make the internal transition if it is due, then an external one for each message in the bag.
 
-    Both together are the confluent transition.
+    Both together are the confluent transition. Return the time at which the model is next imminent.
     """
-    clock, nodes = line.clock, line.nodes
     slots = board.variables[model.slots :]
     while clock.events < clock.ceiling:
         first = nodes[model.bag].next
-        start, chosen = clock.now, NONE
-        if not model.started:
+        start, chosen, enters = clock.now, NONE, not model.started
+        if enters:
             model.started = True
-            _enter(line, board, model, start)
-            continue
-        if model.imminent:
+        elif model.imminent:
             start, chosen, model.imminent, model.wake = model.wake, model.arc, False, NEVER
         elif first != model.bag:
             message = nodes[first]
             route = board.routes[message.owner]
             slots[model.received] = message.value
             slots[model.received + 1] = max(0.0, between(model.entered, start))
-            chosen = _choose(clock, line.tape, slots, board.states[model.states + model.state], board.arcs, route.input)
+            chosen = _choose(clock, tape, slots, board.states[model.states + model.state], board.arcs, route.input)
             model.ignored += chosen == NONE and route.delivery == _PART
             message.count -= 1.0
             if message.count == 0.0:
@@ -118,26 +119,35 @@ def transition(line: Line, board: Board, model: Row) -> None:
         else:
             break
         clock.events += 1
+        clock.unseen += enters
         model.last_event = clock.events
         if chosen != NONE:
             arc = board.arcs[chosen]
             for index in range(arc.assignments, arc.actions_end):
                 action = board.actions[index]
-                slots[action.target] = value(line.tape, np.int64(action.formula), clock.now.real, slots)
+                slots[action.target] = value(tape, np.int64(action.formula), clock.now.real, slots)
             if arc.target != model.state:
                 log(clock, np.int64(model.state_port), float(arc.target))
-            model.state = arc.target
-            if not arc.keep_clock:
-                _enter(line, board, model, start)
-    schedule(board.agenda, len(line.movers) + model.number, math.inf if model.deferred else model.wake.real)
+            model.state, enters = arc.target, not arc.keep_clock
+        if enters:
+            state = board.states[model.states + model.state]
+            model.entered, model.wake, model.deferred, model.ripe = start, NEVER, False, False
+            if state.random:
+                model.wake = later(start, draw(tape, np.int64(state.lifetime), streams, np.int64(model.stream)))
+            elif not state.passive:
+                lifetime = value(tape, np.int64(state.lifetime), clock.now.real, slots)
+                model.wake = later(start, max(0.0, lifetime))
+                if lifetime < -SAME * max(1.0, start.real):
+                    clock.fault, clock.culprit = NEGATIVE_LIFETIME, model.number
+                    break
+    return math.inf if model.deferred else model.wake.real
 
 
 @inline
-def end_deferrals(line: Line, board: Board) -> None:
+def end_deferrals(clock: Row, drawn: Table) -> None:
     """The instant's input has all been: lifetimes that it did not cut short end now."""
-    clock = line.clock
     while clock.deferred != NONE:
-        model = board.drawn[clock.deferred]
+        model = drawn[clock.deferred]
         clock.deferred, model.listed = model.next_deferred, False
         if model.deferred:
             model.deferred, model.ripe = False, True
@@ -151,20 +161,3 @@ def _choose(clock: Row, tape: Floats, slots: Floats, state: Row, arcs: Table, po
         if arcs[index].input == port and value(tape, np.int64(arcs[index].guard), clock.now.real, slots) != 0.0:
             return np.uint32(index)
     return NONE
-
-
-@inline
-def _enter(line: Line, board: Board, model: Row, start: complex) -> None:
-    """The time advance: begin the lifetime of the model's state."""
-    clock, state = line.clock, board.states[model.states + model.state]
-    model.entered, model.wake, model.deferred, model.ripe = start, NEVER, False, False
-    if state.passive:
-        return
-    if state.random:
-        lifetime = draw(line.tape, np.int64(state.lifetime), line.streams, np.int64(model.stream))
-    else:
-        slots = board.variables[model.slots :]
-        lifetime = value(line.tape, np.int64(state.lifetime), clock.now.real, slots)
-    if lifetime < -SAME * max(1.0, start.real):
-        clock.fault, clock.culprit = NEGATIVE_LIFETIME, model.number
-    model.wake = later(start, max(0.0, lifetime))

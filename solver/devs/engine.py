@@ -13,7 +13,7 @@ from solver.devs.deadlock import deadlocks
 from solver.devs.event_log import EventLog, Port
 from solver.devs.kernel import simulate
 from solver.devs.metering import logged_entries, read_meters, time_in_system
-from solver.devs.network import Delivery, Network
+from solver.devs.network import Delivery, Network, refusal
 from solver.devs.tables import MAX_TIMED_PARTS, Tables, whole
 from solver.diagram.problems import InputError, Problem
 from solver.engine import meters as m
@@ -23,7 +23,6 @@ from solver.engine.progress import Progress
 from solver.netlist.primitives import Holds, Netlist
 
 _SLICE_SECONDS = 0.02
-_MAX_PARTS = 1e15  # Up to here a float counts exactly.
 _MAX_NAMES = 12
 
 
@@ -38,26 +37,11 @@ class DevsEngine(Engine):
 
     @classmethod
     def refusal(cls, netlist: Netlist) -> Problem | None:
-        if netlist.valves:
-            return netlist.valves[0].problem("a level network has no whole parts. Use the markov or the ode engine.")
-        if netlist.settings.steady:
-            block = (*netlist.movers, *netlist.atomics)[0]
-            other = "Set a long run with a warm-up" if netlist.atomics else "Use the markov engine"
-            return block.problem(f"the devs engine follows it event by event, so it has no exact long run. {other}.")
-        machines = 0
-        for station in netlist.stations:
-            machines += station.k
-            if machines > r.MAX_MACHINES:
-                return station.problem(
-                    f"the line has over {r.MAX_MACHINES:,} machines. Use the ode or the flow engine."
-                )
-            for _, quantity in station.inputs:
-                if quantity < 0.5 or abs(quantity - round(quantity)) > 1e-9:
-                    return station.problem(f"it cannot take {quantity:g} whole parts. Use the ode or the flow engine.")
-        for store in netlist.stores:
-            if store.initial > _MAX_PARTS:
-                return store.problem(f"over {_MAX_PARTS:g} parts cannot be counted. Use the ode or the flow engine.")
-        return None
+        if (problem := refusal(netlist)) or not netlist.settings.steady:
+            return problem
+        block = (*netlist.movers, *netlist.atomics)[0]
+        other = "Set a long run with a warm-up" if netlist.atomics else "Use the markov engine"
+        return block.problem(f"the devs engine follows it event by event, so it has no exact long run. {other}.")
 
     @classmethod
     def is_random(cls, netlist: Netlist) -> bool:

@@ -7,19 +7,17 @@ The couplings among the line's own models are known when the kernel is compiled,
 ``settle`` carries out that whole exchange within the round. Messages to and from drawn models go through bags.
 """
 
-import math
-
 import numpy as np
 
 from solver.devs.controller import settle
-from solver.devs.drawn import activate, end_deferrals, output, play_inputs, send, transition
+from solver.devs.drawn import activate, end_deferrals, output, play_inputs, post, transition
 from solver.devs.metering import log
 from solver.devs.moments import between, end_of_instant
 from solver.devs.network import LEVEL, OUT
 from solver.devs.operation import finish, staff
-from solver.devs.pace import begin_job, plan, ring
+from solver.devs.pace import begin_job, draw_work, plan, renew_speed, ring
 from solver.devs.pool import EMPTY, new_node
-from solver.devs.records import ENDLESS, MAX_EVENTS_AT_ONCE, NONE, OPERATION, Board, Line, Row
+from solver.devs.records import ENDLESS, MAX_EVENTS_AT_ONCE, NONE, OPERATION, Board, Line, Row, Table
 from solver.devs.rounds import count_event, stir, tally, touch
 from solver.devs.terminals import arrive, follow_gate, refuse_the_rest
 from solver.kernels.agenda import Agenda, earliest, schedule
@@ -30,50 +28,67 @@ from solver.kernels.tape import UNDEFINED
 @kernel
 def simulate(line: Line, board: Board, to: float, budget: int) -> bool:
     """Run whole instants up to ``to``, and say whether that is done. It stops short after ``budget`` events."""
-    clock, agenda, movers = line.clock, board.agenda, line.movers
+    clock, nodes, movers, agenda, drawn = line.clock, line.nodes, line.movers, board.agenda, board.drawn
+    tape, streams, levels = line.tape, line.streams, line.levels  # Once, as numba counts each reference.
+    first_drawn, input_list = len(movers), len(movers) + len(drawn)
     last, enough = end_of_instant(to), clock.events + budget
-    while not clock.fault and not line.tape[UNDEFINED]:
-        time, first = earliest(agenda)
-        if not clock.rouse:
-            if time > last:
-                return True
-            if clock.events >= enough:
-                break
-            clock.now = movers[first].wake if first < len(movers) else _moment_of(line, board, first, time)
+    while not tape[UNDEFINED]:
+        time, item = earliest(agenda)
+        if clock.rouse:
+            _rouse(line, drawn)
+        elif time > last or clock.events >= enough:
+            return time > last
+        elif item < first_drawn:
+            clock.now = movers[item].wake
+        else:
+            clock.now = drawn[item - first_drawn].wake if item < input_list else complex(time, 0.0)
         horizon = clock.horizon = end_of_instant(clock.now.real)
         clock.ceiling = clock.events + MAX_EVENTS_AT_ONCE
-        if clock.rouse:
-            _rouse(line, board)
+
         while True:
-            time, item = earliest(agenda)
             alone = time <= horizon and _is_alone(agenda, item, horizon)
-            if not alone:
-                item = _next_due(agenda, np.int64(0), horizon)
+            item = item if alone else _next_due(agenda, np.int64(0), horizon)
             while item >= 0:
-                if item < len(movers):
+                if item < first_drawn:
                     _fire(line, movers[item])
+                elif item < input_list:
+                    output(line, board, drawn[item - first_drawn])
                 else:
-                    _fire_drawn(line, board, item - len(movers))
+                    schedule(agenda, item, play_inputs(clock, nodes, board))
                 item = -1 if alone else _next_due(agenda, item + 1, horizon)
-            if clock.active != NONE:
-                _transitions(line, board)
+
+            while clock.active != NONE:
+                model = drawn[clock.active]
+                clock.active, model.active = model.next_active, False
+                due = transition(clock, nodes, tape, streams, board, model)
+                schedule(agenda, first_drawn + model.number, due)
+            if clock.rouse:  # A drawn model may shut a gate as it starts, so the line waits one round.
+                clock.rouse = False
+                schedule(agenda, input_list, clock.now.real)
+                time, item = earliest(agenda)
+                continue
             settle(line)
-            if clock.changed != NONE or len(board.drawn):
+            if clock.changed != NONE or len(drawn):
                 _report(line, board)
+
             while clock.touched != NONE:
                 mover = movers[clock.touched]
-                clock.touched, mover.touched = mover.next_touched, False
-                before = mover.wake.real
-                plan(line, mover)
+                clock.touched, mover.touched, before = mover.next_touched, False, mover.wake.real
+                if mover.stale:
+                    renew_speed(clock, mover, tape, streams, levels)
+                draw_work(mover, nodes, tape, streams)
+                plan(mover, nodes)
                 if mover.wake.real != before:
                     schedule(agenda, np.int64(mover.number), mover.wake.real)
-            if clock.events >= clock.ceiling:
-                clock.fault = ENDLESS
+
+            if clock.fault or clock.events >= clock.ceiling:
+                clock.fault = clock.fault or ENDLESS
                 return False
-            if earliest(agenda)[0] > horizon and clock.active == NONE:
+            time, item = earliest(agenda)
+            if time > horizon and clock.active == NONE:
                 if clock.deferred == NONE:
                     break
-                end_deferrals(line, board)
+                end_deferrals(clock, drawn)
         refuse_the_rest(line)
     return False
 
@@ -82,41 +97,18 @@ def simulate(line: Line, board: Board, to: float, budget: int) -> bool:
 def _fire(line: Line, mover: Row) -> None:
     """The output and internal transition of an imminent operation, source or demand."""
     clock = line.clock
-    touch(line, mover)
+    touch(clock, mover)
     if mover.due.real <= clock.horizon:
         if between(clock.now, mover.due) > 0.0:  # It keeps its own time, so that sharing an instant shifts nothing.
             mover.worked_at = mover.due
         if mover.kind == OPERATION:
             finish(line, mover)
         else:
-            job, mover.jobs = mover.jobs, EMPTY
-            begin_job(line, mover, job)
+            begin_job(line.nodes, mover, mover.jobs)
+            mover.jobs = EMPTY
             count_event(clock, mover)
             arrive(line, mover)
     ring(clock, mover)
-
-
-@inline
-def _moment_of(line: Line, board: Board, item: int, time: float) -> complex:
-    index = item - len(line.movers)
-    return board.drawn[index].wake if index < len(board.drawn) else complex(time, 0.0)
-
-
-@routine
-def _fire_drawn(line: Line, board: Board, index: int) -> None:
-    if index < len(board.drawn):
-        output(line, board, board.drawn[index])
-    else:
-        play_inputs(line, board)
-
-
-@routine
-def _transitions(line: Line, board: Board) -> None:
-    clock = line.clock
-    while clock.active != NONE:
-        model = board.drawn[clock.active]
-        clock.active, model.active = model.next_active, False
-        transition(line, board, model)
 
 
 @routine
@@ -127,7 +119,7 @@ def _report(line: Line, board: Board) -> None:
     while index != NONE:
         tap = line.movers[index]
         if tap.unsent > 0.0:
-            send(line, board, tap.port + OUT, 1.0, tap.unsent)
+            post(clock, line.nodes, board, tap.port + OUT, 1.0, tap.unsent)
             tap.unsent = 0.0
         index = tap.next_touched
     while clock.changed != NONE:
@@ -136,38 +128,34 @@ def _report(line: Line, board: Board) -> None:
         if store.level != line.levels[store.number]:
             for link in range(store.readers, store.readers_end):
                 reader = line.movers[line.links[link].mover]
-                touch(line, reader)
+                touch(clock, reader)
                 reader.stale = True
-            if store.level > 0.0 or not math.isnan(line.levels[store.number]):
+            if store.level > 0.0 or line.levels[store.number] > 0.0:
                 log(clock, store.port + LEVEL, store.level)
             line.levels[store.number] = store.level
             if len(board.drawn):
-                send(line, board, store.port + LEVEL, store.level, 1.0)
+                post(clock, line.nodes, board, store.port + LEVEL, store.level, 1.0)
 
 
 @routine
-def _rouse(line: Line, board: Board) -> None:
+def _rouse(line: Line, drawn: Table) -> None:
     """Look at every model afresh: at the start, and when values have changed."""
     clock = line.clock
-    clock.rouse = False
     for index in range(len(line.movers)):
         mover = line.movers[index]
-        touch(line, mover)
+        touch(clock, mover)
         mover.stale = True
         if mover.kind == OPERATION:
             staff(clock, line.nodes, mover)
         elif mover.unlimited:
             follow_gate(line, mover)
         elif not mover.jobs:
-            begin_job(line, mover, new_node(clock, line.nodes, 0.0, 1.0))
+            begin_job(line.nodes, mover, new_node(clock, line.nodes, 0.0, 1.0))
     for index in range(len(line.stores)):
         tally(clock, line.stores[index])
         stir(clock, line.stores[index])
-    for index in range(len(board.drawn)):
-        activate(clock, board.drawn[index])
-    _transitions(line, board)
-    if clock.next_input < len(board.inputs):
-        schedule(board.agenda, len(line.movers) + len(board.drawn), board.inputs[clock.next_input].time)
+    for index in range(len(drawn)):
+        activate(clock, drawn[index])
 
 
 @inline

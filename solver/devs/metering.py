@@ -16,7 +16,8 @@ _FINE_BITS = 45  # A float without these bits keeps 7 of its mantissa: 128 bins 
 
 
 @inline
-def meter_store(store: Row, meters: Floats, span: float) -> None:
+def meter_store(store: Row, span: float) -> None:
+    meters = store.meters
     meters[m.LEVEL_AREA] += span * store.level
     meters[m.WAITING_AREA] += span * store.waiting
     meters[m.EMPTY] += span * (store.level == 0.0)
@@ -24,15 +25,15 @@ def meter_store(store: Row, meters: Floats, span: float) -> None:
 
 
 @inline
-def meter_station(mover: Row, meters: Floats, span: float) -> None:
-    held = mover.busy + mover.blocked
+def meter_station(mover: Row, span: float) -> None:
+    meters, held = mover.meters, mover.busy + mover.blocked
     meters[m.HELD_AREA] += span * held
     if mover.condition == OFF:
         meters[m.OFF] += span
     elif mover.condition == DOWN:
         meters[m.DOWN] += span
     else:
-        each = span / max(mover.k, held)  # Machines that were taken away still finish their parts.
+        each = span / held if held > mover.k else span * mover.one_in_k  # Machines taken away still finish their parts.
         meters[m.BUSY] += each * mover.busy
         meters[m.BLOCKED] += each * mover.blocked
         meters[m.STARVED] += each * mover.idle
@@ -40,22 +41,26 @@ def meter_station(mover: Row, meters: Floats, span: float) -> None:
 
 @kernel
 def read_meters(stores: Table, movers: Table, time: float, store_meters: Floats, mover_meters: Floats) -> None:
-    """Fill in the meters as of ``time``. The run is left as it is, so reading it changes nothing."""
+    """Fill in the meters as of ``time``. Each is put back as it was, so that reading a run changes nothing."""
     for index in range(len(store_meters)):
-        store, meters = stores[index], store_meters[index]
+        store = stores[index]
         for column in range(m.STORE_COLUMNS):
-            meters[column] = store.meters[column]
-        meter_store(store, meters, max(0.0, time - store.metered_at))
-        meters[m.LEVEL], meters[m.WAITING] = store.level, store.waiting
+            store_meters[index, column] = store.meters[column]
+        meter_store(store, max(0.0, time - store.metered_at))
+        for column in range(m.STORE_COLUMNS):
+            store_meters[index, column], store.meters[column] = store.meters[column], store_meters[index, column]
+        store_meters[index, m.LEVEL], store_meters[index, m.WAITING] = store.level, store.waiting
     for index in range(len(mover_meters)):
-        mover, meters = movers[index], mover_meters[index]
+        mover = movers[index]
         for column in range(m.MOVER_COLUMNS):
-            meters[column] = mover.meters[column]
+            mover_meters[index, column] = mover.meters[column]
         if mover.kind == OPERATION:
-            meter_station(mover, meters, max(0.0, time - mover.metered_at))
-            meters[m.MODE] = mover.mode
+            meter_station(mover, max(0.0, time - mover.metered_at))
+            for column in range(m.MOVER_COLUMNS):
+                mover_meters[index, column], mover.meters[column] = mover.meters[column], mover_meters[index, column]
+            mover_meters[index, m.MODE] = mover.mode
         elif not mover.unlimited:
-            meters[m.BACKLOG] = mover.idle if mover.kind == DEMAND else mover.blocked
+            mover_meters[index, m.BACKLOG] = mover.idle if mover.kind == DEMAND else mover.blocked
 
 
 @inline

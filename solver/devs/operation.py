@@ -12,11 +12,11 @@ from solver.kernels.jit import inline
 
 
 @inline
-def start(line: Line, mover: Row, entered: float) -> None:
+def start(clock: Row, nodes: Table, mover: Row, entered: float) -> None:
     """The external transition on ``in``: the longest idle machine begins a part."""
-    _end_rest(line.clock, line.nodes, mover)
+    _end_rest(clock, nodes, mover)
     mover.busy += 1.0
-    begin_job(line, mover, new_node(line.clock, line.nodes, entered, 1.0))
+    begin_job(nodes, mover, new_node(clock, nodes, entered, 1.0))
 
 
 @inline
@@ -28,7 +28,7 @@ def finish(line: Line, mover: Row) -> None:
         mover.work, mover.jobs = nodes[part].key, pop(nodes, part)
         mover.busy -= 1.0
         mover.blocked += 1.0
-        store = line.stores[draw_output(line, mover).store]
+        store = line.stores[draw_output(mover, line.links, line.streams).store]
         append(nodes, store.offers, part)
         store.offered += 1.0
         stir(clock, store)

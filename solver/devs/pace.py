@@ -8,13 +8,13 @@ import math
 
 import numpy as np
 
-from solver.devs.integration import begin_stretch, time_to_do
 from solver.devs.metering import log
 from solver.devs.moments import NEVER, between, end_of_instant, later
 from solver.devs.network import MODE, SPEED
 from solver.devs.pool import Node, push
-from solver.devs.records import DOWN, OFF, OPERATION, WORKING, Line, Row
+from solver.devs.records import DOWN, OFF, OPERATION, WORKING, Row, Table
 from solver.devs.rounds import busy_share
+from solver.devs.stretches import fit_stretch, next_stride, time_to_do
 from solver.engine.meters import Floats
 from solver.kernels.jit import inline, routine
 from solver.kernels.jumps import next_jump
@@ -32,27 +32,32 @@ def stream_of(mover: Row) -> int:
 
 
 @inline
-def begin_job(line: Line, mover: Row, job: Node) -> None:
-    """Draw the work of a part, or the gap to the next arrival."""
-    amount = draw(line.tape, np.int64(mover.duration), line.streams, stream_of(mover) + TIMES) + mover.transfer
-    row = line.nodes[job]
-    if mover.jobs:
-        row.key = later(mover.work, amount)
-    else:
-        mover.work, row.key = 0.0, amount
-    row.owner = mover.number
-    mover.jobs = push(line.nodes, mover.jobs, job)
+def begin_job(nodes: Table, mover: Row, job: Node) -> None:
+    """Begin a part, or the wait for the next arrival. Its work is drawn when the round is over."""
+    nodes[job].next, mover.begun = mover.begun, job
 
 
 @inline
-def plan(line: Line, mover: Row) -> None:
+def draw_work(mover: Row, nodes: Table, tape: Floats, streams: Streams) -> None:
+    while mover.begun:
+        job = mover.begun
+        row = nodes[job]
+        amount = draw(tape, np.int64(mover.duration), streams, stream_of(mover) + TIMES) + mover.transfer
+        if mover.jobs:
+            row.key = later(mover.work, amount)
+        else:
+            mover.work, row.key = 0.0, amount
+        mover.begun, row.owner = row.next, mover.number
+        mover.jobs = push(nodes, mover.jobs, job)
+
+
+@inline
+def plan(mover: Row, nodes: Table) -> None:
     """Work out when a mover next acts by itself."""
-    if mover.stale:
-        _renew_speed(line.clock, mover, line.tape, line.streams, line.levels)
     wake = NEVER
     if mover.jobs and mover.speed > 0.0:
-        left = max(0.0, between(mover.work, line.nodes[mover.jobs].key))
-        span = time_to_do(mover, line.tape, line.levels, left / mover.scale) if mover.smooth else left / mover.speed
+        left = max(0.0, between(mover.work, nodes[mover.jobs].key))
+        span = time_to_do(mover, left / mover.scale) if mover.smooth else left / mover.speed
         if span < math.inf:
             wake = later(mover.worked_at, span)
     mover.due = wake
@@ -90,7 +95,7 @@ def _race_clocks(mover: Row) -> None:
 
 
 @routine
-def _renew_speed(clock: Row, mover: Row, tape: Floats, streams: Streams, levels: Floats) -> None:
+def renew_speed(clock: Row, mover: Row, tape: Floats, streams: Streams, levels: Floats) -> None:
     """With ``new_mode`` set, ``timer`` is the moment at which the mode was entered."""
     mover.stale = False
     speed = 1.0
@@ -104,13 +109,16 @@ def _renew_speed(clock: Row, mover: Row, tape: Floats, streams: Streams, levels:
             mover.timer = later(mover.timer, left) if left < math.inf else NEVER
             mover.wear, mover.switch_at, mover.coming_mode, mover.new_mode = wear, mover.timer, mover.timer_mode, False
     time = mover.reviewed = max(clock.now.real, mover.reviewed)
-    mover.review = math.inf
+    mover.review, horizon = math.inf, end_of_instant(clock.until)
     if mover.smooth:
-        control = begin_stretch(mover, tape, levels, clock.until)
+        mover.stride = next_stride(mover, clock.until)
+        mover.review = horizon = time + mover.stride
+    if mover.timed:
+        mover.review = min(mover.review, next_jump(tape, np.int64(mover.signal), time, horizon, levels))
+    if mover.smooth:
+        control = fit_stretch(mover, tape, levels, clock.until)
     else:
         control = signal(tape, np.int64(mover.signal), time, levels)
-        if mover.timed:
-            mover.review = next_jump(tape, np.int64(mover.signal), time, end_of_instant(clock.until), levels)
     mover.scale = speed * mover.gate
     if mover.scale * control != mover.speed and not mover.smooth and clock.now.real > 0.0:
         log(clock, mover.port + SPEED, mover.scale * control)

@@ -17,9 +17,9 @@ Row = Any  # One record. Compiled code reads its fields as attributes.
 Table = Any  # An array of records.
 
 MAX_EVENTS_AT_ONCE = 2_000_000
-MAX_MACHINES = 1_000_000
 LOG_LENGTH = 1 << 15
 TIME_BINS = 48 * 128
+TERMS = 14  # Of the series for a smooth signal.
 
 NONE = np.uint32(0xFFFFFFFF)  # Ends a list of movers, stores, links or drawn models.
 PLENTY = 1e12  # What an unlimited source offers, and an unlimited demand asks for.
@@ -59,6 +59,7 @@ MOVER_VALUES: dict[str, Any] = {
     "signal": _INDEX,
     "modes": _INDEX,
     "k": _NUMBER,
+    "one_in_k": _NUMBER,
     "transfer": _NUMBER,
 }
 MOVER = _record(
@@ -68,6 +69,7 @@ MOVER = _record(
     blocked=_NUMBER,  # For a source, the arrivals that wait.
     idle_since=_NUMBER,
     jobs=_INDEX,  # The heap of parts in work, by the ``work`` at which each is done.
+    begun=_INDEX,  # The list of those begun in this round, whose work is still to be drawn.
     next_touched=_INDEX,
     next_ready=_INDEX,
     touched=_FLAG,
@@ -96,8 +98,9 @@ MOVER = _record(
     unsent=_NUMBER,  # Parts that a tap has taken in this round.
     reviewed=_NUMBER,
     scale=_NUMBER,  # The mode's speed times the gate.
-    stride=_NUMBER,  # The length of the last stretch over which a smooth signal was integrated.
+    stride=_NUMBER,  # These three are for a smooth signal: see ``stretches``.
     peak=_NUMBER,
+    series=(_NUMBER, TERMS),
 )
 
 STORE_VALUES: dict[str, Any] = {
@@ -118,6 +121,7 @@ STORE = _record(
     level=_NUMBER,
     waiting=_NUMBER,
     offered=_NUMBER,
+    wanted=_NUMBER,  # What a taker is about to have, whatever the capacity.
     owed=_NUMBER,  # Cards that were withdrawn while in use.
     metered_at=_NUMBER,
     next_stirred=_INDEX,

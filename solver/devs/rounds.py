@@ -3,31 +3,30 @@
 A model is *touched* (a store is *tallied*) before it changes: that is where its elapsed time is accounted for.
 """
 
-from solver.devs.integration import integral
 from solver.devs.metering import meter_station, meter_store
 from solver.devs.moments import NEVER, between, later
 from solver.devs.pool import push
-from solver.devs.records import OPERATION, WORKING, Line, Row, Table
+from solver.devs.records import OPERATION, WORKING, Row, Table
+from solver.devs.stretches import area_to
 from solver.kernels.jit import inline
 
 
 @inline
-def touch(line: Line, mover: Row) -> None:
+def touch(clock: Row, mover: Row) -> None:
     """Bring a mover's meters, work and wear up to now, and have its time advance worked out after this round."""
     if mover.touched:
         return
-    clock = line.clock
     mover.touched, mover.next_touched, clock.touched = True, clock.touched, mover.number
     now = clock.now
     if mover.kind == OPERATION:
-        meter_station(mover, mover.meters, now.real - mover.metered_at)
+        meter_station(mover, now.real - mover.metered_at)
         mover.metered_at = now.real
     elapsed = between(mover.worked_at, now)
     if elapsed > 0.0:
         if mover.jobs:
             done = mover.speed * elapsed
             if mover.smooth:
-                done = mover.scale * integral(mover, line.tape, line.levels, mover.worked_at.real, now.real)
+                done = mover.scale * (area_to(mover, now.real)[0] - area_to(mover, mover.worked_at.real)[0])
             mover.work = later(mover.work, done)
             if mover.wear.real < NEVER.real:
                 mover.wear = later(mover.wear, -elapsed * busy_share(mover))
@@ -48,7 +47,7 @@ def count_event(clock: Row, mover: Row) -> None:
 @inline
 def tally(clock: Row, store: Row) -> None:
     """Bring a store's meters up to now, and have its level made known after this round."""
-    meter_store(store, store.meters, clock.now.real - store.metered_at)
+    meter_store(store, clock.now.real - store.metered_at)
     store.metered_at = clock.now.real
     if store.watched and not store.changed:
         store.changed, store.next_changed, clock.changed = True, clock.changed, store.number
@@ -75,4 +74,10 @@ def make_ready(clock: Row, nodes: Table, mover: Row) -> None:
         nodes[mover.ticket].key = mover.idle_since
         clock.contest = push(nodes, clock.contest, mover.ticket)
     else:
-        mover.next_ready, clock.ready = clock.ready, mover.number
+        put_next(clock, mover)
+
+
+@inline
+def put_next(clock: Row, mover: Row) -> None:
+    """Have a taker try before any that is contested."""
+    mover.next_ready, clock.ready = clock.ready, mover.number

@@ -12,7 +12,7 @@ from palette.distributions import Duration
 from palette.values import is_stepwise, levels_used, uses_time
 from solver.devs import records as r
 from solver.devs.moments import NEVER
-from solver.devs.network import LEVEL, MOVER_PORTS, Network
+from solver.devs.network import LEVEL, MAX_MACHINES, MOVER_PORTS, Network
 from solver.devs.pace import PURPOSES
 from solver.devs.records import Board, Line, Table
 from solver.kernels.agenda import new_agenda
@@ -90,7 +90,8 @@ class Tables:
         row: dict[str, Any] = {"number": number, "port": MOVER_PORTS * number, "coupled": number in self.network.ends}
         if isinstance(mover, Station):
             signal, duration = mover.control, mover.te
-            row.update(kind=r.OPERATION, k=mover.k, transfer=mover.transfer, modes=self.tape.modes(mover.modes))
+            row.update(kind=r.OPERATION, k=mover.k, one_in_k=1 / mover.k, transfer=mover.transfer)
+            row.update(modes=self.tape.modes(mover.modes))
         else:
             assert isinstance(mover, Terminal)
             unlimited = mover.rate == math.inf
@@ -210,7 +211,7 @@ class Tables:
         clock["spare"] = MAX_TIMED_PARTS
         # Past the spare nodes, one may still be needed for each machine, store, terminal and message.
         messages = 2 * len(self.network.routes) + len(self.network.netlist.events)
-        size = first_free + MAX_TIMED_PARTS + r.MAX_MACHINES + len(stores) + len(movers) + messages + 2
+        size = first_free + MAX_TIMED_PARTS + MAX_MACHINES + len(stores) + len(movers) + messages + 2
         nodes = np.zeros(size, r.NODE)
         for queues in (movers["rests"], stores["parts"], stores["offers"], drawn["bag"]):
             nodes["next"][queues] = nodes["back"][queues] = queues

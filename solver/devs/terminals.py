@@ -8,23 +8,23 @@ from solver.devs.metering import log
 from solver.devs.network import LOST, REQUEST
 from solver.devs.pace import ROUTES, stream_of
 from solver.devs.pool import append, unlink
-from solver.devs.records import DEMAND, NONE, PLENTY, Line, Row
+from solver.devs.records import DEMAND, NONE, PLENTY, Line, Row, Table
 from solver.devs.rounds import enlist, stir
 from solver.engine import meters as m
 from solver.kernels.jit import inline
-from solver.kernels.random import uniform
+from solver.kernels.random import Streams, uniform
 
 
 @inline
-def draw_output(line: Line, mover: Row) -> Row:
+def draw_output(mover: Row, links: Table, streams: Streams) -> Row:
     """Draw the link that a part leaves by."""
     low, high = mover.outputs + 0, mover.early_cards - 1
     if low < high:
-        chance = uniform(line.streams, stream_of(mover) + ROUTES)
+        chance = uniform(streams, stream_of(mover) + ROUTES)
         while low < high:
             middle = (low + high) >> 1
-            low, high = (low, middle) if chance < line.links[middle].amount else (middle + 1, high)
-    return line.links[low]
+            low, high = (low, middle) if chance < links[middle].amount else (middle + 1, high)
+    return links[low]
 
 
 @inline
@@ -49,7 +49,7 @@ def arrive(line: Line, mover: Row) -> None:
 @inline
 def offer(line: Line, source: Row, count: float) -> Row:
     """Have parts wait at a source for the store that they draw, and return the link to it."""
-    link = draw_output(line, source)
+    link = draw_output(source, line.links, line.streams)
     store, ticket = line.stores[link.store], line.nodes[link.ticket]
     if ticket.count == 0.0:
         append(line.nodes, store.offers, link.ticket)
