@@ -28,6 +28,7 @@ from solver.diagram.problems import InputError
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _MAX_MESSAGE_LINES = 12
+_HEADING_MARGIN = 20
 
 
 def tooltip(text: str) -> str:
@@ -165,7 +166,8 @@ class Table(QTableView):
         self._rows.rows = list(enumerate([_cell(value) for value in [*row, *padding[len(row) :]]] for row in rows))
         self._rows.endResetModel()
         self._rows.sort(header.sortIndicatorSection(), header.sortIndicatorOrder())
-        self.resizeColumnsToContents()
+        for column, heading in enumerate(headings):  # Qt would leave room for a sorting arrow in every one.
+            self.setColumnWidth(column, max(self.sizeHintForColumn(column), self._heading_width(heading)))
 
     def fit_height(self, most_rows: int) -> None:
         """Be as tall as the rows, up to a limit, and a scroll bar."""
@@ -194,6 +196,9 @@ class Table(QTableView):
                 painter.setPen(QColor(themes.current.faint))
                 area = self.viewport().rect().adjusted(12, 0, -12, 0)
                 painter.drawText(area, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.message)
+
+    def _heading_width(self, heading: str) -> int:
+        return max(map(self.fontMetrics().horizontalAdvance, heading.split("\n"))) + _HEADING_MARGIN
 
     def _click(self, index: QModelIndex) -> None:
         self.row_clicked.emit(self._rows.rows[index.row()][0])

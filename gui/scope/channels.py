@@ -1,8 +1,11 @@
 """What the scope shows: its choice of curves by default, and the user's changes to that."""
 
 from collections import deque
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
+from gui.document import Document
+from gui.inspector.places import as_list, as_mapping
 from solver.diagram.model import Diagram
 from solver.diagram.problems import WireRef
 from solver.engine.meters import Floats
@@ -13,6 +16,7 @@ from solver.run.trace import Trace
 _MOST_MACHINES = 4
 _MOST_STRIPS = 6
 _MOST_PROBES = 3
+_LISTS = {"show": True, "hide": False}
 _CURVE_NAMES = {"level": "Level", "p0": "Empty", "full_now": "Full", "waiting": "Waiting"}
 
 
@@ -23,15 +27,18 @@ def key_name(key: str) -> str:
 
 @dataclass(frozen=True)
 class Channel:
-    """One of a block's ``Trace.keys``, or the flow on a wire."""
+    """One of a block's ``Trace.keys``, or the flow on a wire. An atomic model's ``variable`` may have any key."""
 
     name: str
     key: str
     wire: WireRef | None = None
+    variable: bool = field(default=False, compare=False)
 
     @property
     def group(self) -> str:
         """Channels of one group share a plot, as they share a unit."""
+        if self.variable:
+            return "value"
         if self.key in ("level", "waiting", "backlog", "mode"):
             return "level"
         if self.key in ("total", "lost"):
@@ -39,8 +46,18 @@ class Channel:
         return "share" if self.key in SHARES else "throughput" if self.key == "throughput" else "value"
 
     @property
+    def counts(self) -> bool:
+        """Whether it moves in steps where parts move whole."""
+        return self.group in ("level", "total", "value")
+
+    @property
+    def is_strip(self) -> bool:
+        return self.key == "mode" and not self.variable
+
+    @property
     def label(self) -> str:
-        return self.name if self.key == self.group else f"{self.name} {key_name(self.key).lower()}"
+        quantity = self.key if self.variable else key_name(self.key).lower()
+        return self.name if self.key == self.group else f"{self.name} {quantity}"
 
     def exists_in(self, trace: Trace) -> bool:
         return self.wire in trace.netlist.wire_flows if self.wire else self.key in trace.keys(self.name)
@@ -60,41 +77,55 @@ def wire_channel(diagram: Diagram, wire: WireRef) -> Channel | None:
 class ChannelChoice:
     """The usual curves, less those turned off, with those turned on and the last few that were clicked.
 
-    Only a few clicks are kept, as a click also selects: editing a diagram would otherwise crowd the scope.
+    What is turned on or off is kept in the diagram. Clicks are not, and only the last few count: a click also
+    selects, so editing would otherwise crowd the scope.
     """
 
-    def __init__(self) -> None:
-        self._turned: dict[Channel, bool] = {}
+    def __init__(self, document: Document) -> None:
+        self._document = document
         self._probes: deque[str | Channel] = deque(maxlen=_MOST_PROBES)
         self._usual: list[Channel] = []
         self._usual_for: object = None
 
     def channels(self, trace: Trace) -> list[Channel]:
+        turned, atomics = self._turned(), {atomic.name for atomic in trace.netlist.atomics}
+        # Which variables matter is only a guess, which gives way to any choice of the user's.
+        usual = [c for c in self._usual_channels(trace) if c.name not in atomics or not any(turned.values())]
         probed = [channel for probe in self._probes for channel in _probed(probe, trace)]
-        wanted = dict.fromkeys([*self._usual_channels(trace), *self._turned, *probed])
-        return [channel for channel in wanted if self._turned.get(channel, True) and channel.exists_in(trace)]
+        wanted = [channel for channel in (*usual, *turned) if turned.get(channel, True)] + probed
+        return [replace(c, variable=c.name in atomics) for c in dict.fromkeys(wanted) if c.exists_in(trace)]
 
-    def turn(self, channel: Channel, on: bool) -> None:
-        self._turned[channel] = on
+    def turn(self, channel: Channel, on: bool, trace: Trace) -> None:
+        self._keep_probes(lambda probe: channel not in _probed(probe, trace))
+        if channel.wire:
+            self._probes.extend([channel] if on else [])
+            return
+        turned, diagram = self._turned(), self._document.diagram
+        if not any(turned.values()):
+            turned |= {shown: True for shown in self.channels(trace) if shown.variable}
+        turned[channel] = on
+        kept = {word: [[c.name, c.key] for c in turned if turned[c] == state] for word, state in _LISTS.items()}
+        self._document.edit("Choose curves", replace(diagram, studies={**diagram.studies, "scope": kept}))
 
     def probe(self, target: str | Channel, trace: Trace | None) -> None:
         """Show a wire's channel, or the most telling curve of the block with this full name."""
-        if trace is not None:
-            found = _probed(target, trace)
-            if set(found) <= set(self.channels(trace)):
-                return
-            self._turned = {channel: on for channel, on in self._turned.items() if channel not in found}
-        if target not in self._probes:
+        shown = trace is not None and set(_probed(target, trace)) <= set(self.channels(trace))
+        if not shown and target not in self._probes:
             self._probes.append(target)
 
-    def drop_moved_wires(self, diagram: Diagram) -> None:
+    def drop_moved_wires(self) -> None:
         """Wires go by their place in a list, so after an edit a channel may stand for another one."""
+        diagram = self._document.diagram
+        self._keep_probes(lambda c: isinstance(c, str) or c.wire is None or c == wire_channel(diagram, c.wire))
 
-        def holds(item: str | Channel) -> bool:
-            return isinstance(item, str) or item.wire is None or item == wire_channel(diagram, item.wire)
+    def _keep_probes(self, keeps: Callable[[str | Channel], bool]) -> None:
+        self._probes = deque(filter(keeps, self._probes), maxlen=_MOST_PROBES)
 
-        self._probes = deque(filter(holds, self._probes), maxlen=_MOST_PROBES)
-        self._turned = {channel: on for channel, on in self._turned.items() if holds(channel)}
+    def _turned(self) -> dict[Channel, bool]:
+        """Read the diagram's choice. Whatever makes no sense there is passed over."""
+        kept = as_mapping(self._document.diagram.studies.get("scope"))
+        pairs = ((pair, state) for word, state in _LISTS.items() for pair in as_list(kept.get(word)))
+        return {Channel(str(pair[0]), str(pair[1])): state for pair, state in pairs if len(as_list(pair)) == 2}
 
     def _usual_channels(self, trace: Trace) -> list[Channel]:
         """Choose again only as a first run grows fourfold and ends, so that curves do not come and go."""

@@ -19,7 +19,7 @@ _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 class Entry(NamedTuple):
-    """A named colour. ``style`` is "line", "dashed" or "box"."""
+    """A named colour, or with no colour a remark. ``style`` is "line", "dashed" or "box"."""
 
     label: str
     colour: str
@@ -36,6 +36,8 @@ def small_font() -> QFont:
 
 def _paint_swatch(painter: QPainter, entry: Entry, row: QRectF) -> None:
     left, middle = row.left(), row.center().y()
+    if not entry.colour:
+        return
     if entry.style == "box":
         painter.fillRect(QRectF(left + 4, middle - 5, 11, 10), QColor(entry.colour))
     else:
@@ -75,21 +77,21 @@ class Legend(pg.GraphicsWidget):
             width = _SWATCH + metrics.horizontalAdvance(label) + _GAP
             if x and x + width - _GAP > self.size().width():
                 if row == _MAX_ROWS - 1:
-                    more = Entry(f"{len(self._entries) - number + 1} more", themes.current.paper)
+                    more = Entry(f"{len(self._entries) - number + 1} more", "")
                     self._placed[-1] = (more, self._placed[-1][1].adjusted(0, 0, 60, 0))
                     break
                 x, row = 0.0, row + 1
             self._placed.append((entry._replace(label=label), QRectF(x, row * height, width, height)))
             x += width
-        self.setFixedHeight((row + 1) * height + 4 if self._placed else 6)
+        self.setFixedHeight((row + 1) * height + 7 if self._placed else 6)
         self.update()
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         painter.setFont(self._font)
         for entry, place in self._placed:
             _paint_swatch(painter, entry, place)
-            painter.setPen(QColor(themes.current.ink))
-            painter.drawText(place.adjusted(_SWATCH, 0, 0, 0), _LEFT, entry.label)
+            painter.setPen(QColor(themes.current.ink if entry.colour else themes.current.faint))
+            painter.drawText(place.adjusted(_SWATCH if entry.colour else 0, 0, 0, 0), _LEFT, entry.label)
 
 
 def paint_readout(painter: QPainter, area: QRectF, x: float, heading: str, entries: Sequence[Entry]) -> None:

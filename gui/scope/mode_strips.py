@@ -16,7 +16,8 @@ from solver.engine.meters import Floats
 
 _HEIGHT = 11
 _STOPPED = ("#d55e00", "#882255", "#8c939d", "#cc79a7")  # Warm and dull colours for a machine that stands.
-_WORKING = ("#8fd6bd", "#f0e442", "#56b4e9", "#0072b2")
+_USUAL = "#8fd6bd"  # The mode in which a machine starts.
+_WORKING = ("#f0e442", "#56b4e9", "#0072b2")
 
 
 class Strip(NamedTuple):
@@ -44,7 +45,10 @@ class ModeStrips(pg.GraphicsWidget):
         self.strips = tuple(strips)
         stopped, working = cycle(_STOPPED), cycle(_WORKING)
         speeds = {mode.name: mode.speed for strip in strips for mode in strip.modes}
-        self.colours = {name: next(working if speed else stopped) for name, speed in speeds.items()}
+        usual = {strip.modes[0].name for strip in strips if strip.modes[0].speed}
+        self.colours = {
+            name: _USUAL if name in usual else next(working if speed else stopped) for name, speed in speeds.items()
+        }
         self.setFixedHeight(len(strips) * _HEIGHT + 2 * bool(strips))
         self.update()
 

@@ -10,24 +10,15 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QMenu, QSizePolicy, QToo
 from gui.document import Document
 from gui.playback import Playback
 from gui.scope.channels import Channel, ChannelChoice, wire_channel
-from gui.scope.mode_strips import Strip
+from gui.scope.curves import AXES, draw_channels
 from gui.scope.picker import ChannelPicker
 from gui.scope.pictures import ask_to_save_picture
-from gui.scope.plot import Curve
 from gui.scope.time_plot import TimePlot
 from gui.style import icon
 from gui.widgets import Label, menu_text
 from solver.diagram.problems import WireRef
-from solver.netlist.primitives import Netlist
 from solver.run.trace import Trace
 
-_GROUPS = {
-    "level": "WIP (parts)",
-    "throughput": "Throughput (parts/{unit})",
-    "total": "Total (parts)",
-    "share": "Share or chance",
-    "value": "Value",
-}
 _STACKED_HEIGHT = 190  # With this much for each, plots go above each other.
 
 
@@ -35,10 +26,11 @@ class ScopePanel(QWidget):
     def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._document, self._playback = document, playback
-        self.choice = ChannelChoice()
+        self.choice = ChannelChoice(document)
         self.plots: dict[str, TimePlot] = {}  # Those on show, by group.
         self.pinned: Trace | None = None
         self._zoom: tuple[float, float] | None = None
+        self._kept: object = None  # The diagram's choice of curves, as last drawn.
         self._columns = 0
         self._hint = Label(tone="faint")
         self._hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -65,7 +57,7 @@ class ScopePanel(QWidget):
         playback.cursor_moved.connect(self._show_cursor)
         playback.probe_requested.connect(self._probe)
         playback.pin_requested.connect(self.pin)
-        document.changed.connect(self._drop_moved_wires)
+        document.changed.connect(self._follow_diagram)
         document.replaced.connect(self._start_afresh)
 
     def pin(self) -> None:
@@ -101,13 +93,11 @@ class ScopePanel(QWidget):
             return
         guide = trace or self.pinned
         channels = self.choice.channels(guide) if guide else []
-        groups = [group for group in _GROUPS if any(channel.group == group for channel in channels)]
+        groups = [group for group in AXES if any(channel.group == group for channel in channels)]
         if groups != list(self.plots):
             self._make_plots(groups)
-        if guide:
-            for group, plot in self.plots.items():
-                self._draw(plot, [channel for channel in channels if channel.group == group], guide)
-                plot.set_labels(f"Time ({guide.netlist.time_unit})", _axis_label(group, guide.netlist))
+        for group, plot in self.plots.items():
+            draw_channels(plot, [channel for channel in channels if channel.group == group], trace, self.pinned)
         self._show_times()
         self._show_cursor()
         self._hint.setText(self._advice())
@@ -125,27 +115,6 @@ class ScopePanel(QWidget):
         if self._playback.running:
             return "Starting…"
         return "Press Run (F5) to watch WIP and throughput here.\nClick a block or a wire to add its curve."
-
-    def _draw(self, plot: TimePlot, channels: list[Channel], guide: Trace) -> None:
-        trace, pinned = self._trace, self.pinned
-        lines = list(enumerate(channel for channel in channels if channel.key != "mode"))
-        curves = [_curve(channel, trace, colour) for colour, channel in lines] if trace else []
-        if pinned is not None and pinned is not trace:
-            curves += [_curve(channel, pinned, colour, True) for colour, channel in lines if channel.exists_in(pinned)]
-            curves.append(Curve("pinned run", [], [], colour=7, dashed=True))
-        stations = guide.netlist.stations
-        strips = [
-            Strip(
-                channel.name,
-                stations[guide.netlist.mover_index[channel.name]].modes,
-                guide.times,
-                channel.values(guide),
-            )
-            for channel in channels
-            if channel.key == "mode"
-        ]
-        plot.draw(curves, strips)
-        plot.set_marks(guide.changes)
 
     def _make_plots(self, groups: list[str]) -> None:
         for group in self.plots.keys() - set(groups):
@@ -209,8 +178,9 @@ class ScopePanel(QWidget):
             self._redraw()
 
     def _turn(self, channel: Channel, on: bool) -> None:
-        self.choice.turn(channel, on)
-        self._redraw()
+        if trace := self._trace or self.pinned:
+            self.choice.turn(channel, on, trace)
+            self._redraw()
 
     def _pin(self) -> None:
         self.pinned = None if self.pinned else self._trace
@@ -238,23 +208,12 @@ class ScopePanel(QWidget):
                 if self.plots.get(channel.group) is menu.parent():
                     removals.addAction(menu_text(channel.label), partial(self._turn, channel, False))
 
-    def _drop_moved_wires(self) -> None:
-        self.choice.drop_moved_wires(self._document.diagram)
+    def _follow_diagram(self) -> None:
+        self.choice.drop_moved_wires()
+        if (kept := self._document.diagram.studies.get("scope")) != self._kept:
+            self._kept = kept
+            self._redraw()
 
     def _start_afresh(self) -> None:
-        self.choice, self.pinned, self._zoom = ChannelChoice(), None, None
+        self.choice, self.pinned, self._zoom = ChannelChoice(self._document), None, None
         self._redraw()
-
-
-def _curve(channel: Channel, trace: Trace, colour: int, pinned: bool = False) -> Curve:
-    steps = trace.jumpy and channel.group in ("level", "total", "value")
-    label = f"{channel.label} (pinned)" if pinned else channel.label
-    return Curve(label, trace.times, channel.values(trace), colour, dashed=pinned, steps=steps, listed=not pinned)
-
-
-def _axis_label(group: str, netlist: Netlist) -> str:
-    if group == "level" and netlist.valves:
-        return "Level"
-    if group == "level" and netlist.settings.engine == "markov":
-        return "Expected WIP (parts)"
-    return _GROUPS[group].format(unit=netlist.time_unit)

@@ -45,6 +45,13 @@ class Curve:
         return float(ys[np.searchsorted(xs, x, side="right") - 1] if self.steps else np.interp(x, xs, ys))
 
 
+class _Axis(pg.AxisItem):
+    def boundingRect(self) -> QRectF:
+        """Leave room for the labels at both ends, which pyqtgraph drops when there is a grid."""
+        area: QRectF = super().boundingRect()
+        return area.adjusted(-20, 0, 20, 0) if self.orientation == "bottom" else area.adjusted(0, -8, 0, 8)
+
+
 class Plot(pg.PlotWidget):
     """Give it curves and marks. Bars, images and other pyqtgraph items go in with ``addItem``.
 
@@ -55,7 +62,7 @@ class Plot(pg.PlotWidget):
     menu_opening = Signal(QMenu)  # The owner may add its own actions.
 
     def __init__(self, x_label: str = "", y_label: str = "", parent: QWidget | None = None) -> None:
-        super().__init__(parent, enableMenu=False)
+        super().__init__(parent, enableMenu=False, axisItems={side: _Axis(side) for side in ("left", "bottom")})
         self.curves: tuple[Curve, ...] = ()
         self.marks: tuple[tuple[float, str], ...] = ()
         self.cursor_x: float | None = None
@@ -76,7 +83,6 @@ class Plot(pg.PlotWidget):
         for side in ("left", "bottom"):
             plot.getAxis(side).enableAutoSIPrefix(False)
             plot.getAxis(side).setStyle(tickFont=small_font(), maxTickLevel=1)
-        plot.getAxis("bottom").setStyle(hideOverlappingLabels=False)  # Or the ends of the axis would have no label.
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setMinimumSize(160, 90)
         self._follow_theme()
@@ -102,7 +108,7 @@ class Plot(pg.PlotWidget):
         self._draw_legend()
 
     def set_keys(self, keys: Sequence[tuple[str, str]]) -> None:
-        """Put (label, colour) boxes in the legend, for bars or areas added as items."""
+        """Put (label, colour) boxes in the legend, for bars or areas added as items. With no colour it is a remark."""
         self._keys = tuple(Entry(label, colour, "box") for label, colour in keys)
         self._draw_legend()
 

@@ -31,10 +31,10 @@ class TimePlot(Plot):
         self.plotItem.disableAutoRange()
         self.plotItem.vb.sigRangeChangedManually.connect(self._report_zoom)
 
-    def draw(self, curves: Sequence[Curve], strips: Sequence[Strip]) -> None:
+    def draw(self, curves: Sequence[Curve], strips: Sequence[Strip], remark: str = "") -> None:
         self.set_curves(curves)
         self.mode_strips.set_strips(strips)
-        self.set_keys(list(self.mode_strips.colours.items()))
+        self.set_keys([*self.mode_strips.colours.items(), *([(remark, "")] if remark else [])])
         values = np.concatenate([[0.0], *(np.asarray(curve.y) for curve in curves)])
         values = values[np.isfinite(values)]
         low, high = -_round_up(-values.min()), _round_up(values.max())

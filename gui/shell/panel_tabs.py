@@ -75,6 +75,7 @@ class PanelTabs(QTabWidget):
         QTimer.singleShot(_SCOPE_DELAY_MS, self, self._build_scope)
         self.currentChanged.connect(self._build_current)
         document.changed.connect(self._follow_diagram)
+        document.replaced.connect(self._start_afresh)
         self._follow_diagram()
 
     @property
@@ -96,13 +97,23 @@ class PanelTabs(QTabWidget):
         self.setTabVisible(_PLACES[title], True)
         self.setCurrentIndex(_PLACES[title])
         if _KINDS[_PLACES[title]] in STUDIES:
-            for study in STUDIES:
-                self.setTabVisible(_PLACES[study.title], study.title == title)
+            self._offer_study(title)
         return self.panel(title)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self._build_current()
+
+    def _offer_study(self, title: str | None) -> None:
+        for study in STUDIES:
+            self.setTabVisible(_PLACES[study.title], study.title == title)
+
+    def _start_afresh(self) -> None:
+        """A diagram that was saved with a study's settings brings that study's tab."""
+        if _KINDS[self.currentIndex()] in STUDIES:
+            self.setCurrentIndex(0)
+        asked = [f"gui.studies.{key}" for key in self._document.diagram.studies]
+        self._offer_study(next((study.title for study in STUDIES if study.maker.split(":")[0] in asked), None))
 
     def _build_current(self) -> None:
         if self.isVisible() and self.current_title != "Scope":

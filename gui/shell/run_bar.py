@@ -1,6 +1,6 @@
 """The run's controls in the toolbar, and its progress in the status bar."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QProgressBar, QSizePolicy, QSlider, QStatusBar, QWidget
 
 from gui.document import Document
@@ -15,6 +15,7 @@ from gui.widgets import Label, tooltip
 from palette.settings import ENGINES, RUN
 from solver.export.numbers import figure
 
+_AFTER_EDIT_MS = 200
 _MATERIALS = {"ode": "fluid", "markov": "probabilities", "flow": "instant flow", "devs": "whole parts"}
 
 
@@ -35,6 +36,7 @@ class RunSettings(QWidget):
         until = next(setting for setting in RUN if setting.key == "until")
         self.until = Field(Amount(Place(document, Whole()) / "run" / "until", until))
         self.until.setFixedWidth(110)
+        self.until.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         row = QHBoxLayout(self)
         row.setContentsMargins(4, 0, 4, 0)
         for heading, parts in (
@@ -83,11 +85,12 @@ class RunSettings(QWidget):
 
 
 class StatusBar(QStatusBar):
-    def __init__(
-        self, controller: RunController, playback: Playback, warm_up: WarmUp, parent: QWidget | None = None
-    ) -> None:
-        super().__init__(parent)
-        self._controller, self._playback = controller, playback
+    def __init__(self, document: Document, playback: Playback, controller: RunController, warm_up: WarmUp) -> None:
+        super().__init__()
+        self._document, self._playback, self._controller = document, playback, controller
+        self._after_edit = QTimer(self, singleShot=True, interval=_AFTER_EDIT_MS)
+        self._after_edit.timeout.connect(self._follow_playback)
+        document.changed.connect(self._after_edit.start)
         self.compiling, self.run_status = Label(warm_up.status, "warning"), Label()
         self.bar = QProgressBar(textVisible=False, accessibleName="Progress of the run")
         self.bar.setFixedWidth(150)
@@ -127,6 +130,8 @@ class StatusBar(QStatusBar):
         now, until, unit = trace.readings[-1].time, trace.netlist.settings.until, trace.netlist.time_unit
         if cursor is not None:
             return f"Replaying {figure(cursor)} of {figure(until)} {unit}"
+        if state is State.IDLE and trace.netlist != self._document.compilation.netlist:
+            return "The diagram has changed since this run."
         if state is State.IDLE and now >= until:
             return f"Finished at {figure(until)} {unit}. Drag across a plot to replay."
         word = {State.RUNNING: "Running:", State.PAUSED: "Paused at", State.IDLE: "Stopped at"}[state]

@@ -51,7 +51,7 @@ class MainWindow(QMainWindow):
         menus.build_menus(self)
         self.addToolBar(menus.build_toolbar(self))
         self.workspace.tabs.setCornerWidget(menus.build_tab_corner(self))
-        self.setStatusBar(StatusBar(self.runs, self.playback, warm_up))
+        self.setStatusBar(StatusBar(self.document, self.playback, self.runs, warm_up))
         self.setAcceptDrops(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self._connect()

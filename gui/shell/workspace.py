@@ -13,7 +13,7 @@ from gui.preferences import settings
 from gui.shell.banner import Banner
 from gui.shell.panel_tabs import PanelTabs
 
-_SIZES = {"across": (200, 866, 300), "middle": (365, 285), "side": (440, 210)}  # As at 1366 x 768.
+_SIZES = {"across": (200, 866, 300), "middle": (365, 285), "side": (460, 190)}  # As at 1366 x 768.
 
 
 class Workspace(QWidget):

@@ -101,7 +101,7 @@ def frames(window: MainWindow) -> None:
     for name in trace.netlist.order:
         for key in ("level", "waiting", "throughput"):
             if len(scope.choice.channels(trace)) < 10:
-                scope.choice.turn(Channel(name, key), True)
+                scope.choice.turn(Channel(name, key), True, trace)
     times = []
     for count in range(len(trace.readings) - 40, len(trace.readings)):
         start = time.perf_counter()

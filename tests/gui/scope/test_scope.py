@@ -12,6 +12,7 @@ from gui.scope.panel import ScopePanel
 from gui.scope.picker import ChannelPicker
 from gui.scope.plot import Curve, Plot
 from gui.theme import LIGHT
+from solver.diagram.file import dumps, loads
 from solver.diagram.targets import set_value
 from solver.run.driver import solve
 from tests.building import block, diagram, netlist
@@ -81,6 +82,14 @@ def test_any_curve_can_be_ticked_on_and_off(qtbot):
     picker.close()
     assert list(b.scope.plots) == ["throughput", "share"]
     assert b.curves("share")["Mill busy"].y[-1] == pytest.approx(0.8, abs=1e-3)
+    assert list(Bench(qtbot, loads(dumps(b.document.diagram))).scope.plots) == ["throughput", "share"]
+    b.document.undo_stack.undo()
+    assert list(b.scope.plots) == ["level", "throughput", "share"]
+
+
+@pytest.mark.parametrize("kept", [3, {"show": "WIP"}, {"show": [["Gone", "level"], [1], None], "hide": [[[], {}]]}])
+def test_a_senseless_choice_of_curves_in_a_file_is_passed_over(qtbot, kept):
+    assert list(Bench(qtbot, replace(one_station(), studies={"scope": kept})).scope.plots) == ["level", "throughput"]
 
 
 def test_dragging_replays_and_the_cursor_reads_every_plot(qtbot):

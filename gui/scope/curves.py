@@ -1,0 +1,74 @@
+"""From channels and traces to what a plot draws: curves, mode strips, marks and labels."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gui.scope.channels import Channel
+from gui.scope.mode_strips import Strip
+from gui.scope.plot import Curve
+from gui.scope.time_plot import TimePlot
+from solver.engine.meters import Floats
+from solver.netlist.primitives import Netlist
+from solver.run.trace import Trace
+
+AXES = {
+    "level": "WIP (parts)",
+    "throughput": "Throughput (parts/{unit})",
+    "total": "Total (parts)",
+    "share": "Share or chance",
+    "value": "Value",
+}
+"""The plots in their order, by the group of their channels."""
+
+_GREY = 7  # In the theme's series.
+_MOST_JUMPS = 60
+
+
+def draw_channels(plot: TimePlot, channels: Sequence[Channel], trace: Trace | None, pinned: Trace | None) -> None:
+    """Draw one group's channels from the run on show, and dashed from the pinned run."""
+    guide, group = trace or pinned, channels[0].group
+    assert guide is not None
+    lines = [channel for channel in channels if not channel.is_strip]
+    curves = _curves(lines, trace) if trace else []
+    averaged = group == "throughput" and (guide.jumpy or any(_flickers(np.asarray(curve.y)) for curve in curves))
+    if averaged and trace and not trace.jumpy:
+        curves = _curves(lines, replace(trace, jumpy=True))
+    if pinned is not None and pinned is not trace:
+        for curve in _curves(lines, replace(pinned, jumpy=True) if averaged else pinned):
+            curves.append(replace(curve, label=f"{curve.label} (pinned)", dashed=True, listed=False))
+        curves.append(Curve("pinned run", [], [], _GREY, dashed=True))
+    strips = [_strip(channel, guide) for channel in channels if channel.is_strip]
+    plot.draw(curves, strips, "moving average" if averaged else "")
+    plot.set_marks(guide.changes)
+    plot.set_labels(f"Time ({guide.netlist.time_unit})", _axis_label(group, guide.netlist))
+
+
+def _curves(channels: Sequence[Channel], trace: Trace) -> list[Curve]:
+    """Labels leave out the subsystems, if they still tell the curves apart."""
+    short = [replace(channel, name=channel.name.rpartition("/")[2]).label for channel in channels]
+    labels = short if len(set(short)) == len(short) else [channel.label for channel in channels]
+    return [
+        Curve(labels[place], trace.times, channel.values(trace), place, steps=trace.jumpy and channel.counts)
+        for place, channel in enumerate(channels)
+        if channel.exists_in(trace)
+    ]
+
+
+def _flickers(flow: Floats) -> bool:
+    """Say whether a flow starts and stops so often that, drawn as it is, it would only fill the plot."""
+    return int(np.count_nonzero(np.abs(np.diff(flow)) > flow.max() / 4)) > _MOST_JUMPS
+
+
+def _strip(channel: Channel, trace: Trace) -> Strip:
+    station = trace.netlist.stations[trace.netlist.mover_index[channel.name]]
+    return Strip(channel.name, station.modes, trace.times, channel.values(trace))
+
+
+def _axis_label(group: str, netlist: Netlist) -> str:
+    if group == "level" and netlist.valves:
+        return "Level"
+    if group == "level" and netlist.settings.engine == "markov":
+        return "Expected WIP (parts)"
+    return AXES[group].format(unit=netlist.time_unit)
