@@ -3,10 +3,11 @@
 import math
 
 from solver.engine.meters import Floats
-from solver.flow.network import INSTANT, Network, Record
+from solver.flow.network import INSTANT, Record, Records
 from solver.kernels.jit import inline, kernel, routine
 from solver.kernels.jumps import next_jump
 from solver.kernels.modes import enter_mode, mode_speed
+from solver.kernels.random import Streams
 from solver.kernels.signals import signal
 
 SIGNAL_TOLERANCE = 0.005
@@ -16,18 +17,17 @@ _GAUSS = 0.5 - 0.5 / math.sqrt(3.0)
 
 
 @inline
-def wake(net: Network, index: int, now: float) -> None:
+def wake(mover: Record, tape: Floats, streams: Streams, stream: int, levels: Floats, now: float, until: float) -> None:
     """Take the change of mode and of signal that is due, and set the mover's capacity."""
-    mover = net.movers[index]
     if min(mover.time_due, mover.work_due) <= now:
         mover.mode = mover.time_next if mover.time_due <= now else mover.work_next
         left, mover.time_next, mover.work_left, mover.work_next = enter_mode(
-            net.tape, mover.modes, mover.mode, net.streams, index
+            tape, mover.modes, mover.mode, streams, stream
         )
         mover.time_due, mover.work_due = now + left, math.inf
     if mover.signal_due <= now:
-        _read_signal(net.tape, net.seen, mover, now, net.run[0].until)
-    pace = mover.gate * mode_speed(net.tape, mover.modes, mover.mode)
+        _read_signal(tape, levels, mover, now, until)
+    pace = mover.gate * mode_speed(tape, mover.modes, mover.mode)
     mover.capacity = INSTANT if mover.base == INSTANT and pace > 0.0 else mover.base * pace
 
 
@@ -55,13 +55,13 @@ def _read_signal(tape: Floats, levels: Floats, mover: Record, now: float, until:
 
 
 @kernel
-def record_changes(net: Network, index: int, rows: Floats) -> int:
+def record_changes(movers: Records, index: int, tape: Floats, streams: Streams, until: float, rows: Floats) -> int:
     """Run one mover's time clocks alone. Fill rows of (time, capacity, mode, gate), and return their number."""
-    mover = net.movers[index]
+    mover = movers[index]
     for row in range(len(rows)):
         now = min(mover.time_due, mover.signal_due)
-        if now > net.run[0].until:
+        if now > until:
             return row
-        wake(net, index, now)
+        wake(mover, tape, streams, index, tape, now, until)  # No level is read.
         rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3] = now, mover.capacity, mover.mode, mover.gate
     return len(rows)

@@ -23,6 +23,8 @@ from solver.flow.network import (
     TOO_FAST,
     Network,
     Record,
+    Records,
+    Timeline,
     Workspace,
     has_any,
     put,
@@ -30,7 +32,7 @@ from solver.flow.network import (
 )
 from solver.flow.offers import plan_rate, spread
 from solver.flow.regions import solve_regions
-from solver.kernels.agenda import earliest, schedule
+from solver.kernels.agenda import Agenda, earliest, schedule
 from solver.kernels.jit import inline, kernel, routine
 
 LEVEL_TOLERANCE = 0.001
@@ -40,68 +42,54 @@ _MOST_AT_ONCE = 200_000
 
 
 @kernel
-def start(net: Network, now: float) -> None:
-    """Make everything due at once, so that the first call of ``advance`` finds all the rates."""
-    net.run[0].now = now
-    for mover in net.movers:
-        mover.since = mover.signal_due = mover.due = now
-    for store in net.stores:
-        store.since = store.due = now
-        store.target = store.level
-    for item in range(len(net.movers) + len(net.stores)):
-        schedule(net.agenda, item, now)
-
-
-@kernel
-def advance(net: Network, work: Workspace, to: float, effort: float) -> bool:
+def advance(net: Network, timeline: Timeline, work: Workspace, to: float, effort: float) -> bool:
     """Take the critical times up to ``to``, and say whether all were taken within about that many events' effort."""
-    return _advance(net, work, to, effort)
-
-
-@inline
-def _advance(net: Network, work: Workspace, to: float, effort: float) -> bool:
     run = net.run[0]
     now, run.effort = run.now, 0.0
     at_once, most_at_once = 0, _MOST_AT_ONCE + 100 * len(net.movers)
     while not run.fault:
-        time, item = earliest(net.agenda)
+        time, item = earliest(timeline.agenda)
         if time > now:
-            if has_any(net.touched) or has_any(net.stale):
-                _set_rates(net, work, now)
+            if has_any(net.touched) or has_any(timeline.stale):
+                if run.looped:
+                    solve_regions(net, work)
+                else:
+                    spread(net)
+                _set_rates(net, timeline, now)
                 continue
             if run.bursting:
                 at_once += 1
-                _burst(net, now, at_once > most_at_once)
+                _burst(net, timeline, now, at_once > most_at_once)
                 continue
             if time > to or run.effort >= effort:
                 return time > to
             run.now = now = time
             at_once = 0
-            _release(net)
+            _release(net, timeline)
         at_once += 1
         run.effort += 1.0
         run.events += 1.0
         if at_once > most_at_once:
             run.fault, run.culprit = TOO_FAST, item
         elif item < len(net.movers):
-            _change_mover(net, item, now)
+            _change_mover(net, timeline, item, now)
         else:
             store = net.stores[item - len(net.movers)]
             _meter_store(store, now)
             store.level, store.due = store.target, math.inf
-            schedule(net.agenda, item, math.inf)
-            _arrive(net, item - len(net.movers), now)
+            schedule(timeline.agenda, item, math.inf)
+            _arrive(net, timeline, item - len(net.movers), now)
     return False
 
 
 @inline
-def _change_mover(net: Network, index: int, now: float) -> None:
+def _change_mover(net: Network, timeline: Timeline, index: int, now: float) -> None:
     mover = net.movers[index]
-    _meter_mover(net, index, now)
+    _meter_mover(mover, timeline.meters, index, now)
     before = mover.capacity
-    wake(net, index, now)
+    wake(mover, timeline.tape, timeline.streams, index, timeline.seen, now, net.run[0].until)
     mover.due = min(mover.time_due, mover.work_due, mover.signal_due)
-    schedule(net.agenda, index, mover.due)
+    schedule(timeline.agenda, index, mover.due)
     put(net.touched, index)
     if mover.capacity != before:
         for tie in range(mover.first, mover.last):
@@ -111,17 +99,17 @@ def _change_mover(net: Network, index: int, now: float) -> None:
 
 
 @inline
-def _arrive(net: Network, index: int, now: float) -> None:
+def _arrive(net: Network, timeline: Timeline, index: int, now: float) -> None:
     """Take note of a store's new level: of its bounds, and in the formulas that read it."""
     store = net.stores[index]
     store.bound = _bound(store)
     put(net.asking, index)
-    put(net.stale, index)
-    net.seen[index] = max(store.level, 0.0)
+    put(timeline.stale, index)
+    timeline.seen[index] = max(store.level, 0.0)
     for place in range(store.first_reader, store.last_reader):
-        reader = net.movers[net.readers[place]]
+        reader = net.movers[timeline.readers[place]]
         reader.signal_due = reader.due = now
-        schedule(net.agenda, net.readers[place], now)
+        schedule(timeline.agenda, timeline.readers[place], now)
 
 
 @inline
@@ -131,10 +119,10 @@ def _bound(store: Record) -> int:
 
 
 @inline
-def _release(net: Network) -> None:
+def _release(net: Network, timeline: Timeline) -> None:
     """Free the stores that have moved off a bound. They limited no rate, but their offers must be withdrawn."""
-    while has_any(net.leaving):
-        index = take(net.leaving)
+    while has_any(timeline.leaving):
+        index = take(timeline.leaving)
         if _is_leaving(net.stores[index]):
             net.stores[index].bound = 0
             if not net.run[0].looped:
@@ -147,28 +135,23 @@ def _is_leaving(store: Record) -> bool:
 
 
 @inline
-def _set_rates(net: Network, work: Workspace, now: float) -> None:
-    looped = net.run[0].looped
-    if looped:
-        solve_regions(net, work)
-    else:
-        spread(net)
+def _set_rates(net: Network, timeline: Timeline, now: float) -> None:
     while has_any(net.touched):
         index = take(net.touched)
         mover = net.movers[index]
-        if not looped:
+        if not net.run[0].looped:
             plan_rate(net, mover)
-        _set_rate(net, index, now)
+        _set_rate(net, timeline, index, now)
         net.run[0].effort += 0.5
-    while has_any(net.stale):
-        _set_course(net, take(net.stale), now)
+    while has_any(timeline.stale):
+        _set_course(net, timeline, take(timeline.stale), now)
 
 
 @inline
-def _set_rate(net: Network, index: int, now: float) -> None:
+def _set_rate(net: Network, timeline: Timeline, index: int, now: float) -> None:
     """Put a mover on its planned rate, which also sets the pace of its work clock."""
     mover = net.movers[index]
-    _meter_mover(net, index, now)
+    _meter_mover(mover, timeline.meters, index, now)
     if mover.capacity > 0.0:
         mover.busy, mover.idle = mover.planned / mover.capacity, mover.cause
     else:
@@ -177,17 +160,17 @@ def _set_rate(net: Network, index: int, now: float) -> None:
         mover.rate = mover.planned
         net.run[0].bursting |= mover.rate > BURST
         for tie in range(mover.first, mover.last):
-            put(net.stale, net.links[net.ties[tie]].store)
+            put(timeline.stale, net.links[net.ties[tie]].store)
     if mover.work_left < math.inf:
         mover.work_due = now if mover.work_left <= SAME_TIME * now else now + mover.work_left / mover.busy
         due = min(mover.time_due, mover.work_due, mover.signal_due)
         if due != mover.due:
             mover.due = due
-            schedule(net.agenda, index, due)
+            schedule(timeline.agenda, index, due)
 
 
 @inline
-def _set_course(net: Network, index: int, now: float) -> None:
+def _set_course(net: Network, timeline: Timeline, index: int, now: float) -> None:
     """Work out a store's net flow, the next level that matters, and when it gets there."""
     store = net.stores[index]
     _meter_store(store, now)
@@ -205,7 +188,7 @@ def _set_course(net: Network, index: int, now: float) -> None:
     else:
         store.target = store.room if store.level > store.room else 0.0
     if store.first_reader < store.last_reader:
-        seen = net.seen[index]
+        seen = timeline.seen[index]
         reach = LEVEL_TOLERANCE * max(seen, 1.0)
         store.target = min(store.target, seen + reach) if flow > 0.0 else max(store.target, seen - reach)
     due = math.inf
@@ -215,18 +198,18 @@ def _set_course(net: Network, index: int, now: float) -> None:
         due = now + max((store.target - store.level) / flow, 0.0)
     if due != store.due:
         store.due = due
-        schedule(net.agenda, len(net.movers) + index, due)
+        schedule(timeline.agenda, len(net.movers) + index, due)
     if _is_leaving(store):
-        put(net.leaving, index)
+        put(timeline.leaving, index)
 
 
 @routine
-def _burst(net: Network, now: float, too_long: bool) -> None:
+def _burst(net: Network, timeline: Timeline, now: float, too_long: bool) -> None:
     """Let the movers that take no time move material, with the clock stopped, until a store reaches its target."""
     run = net.run[0]
     run.bursting = False
     span = math.inf
-    for index in net.instants:
+    for index in timeline.instants:
         mover = net.movers[index]
         if mover.rate > BURST:
             run.bursting = True
@@ -235,35 +218,34 @@ def _burst(net: Network, now: float, too_long: bool) -> None:
                 store = net.stores[place]
                 if abs(store.net) > BURST:
                     span = min(span, max((store.target - store.level) / store.net, 0.0))
-                    put(net.rushed, place)
+                    put(timeline.rushed, place)
     if not run.bursting:
         return
     if span == math.inf or too_long:
         run.fault = ENDLESS
         return
-    for index in net.instants:
+    for index in timeline.instants:
         if net.movers[index].rate > BURST:
-            net.meters[index, m.TOTAL] += net.movers[index].rate * span
-    while has_any(net.rushed):
-        place = take(net.leaving)
+            timeline.meters[index, m.TOTAL] += net.movers[index].rate * span
+    while has_any(timeline.rushed):
+        place = take(timeline.rushed)
         store = net.stores[place]
         reached = (store.target - store.level) / store.net <= span * (1.0 + SAME_RATE)
         store.level = store.target if reached else store.level + store.net * span
-        _arrive(net, place, now)
+        _arrive(net, timeline, place, now)
 
 
 @inline
-def _meter_mover(net: Network, index: int, now: float) -> None:
-    mover = net.movers[index]
+def _meter_mover(mover: Record, meters: m.Floats, index: int, now: float) -> None:
     span = now - mover.since
     if span > 0.0:
         mover.since = now
         mover.work_left -= mover.busy * span
-        net.meters[index, m.TOTAL] += mover.rate * span
-        net.meters[index, m.BUSY] += mover.busy * span
-        net.meters[index, mover.idle] += (1.0 - mover.busy) * span
+        meters[index, m.TOTAL] += mover.rate * span
+        meters[index, m.BUSY] += mover.busy * span
+        meters[index, mover.idle] += (1.0 - mover.busy) * span
         if mover.loses:
-            net.meters[index, m.LOST] += (mover.capacity - mover.rate) * span
+            meters[index, m.LOST] += (mover.capacity - mover.rate) * span
 
 
 @inline
@@ -284,9 +266,15 @@ def _meter_store(store: Record, now: float) -> None:
 
 
 @kernel
-def catch_up(net: Network, now: float) -> None:
+def schedule_all(agenda: Agenda, items: int, time: float) -> None:
+    for item in range(items):
+        schedule(agenda, item, time)
+
+
+@kernel
+def catch_up(movers: Records, stores: Records, meters: m.Floats, now: float) -> None:
     """Bring every meter and level up to a time before the next critical one. To read a run, use a copy."""
-    for index in range(len(net.movers)):
-        _meter_mover(net, index, now)
-    for index in range(len(net.stores)):
-        _meter_store(net.stores[index], now)
+    for index in range(len(movers)):
+        _meter_mover(movers[index], meters, index, now)
+    for index in range(len(stores)):
+        _meter_store(stores[index], now)

@@ -22,16 +22,17 @@ class Iteration:
         self.layout = Layout(netlist)
         self.time = 0.0
         self._tape = Tape()
-        self._net = self.layout.network(replication, self._tape)
+        self._net, self._timeline = self.layout.network(replication, self._tape)
         self._work = new_workspace(self._net)
         self._totals_at_start = np.zeros(len(netlist.movers))
         if before:
             self._take_over(before)
-        critical_times.start(self._net, self.time)
+        self._make_all_due()
+        self.advance(self.time)
 
     @property
     def next_time(self) -> float:
-        return float(self._net.agenda["time"][1])
+        return float(self._timeline.agenda["time"][1])
 
     @property
     def events(self) -> int:
@@ -40,17 +41,17 @@ class Iteration:
 
     def advance(self, to: float) -> list[str]:
         """Move ``time`` toward ``to`` for a moment, and return any notes on the formulas."""
-        arrived = critical_times.advance(self._net, self._work, to, _EFFORT)
+        arrived = critical_times.advance(self._net, self._timeline, self._work, to, _EFFORT)
         self.time = to if arrived else max(self.time, float(self._net.run["now"][0]))
-        notes = self._tape.findings(self._net.tape, self.time)
+        notes = self._tape.findings(self._timeline.tape, self.time)
         if self._net.run["fault"][0]:
             raise InputError(self._fault())
         return notes
 
     def read(self) -> Reading:
-        net, netlist = self._caught_up(), self.layout.netlist
+        (net, meters), netlist = self._caught_up(), self.layout.netlist
         count = len(netlist.movers)
-        movers = net.meters[:count]
+        movers = meters[:count]
         movers[:, m.FLOW], movers[:, m.MODE] = net.movers["rate"][:count], net.movers["mode"][:count]
         for mover, store in self.layout.backlogs.items():
             movers[mover, m.BACKLOG] = net.stores["level"][store]
@@ -64,19 +65,27 @@ class Iteration:
             movers[source, [m.TOTAL, m.FLOW]] = quantity * movers[mover, [m.TOTAL, m.FLOW]]
         return fluid_reading(netlist, self.time, stores, movers)
 
-    def _caught_up(self) -> Network:
+    def _caught_up(self) -> tuple[Network, m.Floats]:
         """Return a copy with its meters at ``time``. Splitting the run's own sums would change their rounding."""
-        net = self._net
-        net = net._replace(movers=net.movers.copy(), stores=net.stores.copy(), meters=net.meters.copy())
-        critical_times.catch_up(net, self.time)
-        return net
+        net = self._net._replace(movers=self._net.movers.copy(), stores=self._net.stores.copy())
+        meters = self._timeline.meters.copy()
+        critical_times.catch_up(net.movers, net.stores, meters, self.time)
+        return net, meters
+
+    def _make_all_due(self) -> None:
+        """Put every mover and store on the agenda for this instant, so that the kernel begins by finding all rates."""
+        movers, stores, agenda = self._net.movers, self._net.stores, self._timeline.agenda
+        movers["since"] = movers["due"] = movers["signal_due"] = stores["since"] = stores["due"] = self.time
+        self._net.run["now"], stores["target"] = self.time, stores["level"]
+        critical_times.schedule_all(agenda, len(movers) + len(stores), self.time)
 
     def _take_over(self, before: "Iteration") -> None:
-        net, old, reading = self._net, before._caught_up(), before.read()
+        net, timeline, (old, _), reading = self._net, self._timeline, before._caught_up(), before.read()
         netlist, earlier = self.layout.netlist, before.layout.netlist
         movers, stores = len(netlist.movers), len(netlist.stores)
         self.time, self._totals_at_start = before.time, reading.movers[:, m.TOTAL]
-        net.meters[:movers], net.streams[:movers] = old.meters[:movers], old.streams[:movers]
+        timeline.meters[:movers], timeline.streams[:movers] = reading.movers, before._timeline.streams[:movers]
+        timeline.meters[:, m.BACKLOG] = 0.0
         for key in ("mode", "time_due", "time_next", "work_left", "work_next"):
             net.movers[key][:movers] = old.movers[key][:movers]
         for key in ("level", "area", "empty", "full"):
@@ -90,8 +99,8 @@ class Iteration:
             if mover in self.layout.backlogs:
                 net.stores["level"][self.layout.backlogs[mover]] = reading.movers[mover, m.BACKLOG]
             else:
-                net.meters[mover, m.LOST] += reading.movers[mover, m.BACKLOG]
-        net.seen[:] = np.maximum(net.stores["level"], 0.0)
+                timeline.meters[mover, m.LOST] += reading.movers[mover, m.BACKLOG]
+        timeline.seen[:] = np.maximum(net.stores["level"], 0.0)
         for mover, station, was in zip(net.movers, netlist.stations, earlier.stations, strict=False):
             self._reset_clocks(mover, station.modes[mover["mode"]].switches, was.modes[mover["mode"]].switches)
 

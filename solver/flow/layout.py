@@ -14,7 +14,7 @@ import numpy as np
 from palette.modes import ALWAYS_UP, Mode
 from palette.values import Signal, is_stepwise, levels_used
 from solver.engine import meters as m
-from solver.flow.network import INSTANT, LINK, MOVER, RUN, STORE, Network, Workspace, new_pile
+from solver.flow.network import INSTANT, LINK, MOVER, RUN, STORE, Network, Timeline, Workspace, new_pile
 from solver.kernels.agenda import new_agenda
 from solver.kernels.random import new_streams
 from solver.kernels.tape import Tape
@@ -103,7 +103,7 @@ class Layout:
         for pump in self.pumps:
             pump.flows = [flow for flow in pump.flows if flow.store not in left_out]
 
-    def network(self, replication: int, tape: Tape) -> Network:
+    def network(self, replication: int, tape: Tape) -> tuple[Network, Timeline]:
         """Return the state at time 0, with nothing yet on the agenda."""
         settings, pumps, count = self.netlist.settings, self.pumps, len(self.rooms)
         links = np.zeros(sum(len(pump.flows) for pump in pumps), LINK)
@@ -130,19 +130,20 @@ class Layout:
 
         run = np.zeros(1, RUN)
         run["until"], run["looped"] = settings.until, self._has_loop()
-        return Network(
-            run, movers, stores, links,
-            ties=np.argsort(links["mover"], kind="stable").astype(np.uint32),
-            readers=np.array([reader for group in readers for reader in group], np.int64),
-            instants=np.flatnonzero(movers["base"] == INSTANT).astype(np.int64),
-            meters=np.zeros((len(pumps), m.MOVER_COLUMNS)),
-            seen=stores["level"].copy(),
+        ties = np.argsort(links["mover"], kind="stable").astype(np.uint32)
+        net = Network(run, movers, stores, links, ties, new_pile(max(count, len(pumps))), new_pile(len(pumps)))
+        return net, Timeline(
+            agenda=new_agenda(len(pumps) + count),
             tape=tape.array(),
             streams=new_streams(settings.seed, replication, ((pump.owner, "modes") for pump in pumps)),
-            agenda=new_agenda(len(pumps) + count),
-            asking=new_pile(max(count, len(pumps))), touched=new_pile(len(pumps)),
-            stale=new_pile(count), rushed=new_pile(count), leaving=new_pile(count),
-        )  # fmt: skip
+            meters=np.zeros((len(pumps), m.MOVER_COLUMNS)),
+            seen=stores["level"].copy(),
+            readers=np.array([reader for group in readers for reader in group], np.int64),
+            instants=np.flatnonzero(movers["base"] == INSTANT).astype(np.int64),
+            stale=new_pile(count),
+            rushed=new_pile(count),
+            leaving=new_pile(count),
+        )
 
     def _has_loop(self) -> bool:
         """Say whether the links close a loop, whichever way they point: parallel machines make one."""

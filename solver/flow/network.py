@@ -63,25 +63,30 @@ RUN = _record("now until effort events", "fault culprit", "looped bursting")
 
 
 class Network(NamedTuple):
-    """``run`` has one record. On the agenda, the movers come first and then the stores."""
+    """All that the rates depend on. ``run`` has one record."""
 
     run: Records
     movers: Records
     stores: Records
     links: Records
     ties: NDArray[np.uint32]  # Each mover's links.
-    readers: Indices  # The movers whose formulas read each store.
-    instants: Indices  # The movers that take no time.
-    meters: Floats
-    seen: Floats  # The levels as formulas last read them.
+    asking: Indices  # A pile of the stores whose limits are out of date.
+    touched: Indices  # A pile of the movers whose rates are.
+
+
+class Timeline(NamedTuple):
+    """All that carries a network through time. On the agenda, the movers come first and then the stores."""
+
+    agenda: Agenda
     tape: Floats
     streams: Streams
-    agenda: Agenda
-    asking: Indices  # A pile of stores whose limits are out of date,
-    touched: Indices  # one of movers whose rates are,
-    stale: Indices  # one of stores whose net flows are,
-    rushed: Indices  # one of stores that a burst fills or drains,
-    leaving: Indices  # and one of stores that are about to be neither empty nor full.
+    meters: Floats
+    seen: Floats  # The levels as formulas last read them.
+    readers: Indices  # The movers whose formulas read each store.
+    instants: Indices  # The movers that take no time.
+    stale: Indices  # A pile of the stores whose net flows are out of date,
+    rushed: Indices  # one of those that a burst fills or drains,
+    leaving: Indices  # and one of those that are about to be neither empty nor full.
 
 
 class Workspace(NamedTuple):
@@ -115,7 +120,7 @@ def has_any(pile: Indices) -> bool:
 
 @inline
 def take(pile: Indices) -> int:
-    top = np.uint32(pile[0])
+    top = np.uint32(pile[0])  # Known not to be negative, which spares a test wherever it is an index.
     pile[0] = pile[top]
     pile[top] = 0
-    return np.uint32(top - 1)  # type: ignore[return-value]  # Unsigned, so that indexing needs no test of the sign.
+    return np.int64(np.uint32(top - 1))  # type: ignore[return-value]

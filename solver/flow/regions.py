@@ -7,6 +7,8 @@ answer, as round a rework loop, a linear program gives it exactly.
 
 import math
 
+import numpy as np
+
 from solver.engine import meters as m
 from solver.flow.network import DRY, EMPTY, FULL, OVER, SAME_RATE, Network, Record, Workspace, has_any, put, take
 from solver.flow.offers import gather_wants, limit_for, plan_rate
@@ -24,14 +26,27 @@ def solve_regions(net: Network, work: Workspace) -> None:
         store = net.stores[take(net.asking)]
         for index in range(store.first, store.last):
             put(net.touched, net.links[index].mover)
-    movers = 0
+    solved = np.int64(0)  # A plain 0 would compile ``_gather`` twice.
     while has_any(net.touched):
         seed = take(net.touched)
-        if not net.movers[seed].in_region:
-            start = movers
-            movers, stores, looped = _gather(net, work, seed, start)
-            _solve(net, work, work.movers[start:movers], work.stores[:stores], looped)
-    for index in work.movers[:movers]:
+        if net.movers[seed].in_region:
+            continue
+        end, store_count, looped = _gather(net, work, seed, solved)
+        movers, stores, solved = work.movers[solved:end], work.stores[:store_count], end
+        if looped:
+            _find_dry(net, movers, stores)
+        if _sweep(net, stores, looped):
+            for index in movers:
+                plan_rate(net, net.movers[index])
+        else:
+            greatest_rates(net, work, movers, stores)
+        if looped:
+            _trace_causes(net, movers, stores)
+        for index in stores:
+            net.stores[index].in_region = False
+            if net.stores[index].level >= 0.0:
+                net.stores[index].bound &= ~DRY
+    for index in work.movers[:solved]:
         net.movers[index].in_region = False
         put(net.touched, index)
 
@@ -61,24 +76,6 @@ def _gather(net: Network, work: Workspace, seed: int, start: int) -> tuple[int, 
                         work.movers[movers] = neighbour
                         movers += 1
     return movers, stores, links >= movers - start + stores
-
-
-@inline
-def _solve(net: Network, work: Workspace, movers: Record, stores: Record, looped: bool) -> None:
-    if looped:
-        _find_dry(net, movers, stores)
-    settled = _sweep(net, stores, looped)
-    for index in movers:
-        plan_rate(net, net.movers[index])
-    if not settled:
-        greatest_rates(net, work, movers, stores)
-    if looped:
-        _trace_causes(net, movers, stores)
-    for index in stores:
-        store = net.stores[index]
-        store.in_region = False
-        if store.level >= 0.0:
-            store.bound &= ~DRY
 
 
 @inline
@@ -144,15 +141,13 @@ def _trace_causes(net: Network, movers: Record, stores: Record) -> None:
         mover = net.movers[index]
         mover.cause = m.BUSY if mover.planned >= mover.capacity * (1.0 - SAME_RATE) else _UNKNOWN
     cause, fruitless = m.STARVED, 0
-    while fruitless < 2:
+    while fruitless <= 2:  # When neither cause explains more, those in loops that have an empty input are starved.
         found = False
         for place in range(2 * len(stores)):
-            found |= _hold_back(net, net.stores[stores[min(place, 2 * len(stores) - 1 - place)]], cause, False)
-        fruitless = 0 if found else fruitless + 1
+            found |= _hold_back(net, net.stores[stores[min(place, 2 * len(stores) - 1 - place)]], cause, fruitless == 2)
+        fruitless = 0 if found and fruitless < 2 else fruitless + 1
         if not found:
-            cause = m.STARVED + m.BLOCKED - cause
-    for index in stores:
-        _hold_back(net, net.stores[index], m.STARVED, True)
+            cause = m.STARVED if cause == m.BLOCKED or fruitless == 2 else m.BLOCKED
     for index in movers:
         mover = net.movers[index]
         mover.cause = m.STARVED if mover.cause == m.STARVED else m.BLOCKED

@@ -11,6 +11,8 @@ its lead over its fair share, and anything higher for a slack.
 
 import math
 
+import numpy as np
+
 from solver.flow.network import BURST, DRY, EMPTY, FULL, OVER, SAME_RATE, TANGLED, Network, Record, Workspace
 from solver.kernels.jit import inline, routine
 
@@ -155,7 +157,7 @@ def _maximise(net: Network, work: Workspace, rows: int, columns: int) -> None:
     """Pivot by Bland's rule, which cannot go round in circles though nearly every corner here is degenerate."""
     tableau = work.tableau
     for _ in range(100 * rows):
-        entering = leaving = 0
+        entering = leaving = np.int64(0)  # A plain 0 would compile ``_pivot`` twice.
         for column in range(1, columns):
             if tableau[0, column] < -_ZERO and (not entering or work.free[column] < work.free[entering]):
                 entering = column

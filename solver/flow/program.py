@@ -1,0 +1,181 @@
+"""The least capacity that reaches a throughput, by simulating and optimising in one linear program.
+
+The paper's binaries force each station to go as fast as it can. But where no two movers compete for a store, going
+as fast as possible gives the most output by every time, so a program that may go slower gains nothing by it. What
+is left is linear: a flow for each mover and spell, bounded by its capacity, and levels that stay within the stores.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from palette.errors import shown, suggest
+from solver.diagram.problems import InputError
+from solver.engine import meters as m
+from solver.engine.interface import Refusal
+from solver.engine.meters import Floats
+from solver.engine.progress import Progress
+from solver.flow.engine import FlowEngine
+from solver.flow.highs import Highs, Program
+from solver.flow.layout import Layout, machine_places
+from solver.flow.network import BURST, Indices
+from solver.flow.sample_path import SamplePath, depends_on_flow, draw_path
+from solver.netlist.primitives import Holds, Netlist
+
+MAX_VARIABLES = 3_000_000
+_SOLVER = "sizing by a mathematical program"
+_CURE = 'The method "search" can size this line.'
+_SIZED = (Holds.WAITING, Holds.WIP)
+_AMPLE = 1e15  # A capacity that is never reached, but that an unlimited source can still fill.
+_ROUNDING = 1e-9
+
+
+def least_capacity(netlist: Netlist, store_name: str, min_throughput: float, progress: Progress) -> float:
+    """Return the least capacity of one store at which the flow into the grounds and demands reaches a target."""
+    return least_capacities(netlist, [store_name], min_throughput, progress)[store_name]
+
+
+def least_capacities(
+    netlist: Netlist, names: Sequence[str], min_throughput: float, progress: Progress
+) -> dict[str, float]:
+    """Return the capacities with the least total that reach a throughput.
+
+    That is the mean over the replications, from the warm-up's end, on the sample paths that the flow engine runs.
+    Raises ``InputError`` if no capacity reaches it, and ``Refusal`` if the line is not one for a linear program.
+    """
+    for name in names:
+        if name not in netlist.store_index or netlist.stores[netlist.store_index[name]].holds not in _SIZED:
+            known = (store.name for store in netlist.stores if store.holds in _SIZED and not store.hidden)
+            raise InputError(f"there is no buffer or capacitor {shown(name)}.{suggest(name, known)}")
+    sized = [netlist.store_index[name] for name in names]
+    stores = [replace(store, capacity=_AMPLE) if i in sized else store for i, store in enumerate(netlist.stores)]
+    settings = replace(netlist.settings, method="iterate", steady=False)
+    netlist = replace(netlist, stores=tuple(stores), settings=settings)
+    layout = _checked_layout(netlist)
+    runs = settings.replications if FlowEngine.is_random(netlist) else 1
+    most = MAX_VARIABLES // (runs * (len(layout.pumps) + len(layout.rooms)))
+    paths = [draw_path(layout, replication, most, progress) for replication in range(runs)]
+
+    span = settings.until - settings.warmup
+    best = sum(_output(layout, replication, progress) for replication in range(runs)) / (runs * span)
+    if min_throughput > best * (1.0 + _ROUNDING):
+        raise InputError(
+            f"no capacity of {', '.join(names)} gives a throughput of {min_throughput:g}. The most is {best:.6g}."
+        )
+    with Highs(settings.time_limit, progress) as highs:
+        rooms = _Sizing(layout, sized, paths, highs).least_rooms(min(min_throughput, best) * span * runs)
+    return {
+        name: room + machine_places(netlist, store)
+        for name, store, room in zip(names, sized, rooms.tolist(), strict=True)
+    }
+
+
+def _checked_layout(netlist: Netlist) -> Layout:
+    if problem := FlowEngine.refusal(netlist):
+        raise Refusal(problem)
+    layout = Layout(netlist)
+    if problem := depends_on_flow(layout, _SOLVER, _CURE):
+        raise Refusal(problem)
+    for index, store in enumerate(netlist.stores):
+        room = layout.rooms[index]
+        if len(netlist.takers[index]) > 1 or (len(netlist.givers[index]) > 1 and room < math.inf):
+            raise Refusal(store.problem(f"{_SOLVER} cannot share a store between several machines. {_CURE}"))
+        if store.initial > room:
+            raise Refusal(store.problem(f"{_SOLVER} cannot start with more waiting than there is room for. {_CURE}"))
+    return layout
+
+
+def _worth(layout: Layout) -> Floats:
+    """Return what a unit of each pump's flow adds to the line's output."""
+    netlist, worth = layout.netlist, np.zeros(len(layout.pumps))
+    for _, mover, share in layout.exits:
+        worth[mover] += share
+    worth[[netlist.mover_index[demand.name] for demand in netlist.demands]] = 1.0
+    return worth
+
+
+def _output(layout: Layout, replication: int, progress: Progress) -> float:
+    """Return the output after the warm-up, from a run by critical times."""
+    netlist = layout.netlist
+    engine, totals = FlowEngine(netlist, replication, progress), []
+    for stop in (netlist.settings.warmup, netlist.settings.until):
+        while engine.time < stop:
+            progress.check()
+            engine.advance(stop)
+        totals.append(engine.read().movers[:, m.TOTAL] * (stop > 0))
+    return float((totals[1] - totals[0]) @ _worth(layout)[: len(netlist.movers)])
+
+
+class _Sizing:
+    def __init__(self, layout: Layout, sized: list[int], paths: list[SamplePath], highs: Highs) -> None:
+        self._layout, self._sized, self._paths, self._highs = layout, sized, paths, highs
+        self._least = np.array([layout.initial[store] for store in sized])
+        self._settings = layout.netlist.settings
+
+    def least_rooms(self, output: float) -> Floats:
+        """Return the rooms at which the output after the warm-up reaches this much, summed over the paths.
+
+        The program would gladly hold material back until the warm-up is over. So it is asked for the output from
+        time 0, with that of the warm-up added to the target. That in turn grows with the rooms, along a few
+        straight pieces, which Newton's method follows until it is on the right one.
+        """
+        rooms, flat = self._least, np.zeros(len(self._sized))
+        early, slopes = self._warm_up_output(rooms)[0], flat
+        while True:
+            found = self._rooms_for(output + early - slopes @ rooms, slopes)
+            if found is None and slopes.any():  # The tangent is too steep to come down to the target.
+                slopes = flat
+                continue
+            if found is None:
+                raise InputError(f"the throughput is too near the most that the line can give for HiGHS. {_CURE}")
+            expected = early + slopes @ (found - rooms)
+            rooms, (early, slopes) = found, self._warm_up_output(found)
+            if abs(early - expected) <= _ROUNDING * (output + early):
+                return np.maximum(rooms, self._least)
+
+    def _rooms_for(self, output: float, slopes: Floats) -> Floats | None:
+        program = Program()
+        rooms = program.variables(len(self._sized), low=self._least, cost=1.0)
+        total = self._write_flows(program, rooms, self._settings.until, 0.0)
+        program.at_most.add(-output, (-1, total), (slopes, rooms))
+        solution = self._highs.solve(program)
+        return None if solution is None else solution.values[rooms]
+
+    def _warm_up_output(self, sizes: Floats) -> tuple[float, Floats]:
+        """Return the output during the warm-up, and how it grows with each room."""
+        if not self._settings.warmup:
+            return 0.0, np.zeros(len(sizes))
+        program = Program()
+        rooms = program.variables(len(sizes), low=sizes, high=sizes)
+        self._write_flows(program, rooms, self._settings.warmup, -1.0)
+        solution = self._highs.solve(program)
+        assert solution, "standing still is always possible"
+        return -solution.cost, -solution.slopes[rooms]
+
+    def _write_flows(self, program: Program, rooms: Indices, end: float, cost: float) -> Indices:
+        """Write the line's course on every path up to a time. Return a variable for the output, at this cost."""
+        layout, worth, outputs = self._layout, _worth(self._layout), []
+        for path in self._paths:
+            spans = np.diff(path.times[path.times <= end])
+            capacities = path.capacities[: len(spans)]
+            most = np.where(capacities > BURST, np.inf, capacities * spans[:, None])
+            changes: dict[int, list[tuple[float, Indices]]] = {}
+            may_rise = np.zeros((len(layout.rooms), len(spans)), bool)
+            for index, pump in enumerate(layout.pumps):
+                flows = program.variables(len(spans), high=most[:, index])
+                outputs += [(worth[index], flows)] if worth[index] else []
+                for store, amount in pump.flows:
+                    changes.setdefault(store, []).append((-amount, flows))
+                    may_rise[store] |= (amount > 0) & (most[:, index] > 0)
+            for store, terms in changes.items():
+                first = program.variables(1, low=layout.initial[store], high=layout.initial[store])
+                levels = program.variables(len(spans), high=np.inf if store in self._sized else layout.rooms[store])
+                program.equal.add(np.zeros(len(spans)), (1, levels), (-1, np.append(first, levels[:-1])), *terms)
+                if store in self._sized:
+                    peaks = levels[may_rise[store]]
+                    program.at_most.add(np.zeros(len(peaks)), (1, peaks), (-1, rooms[self._sized.index(store)]))
+        total = program.variables(1, cost=cost)
+        program.equal.add(0.0, (-1, total), *outputs)
+        return total

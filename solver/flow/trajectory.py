@@ -1,0 +1,125 @@
+"""The trajectory of two stations as the one feasible point of a mixed-integer program: equations 35 to 52."""
+
+import numpy as np
+
+from solver.diagram.problems import InputError, Problem
+from solver.engine import meters as m
+from solver.engine.meters import Floats, Reading
+from solver.flow.highs import Highs, Program
+from solver.flow.network import Indices
+from solver.flow.pair import Pair, find_pair
+from solver.flow.sample_path import SamplePath
+from solver.netlist.primitives import Netlist
+
+MAX_CRITICAL_TIMES = 200_000
+_SOLVER = "the mixed-integer program"
+_CURE = 'The method "iterate" can run this line.'
+
+
+def program_pair(netlist: Netlist) -> Pair | Problem:
+    """Return the two stations, or what keeps them from being solved."""
+    pair = find_pair(netlist, _SOLVER, _CURE)
+    if isinstance(pair, Pair):
+        for store, room in zip(netlist.stores, pair.layout.rooms, strict=True):
+            if store.initial > room:
+                return store.problem(f"{_SOLVER} cannot start with more waiting than there is room for. {_CURE}")
+    return pair
+
+
+def _write_program(start: float, room: float, rises: Floats) -> tuple[Program, Indices, Indices]:
+    """Return the program, its levels, and the overshoot of each spell in which the level drifts.
+
+    ``rises`` is what each spell would add to the level if the store had no bounds. The paper's Δ are times. Here
+    each is multiplied by its spell's drift, into material, so that nearly equal speeds make no huge coefficients.
+    Its equations 40 and 43 say only that the time at a bound is the overshoot, which needs no variable of its own.
+    """
+    program = Program()
+    still, drifting = np.flatnonzero(rises == 0), np.flatnonzero(rises)
+    signs, reach, count = np.sign(rises[drifting]), abs(rises[drifting]), len(drifting)
+    levels = program.variables(len(rises) + 1)  # (47)
+    moved = program.variables(count)  # Δp, Δe
+    short, overshoot = program.variables(count, cost=1.0), program.variables(count, cost=1.0)  # (48, 49, 52)
+    stops_short = program.variables(count, high=1.0, whole=True)
+    before, after, zeros = levels[drifting], levels[drifting + 1], np.zeros(count)
+    program.equal.add(start, (1, levels[0]))  # (35)
+    program.equal.add(zeros, (1, after), (-1, before), (-signs, moved))  # (36, 37)
+    program.equal.add(np.zeros(len(still)), (1, levels[still + 1]), (-1, levels[still]))  # (38)
+    program.equal.add(reach, (1, moved), (1, overshoot))  # (39, 42)
+    program.equal.add(room * (signs > 0) - reach, (signs, before), (1, short), (-1, overshoot))  # (41, 44)
+    # (45, 46). A spell can overshoot by its whole reach at most, and fall short by the rest of the room.
+    program.at_most.add(zeros, (1, short), (-np.maximum(room - reach, 0.0), stops_short))
+    program.at_most.add(reach, (1, overshoot), (reach, stops_short))
+    return program, levels, overshoot
+
+
+class Trajectory:
+    """A whole run, solved at once and then played back like one by critical times."""
+
+    def __init__(self, pair: Pair, path: SamplePath, highs: Highs) -> None:
+        self.time = 0.0
+        self._pair, self._path = pair, path
+        self._capacities, self._gates = path.capacities[:, pair.movers], path.gates[:, pair.movers]
+        self._drifts, spans = pair.drifts(self._capacities), np.diff(path.times, append=path.times[-1])
+        start, rises = pair.layout.initial[pair.store], self._drifts * spans
+
+        # No level can be above what the spells could pile up, so a larger room would only loosen the big-Ms.
+        heights = np.cumsum(np.append(start, rises))
+        room = min(pair.room, 2.0 * float(np.max(heights - np.minimum.accumulate(np.minimum(heights, 0.0)))))
+        unit = min(room, float(abs(rises).max())) or 1.0
+        program, levels, overshoot = _write_program(start / unit, room / unit, rises[:-1] / unit)
+        if (solution := highs.solve(program)) is None:
+            raise InputError(f"HiGHS found no trajectory, as the line's rates differ too widely for it. {_CURE}")
+        self.sizes = {
+            "variables": program.count,
+            "binary_variables": len(overshoot),
+            "constraints": program.equal.count + program.at_most.count,
+        }
+
+        self._levels = solution.values[levels] * unit
+        for bound in (0.0, pair.room):
+            self._levels[abs(self._levels - bound) < 1e-11 * unit] = bound
+        self._moving = spans.copy()  # For how long the level drifts in each spell.
+        drifting = np.flatnonzero(rises)
+        self._moving[drifting] -= solution.values[overshoot] * unit / abs(self._drifts[drifting])
+        self._moving = np.clip(self._moving, 0.0, spans)
+        self._earlier = [np.cumsum(meters, axis=0) - meters for meters in self._meters(slice(None), spans)]
+
+    @property
+    def next_time(self) -> float:
+        spell, times = self._spell(), self._path.times
+        at_bound = float(times[spell] + self._moving[spell])
+        return at_bound if at_bound > self.time else float(times[min(spell + 1, len(times) - 1)])
+
+    def advance(self, to: float) -> list[str]:
+        self.time = to
+        return list(self._path.notes)
+
+    def read(self) -> Reading:
+        spell = self._spell()
+        row, gone = slice(spell, spell + 1), self.time - self._path.times[spell]
+        store, movers = (
+            earlier[spell] + part[0]
+            for earlier, part in zip(self._earlier, self._meters(row, np.array([gone])), strict=True)
+        )
+        moving, drift = self._moving[spell], self._drifts[spell]
+        level = np.clip(self._levels[spell] + drift * min(gone, moving), 0.0, self._pair.room)
+        held = gone >= moving and np.isclose(level, self._pair.room if drift > 0 else 0.0)
+        store[m.LEVEL] = level
+        movers[:, m.FLOW] = self._pair.held_rates(self._capacities[row])[0] if held else self._capacities[spell]
+        movers[:, m.MODE] = self._path.modes[spell, self._pair.movers]
+        return self._pair.reading(self.time, store, movers, from_start=True)
+
+    def _spell(self) -> int:
+        return int(np.searchsorted(self._path.times, self.time, side="right")) - 1
+
+    def _meters(self, spells: slice, spans: Floats) -> tuple[Floats, Floats]:
+        """Return what the first stretch of some spells adds to the store's meters and the movers' (28 to 34)."""
+        start, drifts, room = self._levels[spells], self._drifts[spells], self._pair.room
+        moving = np.minimum(spans, self._moving[spells])
+        end, held = start + drifts * moving, spans - moving
+        store = np.zeros((len(spans), m.STORE_COLUMNS))
+        store[:, m.LEVEL_AREA] = (start + end) / 2 * moving + end * held
+        still = (drifts == 0) | (room == 0)
+        store[:, m.EMPTY] = np.where(still, spans * (start == 0), held * (drifts < 0))
+        store[:, m.FULL] = np.where(still, spans * (start == room), held * (drifts > 0))
+        return store, self._pair.meters(self._capacities[spells], self._gates[spells], spans, held)
