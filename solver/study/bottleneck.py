@@ -7,28 +7,32 @@ random numbers. No choice depends on the clock, so the answer is the same on any
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 from palette.values import uses_time
 from solver.diagram.problems import InputError
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
-from solver.netlist.primitives import Netlist, Station, Terminal
+from solver.netlist.primitives import Holds, Netlist, Terminal
 from solver.run.result import Result
 from solver.study.blame import blame_by_rates, blame_by_shares
 from solver.study.loads import Loads, downstream_order, flows_freely, mean_loads, utilisation
 from solver.study.outcome import LINE, Outcome
 from solver.study.pool import Pool
 from solver.study.pressure import growing_queues, is_pressed
-from solver.study.replications import run_each, runs_needed, with_settings
+from solver.study.replications import is_random, run_each, runs_needed, with_settings
 
 FASTER = 1.1
-_MOST_SUSPECTS = 4
+_MOST_SUSPECTS = 5
 _SUSPECT = 0.1  # A suspect has at least this part of the blame of the chief one.
+_BUSY = 0.8  # Or this part of its utilisation.
 _BLAMELESS = 0.01
 _GAIN = 0.005  # Where supply or demand has most of the blame, a faster machine must gain this much to count.
 _MOST_REPLICATIONS = 25
 _MOST_STATES = 20_000  # A larger chain is not solved again: its shares are exact, and they decide.
 _LONG_RUN = 2e6  # Operations. The trials of a longer run are shortened, to cost about as much as it did.
+_SHORT_RUN = 1e5  # Those of a shorter random run are lengthened toward this, which takes milliseconds.
+_MOST_STRETCH = 50
 
 _Verdict = tuple[str | None, str]
 
@@ -78,16 +82,25 @@ class _Inquiry:
         machines = float(blame[: len(self.stations)].sum())
         if machines < _BLAMELESS or not (piles or is_pressed(self.result, self.loads)):
             return self._outside(blame)
-        ranked = self._ranked(blame)
-        suspects = [index for index in ranked[:_MOST_SUSPECTS] if blame[index] >= _SUSPECT * blame[ranked[0]]]
+        suspects = self._suspects(blame)
         gains = self._trials(suspects, pool, progress) if len(suspects) > 1 or machines < 0.5 else None
         if gains is None:
-            return self._busiest(ranked[0]) if machines > _GAIN / (FASTER - 1) else self._outside(blame)
-        most = max(gains.values())
-        chief = next(index for index in suspects if gains[index] >= most - 1e-6 * abs(most))
-        if most <= self._drained(chief) + (_GAIN if machines < 0.5 else 0.0):
-            return self._outside(blame) if machines < 0.5 else self._busiest(ranked[0])
-        return self._confirmed(chief, gains)
+            return self._busiest(suspects[0]) if machines > _GAIN / (FASTER - 1) else self._outside(blame)
+        lasting = {index: gain - self._drained(index) for index, gain in gains.items()}
+        most = max(lasting.values())
+        if most <= (_GAIN if machines < 0.5 else 0.0):
+            return self._outside(blame) if machines < 0.5 else self._busiest(suspects[0])
+        return self._confirmed(next(index for index in suspects if lasting[index] >= most * (1 - 1e-6)), gains)
+
+    def _suspects(self, blame: Floats) -> list[int]:
+        """List the stations with much of the blame, and those that it reaches at all and are nearly as busy."""
+        ranked = self._ranked(blame)
+        blamed = [index for index in ranked if blame[index] >= _SUSPECT * blame[ranked[0]]]
+        used = {index: utilisation(self.figures[index]) for index in ranked if blame[index] > 1e-13}
+        busy = sorted(
+            (index for index in used if used[index] >= _BUSY * used[ranked[0]]), key=lambda index: -used[index]
+        )
+        return list(dict.fromkeys([*blamed[:3], *busy[:2], *blamed, *busy]))[:_MOST_SUSPECTS]
 
     def _ranked(self, blame: Floats) -> list[int]:
         """List the stations, the most blamed first, and of equals the one furthest upstream."""
@@ -100,15 +113,11 @@ class _Inquiry:
         if self.result.system.get("states", 0) > _MOST_STATES:
             return None
         netlist, settings = self.netlist, self.netlist.settings
-        operations = sum(figures["total"] for figures in self.figures[: len(self.stations)])
-        signals = [
-            mover.control if isinstance(mover, Station) else getattr(mover, "rate", 1.0) for mover in netlist.movers
-        ]
-        steady_going = settings.engine != "markov" and not any(map(uses_time, signals))
-        part = max(_LONG_RUN / operations, 1 / (_MOST_SUSPECTS + 1)) if steady_going and operations > _LONG_RUN else 1.0
-        netlist = with_settings(netlist, method="iterate", until=settings.until * part, warmup=settings.warmup * part)
+        netlist = with_settings(
+            netlist, method="iterate", until=settings.until * self._stretch, warmup=settings.warmup * self._stretch
+        )
         count = min(math.ceil(runs_needed(netlist) / _MOST_SUSPECTS), _MOST_REPLICATIONS)
-        known = part == 1 and runs_needed(netlist) == 1 and self.result.system.get("throughput")
+        known = self._stretch == 1 and runs_needed(netlist) == 1 and self.result.system.get("throughput")
         trials = [*([] if known else [netlist]), *(faster(netlist, index) for index in suspects)]
         try:
             outputs = [sum(map(self._output, runs)) for runs in run_each(trials, range(count), pool, progress)]
@@ -116,6 +125,24 @@ class _Inquiry:
             return None
         base = known or outputs.pop(0)
         return {index: output / base - 1 for index, output in zip(suspects, outputs, strict=True)} if base else None
+
+    @cached_property
+    def _stretch(self) -> float:
+        """The length of a trial over that of the run: less if the run was dear, more if it was too short to trust."""
+        netlist, engine = self.netlist, self.netlist.settings.engine
+        signals = [
+            *(each.control for each in self.stations),
+            *(each.rate for each in (*netlist.sources, *netlist.demands)),
+        ]
+        stocked = any(store.initial and store.holds is not Holds.CARDS for store in netlist.stores)
+        if engine == "markov" or netlist.settings.steady or netlist.atomics or stocked or any(map(uses_time, signals)):
+            return 1.0
+        operations = sum(figures["total"] for figures in self.figures[: len(self.stations)])
+        if operations > _LONG_RUN:
+            return max(_LONG_RUN / operations, 1 / (_MOST_SUSPECTS + 1))
+        if engine == "ode" or not is_random(netlist):
+            return 1.0
+        return min(max(_SHORT_RUN / (operations * runs_needed(netlist)), 1.0), _MOST_STRETCH)
 
     def _output(self, outcome: Outcome) -> float:
         if self.result.system.get("throughput"):
@@ -128,7 +155,9 @@ class _Inquiry:
         if settings.steady or settings.engine == "flow":
             return 1e-9
         held = self.stations[index].k * figures["busy"] * (FASTER - 1)
-        return float(held + (settings.engine == "devs" and runs_needed(self.netlist) == 1)) / (figures["total"] or 1.0)
+        return float(held + (settings.engine == "devs" and runs_needed(self.netlist) == 1)) / (
+            figures["total"] * self._stretch or 1.0
+        )
 
     def _overloaded(self, index: int) -> _Verdict:
         name, unit, offered = self.stations[index].name, self.netlist.time_unit, self.loads.offered[index]

@@ -54,7 +54,11 @@ def _grows(result: Result, loads: Loads, index: int) -> bool:
         return True
     # Mean rates overstate what a blocked machine passes on, so unless sources feed the store the run must agree.
     from_sources = not any(netlist.movers[giver].inputs for giver, _ in netlist.givers[index])
-    if not (starved < _SELDOM or (from_sources and store.capacity == math.inf)):
+    inflow = sum(
+        result.blocks[netlist.movers[giver].name]["throughput"] * share for giver, share in netlist.givers[index]
+    )
+    agrees = starved < _SELDOM and inflow >= loads.inflow[index] * (1 - _NEVER)
+    if not (agrees or (from_sources and store.capacity == math.inf)):
         return False
     can_block = _ahead(netlist, index, lambda _, ahead: store.capacity == math.inf > netlist.stores[ahead].capacity)
     machines = [taker for each in (index, *can_block) for taker, _ in netlist.takers[each]]
