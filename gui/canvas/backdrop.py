@@ -8,11 +8,12 @@ from PySide6.QtGui import QColor, QPainter, QPixmap, QRegion
 
 from gui.canvas.camera import Camera
 from gui.canvas.painting import NO_PEN, Artist, advance, pen, polygon, rectangle
-from gui.canvas.scene import MARK_REACH, Scene
+from gui.canvas.scene import Scene
 from gui.style import mix
-from gui.theme import Theme, themes
+from gui.theme import LIGHT, Theme, themes
 from palette.block_type import Role
 from palette.shapes import GRID, Point
+from solver.diagram.drawing import MARK_REACH
 from solver.diagram.figures import Figure
 from solver.diagram.geometry import Rect, plus
 from solver.diagram.lettering import Style, Text
@@ -20,6 +21,7 @@ from solver.diagram.problems import Problem
 
 _MOST_PATCHES = 60  # With more, one repaint of everything is quicker.
 _LEAST_GRID_PIXELS = 14
+_AMBER = "#f5b82e"
 
 
 class Backdrop:
@@ -27,15 +29,15 @@ class Backdrop:
         self._scene = scene
         self._image = QPixmap()
         self._painted_for: tuple[Camera, QSize, float, Theme] | None = None
-        self._damage: list[Rect] = []
+        self._damage: set[Rect] = set()
 
     def damage(self, areas: list[Rect]) -> None:
-        self._damage += areas
+        self._damage.update(areas)
         if len(self._damage) > _MOST_PATCHES:
             self.discard()
 
     def discard(self) -> None:
-        self._painted_for, self._damage = None, []
+        self._painted_for, self._damage = None, set()
 
     def image(self, camera: Camera, size: QSize, pixel_ratio: float) -> QPixmap:
         whole = QRect(0, 0, size.width(), size.height())
@@ -49,7 +51,7 @@ class Backdrop:
             frames = (camera.frame(area).adjusted(-2, -2, 2, 2) & QRectF(whole) for area in self._damage)
             if patches := [frame.toAlignedRect() for frame in frames if not frame.isEmpty()]:
                 self._paint(camera, patches)
-        self._painted_for, self._damage = wanted, []
+        self._painted_for, self._damage = wanted, set()
         return self._image
 
     def _paint(self, camera: Camera, patches: list[QRect]) -> None:
@@ -57,9 +59,9 @@ class Backdrop:
         for patch in patches:
             region += patch
         drawing, marks, theme = self._scene.drawing, self._scene.marks, themes.current
-        areas = [camera.area(QRectF(patch)).grown(MARK_REACH + 2 / camera.zoom) for patch in patches]
-        figures = sorted({f for area in areas for f in drawing.figures_in(area)}, key=_stacking)
-        routes = {route for area in areas for route in drawing.routes_in(area.grown(70))}  # Labels stand beside them.
+        areas = [camera.area(QRectF(patch)).grown(2 / camera.zoom) for patch in patches]
+        figures = sorted({f for area in areas for f in drawing.figures_in(area.grown(MARK_REACH))}, key=_stacking)
+        routes = {route for area in areas for route in drawing.routes_showing_in(area)}
         with QPainter(self._image) as painter:
             painter.setClipRegion(region)
             painter.fillRect(region.boundingRect(), QColor(theme.paper))
@@ -118,14 +120,15 @@ def _paint_badge(artist: Artist, at: Point, problems: tuple[Problem, ...]) -> No
     """An error is a disc with a cross, and a warning a triangle with an exclamation mark."""
     painter, theme = artist.painter, artist.theme
     painter.setPen(pen(theme.paper, 1.2))
-    painter.setBrush(QColor(_colour(problems, theme)))
     if all(problem.warning for problem in problems):
+        painter.setBrush(QColor(_AMBER))
         painter.drawPolygon(polygon(plus(at, corner) for corner in ((0, -9), (9, 7), (-9, 7))))
-        strokes = (((0, -3), (0, 1)), ((0, 4), (0, 4.1)))
+        mark, strokes = LIGHT.ink, (((0, -3), (0, 1)), ((0, 4), (0, 4.1)))
     else:
+        painter.setBrush(QColor(theme.error))
         painter.drawEllipse(QPointF(*at), 8, 8)
-        strokes = (((-3, -3), (3, 3)), ((-3, 3), (3, -3)))
-    painter.setPen(pen(theme.paper, 1.6))
+        mark, strokes = theme.paper, (((-3, -3), (3, 3)), ((-3, 3), (3, -3)))
+    painter.setPen(pen(mark, 1.6))
     for stroke in strokes:
         painter.drawPolyline(polygon(plus(at, end) for end in stroke))
 

@@ -5,35 +5,45 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from gui.canvas.moment import flows_at, rate_window
+from solver.diagram.connecting import Wiring
 from solver.diagram.drawing import Route
 from solver.diagram.geometry import length
-from solver.diagram.problems import BlockPath
 from solver.engine.meters import Floats
 from solver.netlist.primitives import Netlist
+from solver.run.trace import Trace
 
 _MOST_DOTS = 300  # On one wire.
 
 
 class WireFlows:
-    """Turns the flows of a trace's movers into those on the wires of a sheet.
+    """Reads from a trace the flow on each wire of a sheet: of material, of cards, or of an atomic model's messages.
 
-    The wires are those of the diagram as it is now, which may have been edited since the trace was made.
+    The wires are those of the diagram as it is ``now``, which may have been edited since the trace was made.
     """
 
-    def __init__(self, now: Netlist | None, traced: Netlist, sheet: BlockPath, wires: int) -> None:
-        terms = [
-            (index, traced.mover_index[now.movers[mover].name], factor)
-            for (path, index), flows in (now.wire_flows.items() if now else ())
-            for mover, factor in flows
-            if now and path == sheet and now.movers[mover].name in traced.mover_index
-        ]
+    def __init__(self, wiring: Wiring, now: Netlist | None, traced: Netlist) -> None:
+        self._count = len(wiring.sheet.wires)
+        terms = []
+        for (path, index), flows in now.wire_flows.items() if now else ():
+            names = [(now.movers[mover].name, factor) for mover, factor in flows if now and path == wiring.path]
+            terms += [(index, traced.mover_index[name], factor) for name, factor in names if name in traced.mover_index]
         table = np.array(terms, dtype=float).reshape(-1, 3)
         self._wires, self._movers, self._factors = table[:, 0].astype(int), table[:, 1].astype(int), table[:, 2]
-        self._count = wires
+        self._messages = [
+            (index, ("/".join(path), f"sent on {port.name}"))
+            for index, wire in enumerate(wiring.sheet.wires if traced.atomics else ())
+            if now and (wiring.path, index) not in now.wire_flows
+            for path, port in wiring.origins(wire)
+        ]
 
-    def of(self, mover_flows: Floats) -> Floats:
-        flows = np.bincount(self._wires, mover_flows[self._movers] * self._factors, minlength=self._count)
-        return flows.astype(float)
+    def at(self, trace: Trace, index: int) -> Floats:
+        flows = np.zeros(self._count)
+        np.add.at(flows, self._wires, flows_at(trace, index)[self._movers] * self._factors)
+        start, end, span = rate_window(trace, index)
+        for wire, key in self._messages:
+            flows[wire] += (end.extras.get(key, 0.0) - start.extras.get(key, 0.0)) / span
+        return flows
 
 
 class Tracks:

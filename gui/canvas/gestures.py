@@ -15,7 +15,7 @@ from solver.diagram.problems import InputError
 
 WIRE_REACH = 6  # In the view's pixels.
 INSERT_REACH = 16  # In the sheet's: how near to a wire a block must be dropped to go into it.
-_MOST_PREVIEWED = 12  # More blocks than this are dragged as outlines, and their wires follow on the drop.
+_MOST_PREVIEWED = 8  # More blocks than this are dragged as outlines, and their wires follow on the drop.
 
 
 class Gesture:
@@ -109,11 +109,9 @@ class Move(Gesture):
         if (shift := plus(at, self._figure.at, -1)) == self._shift:
             return
         self._shift = shift
-        if len(self._names) == 1 and not self._figure.wired:  # As an outline, it does not push the wires away.
+        if len(self._names) == 1 and not self._figure.wired:
             self._onto = self._wire_under(at)
-        if self._onto or len(self._names) > _MOST_PREVIEWED:
-            self.scene.preview(self.scene.sheet)
-        elif self._figure.wired or len(self._names) > 1:
+        if len(self._names) <= _MOST_PREVIEWED:
             self.scene.preview(moved(self.scene.sheet, self._names, shift))
 
     def finish(self) -> None:
@@ -127,14 +125,11 @@ class Move(Gesture):
         painter = artist.painter
         if self._onto:
             artist.route(self._onto, artist.theme.accent)
-        painter.translate(*self._shift)
         if len(self._names) > _MOST_PREVIEWED:
+            painter.translate(*self._shift)
             painter.setPen(pen(artist.theme.accent, 0))
             painter.setBrush(NO_BRUSH)
             painter.drawPath(self._crowd())
-        elif len(self._names) == 1 and not self._figure.wired:
-            artist.halo(selection_frame(self._figure), artist.theme.accent)
-            artist.figure(self._figure)
 
     def _crowd(self) -> QPainterPath:
         if self._outlines is None:

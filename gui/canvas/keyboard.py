@@ -39,8 +39,10 @@ class Keyboard(QObject):
         control, alt = (bool(event.modifiers() & held) for held in (_Modifier.ControlModifier, _Modifier.AltModifier))
         if key == _Key.Key_Escape:
             self._escape()
+        elif key in (_Key.Key_Tab, _Key.Key_Backtab) and control:
+            self._view.focusNextPrevChild(not shift)
         elif key in (_Key.Key_Tab, _Key.Key_Backtab):
-            return not control and self._step(-1 if shift or key == _Key.Key_Backtab else 1)
+            return self._step(-1 if shift or key == _Key.Key_Backtab else 1)
         elif key in _ARROWS and control:
             self._go(_ARROWS[key], adds=shift)
         elif key in _ARROWS and self._commands.names:

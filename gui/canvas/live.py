@@ -1,36 +1,22 @@
-"""The run, painted over the drawing: dots on wires, stores that fill, machines' states, and values."""
-
-import math
-from functools import lru_cache
+"""The run on the canvas: which moment of it is on show, and how far the dots have moved."""
 
 import numpy as np
-from PySide6.QtCore import QElapsedTimer, QObject, QPointF, QRectF, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QPainter, QPixmap
+from PySide6.QtCore import QElapsedTimer, QObject, QTimer, Signal
 
 from gui.canvas.camera import Camera
 from gui.canvas.dots import Tracks, WireFlows
-from gui.canvas.moment import Moment, Readout, flows_at
-from gui.canvas.painting import LEAST_TEXT_HEIGHT, NO_PEN, Artist, advance, pen, polygon, translucent
+from gui.canvas.instruments import paint_dots, paint_readouts
+from gui.canvas.moment import Moment, Readout
+from gui.canvas.painting import Artist
 from gui.canvas.scene import Scene
-from gui.theme import Theme
-from palette.shapes import Circle, Gauge, Point
-from solver.diagram.figures import READOUT_WIDTH, Figure, Symbol
-from solver.diagram.geometry import Rect, plus
-from solver.diagram.lettering import Style, shortened
+from solver.diagram.figures import Figure
+from solver.diagram.geometry import Rect
 
 _FRAME = 33  # Milliseconds.
 _TOP_SPEED = 75.0  # Of the dots, in the sheet's pixels a second, at the largest flow of the run.
 _DOT_SPACING = 17.0
+_LEAST_DOT_PIXELS = 12  # Between dots, however far out the view is.
 _PEAK_SAMPLES = 12
-
-# Each state has a sign as well as a colour: an arrow, a ring, a wall, a cross and a pause.
-_SIGNS: dict[str, tuple[tuple[Point, ...], ...]] = {
-    "busy": (((-2.6, -4), (4.2, 0), (-2.6, 4), (-2.6, -4)),),
-    "starved": (tuple((3.6 * math.cos(n * math.pi / 8), 3.6 * math.sin(n * math.pi / 8)) for n in range(17)),),
-    "blocked": (((-3.2, -3.2), (3.2, -3.2), (3.2, 3.2), (-3.2, 3.2), (-3.2, -3.2)),),
-    "down": (((-3.4, -3.4), (3.4, 3.4)), ((-3.4, 3.4), (3.4, -3.4))),
-    "off": (((-2, -3.6), (-2, 3.6)), ((2, -3.6), (2, 3.6))),
-}
 
 
 class Live(QObject):
@@ -69,46 +55,12 @@ class Live(QObject):
         if not self._now():
             return
         if self._on_show is None or self._on_show[0] != area:
-            drawing = self._scene.drawing
-            self._on_show = (
-                area,
-                drawing.figures_in(area),
-                Tracks(drawing.routes_in(area), max(_DOT_SPACING, 9 / camera.zoom)),
-            )
+            drawing, spacing = self._scene.drawing, max(_DOT_SPACING, _LEAST_DOT_PIXELS / camera.zoom)
+            self._on_show = area, drawing.figures_in(area), Tracks(drawing.routes_in(area), spacing)
         _, figures, tracks = self._on_show
-        painter, theme = artist.painter, artist.theme
         readouts = [(figure, readout) for figure in figures if (readout := self.readout(figure))]
-        painter.setPen(NO_PEN)
-        colour = translucent(theme.accent, 0.55)
-        for figure, readout in readouts:
-            if readout.fill > 0 and (gauge := _gauge(figure.symbol)):
-                a, b = plus(gauge.base[0], figure.at), plus(plus(gauge.base[1], figure.at), gauge.reach, readout.fill)
-                painter.fillRect(QRectF(QPointF(*a), QPointF(*b)).normalized(), colour)
-        if Style.READOUT.size * camera.zoom >= LEAST_TEXT_HEIGHT:
-            for figure, readout in readouts:
-                words = readout.words
-                if advance(words, Style.READOUT) > READOUT_WIDTH + 8:
-                    words = shortened(words, Style.READOUT, READOUT_WIDTH + 8)
-                text = figure.readout._replace(words=words, at=plus(figure.readout.at, figure.at))
-                artist.text(text, QColor(theme.ink if readout.state else theme.accent))
-        painter.save()
-        painter.resetTransform()
-        ratio = painter.device().devicePixelRatioF()
-        for figure, readout in readouts:
-            if readout.state and (dial := _dial(figure.symbol)):
-                image = _state_image(
-                    readout.state, theme, round(dial.radius * camera.zoom * ratio, 1), ratio, artist.far
-                )
-                half = image.width() / ratio / 2
-                painter.drawPixmap(camera.to_view(plus(dial.centre, figure.at)) - QPointF(half, half), image)
-        painter.restore()
-        dots = pen(theme.accent, max(5.0, 2 / camera.zoom))
-        if artist.far:  # Square dots of two pixels look the same, and are drawn much faster.
-            dots.setCapStyle(Qt.PenCapStyle.SquareCap)
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        painter.setPen(dots)
-        painter.drawPointsNp(*tracks.dots(self.phases, self.flows))
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        paint_readouts(artist, camera, readouts)
+        paint_dots(artist, camera, *tracks.dots(self.phases, self.flows))
 
     def advance(self, seconds: float) -> None:
         """Move the dots on."""
@@ -125,14 +77,14 @@ class Live(QObject):
         if self._moment and self._moment.trace is trace and self._moment.index == index:
             return self._moment
         if self._wire_flows is None or not self._moment or self._moment.netlist is not trace.netlist:
-            scene = self._scene
-            wires = len(scene.sheet.wires)
-            self._wire_flows = WireFlows(scene.document.compilation.netlist, trace.netlist, scene.path, wires)
-            self.phases = self.phases if len(self.phases) == wires else np.zeros(wires)
+            self._wire_flows = WireFlows(self._scene.wiring, self._scene.document.compilation.netlist, trace.netlist)
         self._moment, self._readouts = Moment(trace, index), {}
-        self.flows = self._wire_flows.of(self._moment.flows)
+        self.flows = self._wire_flows.at(trace, index)
+        if len(self.phases) != len(self.flows):
+            self.phases = np.zeros_like(self.flows)
         samples = range(0, len(trace.readings), max(1, len(trace.readings) // _PEAK_SAMPLES))
-        usual = np.percentile([self._wire_flows.of(flows_at(trace, n)).max(initial=0) for n in samples], 90)
+        peaks = sorted(self._wire_flows.at(trace, sample).max(initial=0) for sample in samples)
+        usual = peaks[-2:][0]  # The largest may be a burst at the start, as empty stores fill.
         self._peak = max(float(usual), self.flows.max(initial=0))
         return self._moment
 
@@ -159,46 +111,3 @@ class Live(QObject):
 
     def _forget_places(self) -> None:
         self._on_show = None
-
-
-@lru_cache(maxsize=256)
-def _gauge(symbol: Symbol) -> Gauge | None:
-    return next((shape for shape in symbol.shapes if isinstance(shape, Gauge)), None)
-
-
-@lru_cache(maxsize=256)
-def _dial(symbol: Symbol) -> Circle | None:
-    return next((shape for shape in symbol.shapes if isinstance(shape, Circle)), None)
-
-
-@lru_cache(maxsize=64)
-def _state_image(state: str, theme: Theme, radius: float, pixel_ratio: float, far: bool) -> QPixmap:
-    """Paint what goes over a machine's circle: a tint, a ring, and the state's sign on a disc at its foot.
-
-    Far out, where there are no words, the sign fills the circle.
-    """
-    side = 2 * math.ceil(1.4 * radius + 1)
-    image = QPixmap(side, side)
-    image.fill(Qt.GlobalColor.transparent)
-    colour = theme.state(state)
-    with QPainter(image) as painter:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.translate(side / 2, side / 2)
-        painter.scale(radius / 20, radius / 20)
-        painter.setPen(pen(colour, 2.8))
-        painter.setBrush(translucent(colour, 0.18))
-        painter.drawEllipse(QPointF(), 20, 20)
-        if far:
-            painter.scale(3, 3)
-        else:
-            painter.translate(0, 19)
-        painter.setPen(pen(theme.paper, 1))
-        painter.setBrush(QColor(colour))
-        painter.drawEllipse(QPointF(), 8, 8)
-        painter.scale(0.85, 0.85)
-        painter.setPen(pen("#ffffff", 1.9))
-        painter.setBrush(QColor("#ffffff"))
-        for stroke in _SIGNS[state]:
-            (painter.drawPolygon if state in ("busy", "blocked") else painter.drawPolyline)(polygon(stroke))
-    image.setDevicePixelRatio(pixel_ratio)
-    return image

@@ -10,7 +10,7 @@ from solver.diagram.labels import brief
 from solver.diagram.model import Block
 from solver.diagram.problems import BlockPath
 from solver.engine import meters as m
-from solver.engine.meters import Floats
+from solver.engine.meters import Floats, Reading
 from solver.netlist.primitives import Holds, Station, Terminal
 from solver.run.trace import Trace
 
@@ -90,13 +90,17 @@ class Moment:
         return Readout(f"{brief(sum(levels))} stored") if levels else None
 
 
+def rate_window(trace: Trace, index: int) -> tuple[Reading, Reading, float]:
+    """Return the readings between which whole parts are counted for a rate, and the time from one to the other."""
+    end = trace.readings[index]
+    start = trace.readings[trace.index_at(end.time - _RATE_WINDOW * trace.netlist.settings.until)]
+    return start, end, end.time - start.time or math.inf
+
+
 def flows_at(trace: Trace, index: int) -> Floats:
     """Return each mover's flow at one reading."""
-    reading = trace.readings[index]
-    flows = reading.movers[:, m.FLOW]
-    if trace.jumpy:
-        start = trace.readings[trace.index_at(reading.time - _RATE_WINDOW * trace.netlist.settings.until)]
-        flows = (reading.movers[:, m.TOTAL] - start.movers[:, m.TOTAL]) / max(reading.time - start.time, 1e-300)
+    start, end, span = rate_window(trace, index)
+    flows = (end.movers[:, m.TOTAL] - start.movers[:, m.TOTAL]) / span if trace.jumpy else end.movers[:, m.FLOW]
     return np.where(np.isfinite(flows) & (flows > 1e-9), flows, 0.0)
 
 

@@ -8,14 +8,13 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from gui.document import Document, Selection
 from gui.playback import Playback
 from solver.diagram.connecting import Wiring
-from solver.diagram.drawing import Drawing
+from solver.diagram.drawing import MARK_REACH, Drawing
 from solver.diagram.geometry import Rect
 from solver.diagram.layout import laid_out
 from solver.diagram.model import Diagram, Sheet
 from solver.diagram.problems import BlockPath, Problem
 
 _CHECK_DELAY = 120  # In milliseconds: a burst of edits is compiled once, after the picture has followed it.
-MARK_REACH = 28  # How far a halo, a badge or a tag stands out from its block.
 
 Item = str | int
 """A block of the open sheet by name, or a wire by index."""
@@ -68,7 +67,7 @@ class Scene(QObject):
 
     def preview(self, sheet: Sheet | None) -> None:
         """Show what a gesture would make of the sheet, or with None, the sheet as it is."""
-        self.damaged.emit(self._padded(self.drawing.update(sheet or self.sheet, self.diagram, hasty=sheet is not None)))
+        self.damaged.emit(self.drawing.update(sheet or self.sheet, self.diagram, hasty=sheet is not None))
 
     def area_of(self, item: Item) -> Rect | None:
         if isinstance(item, str):
@@ -84,13 +83,7 @@ class Scene(QObject):
         """Put a badge on each block and wire that the compiler complains of."""
         self._problems = {}
         for problem in self.document.compilation.problems:
-            here = problem.wire is not None and problem.wire[0] == self.path
-            item = (
-                problem.wire[1]
-                if problem.wire and here
-                else self._holder(problem.wire[0] if problem.wire else problem.block)
-            )
-            if item is not None:
+            if (item := self._item_of(problem)) is not None:
                 self._problems[item] = (*self._problems.get(item, ()), problem)
         self._mark()
 
@@ -122,6 +115,18 @@ class Scene(QObject):
                 path = ()
             self.bottleneck = path
         self._mark()
+
+    def _item_of(self, problem: Problem) -> Item | None:
+        """A wire that cannot be drawn has its badge on the end that it does have."""
+        if problem.wire is None:
+            return self._holder(problem.block)
+        path, index = problem.wire
+        if path != self.path:
+            return self._holder(path)
+        wire = self.sheet.wires[index]
+        return (
+            index if index in self.drawing.routes else wire.source if wire.source in self.sheet.by_name else wire.target
+        )
 
     def _holder(self, path: BlockPath) -> str | None:
         """Name the block of this sheet that is at a path, or that holds it."""

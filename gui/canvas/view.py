@@ -16,7 +16,7 @@ from gui.theme import themes
 from solver.diagram.geometry import Rect
 from solver.diagram.problems import BlockPath
 
-_FIT_MARGINS = QMarginsF(24, 34, 24, 48)  # Clear of the buttons above and of the bottleneck's sentence below.
+_FIT_MARGINS = QMarginsF(20, 28, 20, 46)  # Clear of the buttons above and of the bottleneck's sentence below.
 _NOTICE_TIME = 7000
 
 

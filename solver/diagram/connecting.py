@@ -92,6 +92,11 @@ class Wiring:
         wires.insert(len(wires) if place is None else place, wire)
         return self.diagram.with_sheet(self.path, replace(self.sheet, wires=tuple(wires)))
 
+    def origins(self, wire: Wire) -> list[tuple[BlockPath, Port]]:
+        """List the real outputs that feed a wire, through any subsystem ports before it."""
+        ends = ends_of(self.sheet, wire)
+        return list(self._far(self.path, ends[0], set())) if ends else []
+
     def without(self, index: int) -> "Wiring":
         """Return the wiring as it would be with one wire taken out."""
         wires = self.sheet.wires[:index] + self.sheet.wires[index + 1 :]

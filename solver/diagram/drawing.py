@@ -17,14 +17,19 @@ from solver.diagram.lettering import Style, Text, shortened, width_of
 from solver.diagram.model import Diagram, Sheet, Wire
 from solver.diagram.routing import CLEARANCE, route, through
 
+MARK_REACH = 20
+"""How far a frame or a badge may stand out from the block that it marks."""
+
+_WIRE_REACH = 11
+
 
 class Carries(Enum):
     MATERIAL = auto()
     CARDS = auto()
-    MESSAGES = auto()
+    SIGNALS = auto()
 
 
-DASHES: dict[Carries, tuple[float, ...]] = {Carries.MATERIAL: (), Carries.CARDS: (4, 3), Carries.MESSAGES: (0.5, 2.5)}
+DASHES: dict[Carries, tuple[float, ...]] = {Carries.MATERIAL: (), Carries.CARDS: (4, 3), Carries.SIGNALS: (0.5, 2.5)}
 """The dashes and gaps of each kind of wire, in widths of its line."""
 
 
@@ -53,7 +58,7 @@ class Route:
     @property
     def areas(self) -> list[Rect]:
         """All that painting it may touch."""
-        return [rect.grown(8) for rect in (*self.stretches, *([self.label.rect] if self.label else []))]
+        return [rect.grown(_WIRE_REACH) for rect in (*self.stretches, *([self.label.rect] if self.label else []))]
 
     def shares_a_pin(self, other: "Route") -> bool:
         return self.source == other.source or self.target == other.target
@@ -73,7 +78,8 @@ class Drawing:
         self._wired: dict[str, frozenset[Port]] = {}
         self._figure_index: Index[Figure] = Index()
         self._route_index: Index[Route] = Index()
-        self._hasty: set[Route] = set()
+        self._label_index: Index[Route] = Index()
+        self._put_off: set[Route] = set()
 
     @classmethod
     def of(cls, sheet: Sheet, diagram: Diagram) -> "Drawing":
@@ -91,6 +97,10 @@ class Drawing:
 
     def routes_in(self, area: Rect) -> list[Route]:
         return self._route_index.within(area)
+
+    def routes_showing_in(self, area: Rect) -> list[Route]:
+        """List the wires that reach into an area, or whose arrows, badges or labels may."""
+        return self.routes_in(area.grown(_WIRE_REACH)) + self._label_index.within(area.grown(_WIRE_REACH))
 
     def figure_at(self, point: Point) -> Figure | None:
         """Find the block whose symbol, or else whose caption, is at a point."""
@@ -117,24 +127,29 @@ class Drawing:
     def update(self, sheet: Sheet, diagram: Diagram, hasty: bool = False) -> list[Rect]:
         """Draw another version of the sheet, and return the areas that now look different.
 
-        Wires that a ``hasty`` update routed are routed again, with care, by the next one that is not.
+        A ``hasty`` update only routes the wires of blocks that moved. The next careful one makes up for it.
         """
         reworded = (diagram.time_unit, diagram.parameters) != (self._diagram.time_unit, self._diagram.parameters)
         before, self.sheet, self._diagram = self.sheet, sheet, diagram
         rewired = sheet.wires is not before.wires or not _same_ports(before, sheet)
         changed = self._match_routes() if rewired else []
         moved, areas = self._match_figures(reworded)
-        stale = {way for way in self.routes.values() if not way.path or {way.source.block, way.target.block} & moved}
+        stale = {
+            way
+            for way in self.routes.values()
+            if not way.path or way.source.block in moved or way.target.block in moved
+        }
         if len(stale) < len(self.routes):  # A wire makes way for a block, and takes a shorter way once it has gone.
-            stale.update(way for area in areas for way in self.routes_in(area.grown(CLEARANCE + 12)))
-        if not hasty:
-            stale.update(way for way in self._hasty if self.routes.get(way.index) is way)
-        self._hasty = self._hasty | stale if hasty else set()
-        changed += [area.grown(8) for area in areas] + self._reroute(stale, hasty)
-        if reworded or len(stale) == len(self.routes):
-            touched = set(self.routes.values())
+            self._put_off.update(way for area in areas for way in self.routes_in(area.grown(CLEARANCE + 12)))
+        if hasty:
+            self._put_off |= stale
         else:
-            touched = stale.union(way for area in changed for way in self.routes_in(area.grown(12)))
+            stale.update(way for way in self._put_off if self.routes.get(way.index) is way)
+            self._put_off.clear()
+        changed += [area.grown(MARK_REACH) for area in areas] + self._reroute(stale, hasty)
+        touched = set(self.routes.values()) if reworded else stale
+        if not hasty and len(touched) < len(self.routes):
+            touched = touched.union(way for area in changed for way in self.routes_in(area.grown(12)))
         for way in sorted(touched, key=lambda way: way.index):
             changed += self._decorate(way)
         return changed
@@ -157,6 +172,7 @@ class Drawing:
         self._wired = {name: frozenset(ports) for name, ports in wired.items()}
         for way in gone:
             self._route_index.remove(way)
+            self._label_index.remove(way)
         return [area for way in gone for area in way.areas]
 
     def _match_figures(self, reworded: bool) -> tuple[set[str], list[Rect]]:
@@ -214,6 +230,8 @@ class Drawing:
             return []
         before = way.areas
         way.label, way.junctions = label, junctions
+        self._label_index.remove(way)
+        self._label_index.add(way, [label.rect] if label else [])
         return before + way.areas
 
     def _forks(self, way: Route, corner: Point) -> bool:
@@ -222,8 +240,7 @@ class Drawing:
         return any(way.shares_a_pin(other) and len(own | _arms(other.path, corner)) > 2 for other in near)
 
     def _is_free(self, area: Rect, way: Route) -> bool:
-        others = (other.label for other in self.routes_in(area.grown(100)) if other is not way)
-        taken = any(label and label.rect.overlaps(area) for label in others)
+        taken = any(other is not way for other in self._label_index.within(area))
         return not (taken or self.routes_in(area) or _Surroundings(self, way).solids(area))
 
 
@@ -256,8 +273,7 @@ def _carries(sheet: Sheet, source: End, target: End) -> Carries:
     roles = sheet.by_name[source.block].role, sheet.by_name[target.block].role
     if Role.CARDS in roles:
         return Carries.CARDS
-    talks = source.port.signal or target.port.signal or roles == (Role.ATOMIC, Role.ATOMIC)
-    return Carries.MESSAGES if talks else Carries.MATERIAL
+    return Carries.SIGNALS if source.port.signal or target.port.signal else Carries.MATERIAL
 
 
 def _arms(path: Path, point: Point) -> set[Point]:

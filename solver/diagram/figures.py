@@ -20,7 +20,7 @@ BOXED = (Role.ATOMIC, Role.SUBSYSTEM)
 _LABEL_WIDTH = 130
 _NOTE_WIDTH = 340
 _PORT_NAME_WIDTH = 90
-READOUT_WIDTH = 76
+_READOUT_WIDTH = 76
 
 # A turn may mirror the symbol, so that its gate is always on the side away from its labels.
 _TURNS: dict[int, Callable[[Point], Point]] = {
@@ -74,12 +74,21 @@ class Figure:
         """The room taken by the name and the summary, or by a note's text."""
         return self.solids[-1]
 
+    @property
+    def readout_room(self) -> float:
+        return self.solids[1].width
+
     def pin(self, port: Port) -> Pin:
         at, facing = self.symbol.pins[port]
         return Pin(plus(at, self.at), facing)
 
     def looks_like(self, other: "Figure") -> bool:
-        return (self.at, self.symbol, self.labels, self.wired) == (other.at, other.symbol, other.labels, other.wired)
+        return (self.solids, self.symbol, self.labels, self.wired) == (
+            other.solids,
+            other.symbol,
+            other.labels,
+            other.wired,
+        )
 
 
 def figure_of(block: Block, diagram: Diagram, wired: frozenset[Port] = frozenset()) -> Figure:
@@ -95,7 +104,7 @@ def figure_of(block: Block, diagram: Diagram, wired: frozenset[Port] = frozenset
     else:
         symbol = _turned(block.type, block.rotation, signals)
     labels = _labels(block.name, block_summary(block, diagram), symbol)
-    readout, room = _readout(symbol, labels[0], bool(signals))
+    readout, room = _readout(symbol, labels[0], bool(signals), _readout_width(block))
     rooms = [room] * (block.role not in (Role.INLET, Role.OUTLET))
     solids = tuple(rect.moved(at) for rect in (symbol.body, *rooms, Rect.around(text.rect for text in labels)))
     return Figure(block, at, symbol, labels, readout, wired, solids, Rect.around(solids))
@@ -114,7 +123,16 @@ def _labels(name: str, summary: tuple[str, ...], symbol: Symbol) -> tuple[Text, 
     return tuple(Text(words, (x, y + 14 * row), style, anchor) for row, (words, style) in enumerate(lines))
 
 
-def _readout(symbol: Symbol, name: Text, gated: bool) -> tuple[Text, Rect]:
+def _readout_width(block: Block) -> float:
+    """Leave room for a value, or for the name of any of an atomic model's states."""
+    states = block.values.get("states")
+    names = (
+        [str(state.get("name")) for state in states if isinstance(state, Mapping)] if isinstance(states, list) else []
+    )
+    return min(1.5 * _LABEL_WIDTH, max([_READOUT_WIDTH, *(width_of(name, Style.READOUT) for name in names)]))
+
+
+def _readout(symbol: Symbol, name: Text, gated: bool, width: float) -> tuple[Text, Rect]:
     """Place the running value: over the name or over the symbol, and aside if a wire comes down to a gate."""
     if symbol.upright:
         text = Text("", plus(name.at, (0, -15)), Style.READOUT, "start")
@@ -122,8 +140,8 @@ def _readout(symbol: Symbol, name: Text, gated: bool) -> tuple[Text, Rect]:
         text = Text("", (2 * GRID - 2, -HALF - 4), Style.READOUT, "start")
     else:
         text = Text("", (0, min(symbol.body.top, -HALF) - 4), Style.READOUT)
-    left = text.start(READOUT_WIDTH)
-    return text, Rect(left, text.at[1] - 10, left + READOUT_WIDTH, text.at[1] + 3)
+    left = text.start(width)
+    return text, Rect(left, text.at[1] - 10, left + width, text.at[1] + 3)
 
 
 @lru_cache(maxsize=1024)

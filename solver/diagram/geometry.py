@@ -1,6 +1,5 @@
 """Rectangles, orthogonal paths, and finding things by where they are."""
 
-import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import pairwise, product
@@ -113,7 +112,7 @@ class Index(Generic[Key]):
                 self._cells[cell][key] = None
 
     def remove(self, key: Key) -> None:
-        for rect in self._rects.pop(key):
+        for rect in self._rects.pop(key, ()):
             for cell in _cells(rect) or [None]:
                 self._cells[cell].pop(key, None)
 
@@ -134,6 +133,13 @@ class Index(Generic[Key]):
 
 def _cells(rect: Rect) -> list[tuple[int, int]]:
     """List the cells that a rectangle lies in, or none if they are too many."""
-    columns = range(math.floor(rect[0] / _CELL), math.floor(rect[2] / _CELL) + 1)
-    rows = range(math.floor(rect[1] / _CELL), math.floor(rect[3] / _CELL) + 1)
-    return list(product(columns, rows)) if len(columns) * len(rows) <= _MOST_CELLS else []
+    left, top, right, bottom = (
+        int(rect[0] // _CELL),
+        int(rect[1] // _CELL),
+        int(rect[2] // _CELL),
+        int(rect[3] // _CELL),
+    )
+    if left == right and top == bottom:
+        return [(left, top)]
+    many = (right - left + 1) * (bottom - top + 1) > _MOST_CELLS
+    return [] if many else list(product(range(left, right + 1), range(top, bottom + 1)))

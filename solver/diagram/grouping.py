@@ -2,14 +2,14 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import chain, count
 from statistics import median_low
 from typing import Any
 
 from palette.block_type import Role
 from palette.blocks.subsystem import SUBSYSTEM
-from palette.shapes import Point
+from palette.shapes import GRID, Point
 from palette.wiring import split
-from solver.diagram.adding import PITCH
 from solver.diagram.arranging import moved, place_of
 from solver.diagram.connecting import End, ends_of, port_name
 from solver.diagram.copying import Added, within_limits
@@ -58,7 +58,9 @@ def group(diagram: Diagram, path: BlockPath, names: Collection[str]) -> Added:
             outer.append(wire)
 
     inside = Sheet((*members.values(), *ports.values()), tuple(inner))
-    subsystem = Block(name, SUBSYSTEM.key, at=_middle(list(members.values())), inside=inside)
+    others = [figure_of(block, diagram).bounds for block in sheet.blocks if block.name not in members]
+    subsystem = Block(name, SUBSYSTEM.key, inside=inside)
+    subsystem = replace(subsystem, at=_free_place(figure_of(subsystem, diagram).bounds, list(members.values()), others))
     first = next(iter(members))
     blocks = tuple(
         subsystem if b.name == first else b for b in sheet.blocks if b.name == first or b.name not in members
@@ -108,6 +110,13 @@ def _middle(blocks: list[Block]) -> Point:
     return snap((min(places)[0] + max(places)[0]) / 2), median_low(y for _, y in places)
 
 
+def _free_place(bounds: Rect, members: list[Block], others: list[Rect]) -> Point:
+    """Find room for a subsystem: amid its members, or where one of them stood, or else further down."""
+    middle = _middle(members)
+    places = chain([middle], map(place_of, members), (plus(middle, (0, GRID), step) for step in count(2, 2)))
+    return next(at for at in places if not any(map(bounds.moved(at).overlaps, others)))
+
+
 def _ports(diagram: Diagram, members: dict[str, Block], ends: set[End]) -> dict[End, Block]:
     """Make an inlet or outlet for each end, level with it where there is room, and in order from the top."""
     figures = {name: figure_of(block, diagram) for name, block in members.items()}
@@ -140,8 +149,8 @@ def _with_room(diagram: Diagram, sheet: Sheet, subsystem: Block, members: list[B
     rects = [figure_of(block, diagram).bounds.moved(shift) for block in members]
     extent, (x, y) = Rect.around(rects), place_of(subsystem)
     others = {b.name: figure_of(b, diagram) for b in sheet.blocks if b.name != subsystem.name}
-    near = [figure for figure in others.values() if figure.bounds.overlaps(extent.grown(PITCH / 10))]
-    if not any(figure.bounds.overlaps(rect.grown(PITCH / 10)) for figure in near for rect in rects):
+    near = [figure for figure in others.values() if figure.bounds.overlaps(extent.grown(GRID))]
+    if not any(figure.bounds.overlaps(rect.grown(GRID)) for figure in near for rect in rects):
         return sheet, shift
     own = figure_of(subsystem, diagram).bounds
     for axis, centre in ((0, x), (1, y)):

@@ -1,11 +1,17 @@
 """The few words that stand under a block or beside a wire. Values may be wrong: nothing here checks them."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
 from palette.block_type import Role
+from palette.errors import BadValue
 from palette.parameters import UNLIMITED
+from palette.values import read_formula
 from solver.diagram.model import Block, Diagram, Wire
+
+_FRACTION = re.compile(r"[0-9]+/[0-9]+")  # It says more than its decimals.
+_MOST_PARAMETERS = 6  # A formula that goes through more is shown as it is written.
 
 
 def brief(number: float) -> str:
@@ -76,24 +82,37 @@ def _counted(count: str, noun: str) -> str:
 
 
 class _Words:
-    """Writes values as the file has them. A parameter that is a plain number is shown as that number."""
+    """Writes values as the file has them, but a formula of parameters as the number that it comes to."""
 
     def __init__(self, diagram: Diagram) -> None:
         self.parameters, self.unit = diagram.parameters, diagram.time_unit
+        self._known: dict[str, float | None] = {}
 
     def number(self, raw: object) -> float | None:
-        value = self.parameters.get(raw.strip()) if isinstance(raw, str) else raw
-        return value if isinstance(value, int | float) and abs(value) < 1e300 else None
+        try:
+            value = read_formula(raw, self._parameter)
+        except BadValue:
+            return None
+        return value if isinstance(value, float) else None
+
+    def _parameter(self, name: str) -> float:
+        if name not in self._known and len(self._known) < _MOST_PARAMETERS:
+            self._known[name] = None  # So that a formula that leads back to it ends here.
+            self._known[name] = self.number(self.parameters.get(name))
+        if (value := self._known.get(name)) is None:
+            raise BadValue(name)
+        return value
 
     def plain(self, raw: object) -> str:
-        if (number := self.number(raw)) is not None:
+        if (number := self.number(raw)) is not None and not (isinstance(raw, str) and _FRACTION.fullmatch(raw)):
             return f"{number:.4g}" if abs(number) < 1000 else brief(number)
         return raw.strip() if isinstance(raw, str) else "?"
 
     def rate(self, raw: object) -> str:
         if isinstance(raw, Mapping):
             return "schedule"
-        return self.plain(raw) + f"/{self.unit}" * (self.number(raw) is not None)
+        number = self.number(raw)
+        return self.plain(raw) if number is None else f"{self.plain(number)}/{self.unit}"
 
     def duration(self, raw: object, added: str = "") -> str:
         if not isinstance(raw, Mapping):

@@ -22,8 +22,8 @@ from solver.diagram.ranking import Piece, pieces
 _WIRE_ROOM = 50  # Between two symbols in a row.
 _LABEL_ROOM = 24  # Between two labels in a row.
 _FORK_ROOM = 30  # More, where wires part or meet.
-_ROW_ROOM = 26
-_PIECE_ROOM = 40
+_ROW_ROOM = 22
+_PIECE_ROOM = 30
 _LONGEST_ROW = 12  # Columns. A longer line is folded.
 _ASPECT = 2.4  # The shape of the canvas, which a folded line should fill.
 
@@ -102,7 +102,7 @@ class _Arrangement:
             xs = self._xs(names, gaps)
             ys, bottom = self._ys(names, top)
             places |= {name: (xs[name], ys[self.row[name]] + self.lift[name]) for name in names}
-            top = bottom + GRID
+            top = bottom
         return places
 
     def _set_chains(self) -> None:
@@ -165,12 +165,14 @@ class _Arrangement:
         return row
 
     def _set_lanes(self) -> None:
-        """Set the short ways back first, so that the long ones go round them."""
+        """Set the short ways back first, so that the long ones go round them. One into a low port goes below."""
+        low = {wire.source for wire in self.piece.wires if self._height(wire.target, wire.target_port, True) > 0}
         spans = [(lane, [self.piece.column[end] for end in lane.ends]) for lane in self.piece.lanes]
         for lane, columns in sorted(spans, key=lambda item: max(item[1]) - min(item[1])):
             middle, reach = (min(columns) + max(columns)) / 2, (len(lane.blocks) - 1) / 2
             first, last = min(*columns, math.floor(middle - reach)), max(*columns, math.ceil(middle + reach))
-            row = self._claim(first, last, min(self.row[end] for end in lane.ends), -1)
+            rows = [self.row[end] for end in lane.ends]
+            row = self._claim(first, last, *((max(rows), 1) if lane.blocks[-1] in low else (min(rows), -1)))
             for number, name in enumerate(lane.blocks):
                 self.column[name], self.row[name] = middle + reach - number, row
 

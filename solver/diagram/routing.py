@@ -42,12 +42,20 @@ def route(start: Pin, end: Pin, ends: tuple[Rect, Rect], around: Surroundings, h
     """
     first, last = _stub(start), _stub(end)
     faces = start.facing == heading(start.at, end.at) == heading(end.facing, (0, 0))
-    if faces and (length((start.at, end.at)) <= 2 * GRID or _is_clear((first, last), around)):
+    if faces and (length((start.at, end.at)) <= 2 * GRID or _toll((first, last), around) < math.inf):
         return start.at, end.at
     shapes = sorted(dict.fromkeys(_plain_shapes(start, end, ends)), key=_cost)
+    plain = shapes[0] if shapes else through(start, (), end)
+    if any(around.solids(Rect(*stub, *stub).grown(CLEARANCE)) for stub in (first, last)):
+        return plain  # Another block covers a pin.
+    best, least = None, math.inf
     for path in shapes:
-        if _is_clear((first, *path[1:-1], last), around):
-            return path
+        if _cost(path) < least and (cost := _cost(path) + _toll((first, *path[1:-1], last), around)) < least:
+            best, least = path, cost
+        if best and hasty:
+            break
+    if best:
+        return best
     for margin in _SEARCH_MARGINS[: 1 if hasty else None]:
         area = Rect.around(ends).grown(margin)
         solids = around.solids(area)
@@ -55,7 +63,7 @@ def route(start: Pin, end: Pin, ends: tuple[Rect, Rect], around: Surroundings, h
             break
         if found := _Search(start, end, area, solids, around.strangers(area)).run(_MOST_STEPS // (20 if hasty else 1)):
             return simplified((start.at, *found, end.at))
-    return shapes[0] if shapes else through(start, (), end)
+    return plain
 
 
 def through(start: Pin, bends: Sequence[Point], end: Pin) -> Path:
@@ -105,7 +113,8 @@ def _plain_shapes(start: Pin, end: Pin, ends: tuple[Rect, Rect]) -> Iterator[Pat
     upper, lower = sorted(ends, key=lambda rect: rect.top)
     middle = snap((a[0] + b[0]) / 2)
     xs = (a[0], b[0], middle, middle - GRID, middle + GRID, _stub(start)[0], _stub(end)[0])
-    ys = (a[1], b[1], snap((upper.bottom + lower.top) / 2), _before(both.top), _after(both.bottom))
+    between = (snap((upper.bottom + lower.top) / 2), _before(lower.top), _after(upper.bottom))
+    ys = (a[1], b[1], *between, _before(both.top), _after(both.bottom))
     if abs(a[0] - b[0]) <= 8 * GRID:
         xs = (middle, *xs)
     uprights = ((_stub(start), (x, _stub(start)[1]), (x, _stub(end)[1]), _stub(end)) for x in xs)
@@ -120,11 +129,13 @@ def _leaves(pin: Pin, corner: Point) -> bool:
     return heading(pin.at, corner) == pin.facing and length((pin.at, corner)) >= GRID
 
 
-def _is_clear(path: Path, around: Surroundings) -> bool:
+def _toll(path: Path, around: Surroundings) -> float:
+    """Return the cost of the wires that a path crosses, or infinity if it meets a block or runs along a wire."""
     stretches = segments(path)
     if any(around.solids(stretch.grown(CLEARANCE)) for stretch in stretches):
-        return False
-    return not any(_runs_along(one, other) for one in stretches for other in around.strangers(one.grown(CLEARANCE)))
+        return math.inf
+    met = [_runs_along(one, other) for one in stretches for other in around.strangers(one.grown(CLEARANCE))]
+    return math.inf if any(met) else _CROSSING_COST * len(met)
 
 
 def _runs_along(one: Rect, other: Rect) -> bool:

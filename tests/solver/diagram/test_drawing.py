@@ -130,6 +130,8 @@ def test_an_update_reports_only_where_it_changed():
         ("transistor", {"k": 10, "te": 1}, ("10 × 1 min",)),
         ("transistor", {"te": exponential("slow"), "transfer": 1}, ("2.5 + 1 min", "exponential")),
         ("transistor", {"te": [], "k": {}, "modes": 3}, ("? × ? min",)),
+        ("transistor", {"te": "1/slow", "transfer": "1/3"}, ("0.4 + 1/3 min",)),
+        ("source", {"rate": "slow/(1 + t)"}, ("slow/(1 + t)",)),
         ("capacitor", {"capacity": 15}, ("cap 15",)),
         ("buffer", {"capacity": "Unlimited"}, ()),
         ("source", {"rate": "slow", "arrivals": "poisson"}, ("2.5/min", "Poisson")),
