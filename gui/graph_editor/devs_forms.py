@@ -102,6 +102,7 @@ class _Actions(Pairs):
     """What a transition does: for some of the model's outputs or variables, a formula each."""
 
     among: str
+    name_width = 92
 
     def __init__(self, model: Place, arc: Place, key: str) -> None:
         super().__init__(arc / key)
@@ -168,29 +169,35 @@ def add_transition_rows(form: Form, model: Place, arc: Place) -> None:
         )
 
     def build_trigger(section: Form) -> None:
-        options = {_INTERNAL: "The lifetime ends", **{name: f"Input on {name}" for name in inputs()}}
+        options: dict[object, str] = {_INTERNAL: "The lifetime ends"}
+        options.update((name, f"Input on {name}") for name in inputs())
         help = "An internal transition (dotted) ends a lifetime. An external one (solid) answers an input."
         section.add(Choice(options, trigger, pick), label="When", help=help)
 
-    def extras() -> tuple[bool, bool]:
-        """Whether to offer outputs, and keeping the clock. One that a file has wrongly is shown, to be removed."""
-        internal = trigger() == _INTERNAL
-        return internal or bool((arc / "send").value), not internal or bool((arc / "keep_clock").value)
+    def may_send() -> bool:
+        """What a file has on the wrong kind of transition is shown too, so that it can be removed."""
+        return trigger() == _INTERNAL or (arc / "send").value is not None
 
-    def build_extras(section: Form) -> None:
-        sends, keeps = extras()
-        if keeps:
+    def may_keep_clock() -> bool:
+        return trigger() != _INTERNAL or bool((arc / "keep_clock").value)
+
+    def build_clock(section: Form) -> None:
+        if may_keep_clock():
             help = "Let what is left of the lifetime run on, so that the input does not restart the work."
             section.add(Flag.at(arc / "keep_clock", "Keep the clock running"), help=help)
-        if sends:
+
+    def build_sends(section: Form) -> None:
+        if may_send():
             section.add_heading("Sends")
             section.add(_Sends(model, arc, "send"))
 
     form.add(Section(build_trigger, inputs))
-    guard = Amount(arc / "guard", _GUARD, lambda raw: raw is None or check_part(model, arc, "guard", raw))
+    form.add(Section(build_clock, may_keep_clock))
+    guard = Amount(arc / "guard", _GUARD, lambda raw: check_part(model, arc, "guard", 1 if raw is None else raw))
     guard.hint = "always"
-    add_amount(form, guard, slider=False)
-    form.add(Section(build_extras, extras))
+    form.add_heading(guard.label)
+    add_amount(form, guard, label="", slider=False)
+    form.add(Section(build_sends, may_send))
     if sound_names((model / "variables").value) or (arc / "set").value is not None:
         form.add_heading("Then sets")
         form.add(_Assignments(model, arc, "set"))

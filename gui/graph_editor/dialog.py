@@ -3,9 +3,19 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QDialog, QFrame, QHBoxLayout, QSplitter, QTextBrowser, QToolBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QDialog,
+    QFrame,
+    QHBoxLayout,
+    QSplitter,
+    QStyle,
+    QTextBrowser,
+    QToolBar,
+    QVBoxLayout,
+    QWidget,
+)
 
 from gui.document import Document
 from gui.graph_editor.devs import DevsNotation
@@ -13,7 +23,7 @@ from gui.graph_editor.editing import GraphEditing
 from gui.graph_editor.modes import ModesNotation
 from gui.graph_editor.view import GraphView
 from gui.inspector.entries import Verdict
-from gui.inspector.fields import commit_typing
+from gui.inspector.fields import Typing, commit_typing
 from gui.inspector.form import Form, Pane, Remark, Section, button
 from gui.inspector.places import Blocks, Place
 from gui.style import icon
@@ -53,7 +63,7 @@ class GraphDialog(QDialog):
         self.view.opened.connect(self.pane.focus_field)
         self.editing.changed.connect(self._show_selection)
         document.changed.connect(self._follow)
-        document.replaced.connect(self.close)
+        document.replaced.connect(self._abandon)
         themes.changed.connect(self._follow)
         self._follow()
         self.view.setFocus()
@@ -84,31 +94,31 @@ class GraphDialog(QDialog):
         column.addWidget(self._toolbar(with_definition))
         column.addWidget(splitter, 1)
         column.addLayout(foot)
-        room = self.screen().availableSize()
-        self.resize(min(1300 if with_definition else 1000, room.width() - 40), min(700, room.height() - 80))
+        room = self.screen().availableGeometry()
+        size = QSize(1300 if with_definition else 1000, 720).boundedTo(room.size() - QSize(40, 80))
+        self.setGeometry(QStyle.alignedRect(Qt.LayoutDirection.LeftToRight, Qt.AlignmentFlag.AlignCenter, size, room))
 
     def _toolbar(self, with_definition: bool) -> QToolBar:
         bar, editing, notation, stack = QToolBar(), self.editing, self.notation, self._document.undo_stack
         bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
 
         def offer(text: str, icon_name: str, keys: str, act: Callable[[], object]) -> QAction:
-            """The keys work on the graph alone, so that they can still be typed into a field."""
             action = QAction(icon(icon_name), text, self.view)
             action.setShortcut(QKeySequence(keys))
-            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
             action.setToolTip(f"{text} ({keys})")
             action.triggered.connect(lambda: act())
             self.view.addAction(action)
             bar.addAction(action)
             return action
 
-        offer(f"Add {notation.state}", "plus-circle-outline", "N", self._add_state)
-        self._connect = offer(f"Add {notation.arc}", "arrow-top-right", "T", editing.add_arc_from_selection)
-        self._start = offer("Start here", "ray-start-arrow", "I", editing.make_initial)
+        offer(f"Add {notation.state}", "plus-circle-outline", "Ctrl+N", self._add_state)
+        self._connect = offer(f"Add {notation.arc}", "arrow-top-right", "Ctrl+T", editing.add_arc_from_selection)
+        self._start = offer("Start here", "ray-start-arrow", "Ctrl+I", editing.make_initial)
         self._delete = offer("Delete", "trash-can-outline", "Del", editing.remove)
+        self._delete.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         bar.addSeparator()
-        offer("Tidy", "auto-fix", "L", self._tidy)
-        offer("Fit", "fit-to-screen-outline", "0", self.view.fit)
+        offer("Tidy", "auto-fix", "Ctrl+L", self._tidy)
+        offer("Fit", "fit-to-screen-outline", "Ctrl+0", self.view.fit)
         self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         bar.addSeparator()
         for action, text, keys in (
@@ -163,7 +173,7 @@ class GraphDialog(QDialog):
 
     def _follow(self) -> None:
         if (block := self._found_again()) is None:
-            self.close()
+            self._abandon()
             return
         self._block, self._holder.names = block, (block.name,)
         self.setWindowTitle(f"{'/'.join(self.path)}: {'DEVS graph' if block.role is Role.ATOMIC else 'modes'}")
@@ -183,6 +193,12 @@ class GraphDialog(QDialog):
         self._connect.setEnabled(bool(self.editing.figure.bubbles))
         self._start.setEnabled(bool(self.editing.selected_state))
         self._delete.setEnabled(bool(self.editing.selected))
+
+    def _abandon(self) -> None:
+        """The graph is gone, so whatever was being typed has nowhere to go."""
+        for typing in self.findChildren(Typing):
+            typing.retire(write=False)
+        self.close()
 
     def done(self, result: int) -> None:
         commit_typing(self)

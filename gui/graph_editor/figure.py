@@ -13,8 +13,10 @@ from gui.inspector.places import Keys
 from gui.style import mix
 from gui.theme import themes
 
-_NAME_WIDTH, _LABEL_WIDTH = 130, 190
+_NAME_WIDTH, _LABEL_WIDTH = 130, 230
 _MOST_LINES = 5
+_MOST_PARALLEL = 2  # More arcs than this of one kind between the same bubbles share a curve.
+_PADDING = 5  # Round each label in such a bundle.
 _RIM = 9  # How far to either side of a bubble's edge a drag draws an arc.
 
 
@@ -52,7 +54,9 @@ class Figure:
         self.arcs: list[Arc] = []
         self.boxes: list[Box] = []
         self.routes: list[Route] = []
+        self._bundles: list[list[int]] = []  # The arcs of each link and curve.
         self._links: list[Link] = []
+        self._curves: list[Route] = []
         self._routed_for: object = None
         self._made_up: tuple[object, list[complex]] = None, []
 
@@ -63,7 +67,7 @@ class Figure:
     def show(self, bubbles: list[Bubble], arcs: list[Arc]) -> None:
         """Places that were made up stay while only words change, and routes while no size does."""
         self.bubbles, self.arcs = bubbles, [arc for arc in arcs if arc.ends]
-        self._links = [Link(*arc.ends, self._half_size(self._lines(arc))) for arc in self.arcs if arc.ends]
+        self._bundle()
         known = [bubble.at for bubble in bubbles]
         outline = known, [arc.ends for arc in self.arcs]
         if outline != self._made_up[0]:
@@ -71,7 +75,36 @@ class Figure:
         self.boxes = [Box(at, self._half_bubble(bubble)) for at, bubble in zip(self._made_up[1], bubbles, strict=True)]
         if (self.boxes, self._links) != self._routed_for:
             self._routed_for = list(self.boxes), self._links
-            self.routes = routed(self.boxes, self._links)
+            self._curves = routed(self.boxes, self._links)
+        self._share_out()
+
+    def _bundle(self) -> None:
+        alike: dict[tuple[int, int, bool], list[int]] = {}
+        for index, arc in enumerate(self.arcs):
+            if arc.ends:
+                alike.setdefault((*arc.ends, arc.dotted), []).append(index)
+        self._bundles, self._links = [], []
+        for (source, target, _), arcs in alike.items():
+            for bundle in [arcs] if len(arcs) > _MOST_PARALLEL else [[index] for index in arcs]:
+                halves = self._halves(bundle)
+                self._bundles.append(bundle)
+                self._links.append(Link(source, target, complex(halves[0].real, sum(half.imag for half in halves))))
+
+    def _halves(self, bundle: list[int]) -> list[complex]:
+        """Return half the size of each label. Those of a bundle are stacked, in the order in which they are tried."""
+        halves = [self._half_size(self._lines(self.arcs[index])) for index in bundle]
+        width, padding = max(half.real for half in halves), _PADDING * (len(bundle) > 1)
+        return [complex(width + padding, half.imag + padding / 2) for half in halves]
+
+    def _share_out(self) -> None:
+        """Give each arc its bundle's curve, and its own part of the stack of labels."""
+        routes = {}
+        for bundle, curve in zip(self._bundles, self._curves, strict=True):
+            top = curve.label.centre - 1j * curve.label.half.imag
+            for index, half in zip(bundle, self._halves(bundle), strict=True):
+                routes[index] = Route(curve.points, Box(top + 1j * half.imag, half))
+                top += 2j * half.imag
+        self.routes = [routes[index] for index in range(len(self.arcs))]
 
     def tidy_places(self) -> list[complex]:
         return placed([None] * len(self.bubbles), self._springs())
@@ -79,8 +112,9 @@ class Figure:
     def drag(self, index: int, at: complex) -> None:
         """Move a bubble for now, and route again only its own arcs."""
         self.boxes[index], self._routed_for = Box(at, self.boxes[index].half), None
-        far = {n: self.routes[n] for n, link in enumerate(self._links) if index not in (link.source, link.target)}
-        self.routes = routed(self.boxes, self._links, far)
+        far = {n: self._curves[n] for n, link in enumerate(self._links) if index not in (link.source, link.target)}
+        self._curves = routed(self.boxes, self._links, far)
+        self._share_out()
 
     def _springs(self) -> list[tuple[int, int, float]]:
         """Bubbles stand farther apart for large labels between them, and for the loops on them."""
@@ -143,17 +177,19 @@ class Figure:
         def colour(item: Bubble | Arc, usual: str) -> str:
             return theme.error if item.fault else theme.accent if item.keys == selected else usual
 
-        for arc, route in zip(self.arcs, self.routes, strict=True):
-            draw_arrow(painter, route.points, colour(arc, theme.ink), 2.6 if arc.keys == selected else 1.5, arc.dotted)
+        for bundle, curve in zip(self._bundles, self._curves, strict=True):
+            arc = max((self.arcs[at] for at in bundle), key=lambda arc: (arc.keys == selected, bool(arc.fault)))
+            draw_arrow(painter, curve.points, colour(arc, theme.ink), 2.6 if arc.keys == selected else 1.5, arc.dotted)
         if self.boxes:
-            start = start_arrow(self.boxes, self.routes)
+            start = start_arrow(self.boxes, self._curves)
             draw_arrow(painter, start, theme.faint, 2, dotted=False)
             painter.drawEllipse(point(start[0]), 4.5, 4.5)
         painter.setFont(self._font)
-        for arc, route in zip(self.arcs, self.routes, strict=True):
-            painter.setPen(Qt.PenStyle.NoPen)
+        framed = {index for bundle in self._bundles if len(bundle) > 1 for index in bundle}
+        for index, (arc, route) in enumerate(zip(self.arcs, self.routes, strict=True)):
+            painter.setPen(QPen(QColor(mix(theme.grid, theme.faint, 0.3))) if index in framed else Qt.PenStyle.NoPen)
             painter.setBrush(QColor(mix(theme.paper, theme.accent, 0.14) if arc.keys == selected else theme.paper))
-            painter.drawRoundedRect(_rect(route.label), 3, 3)
+            painter.drawRect(_rect(route.label))
             painter.setPen(QColor(theme.error if arc.fault else theme.ink))
             painter.drawText(_rect(route.label), Qt.AlignmentFlag.AlignCenter, "\n".join(self._lines(arc)))
         for index, (bubble, box) in enumerate(zip(self.bubbles, self.boxes, strict=True)):

@@ -62,7 +62,7 @@ class GraphView(QWidget):
         return (complex(event.position().x(), event.position().y()) - self._origin) / self._zoom
 
     def _room(self) -> QRectF:
-        top = _MARGIN + _PORT_ROW * any(self._editing.notation.ports())
+        top = _MARGIN + _PORT_ROW * sum(map(bool, self._editing.notation.ports()))
         return QRectF(self.rect()).adjusted(_MARGIN, top, -_MARGIN, -_MARGIN)
 
     def fit(self) -> None:
@@ -102,13 +102,14 @@ class GraphView(QWidget):
             self._figure.paint(painter, self._editing.selected, self._ringed)
 
     def _draw_ports(self, painter: QPainter) -> None:
-        """Ports are named squares, as in the notation: inputs at the top left, and outputs at the top right."""
-        half = self.width() / 2 - _MARGIN - 8
-        sides = (("Inputs", Qt.AlignmentFlag.AlignLeft), ("Outputs", Qt.AlignmentFlag.AlignRight))
-        for names, (title, side) in zip(self._editing.notation.ports(), sides, strict=True):
-            text = "   ".join([title, *(f"□ {name}" for name in names)]) if names else ""
-            strip = QRectF(_MARGIN, 8, self.width() - 2 * _MARGIN, _PORT_ROW)
-            painter.drawText(strip, side, self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(half)))
+        """Ports are named squares, as in the notation."""
+        sides = zip(("Inputs", "Outputs"), self._editing.notation.ports(), strict=True)
+        for row, (title, names) in enumerate(side for side in sides if side[1]):
+            text, top = "   ".join(f"□ {name}" for name in names), 8 + row * _PORT_ROW
+            indent = _MARGIN + self.fontMetrics().horizontalAdvance("Outputs   ")
+            text = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.width() - indent - _MARGIN)
+            for left, words in ((_MARGIN, title), (indent, text)):
+                painter.drawText(left, top + self.fontMetrics().ascent(), words)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         at, left = self._on_page(event), event.button() == Qt.MouseButton.LeftButton
@@ -153,6 +154,7 @@ class GraphView(QWidget):
                 self._editing.add_arc(drag.bubble, found[0])
             elif self.rect().contains(event.position().toPoint()):
                 self._editing.add_state(drag.now, source=drag.bubble)
+                self.opened.emit()
         self.update()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
@@ -178,6 +180,10 @@ class GraphView(QWidget):
             editing.refresh()
         elif key == Qt.Key.Key_Escape and editing.selected:
             editing.select(())
+        elif editing.selected and event.text().strip() and event.text().isprintable():
+            self.opened.emit()  # As in a spreadsheet, typing goes into what is selected.
+            if (field := self.window().focusWidget()) is not self:
+                QApplication.sendEvent(field, event)
         else:
             super().keyPressEvent(event)
 

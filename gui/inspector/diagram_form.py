@@ -94,7 +94,7 @@ class DiagramForm(Form):
         title.hint, description.hint = "Title", "What this diagram shows"
         self.add(Label("Diagram", "heading"))
         self.add(Field(title), help="The title of the diagram, in reports and on the start page.")
-        self.add(TextBox(description, lines=3), help="What the diagram shows, for whoever opens it next.")
+        self.add(TextBox(description), help="What the diagram shows, for whoever opens it next.")
         unit = place / "time_unit"
         self.add(
             Choice(_TIME_UNITS, lambda: unit.value, partial(unit.write, "Change time unit")),
@@ -170,7 +170,7 @@ class DiagramForm(Form):
         atomics = _atomics(self._document.diagram)
         names, written = Names(atomics), (row / "block").value if row else None
         own = names.find(written) if isinstance(written, str) else None
-        return [written if path == own else names.shortest(path) for path in atomics]
+        return [str(written) if path == own else names.shortest(path) for path in atomics]
 
     def _inputs(self, model: Any) -> list[str]:
         atomics = _atomics(self._document.diagram)

@@ -23,7 +23,7 @@ _number = partial(Parameter, kind=Kind.NUMBER, required=True)
 PARTS = {
     part.key: part
     for part in (
-        _number("mean", "Mean", help="The average time. Type a unit if you like: 90 s, 2 h, 1:30.", unit=Unit.TIME),
+        _number("mean", "Mean", help="The average time.", unit=Unit.TIME),
         _number(
             "cv", "Spread (cv)", help="The standard deviation over the mean: 0.1 is steady, 1 erratic.", high=MAX_CV
         ),

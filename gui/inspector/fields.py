@@ -5,13 +5,14 @@ from contextlib import suppress
 from typing import cast
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QColor, QFontMetricsF, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QApplication, QLineEdit, QPlainTextEdit, QSizePolicy, QWidget
 
 from gui.inspector.entries import Entry, Verdict
 from gui.theme import themes
 from palette.errors import BadValue
 
+_BOX_LINES = 3, 10
 _HISTORY = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
 
 
@@ -55,22 +56,23 @@ class Typing(QObject):
             self._hold(False)
             self.refresh()
 
-    def retire(self) -> None:
+    def retire(self, write: bool = True) -> None:
         """The widget is going, perhaps in the middle of another edit: write its text once that is over."""
         if not self.pending:
             return
         self._hold(False)
         entry, text = self._entry, self._get()
 
-        def write() -> None:
+        def write_now() -> None:
             with suppress(BadValue):
                 entry.write(text)
 
-        timer = QTimer(entry.place.document, singleShot=True)
-        timer.timeout.connect(write)
-        timer.timeout.connect(timer.deleteLater)
-        entry.place.document.replaced.connect(timer.stop)
-        timer.start(0)
+        if write:
+            timer = QTimer(entry.place.document, singleShot=True)
+            timer.timeout.connect(write_now)
+            timer.timeout.connect(timer.deleteLater)
+            entry.place.document.replaced.connect(timer.stop)
+            timer.start(0)
 
     def _hold(self, pending: bool) -> None:
         self.pending = pending
@@ -146,20 +148,25 @@ class Field(QLineEdit):
 
 
 class TextBox(QPlainTextEdit):
-    """Several lines. Tab leaves it."""
+    """Several lines, in a box that grows to fit them. Tab leaves it."""
 
-    def __init__(self, entry: Entry, lines: int) -> None:
+    def __init__(self, entry: Entry) -> None:
         super().__init__()
         self.entry = entry
         self.setAccessibleName(entry.label)
         self.setTabChangesFocus(True)
-        self.setFixedHeight(lines * self.fontMetrics().lineSpacing() + 14)
+        self.document().documentLayout().documentSizeChanged.connect(self._fit)
+        self._fit()
         self.typing = Typing(self, entry, self.toPlainText, self._show)
         self.textChanged.connect(self.typing.typed)
 
     def refresh(self) -> None:
         self.setPlaceholderText(self.entry.placeholder())
         self.typing.refresh()
+
+    def _fit(self) -> None:
+        lines = min(max(self.document().size().height(), _BOX_LINES[0]), _BOX_LINES[1])
+        self.setFixedHeight(round(lines * QFontMetricsF(self.font()).lineSpacing()) + 14)
 
     def _show(self, text: str) -> None:
         self.blockSignals(True)

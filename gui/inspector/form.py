@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QApplication,
@@ -45,6 +45,7 @@ class Form(QWidget):
         self._rows.setSpacing(5)
         self._parts: list[QWidget] = []
         self._built: object = _UNBUILT
+        self._building = False
 
     def shape(self) -> object:
         return None
@@ -56,13 +57,14 @@ class Form(QWidget):
         shape = self.shape()
         rebuilt = shape != self._built
         if rebuilt:
-            self._built = shape
+            self._built, self._building = shape, True
             self._clear()
             self.build()
         for part in self._parts:
             if follow := getattr(part, "refresh", None):
                 follow()
         if rebuilt:
+            self._building = False
             self.setVisible(bool(self._parts))
             self._order_tabs()
 
@@ -101,7 +103,7 @@ class Form(QWidget):
     def _clear(self) -> None:
         for typing in self.findChildren(Typing):
             typing.retire()
-        if self.isAncestorOf(QApplication.focusWidget()):
+        if _has_focus_inside(self):
             self.setFocus()  # So that Tab goes on from about here.
         for part in self._parts:
             part.hide()
@@ -115,6 +117,8 @@ class Form(QWidget):
         """New widgets join the end of the tab order. Put them where they stand."""
         top: QWidget = self
         while isinstance(parent := top.parentWidget(), Form):
+            if parent._building:  # It will see to this.
+                return
             top = parent
         last = top
         for widget in _tab_stops(top.layout()):
@@ -134,6 +138,10 @@ class Section(Form):
 
     def build(self) -> None:
         self._build(self)
+
+
+def _has_focus_inside(widget: QWidget) -> bool:
+    return (focus := QApplication.focusWidget()) is not None and widget.isAncestorOf(focus)
 
 
 def _tab_stops(layout: QLayout | None) -> Iterator[QWidget]:
@@ -191,6 +199,10 @@ class Choice(QComboBox):
         current = self._current()
         self.setPlaceholderText("differs" if current is MIXED else as_text(current)[:40] or "Choose…")
         self.setCurrentIndex(self._keys.index(current) if current in self._keys else -1)
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, 400))
+        super().showPopup()
 
     def _picked(self, index: int) -> None:
         if self._keys[index] != self._current():
@@ -264,18 +276,16 @@ class Pane(QWidget):
         super().__init__(parent)
         self.form, self.area = form, scrolling(form)
         self.help = Label(tone="faint")
-        self.help.setContentsMargins(10, 4, 8, 4)
         self.help.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.help.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 8)
         self.help.setMinimumWidth(1)
         self._general_help = ""
-        rule = QFrame()
-        rule.setFixedHeight(1)
-        rule.setStyleSheet("background: palette(mid)")
+        self.help.setStyleSheet("QLabel { border-top: 1px solid palette(mid); padding: 3px 8px 3px 10px; }")
+        self.help.setIndent(0)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        for widget in (self.area, rule, self.help):
+        for widget in (self.area, self.help):
             column.addWidget(widget)
         self.setMinimumWidth(270)
         application = QApplication.instance()
@@ -295,6 +305,15 @@ class Pane(QWidget):
             fields[min(after, len(fields) - 1)].setFocus(Qt.FocusReason.TabFocusReason)
 
     def _show_help(self) -> None:
+        if QApplication.activePopupWidget() is not None:  # The help of a list stays while it is open.
+            return
+        focus = QApplication.focusWidget() if _has_focus_inside(self) else None
+        self.help.setText((focus and focus.accessibleDescription()) or self._general_help)
+        self.help.setVisible(bool(focus or self._general_help))
+        QTimer.singleShot(0, self, self._show_focus)
+
+    def _show_focus(self) -> None:
+        """Scroll to a field that a button has just added, once it has its place."""
         focus = QApplication.focusWidget()
-        own = focus.accessibleDescription() if focus is not None and self.isAncestorOf(focus) else ""
-        self.help.setText(own or self._general_help)
+        if isinstance(focus, Field) and _has_focus_inside(self) and not QApplication.mouseButtons():
+            self.area.ensureWidgetVisible(focus, 0, 30)

@@ -4,7 +4,7 @@ import csv
 import io
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import (
     QAbstractItemModel,
@@ -32,6 +32,8 @@ from solver.diagram.model import Diagram
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _Role = Qt.ItemDataRole
+_FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
 
 
 class Cells(ABC):
@@ -49,6 +51,10 @@ class Cells(ABC):
     @abstractmethod
     def cell(self, row: int, column: int) -> Entry | str: ...
 
+    def group(self, row: int) -> str:
+        """Return what stands in the margin beside a row."""
+        return ""
+
     def grown(self, diagram: Diagram, count: int) -> Diagram | None:
         """Return the diagram with this many rows, or None if rows cannot be added here."""
         return None
@@ -64,12 +70,37 @@ def clipboard_rows() -> list[list[str]]:
     return [[cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell for cell in row] or [""] for row in rows]
 
 
+class _Look(NamedTuple):
+    cell: Entry | str
+    text: str
+    verdict: Verdict
+    roles: dict[int, object]
+
+
+def _look_at(cell: Entry | str) -> _Look:
+    theme = themes.current
+    if isinstance(cell, str):
+        text, verdict, shown, ink, paper = cell, Verdict(), cell, theme.faint, mix(theme.paper, theme.window, 0.7)
+    else:
+        text, verdict = cell.text(), cell.verdict()
+        shown, ink, paper = text[:200] or cell.placeholder(), theme.ink if text else theme.faint, ""
+    if verdict.wrong:
+        ink, paper = theme.error, mix(theme.paper, theme.error, 0.15)
+    roles: dict[int, object] = {
+        _Role.DisplayRole: shown,
+        _Role.ToolTipRole: tooltip(verdict.message) or None,
+        _Role.ForegroundRole: QColor(ink),
+        _Role.BackgroundRole: QColor(paper) if paper else None,
+    }
+    return _Look(cell, text, verdict, roles)
+
+
 class _Model(QAbstractTableModel):
     def __init__(self, cells: Cells, parent: QObject) -> None:
         super().__init__(parent)
         self.cells = cells
         self._count, self._headings = 0, cells.headings()
-        self._seen: dict[tuple[int, int], tuple[Entry | str, str, Verdict]] = {}
+        self._seen: dict[tuple[int, int], _Look] = {}
 
     def refresh(self) -> None:
         """Rows come and go at the end, without a reset, so that the current cell stays."""
@@ -84,13 +115,13 @@ class _Model(QAbstractTableModel):
             self._count = count
             self.endRemoveRows()
         self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self._headings) - 1)
+        self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, max(count - 1, 0))
 
-    def look(self, index: _Index) -> tuple[Entry | str, str, Verdict]:
-        """Return a cell with its text and verdict, worked out only once it is in view."""
+    def look(self, index: _Index) -> _Look:
+        """A cell is worked out only once it is in view, and then kept until the diagram changes."""
         at = index.row(), index.column()
         if at not in self._seen:
-            cell = self.cells.cell(*at) if 0 <= at[0] < self.cells.count() else ""
-            self._seen[at] = (cell, cell, Verdict()) if isinstance(cell, str) else (cell, cell.text(), cell.verdict())
+            self._seen[at] = _look_at(self.cells.cell(*at) if 0 <= at[0] < self.cells.count() else "")
         return self._seen[at]
 
     def rowCount(self, parent: _Index = _ROOT) -> int:
@@ -101,29 +132,15 @@ class _Model(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
         if orientation != Qt.Orientation.Horizontal:
-            return None
+            return self.cells.group(section) if role == _Role.DisplayRole and section < self.cells.count() else None
         heading, help = self._headings[section]
         return heading if role == _Role.DisplayRole else tooltip(help) if role == _Role.ToolTipRole else None
 
     def flags(self, index: _Index) -> Qt.ItemFlag:
-        flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
-        return flags if isinstance(self.look(index)[0], str) else flags | Qt.ItemFlag.ItemIsEditable
+        return _FIXED if isinstance(self.look(index).cell, str) else _EDITABLE
 
     def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
-        cell, text, verdict = self.look(index)
-        theme = themes.current
-        match role:
-            case _Role.DisplayRole:
-                return text[:200] or (cell if isinstance(cell, str) else cell.placeholder())
-            case _Role.ToolTipRole:
-                return tooltip(verdict.message) or None
-            case _Role.ForegroundRole:
-                return QColor(theme.error if verdict.wrong else theme.ink if text and text != cell else theme.faint)
-            case _Role.BackgroundRole if verdict.wrong:
-                return QColor(mix(theme.paper, theme.error, 0.15))
-            case _Role.BackgroundRole if isinstance(cell, str):
-                return QColor(mix(theme.paper, theme.window, 0.7))
-        return None
+        return self.look(index).roles.get(role)
 
 
 class _Editors(QStyledItemDelegate):
@@ -134,7 +151,7 @@ class _Editors(QStyledItemDelegate):
         self._grid = grid
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: _Index) -> QWidget:
-        entry = self._grid.rows.look(index)[0]
+        entry = self._grid.rows.look(index).cell
         assert isinstance(entry, Entry)
         editor: Choice | Field
         if entry.choices:
@@ -181,6 +198,7 @@ class Grid(QTableView):
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         header.setHighlightSections(False)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        themes.changed.connect(self.refresh)
         self.offer("Copy", QKeySequence.StandardKey.Copy, self.copy)
         self.offer("Paste", QKeySequence.StandardKey.Paste, self.paste)
         self.offer("Clear", QKeySequence.StandardKey.Delete, self.clear)
@@ -206,7 +224,7 @@ class Grid(QTableView):
 
     def copy(self) -> None:
         columns = sorted({index.column() for index in self.selectedIndexes()})
-        texts = ([self.rows.look(self.rows.index(row, c))[1] for c in columns] for row in self.selected_rows())
+        texts = ([self.rows.look(self.rows.index(row, c)).text for c in columns] for row in self.selected_rows())
         QApplication.clipboard().setText("\n".join("\t".join(map(inert, row)) for row in texts))
 
     def paste(self) -> None:
@@ -249,7 +267,7 @@ class Grid(QTableView):
 
     def _judge(self) -> None:
         current = self.currentIndex()
-        self.judged.emit(self.refusal or (self.rows.look(current)[2] if current.isValid() else Verdict()))
+        self.judged.emit(self.refusal or (self.rows.look(current).verdict if current.isValid() else Verdict()))
         self.refusal = None
 
     def currentChanged(self, current: _Index, previous: _Index) -> None:

@@ -75,8 +75,8 @@ class ListForm(Form):
         self.grid.setFocus()
 
     def _insert(self) -> None:
-        for row in self.grid.selected_rows()[:1]:
-            self._cells.place.edit("Insert row", lambda rows, row=row: [*rows[: row + 1], *rows[row:]])
+        if chosen := self.grid.selected_rows():
+            self._cells.place.edit("Insert row", lambda rows: [*rows[: chosen[0] + 1], *rows[chosen[0] :]])
 
     def _remove(self) -> None:
         gone = set(self.grid.selected_rows()) or {self._cells.count() - 1}

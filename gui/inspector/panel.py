@@ -15,7 +15,6 @@ from gui.playback import Playback
 from palette.block_type import Role
 from solver.diagram.problems import BlockPath
 
-_DIAGRAM_HELP = "Select a block or a wire to edit it. Any number may be typed with a unit (90 s) or as a formula."
 _WIRE_HELP = "Shares split what leaves a block. Quantities say how many parts go into an assembly."
 
 
@@ -50,7 +49,7 @@ class _Page(Form):
             self._turned(_WIRE_HELP)
         elif not isinstance(holder, Blocks):
             self.add(DiagramForm(self._document))
-            self._turned(_DIAGRAM_HELP)
+            self._turned("")
         elif len(types) > 1:
             self.add(MixedForm(self._document))
             self._turned("")

@@ -159,8 +159,9 @@ class Whole(Holder):
 
     def changed(self, diagram: Diagram, change: Change) -> Diagram:
         new = change(self.read(diagram)[0])
-        fields = {key: new.get(key, getattr(Diagram(), key)) for key in self._KEYS}
-        return replace(diagram, **fields | {key: tuple(fields[key]) for key in ("sliders", "events")})
+        fields: dict[str, Any] = {key: new.get(key, getattr(Diagram(), key)) for key in self._KEYS}
+        fields.update(sliders=tuple(fields["sliders"]), events=tuple(fields["events"]))
+        return replace(diagram, **fields)
 
 
 @dataclass(frozen=True)

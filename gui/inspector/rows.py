@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import count
 from typing import Any
@@ -16,10 +17,11 @@ from gui.inspector.places import Place, as_mapping, common, with_key_renamed
 from gui.style import icon
 from gui.widgets import Label, tooltip
 from palette.errors import BadValue, shown
-from palette.parameters import Kind, Parameter
+from palette.parameters import Kind, Parameter, Unit
 from solver.diagram.model import Diagram
+from solver.diagram.references import names_used
 
-_NAME_WIDTH = 92
+_EXAMPLES = {Unit.TIME: "You can type 90 s, 2 h or 1:30.", Unit.RATE: "You can type 120/h."}
 _CHOICE_LABELS = {"even": "Evenly spaced", "poisson": "At random (Poisson)", "milp": "Program (MILP)"}
 
 
@@ -48,24 +50,32 @@ class SliderButton(QToolButton):
 
     def refresh(self) -> None:
         target = sliding.target_of(self._entry.place)
-        self.setEnabled(target is not None)
+        self.setEnabled(target is not None or self._number() is not None)
         self.setChecked(sliding.has_slider(self._entry.place.document.diagram, target))
 
+    def _number(self) -> float | None:
+        place = self._entry.place
+        return place.value if len(place.values) == 1 and type(place.value) in (int, float) else None
+
     def _toggle(self) -> None:
-        document = self._entry.place.document
-        if (target := sliding.target_of(self._entry.place)) is None:
-            return
-        if sliding.has_slider(document.diagram, target):
-            document.edit("Remove slider", sliding.without_slider(document.diagram, target))
+        place, document = self._entry.place, self._entry.place.document
+        diagram, target = document.diagram, sliding.target_of(place)
+        if target is None:  # No target names a wire or a state, so the value becomes a parameter of the diagram.
+            target = fresh_name(self._entry.label.split()[0].lower(), names_used(diagram))
+            diagram = place.changed(diagram, lambda _: target)
+            diagram = replace(diagram, parameters={**diagram.parameters, target: self._number()})
+        if sliding.has_slider(diagram, target):
+            document.edit("Remove slider", sliding.without_slider(diagram, target))
         else:
-            document.edit("Add slider", sliding.with_slider(document.diagram, target))
+            document.edit("Add slider", sliding.with_slider(diagram, target))
 
 
 def add_amount(form: Form, entry: Amount, label: str | None = None, inner: bool = False, slider: bool = True) -> None:
     """Add the row for a number or formula. With an empty label, it takes the whole width."""
     buttons = [SliderButton(entry)] if slider else []
     label = entry.label if label is None else label
-    form.add_field(Field(entry), *buttons, label=label, help=entry.parameter.help, inner=inner)
+    help = f"{entry.parameter.help} {_EXAMPLES.get(entry.unit, '')}".strip()
+    form.add_field(Field(entry), *buttons, label=label, help=help, inner=inner)
 
 
 def add_parameter(form: Form, place: Place, parameter: Parameter, slider: bool = True) -> None:
@@ -84,7 +94,7 @@ def add_parameter(form: Form, place: Place, parameter: Parameter, slider: bool =
     elif parameter.kind is Kind.FLAG:
         form.add(Flag.at(place, parameter.label, parameter.default), help=parameter.help)
     else:
-        form.add(TextBox(Entry(place, parameter.label), lines=8), help=parameter.help)
+        form.add(TextBox(Entry(place, parameter.label)), help=parameter.help)
     form.add(Remark(partial(complaint, place, check)))
 
 
@@ -140,6 +150,7 @@ class Pairs(Form):
     noun = ""
     sign = "="
     help = ""
+    name_width = 122
 
     def __init__(self, place: Place) -> None:
         super().__init__()
@@ -191,12 +202,12 @@ class Pairs(Form):
             entry.label = self._names[row]
             sign = Label(self.sign, "faint")
             sign.setFixedWidth(sign.fontMetrics().horizontalAdvance(self.sign) + 2)
-            name.setFixedWidth(_NAME_WIDTH)
+            name.setFixedWidth(self.name_width)
             remove = icon_button("close", f"Remove this {self.noun}", partial(self._remove, row))
             self.add(name, sign, field, *self.extras(entry), remove, help=self.help)
             if isinstance(name, Field):
                 self.add(Remark.about(name))
-            self.add(Remark.about(field, indent=_NAME_WIDTH + 24))
+            self.add(Remark.about(field, indent=self.name_width + 24))
         if not isinstance(self.place.value, Mapping | None):
             self.add(Label(f"The file has {shown(self.place.value)} here, which is not a list of names.", "error"))
             self.add(button("Clear it", partial(self.place.write, "Clear", None)))

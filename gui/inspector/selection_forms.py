@@ -22,9 +22,9 @@ from palette.catalog import BLOCK_TYPES, UNKNOWN
 from palette.errors import BadValue
 from palette.parameters import Kind, Parameter
 from palette.settings import WIRE
+from palette.wiring import split
 from solver.diagram.model import Block, Sheet, Wire
 from solver.diagram.problems import BlockPath, Problem
-from solver.netlist.flatten import split
 from solver.netlist.reading import read_values
 
 _SETTLE_MS = 200
@@ -171,7 +171,7 @@ class WireForm(Form):
         for parameter in self._applying():
             entry = Amount(self._place / parameter.key, parameter)
             entry.hint = "the rest" if parameter.key == "share" else "1"
-            add_amount(form, entry, slider=False)
+            add_amount(form, entry)
             if parameter.key == "share":
                 form.add(Remark(self._fraction))
         if not self._applying():

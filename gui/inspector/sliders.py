@@ -22,7 +22,7 @@ from palette.parameters import Kind, Parameter
 from palette.values import LARGEST
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
-from solver.diagram.targets import find_target, get_value, targets
+from solver.diagram.targets import find_target, targets
 
 _CARD_WIDTH = 270
 _MAX_CARDS = 60
@@ -46,7 +46,7 @@ class _Value(Amount):
 
     def text(self) -> str:
         knob = self._card.knob
-        return as_text(get_value(self.place.document.diagram, knob.text)) if knob else ""
+        return as_text(knob.raw) if knob else ""
 
     def judge(self, typed: str | None) -> str:
         if typed is not None and self._card.knob is not None:
@@ -76,7 +76,7 @@ class SliderCard(Form):
     def build(self) -> None:
         self.title, self.value, self.remark = Label(), Field(_Value(self)), Remark()
         self.title.setMinimumWidth(1)
-        self.value.setFixedWidth(108)
+        self.value.setFixedWidth(118)
         self.ends = [Field(Amount(self.place / key, end), with_unit=False) for key, end in _ENDS.items()]
         for field, end in zip(self.ends, _ENDS.values(), strict=True):
             field.setFixedWidth(46)
@@ -97,7 +97,8 @@ class SliderCard(Form):
         self.knob, self._scale, verdict = None, None, Verdict()
         try:
             self.knob = sliding.knob(document.diagram, raw)
-            self._scale = sliding.Scale.between(*self._range(self.knob), self.knob.whole)
+            low, high = self._range(self.knob)
+            self._scale = sliding.Scale.between(low, high, self.knob.whole)
         except BadValue as error:
             verdict = Verdict(f"This slider cannot move: {error}", wrong=True)
         if self._moves and self._moves[1] is document.diagram and self._moves[2]:

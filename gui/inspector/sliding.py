@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from gui.inspector.entries import plain
-from gui.inspector.places import Blocks, Place, Whole, as_mapping, value_at
+from gui.inspector.places import Blocks, Place, Whole, as_list, as_mapping, value_at
 from palette.block_type import Role
 from palette.errors import BadValue, named
 from palette.formula import renamed
@@ -28,6 +28,7 @@ class Knob:
 
     text: str
     target: Target
+    raw: Any
     value: float | None
     whole: bool
 
@@ -83,9 +84,14 @@ def target_of(place: Place) -> str | None:
         return None
     values = holder.read(diagram)[0]
     parts = ["/".join(holder.path)]
-    for depth, key in enumerate(place.keys, 1):
-        item = as_mapping(value_at(values, place.keys[:depth]))
-        parts.append(key if isinstance(key, str) else str(item.get("name", item.get("to"))))
+    for depth, key in enumerate(place.keys):
+        if isinstance(key, int):  # A mode goes by its name, and a change by its target, if it is the first to it.
+            items = map(as_mapping, as_list(value_at(values, place.keys[:depth]))[: key + 1])
+            labels = [str(item.get("name", item.get("to"))) for item in items]
+            if len(labels) <= key or labels.index(labels[key]) != key:
+                return None
+            key = labels[key]
+        parts.append(key)
     return ".".join(parts)
 
 
@@ -108,7 +114,7 @@ def usual_range(knob: Knob) -> tuple[float, float]:
     """Return a range with the present value near its middle, and only values that make sense."""
     value, parameter = knob.value, knob.target.parameter
     if value is None or value in (0, math.inf):
-        high = 20 if knob.target.unit is Unit.PARTS or knob.target.unit is Unit.RATE or knob.whole else 1
+        high: float = 20 if knob.target.unit is Unit.PARTS or knob.target.unit is Unit.RATE or knob.whole else 1
     else:
         high = plain(2 * abs(value), 2)
     if knob.whole:
@@ -132,9 +138,9 @@ def knob(diagram: Diagram, raw: object) -> Knob:
     except InputError:  # It may be a parameter with a full stop in its name.
         pass
     try:
-        if "mean" in as_mapping(get_value(diagram, text)):
-            text += ".mean"
-        target, value = find_target(diagram, text), get_value(diagram, text)
+        if "mean" in as_mapping(value := get_value(diagram, text)):
+            text, value = f"{text}.mean", value["mean"]
+        target = find_target(diagram, text)
     except InputError as error:
         raise BadValue(str(error)) from None
     if value is None or isinstance(value, Mapping | list) or _stands_in_for_a_part(diagram, text, target):
@@ -142,7 +148,7 @@ def knob(diagram: Diagram, raw: object) -> Knob:
     number = math.inf if value == UNLIMITED else None
     with suppress(BadValue):
         number = number or read_number(value, Scope(read_parameters(diagram, [])), low=-LARGEST)
-    return Knob(text, target, number, _is_whole(diagram, target))
+    return Knob(text, target, value, number, _is_whole(diagram, target))
 
 
 def _stands_in_for_a_part(diagram: Diagram, text: str, target: Target) -> bool:

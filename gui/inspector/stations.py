@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from PySide6.QtCore import QModelIndex
@@ -15,7 +15,7 @@ from gui.inspector.either import MTBF, MTTR
 from gui.inspector.entries import Amount, BlockName, Entry, Verdict, as_text, plain
 from gui.inspector.form import Remark
 from gui.inspector.grid import Cells, Grid
-from gui.inspector.places import Blocks, Place, as_mapping
+from gui.inspector.places import Blocks, Place, Whole, as_mapping, value_at
 from gui.playback import Playback
 from palette.block_type import Role
 from palette.blocks.buffer import BUFFER
@@ -44,7 +44,7 @@ _COLUMNS = {
     "mttr": ("MTTR\n({time})", "The mean time to repair."),
     "top": ("Top rate\n(parts/{time})", "What the station could make if never starved or blocked, less its failures."),
 }
-_NAME_WIDTH, _LEAST_WIDTH = 130, 78
+_NAME_WIDTH, _LEAST_WIDTH = 130, 70
 _ADVICE = "Type into any cell, or copy and paste cells to and from a spreadsheet."
 _EMPTY = "There are no stations yet. Drop a transistor on the canvas, and it is listed here."
 
@@ -122,17 +122,31 @@ class _Spread(Amount):
         return super().judge(self.text() if typed is None else typed)
 
 
+@dataclass
+class _Row(Blocks):
+    """Finding a block's own scope means a walk through the diagram, so the rows share the top sheet's."""
+
+    shared: Whole
+
+    def scope(self, diagram: Diagram) -> Scope:
+        scope = self.shared.scope(diagram)
+        try:
+            return replace(scope, machines=int(_DECLARED["k"].read(value_at(self.read(diagram), (0, "k")), scope)))
+        except BadValue:
+            return scope
+
+
 class _Stations(Cells):
     def __init__(self, document: Document) -> None:
         self.document = document
         self.paths: list[BlockPath] = []
         self._stores: dict[tuple[str, BlockPath], list[BlockPath]] = {}
         self._wiring: object = None
-        self._places: dict[BlockPath, Place] = {}
+        self._whole = Whole()
 
     def survey(self) -> None:
         """Find the stations, and the stores beside them. Only a change of wiring calls for that again."""
-        diagram, self._places = self.document.diagram, {}
+        diagram = self.document.diagram
         blocks = list(diagram.sheet.walk())
         wiring = (
             diagram.sheet.wires,
@@ -156,9 +170,11 @@ class _Stations(Cells):
     def count(self) -> int:
         return len(self.paths)
 
+    def group(self, row: int) -> str:
+        return "/".join(self.paths[row][:-1])[-30:]
+
     def _place(self, path: BlockPath) -> Place:
-        """A row's cells share a place, and so work out its scope once."""
-        return self._places.setdefault(path, Place(self.document, Blocks.at(path)))
+        return Place(self.document, _Row(path[:-1], path[-1:], self._whole))
 
     def cell(self, row: int, column: int) -> Entry | str:
         path, key = self.paths[row], list(_COLUMNS)[column]
@@ -233,6 +249,7 @@ class StationsPanel(QWidget):
         if self.isVisible():
             self._stations.survey()
             self.grid.refresh()
+            self.grid.verticalHeader().setVisible(any(len(path) > 1 for path in self._stations.paths))
 
     def _say(self, verdict: Verdict) -> None:
         self.remark.say(verdict if verdict.message else Verdict(_ADVICE if self._stations.paths else _EMPTY))

@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 from itertools import combinations
+from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
@@ -14,8 +15,10 @@ from gui.graph_editor.dialog import GraphDialog
 from gui.inspector.form import Choice
 from gui.inspector.panel import Inspector
 from gui.inspector.places import changed_at
+from palette.blocks.atomic import ATOMIC
 from solver.diagram.edits import remove, rename_block
 from solver.diagram.file import dumps
+from solver.diagram.opening import open_diagram
 from tests.building import block, case, diagram, figures, wire
 from tests.gui.inspector.driving import (
     WRONG_VALUES,
@@ -32,7 +35,7 @@ from tests.gui.inspector.driving import (
     words,
 )
 
-LEFT = Qt.MouseButton.LeftButton
+LEFT, CONTROL = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ControlModifier
 
 
 def arc(source, target, **rest):
@@ -67,7 +70,7 @@ def rig(model=STORE):
 
 def editor(qtbot, drawing, name="Model"):
     document = Document(drawing)
-    dialog = GraphDialog(document, (name,))
+    dialog = GraphDialog(document, tuple(name.split("/")))
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose, False)
     return document, shown(qtbot, dialog, width=1300)
 
@@ -96,7 +99,7 @@ def test_a_model_drawn_from_nothing_runs(qtbot):
     QTest.mouseDClick(dialog.view, LEFT, pos=spot(dialog, -150))
     QTest.keyClicks(QApplication.focusWidget(), "waiting\r")
     drag(dialog, rim(dialog, 0), 0, 150)
-    type_into(field(dialog, "name"), "working")
+    QTest.keyClicks(QApplication.focusWidget(), "working\r")
     choose(dialog, "Lifetime", "Fixed")
     type_into(field(dialog, "Lifetime"), "15 s")
     drag(dialog, rim(dialog, 1), 50j, -150)
@@ -116,7 +119,7 @@ def test_moving_is_one_undo_step_and_a_click_is_none(qtbot):
     assert document.undo_stack.count() == 0 and field(dialog, "name").text() == "idle"
     drag(dialog, first, first + 40j, first + 100j)
     assert dialog.editing.figure.places == [first + 100j, second] and document.undo_stack.count() == 1
-    QTest.keyClick(dialog.view, "z", Qt.KeyboardModifier.ControlModifier)
+    QTest.keyClick(dialog.view, "z", CONTROL)
     assert document.diagram == rig() and dialog.editing.figure.places == [first, second]
 
 
@@ -128,17 +131,21 @@ def test_a_drag_back_to_its_own_bubble_draws_a_loop(qtbot):
 
 def test_everything_can_be_done_with_the_keys(qtbot):
     document, dialog = editor(qtbot, rig())
-    QTest.keyClicks(dialog.view, "\t\ti")
+    QTest.keyClicks(dialog.view, "\t\t")
+    QTest.keyClick(dialog.view, "i", CONTROL)
     assert [state["name"] for state in values(document, "Model")["states"]] == ["sending", "idle"]
     before = dialog.editing.figure.places[0]
     QTest.keyClick(dialog.view, Qt.Key.Key_Down)
     assert dialog.editing.figure.places[0] == before + 20j
-    QTest.keyClick(dialog.view, "t")
+    QTest.keyClick(dialog.view, "t", CONTROL)
     assert len(values(document, "Model")["transitions"]) == 7
     QTest.keyClick(dialog.view, Qt.Key.Key_Escape)
     QTest.keyClick(dialog.view, Qt.Key.Key_Tab)
     QTest.keyClick(dialog.view, Qt.Key.Key_Delete)
     assert values(document, "Model")["transitions"] == STORE["transitions"][:2] and not errors(document)
+    QTest.keyClicks(dialog.view, "\to")
+    QTest.keyClicks(QApplication.focusWidget(), "pen\r")
+    assert dialog.notation.names() == ["open"]
 
 
 def test_renaming_ports_variables_and_states_changes_no_result(qtbot):
@@ -204,15 +211,16 @@ def test_labels_and_definition_are_in_the_papers_notation(qtbot):
     } <= set(dialog.definition.toPlainText().splitlines())
 
 
-@pytest.mark.parametrize(("drawing", "name"), [(rig(), "Model"), (case("quality"), "M1")])
-def test_nothing_overlaps_and_looking_changes_nothing(qtbot, drawing, name):
+@pytest.mark.parametrize("name", ["M1", "Factory/Administration", "Factory/Warehouse", "Factory/Plant/Powder room"])
+def test_nothing_overlaps_and_looking_changes_nothing(qtbot, name):
+    drawing = case("quality") if name == "M1" else open_diagram(Path("pharmaceutical-factory"))
     document, dialog = editor(qtbot, drawing, name)
     figure = dialog.editing.figure
     for one, other in combinations([*figure.boxes, *(route.label for route in figure.routes)], 2):
         gap, room = one.centre - other.centre, one.half + other.half
-        assert abs(gap.real) >= room.real or abs(gap.imag) >= room.imag
+        assert abs(gap.real) >= room.real or abs(gap.imag) >= room.imag - 1e-9
     for one, other in combinations(figure.routes, 2):
-        assert abs(one.points[12] - other.points[12]) > 20
+        assert one.points is other.points or abs(one.points[12] - other.points[12]) > 20
     assert len(tab_through(dialog)) > 0 and document.diagram is drawing
 
 
@@ -269,3 +277,18 @@ def test_any_wrong_value_can_be_shown_and_edited(qtbot, drawing, name):
         assert not dialog.grab().isNull() and dumps(document.diagram)
     document.undo_stack.setIndex(0)
     assert document.diagram is drawing
+
+
+def test_the_batcher_of_the_how_to_page(qtbot):
+    document, dialog = editor(qtbot, rig(ATOMIC.fresh))
+    press(dialog, "Add variable")
+    QTest.keyClicks(QApplication.focusWidget(), "n\r")
+    QTest.mouseClick(dialog.view, LEFT, pos=spot(dialog, dialog.editing.figure.routes[0].label.centre))
+    type_into(field(dialog, "Only if"), "n == 4")
+    press(dialog, "Add assignment")
+    QTest.keyClicks(QApplication.focusWidget(), "0\r")
+    drag(dialog, rim(dialog, 0), rim(dialog, 0) + 40, dialog.editing.figure.places[0])
+    press(dialog, "Add assignment")
+    QTest.mouseClick(dialog.view, LEFT, pos=spot(dialog, dialog.editing.figure.places[1]))
+    type_into(field(dialog, "Lifetime"), "0")
+    assert figures(document.diagram, "devs", until=52)["Out"]["total"] == 10

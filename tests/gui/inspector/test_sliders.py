@@ -7,6 +7,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMenu, QSlider
 
+from gui.document import Selection
 from gui.inspector import sliding
 from gui.inspector.fields import Field
 from gui.inspector.panel import Inspector
@@ -54,6 +55,16 @@ def test_the_button_beside_a_field_makes_a_slider_and_takes_it_away(qtbot):
     document.reveal(("Feed",))
     press(inspector, "Slider")
     assert [slider["set"] for slider in document.diagram.sliders] == ["demand"]  # The rate is that parameter.
+
+
+def test_a_wires_value_becomes_a_parameter_to_slide(qtbot):
+    document, inspector, _ = opened(qtbot, Inspector, line())
+    document.select(Selection(wires=frozenset([3])))
+    type_into(field(inspector, "Quantity"), "2")
+    netlist = document.compilation.netlist
+    press(inspector, "Slider")
+    assert document.sheet.wires[3].values == {"quantity": document.diagram.sliders[0]["set"]}
+    assert document.compilation.netlist == netlist
 
 
 def test_a_slider_is_picked_from_the_list(qtbot):

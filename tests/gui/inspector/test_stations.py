@@ -95,5 +95,5 @@ def test_wrong_values_are_marked_and_an_empty_table_says_what_to_do(qtbot):
         for key in ("k", "te", "failures", "transfer"):
             drawing = set_value(drawing, f"Mill.{key}", wrong)
         document.replace(drawing)
-        verdicts = [panel.grid.rows.look(panel.grid.rows.index(0, column))[2] for column in range(10)]
+        verdicts = [panel.grid.rows.look(panel.grid.rows.index(0, column)).verdict for column in range(10)]
         assert verdicts[1].wrong and verdicts[2].wrong, wrong
