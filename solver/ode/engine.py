@@ -14,7 +14,7 @@ from solver.netlist.primitives import Netlist
 from solver.ode.change import carry_over
 from solver.ode.collocation import PAIRS
 from solver.ode.jacobian import new_workspace
-from solver.ode.loop import ARRIVED, ENDLESS, OVERFLOW, run_to, wake_all
+from solver.ode.loop import ARRIVED, ENDLESS, OVERFLOW, run_to
 from solver.ode.meters import read_meters
 from solver.ode.network import Network, is_instant, is_redrawn, is_smooth
 from solver.ode.noise import fit_reciprocal
@@ -84,7 +84,7 @@ class OdeEngine(Engine):
         )
         self._workspace = new_workspace(network.net, PAIRS)
         self._note_approximations(network.netlist)
-        wake_all(network.net, self.time)
+        network.net.patch["now"] = self.time
         self._next_event = self.time
         self._finish_instant()
 

@@ -32,7 +32,7 @@ def new_workspace(net: Net, matrices: int) -> Workspace:
 def differentiate(net: Net, work: Workspace) -> tuple[int, int]:
     """List the unknowns, and how each one's net inflow changes with the others. Return the two counts."""
     patch = net.patch[0]
-    size = count = 0
+    size = count = np.int64(0)
     for position in range(patch.places):
         place = net.places[net.patch_places[position]]
         place.row = NONE

@@ -8,6 +8,7 @@ from solver.kernels.jit import inline, kernel, routine
 from solver.ode import tolerances
 from solver.ode.curves import integral, value_at
 from solver.ode.records import GIVERS, INSTANT, TAKERS, Net, Record, Records, record_type
+from solver.ode.reference import by_reference
 
 # Where a store's and a mover's figures are. ``level`` is the place that is full when the store is.
 STORE_METER = record_type(integers="waiting level", flags="holds_work")
@@ -28,7 +29,7 @@ def update_place(place: Record, now: float) -> None:
     place.time = now
     before = middle = after = place.level
     area = before * elapsed
-    if place.side == 0:
+    if place.side == 0 and place.first < place.last:
         after, area = value_at(place.curve, elapsed), integral(place.curve, elapsed)
         middle = area / elapsed
     near = tolerances.METERED * bound_scale(place)
@@ -88,6 +89,13 @@ def read_meters(
     net: Net, copy: Net, now: float, store_meters: Records, mover_meters: Records, stores: Floats, movers: Floats
 ) -> None:
     """Fill in a reading. It is ``copy`` that is brought up to date, so that reading never changes a run."""
+    _read(by_reference(net), by_reference(copy), now, store_meters, mover_meters, stores, movers)
+
+
+@inline
+def _read(
+    net: Net, copy: Net, now: float, store_meters: Records, mover_meters: Records, stores: Floats, movers: Floats
+) -> None:
     for index in range(len(net.places)):
         copy.places[index] = net.places[index]
         update_place(copy.places[index], now)

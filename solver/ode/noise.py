@@ -48,17 +48,23 @@ def _weibull_cv(power: float) -> float:
 
 def _fit_bounded(te: Duration, cv: float) -> Fit:
     """Keep the law's outline. Slide it along the time axis to get the cv, then scale it to get the mean."""
-    outline = (np.array(te.shape) - min(te.shape)) / (max(te.shape) - min(te.shape))
+    low, high = min(te.shape), max(te.shape)
+    outline = tuple(round((time - low) / (high - low), 12) for time in te.shape)
+    times, mean, reached = _slid(te.family, outline, float(f"{cv:.12g}"))  # Rounded, so that like stations share it.
+    return Fit(scaled(Duration(te.family, te.mean, te.cv, times), te.mean * mean), reached)
+
+
+@lru_cache(maxsize=256)
+def _slid(family: str, outline: tuple[float, ...], cv: float) -> tuple[tuple[float, ...], float, float]:
+    """Return the outline moved to where its reciprocal has this cv, or the nearest, with that mean and cv."""
 
     def moments(offset: float) -> tuple[float, float]:
-        times, chances = _quadrature(te.family, outline + offset)
+        times, chances = _quadrature(family, np.add(outline, offset))
         mean = np.average(1 / times, weights=chances)
         return float(mean), math.sqrt(np.average((1 / times / mean - 1) ** 2, weights=chances))
 
     offset = _where_falls_to(cv, lambda offset: moments(offset)[1], _LEAST_RATIO, 1e10)
-    mean, reached = moments(offset)
-    law = Duration(te.family, te.mean, te.cv, tuple((outline + offset).tolist()))
-    return Fit(scaled(law, te.mean * mean), reached)
+    return tuple(time + offset for time in outline), *moments(offset)
 
 
 def _quadrature(family: str, corners: Floats) -> tuple[Floats, Floats]:

@@ -6,6 +6,8 @@ changes no curve more than ``DEGREE`` stations away, and an event costs the same
 
 import math
 
+import numpy as np
+
 from solver.kernels.agenda import earliest, schedule
 from solver.kernels.jit import inline, routine
 from solver.ode.clocks import IDLE_WEIGHT, gain, is_ringing, ring, smooth_signal
@@ -26,7 +28,7 @@ def gather(net: Net, now: float) -> None:
     patch.stamp += 1
     patch.places = patch.pumps = patch.pins = patch.clusters = 0
     patch.implicit = patch.smooth = patch.jolted = patch.rushing = False
-    stiff = False
+    stiff, here = False, np.int64(0)  # A depth. A plain 0 would have the helpers compiled twice.
     while earliest(net.agenda)[0] <= now:
         item = earliest(net.agenda)[1]
         schedule(net.agenda, item, math.inf)
@@ -34,13 +36,13 @@ def gather(net: Net, now: float) -> None:
             place = net.places[item]
             place.due = math.inf
             stiff |= now >= place.expiry and patch.credit >= 0.0 and _decay(net, place) * (now - place.time) > _STIFF
-            _add_place(net, item, 0)
+            _add_place(net, item, here)
         else:
             pump = net.pumps[item - len(net.places)]
             pump.due = math.inf
-            _add_cluster(net, item - len(net.places), 0)
+            _add_cluster(net, item - len(net.places), here)
             if pump.reweighed and pump.helper >= 0:
-                _add_cluster(net, pump.helper, 0)
+                _add_cluster(net, pump.helper, here)
             pump.reweighed = False
     patch.implicit = (stiff or patch.implicit) and not patch.jolted
 

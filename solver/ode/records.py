@@ -27,7 +27,7 @@ _CURVE = (np.float64, (DEGREE + 1,))
 
 
 def record_type(floats: str = "", integers: str = "", flags: str = "", curves: str = "") -> np.dtype[Any]:
-    kinds = ((floats, np.float64), (integers, np.int64), (curves, _CURVE), (flags, np.bool_))
+    kinds = ((floats, np.float64), (integers, np.int64), (flags, np.bool_), (curves, _CURVE))
     fields = [(name, kind) for names, kind in kinds for name in names.split()]
     return np.dtype((np.record, np.dtype(fields, align=True)))
 
@@ -37,7 +37,7 @@ PLACE = record_type(
     " time level area empty full"  # Its meters, as of ``time``.
     " expiry due"  # When its curve stops being good enough, and its entry on the agenda.
     " span"  # While it cuts pumps, the sum of their weights times their amounts.
-    " trial target",
+    " trial rise moment",
     integers="first last"  # Its links.
     " slot"  # The store whose level it is to a formula, or NONE.
     " outside"  # GIVERS while above its capacity, or TAKERS while below 0, after a change during the run.
@@ -55,7 +55,7 @@ PUMP = record_type(
     " time total offered"
     " jump alarm"  # When its signal next jumps, and the earliest of that and its station's timed events.
     " expiry due stride"  # ``stride`` is the implicit step to try next, or 0 after an explicit one.
-    " limit flow portion",  # ``portion`` is its weight at its binder.
+    " moment limit flow portion",  # ``portion`` is its weight at its binder.
     integers="first last"  # Its ties.
     " driver signal jumps"  # A place or NONE, and places on the tape.
     " boss helper"  # The pump whose weight it goes by, which may be itself, and another that goes by its own.
