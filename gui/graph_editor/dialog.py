@@ -95,7 +95,7 @@ class GraphDialog(QDialog):
         column.addWidget(splitter, 1)
         column.addLayout(foot)
         room = self.screen().availableGeometry()
-        size = QSize(1300 if with_definition else 1000, 720).boundedTo(room.size() - QSize(40, 80))
+        size = QSize(1300 if with_definition else 1150, 720).boundedTo(room.size() - QSize(40, 80))
         self.setGeometry(QStyle.alignedRect(Qt.LayoutDirection.LeftToRight, Qt.AlignmentFlag.AlignCenter, size, room))
 
     def _toolbar(self, with_definition: bool) -> QToolBar:

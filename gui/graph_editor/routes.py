@@ -91,7 +91,7 @@ def _bows(bubbles: Sequence[Box], links: Sequence[Link], index: int) -> tuple[np
     rank = siblings.index(index)
     wanted = 24 + 56 * rank if returns else 56 * (rank - (len(siblings) - 1) / 2)
     off_centre = np.tile(abs(np.array(_LABEL_SAMPLES) - _SAMPLES // 2), 3) * 0.4
-    return curves, places, abs(_BENDS - wanted)[:, None] / 16 + off_centre + np.repeat([0, 1.5, 3], len(_LABEL_SAMPLES))
+    return curves, places, abs(_BENDS - wanted)[:, None] / 16 + off_centre + np.repeat([0, 1, 3], len(_LABEL_SAMPLES))
 
 
 def _loops(bubble: Box, link: Link) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -128,7 +128,9 @@ def _clearest(
         costs = costs + 4 * _inside(ends - places[..., None], link.label).sum(-1)
         if others:
             points = np.concatenate([other.points for other in others])
-            costs = costs + 5 * _inside(points - places[..., None], link.label + 5 + 5j).sum(-1)
+            offsets = points - places[..., None]
+            for margin, weight in ((5 + 5j, 5), (28 + 28j, 0.4)):  # Even near another arc, it could be taken for its.
+                costs = costs + weight * _inside(offsets, link.label + margin).sum(-1)
     curve, place = np.unravel_index(np.argmin(costs), costs.shape)
     return Route(curves[curve], Box(complex(places[curve, place]), link.label))
 

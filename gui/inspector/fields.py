@@ -1,11 +1,12 @@
 """The widgets that take text, and the rule for when it enters the diagram."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from typing import cast
 
-from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QFontMetricsF, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPen
+from PySide6.QtCore import QEvent, QObject, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import QColor, QFontMetricsF, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QApplication, QLineEdit, QPlainTextEdit, QSizePolicy, QWidget
 
 from gui.inspector.entries import Entry, Verdict
@@ -155,20 +156,26 @@ class TextBox(QPlainTextEdit):
         self.entry = entry
         self.setAccessibleName(entry.label)
         self.setTabChangesFocus(True)
-        self.document().documentLayout().documentSizeChanged.connect(self._fit)
-        self._fit()
         self.typing = Typing(self, entry, self.toPlainText, self._show)
         self.textChanged.connect(self.typing.typed)
+        self.textChanged.connect(self._fit)
 
     def refresh(self) -> None:
         self.setPlaceholderText(self.entry.placeholder())
         self.typing.refresh()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit()
+
     def _fit(self) -> None:
-        lines = min(max(self.document().size().height(), _BOX_LINES[0]), _BOX_LINES[1])
-        self.setFixedHeight(round(lines * QFontMetricsF(self.font()).lineSpacing()) + 14)
+        metrics, room = QFontMetricsF(self.font()), QRectF(0, 0, self.width() - 12, 1e6)
+        needed = metrics.boundingRect(room, Qt.TextFlag.TextWordWrap, self.toPlainText()[:2000]).height()
+        least, most = (lines * math.ceil(metrics.height()) for lines in _BOX_LINES)
+        self.setFixedHeight(round(min(max(needed, least), most)) + 14)
 
     def _show(self, text: str) -> None:
         self.blockSignals(True)
         self.setPlainText(text)
         self.blockSignals(False)
+        self._fit()

@@ -179,8 +179,9 @@ class _Cards(Form):
             SliderCard(sliders / index, self._playback, partial(self._remove, index))
             for index in range(min(len(as_list(sliders.value)), _MAX_CARDS))
         ]
+        self.add(Label("Sliders", "heading"))
         if not cards:
-            advice = "Move any number and watch the answer follow. Add one here, or with the button beside its field."
+            advice = "Slide any number and watch the answer follow. Pick one here, or use the button beside its field."
             self.add(Label(advice, "faint"))
         cards += [QWidget() for _ in range(-len(cards) % self.columns)]
         for first in range(0, len(cards), self.columns):

@@ -38,13 +38,14 @@ _COLUMNS = {
         "The standard deviation of that time over its mean. Given for a fixed time, it makes it gamma.",
     ),
     "transfer": ("Transfer\n({time})", _DECLARED["transfer"].help),
-    "limit": ("WIP limit\n(parts)", "The capacity of the capacitor that feeds the station."),
-    "buffer": ("Buffer after\n(parts)", "The capacity of the buffer that the station feeds."),
+    "limit": ("WIP\nlimit", "The capacity of the capacitor that feeds the station."),
+    "buffer": ("Buffer\nafter", "The capacity of the buffer that the station feeds."),
     "mtbf": ("MTBF\n({time})", "The mean time between failures. Left empty, with MTTR, the station never fails."),
     "mttr": ("MTTR\n({time})", "The mean time to repair."),
     "top": ("Top rate\n(parts/{time})", "What the station could make if never starved or blocked, less its failures."),
 }
-_NAME_WIDTH, _LEAST_WIDTH = 130, 70
+_WIDTHS = 64, 180
+_ROWS_TO_MEASURE = 30
 _ADVICE = "Type into any cell, or copy and paste cells to and from a spreadsheet."
 _EMPTY = "There are no stations yet. Drop a transistor on the canvas, and it is listed here."
 
@@ -233,9 +234,12 @@ class StationsPanel(QWidget):
         self.grid, self.remark = Grid(self._stations), Remark()
         self.remark.setContentsMargins(8, 3, 8, 3)
         header = self.grid.horizontalHeader()
-        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Interactive)
-        header.resizeSection(0, _NAME_WIDTH)
-        header.setMinimumSectionSize(_LEAST_WIDTH)
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
+        header.setResizeContentsPrecision(_ROWS_TO_MEASURE)
+        header.setMinimumSectionSize(_WIDTHS[0])
+        header.setMaximumSectionSize(_WIDTHS[1])
+        self.grid.setStyleSheet("QTableCornerButton::section { background: palette(base); border: none; }")
+        self.grid.setHorizontalScrollMode(Grid.ScrollMode.ScrollPerPixel)
         self.grid.judged.connect(self._say)
         self.grid.clicked.connect(self._reveal)
         column = QVBoxLayout(self)
@@ -247,9 +251,12 @@ class StationsPanel(QWidget):
 
     def _follow(self) -> None:
         if self.isVisible():
+            listed = self._stations.paths
             self._stations.survey()
             self.grid.refresh()
-            self.grid.verticalHeader().setVisible(any(len(path) > 1 for path in self._stations.paths))
+            if self._stations.paths != listed:
+                self.grid.verticalHeader().setVisible(any(len(path) > 1 for path in self._stations.paths))
+                self.grid.resizeColumnsToContents()
 
     def _say(self, verdict: Verdict) -> None:
         self.remark.say(verdict if verdict.message else Verdict(_ADVICE if self._stations.paths else _EMPTY))
