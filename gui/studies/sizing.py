@@ -124,8 +124,8 @@ class SizingPanel(StudyPanel):
 
     def _has_methods(self) -> bool:
         netlist = self.document.compilation.netlist
-        on_flow = netlist is not None and netlist.settings.engine == "flow"
-        return on_flow and self.goal.value() == "least" and len(self.buffers.value()) == 1
+        simulated = netlist is not None and netlist.settings.engine == "flow" and not netlist.settings.steady
+        return simulated and self.goal.value() == "least"
 
     def _goal(self) -> Goal:
         if self.goal.value() == "profit":

@@ -7,16 +7,16 @@ random numbers. No choice depends on the clock, so the answer is the same on any
 
 import math
 from dataclasses import replace
-from functools import cached_property
 
-from palette.values import uses_time
+from palette.values import Table, uses_time
 from solver.diagram.problems import InputError
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Holds, Netlist, Terminal
+from solver.run.driver import solve
 from solver.run.result import Result
 from solver.study.blame import blame_by_rates, blame_by_shares
-from solver.study.loads import Loads, downstream_order, flows_freely, mean_loads, utilisation
+from solver.study.loads import downstream_order, flows_freely, mean_loads, utilisation
 from solver.study.outcome import LINE, Outcome
 from solver.study.pool import Pool
 from solver.study.pressure import growing_queues, is_pressed
@@ -31,7 +31,7 @@ _GAIN = 0.005  # Where supply or demand has most of the blame, a faster machine 
 _MOST_REPLICATIONS = 25
 _MOST_STATES = 20_000  # A larger chain is not solved again: its shares are exact, and they decide.
 _LONG_RUN = 2e6  # Operations. The trials of a longer run are shortened, to cost about as much as it did.
-_SHORT_RUN = 1e5  # Those of a shorter random run are lengthened toward this, which takes milliseconds.
+_SHORT_RUN = 1e5  # A random run of fewer is made again, up to this long.
 _MOST_STRETCH = 50
 
 _Verdict = tuple[str | None, str]
@@ -41,7 +41,14 @@ def with_bottleneck(result: Result, pool: Pool, progress: Progress) -> Result:
     """Return the result of a whole run with its ``bottleneck`` and ``evidence``."""
     if not result.netlist.stations or result.time <= result.netlist.settings.warmup:
         return result
-    name, evidence = _Inquiry(result).verdict(pool, progress)
+    if not _operations(result):
+        return replace(result, evidence="No machine finished a part, so none can be named.")
+    if _is_deadlocked(result):
+        return replace(result, evidence="The line runs into a deadlock, which no faster machine would cure.")
+    longer = _longer_run(result, progress.part(0.0, 0.2))
+    name, evidence = _Inquiry(longer or result).verdict(pool, progress.part(0.2, 1.0))
+    if longer:
+        evidence += " A longer run was used to tell."
     return replace(result, bottleneck=name, evidence=evidence)
 
 
@@ -58,21 +65,66 @@ def faster(netlist: Netlist, index: int) -> Netlist:
     return replace(netlist, stations=(*netlist.stations[:index], station, *netlist.stations[index + 1 :]))
 
 
+def _operations(result: Result) -> float:
+    return float(sum(result.blocks[station.name]["total"] for station in result.netlist.stations))
+
+
+def _is_deadlocked(result: Result) -> bool:
+    return result.system.get("p_deadlock", 1.0) > 0.5 and any(note.startswith("A deadlock") for note in result.notes)
+
+
+def _can_be_stretched(netlist: Netlist) -> bool:
+    """Say whether a simulation of another length would show the same line at work."""
+    if netlist.settings.engine == "markov" or netlist.settings.steady or netlist.atomics:
+        return False
+    signals = [
+        *(each.control for each in netlist.stations),
+        *(each.rate for each in (*netlist.sources, *netlist.demands)),
+    ]
+    cyclic = (
+        isinstance(each, Table) and each.repeat <= netlist.settings.until / 10 for each in signals if uses_time(each)
+    )
+    return all(cyclic) and not any(store.initial and store.holds is not Holds.CARDS for store in netlist.stores)
+
+
+def _stretched(netlist: Netlist, factor: float) -> Netlist:
+    settings = netlist.settings
+    return with_settings(netlist, method="iterate", until=settings.until * factor, warmup=settings.warmup * factor)
+
+
+def _longer_run(result: Result, progress: Progress) -> Result | None:
+    """The shares of a short random run are mostly luck, and a longer one takes only milliseconds."""
+    netlist, operations = result.netlist, _operations(result)
+    if netlist.settings.engine == "ode" or flows_freely(netlist) or not is_random(netlist):
+        return None
+    if 2 * operations * result.replications > _SHORT_RUN or not _can_be_stretched(netlist):
+        return None
+    offered = sum(
+        result.blocks[each.name]["total"] + result.blocks[each.name]["lost"]
+        for each in (*netlist.sources, *netlist.demands)
+    )
+    factor = min(_SHORT_RUN / max(operations, offered / 5), _MOST_STRETCH)
+    try:
+        longer = (
+            solve(with_settings(_stretched(netlist, factor), replications=1), 0, 0, progress) if factor > 1 else None
+        )
+    except InputError:
+        return None
+    return None if longer is None or _is_deadlocked(longer) else longer
+
+
 class _Inquiry:
     def __init__(self, result: Result) -> None:
         self.result = result
         self.netlist = result.netlist
         self.stations = result.netlist.stations
         self.figures = [result.blocks[mover.name] for mover in result.netlist.movers]
-        self.loads: Loads = mean_loads(result)
+        self.loads = mean_loads(result)
+        operations = _operations(result)
+        dear = operations > _LONG_RUN and _can_be_stretched(self.netlist)
+        self._stretch = max(_LONG_RUN / operations, 1 / (_MOST_SUSPECTS + 1)) if dear else 1.0  # Of the trials.
 
     def verdict(self, pool: Pool, progress: Progress) -> _Verdict:
-        if not any(figures["total"] > 0 for figures in self.figures[: len(self.stations)]):
-            return None, "No machine finished a part, so none can be named."
-        if self.result.system.get("p_deadlock", 1.0) > 0.5 and any(
-            note.startswith("A deadlock") for note in self.result.notes
-        ):
-            return None, "The line runs into a deadlock, which no faster machine would cure."
         if flows_freely(self.netlist):
             blame = blame_by_rates(self.netlist, self.loads)
             chief = self._ranked(blame)[0]
@@ -112,10 +164,7 @@ class _Inquiry:
         """Return each suspect's relative gain from more speed, or None if that is too dear or cannot be found."""
         if self.result.system.get("states", 0) > _MOST_STATES:
             return None
-        netlist, settings = self.netlist, self.netlist.settings
-        netlist = with_settings(
-            netlist, method="iterate", until=settings.until * self._stretch, warmup=settings.warmup * self._stretch
-        )
+        netlist = _stretched(self.netlist, self._stretch)
         count = min(math.ceil(runs_needed(netlist) / _MOST_SUSPECTS), _MOST_REPLICATIONS)
         known = self._stretch == 1 and runs_needed(netlist) == 1 and self.result.system.get("throughput")
         trials = [*([] if known else [netlist]), *(faster(netlist, index) for index in suspects)]
@@ -125,24 +174,6 @@ class _Inquiry:
             return None
         base = known or outputs.pop(0)
         return {index: output / base - 1 for index, output in zip(suspects, outputs, strict=True)} if base else None
-
-    @cached_property
-    def _stretch(self) -> float:
-        """The length of a trial over that of the run: less if the run was dear, more if it was too short to trust."""
-        netlist, engine = self.netlist, self.netlist.settings.engine
-        signals = [
-            *(each.control for each in self.stations),
-            *(each.rate for each in (*netlist.sources, *netlist.demands)),
-        ]
-        stocked = any(store.initial and store.holds is not Holds.CARDS for store in netlist.stores)
-        if engine == "markov" or netlist.settings.steady or netlist.atomics or stocked or any(map(uses_time, signals)):
-            return 1.0
-        operations = sum(figures["total"] for figures in self.figures[: len(self.stations)])
-        if operations > _LONG_RUN:
-            return max(_LONG_RUN / operations, 1 / (_MOST_SUSPECTS + 1))
-        if engine == "ode" or not is_random(netlist):
-            return 1.0
-        return min(max(_SHORT_RUN / (operations * runs_needed(netlist)), 1.0), _MOST_STRETCH)
 
     def _output(self, outcome: Outcome) -> float:
         if self.result.system.get("throughput"):

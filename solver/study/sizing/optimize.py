@@ -118,18 +118,17 @@ def _by_search(trials: Trials, goal: Goal) -> Trial:
 
 
 def _by_program(trials: Trials, goal: Goal, progress: Progress) -> Trial:
-    from solver.flow.program import least_capacity
+    from solver.flow.program import least_capacities
 
     settings = trials.netlist.settings
-    if not isinstance(goal, LeastCapacity) or len(trials.names) != 1:
-        raise InputError("milp finds the least capacity of one buffer for a throughput. For the rest, use search.")
-    if settings.engine != "flow" or settings.steady or len(trials.replications) > 1:
-        raise InputError("milp works on one sample path: use the flow engine, one replication, and no exact long run.")
+    if not isinstance(goal, LeastCapacity):
+        raise InputError("milp finds the least capacity for a throughput. For the other goals, use search.")
+    if settings.engine != "flow" or settings.steady:
+        raise InputError("milp works on sample paths: use the flow engine, with no exact long run.")
     if (ceiling := trials.unlimited()) and surplus_over(goal.throughput)(ceiling) < 0:
         raise unreachable(trials, goal.throughput)
-    return trials.at(
-        (max(least_capacity(trials.netlist, trials.names[0], goal.throughput, progress), trials.least[0]),)
-    )
+    found = least_capacities(trials.netlist, trials.names, goal.throughput, progress)
+    return trials.at(tuple(max(found[name], least) for name, least in zip(trials.names, trials.least, strict=True)))
 
 
 def _confirm(trials: Trials, goal: Goal, best: Trial) -> tuple[dict[str, Estimate], tuple[str, ...]]:
