@@ -4,6 +4,7 @@ import numpy as np
 
 from solver.devs import records as r
 from solver.devs.moments import SAME
+from solver.devs.network import MAX_MACHINES
 from solver.devs.tables import Tables, whole
 from solver.netlist.primitives import Holds
 
@@ -17,15 +18,19 @@ def carry_over(old: Tables, new: Tables) -> None:
         (board.drawn, new.board.drawn, r.DRAWN_VALUES),
     ):
         table[list(fields)] = values[list(fields)]
+    line.movers["jump"] = 0.0
     _retime_stations(old, new)
     _recount_cards(old, new)
     nodes = line.nodes
-    if len(new.line.nodes) > len(nodes):
-        nodes = np.concatenate([nodes, np.zeros(len(new.line.nodes) - len(nodes), r.NODE)])
+    stations = line.movers[: len(new.network.netlist.stations)]
+    machines = int(np.maximum(stations["k"], stations["busy"] + stations["blocked"]).sum())
+    if (missing := len(new.line.nodes) + max(0, machines - MAX_MACHINES) - len(nodes)) > 0:
+        nodes = np.concatenate([nodes, np.zeros(missing, r.NODE)])
     now = line.clock["now"].real
     line.clock["next_input"] = new.board.inputs["time"].searchsorted(now + SAME * now, side="right")
     new.line = line._replace(links=new.line.links, tape=new.line.tape, nodes=nodes)
-    new.board = new.board._replace(agenda=board.agenda, drawn=board.drawn, variables=board.variables)
+    sent = board.sent if len(board.sent) == len(new.board.sent) else new.board.sent  # A port may have been added.
+    new.board = new.board._replace(agenda=board.agenda, drawn=board.drawn, sent=sent, variables=board.variables)
 
 
 def _retime_stations(old: Tables, new: Tables) -> None:

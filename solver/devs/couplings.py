@@ -126,6 +126,9 @@ def _of_routes(network: Network) -> Iterator[Coupling]:
             atomic = network.netlist.atomics[route.target]
             carries = "parts" if route.delivery is Delivery.PART else "values"
             yield Coupling(*source, atomic.name, atomic.graph.inputs[route.input], carries)
+    for tap in (network.movers[number] for number in network.ends):
+        for index, _ in tap.cards_on_start:
+            yield Coupling(tap.name, "card", network.netlist.stores[index].name, "in", "1 card as a part is taken")
 
 
 def _controller(name: str) -> str:

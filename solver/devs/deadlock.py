@@ -5,12 +5,14 @@ happen, such as a mover taking a part or a store getting room, needs all or any 
 reached from the things under way never will happen, and a circle among those is a deadlock.
 """
 
+import math
 from collections import defaultdict
 from typing import NamedTuple
 
 from solver.devs import records as r
 from solver.devs.network import Network
 from solver.devs.records import Line
+from solver.netlist.primitives import Terminal
 
 _Happening = tuple[str, int]
 _ALWAYS: _Happening = ("always", 0)
@@ -41,7 +43,7 @@ def _needs(network: Network, line: Line) -> dict[_Happening, list[list[_Happenin
     """For each happening, list its conditions. Each condition lists the happenings of which any one meets it."""
     kinds, waiting, offered = (line.stores[field].tolist() for field in ("kind", "waiting", "offered"))
     full = (line.stores["level"] >= line.stores["capacity"]).tolist()
-    held_for = _held_for(line)
+    held_for, most_outside = _held_for(line), _most_outside(network, full)
     needs: dict[_Happening, list[list[_Happening]]] = {_ALWAYS: []}
     for store in range(len(kinds)):
         needs["room", store], needs["parts", store] = [[] if full[store] else [_ALWAYS]], [[]]
@@ -56,8 +58,9 @@ def _needs(network: Network, line: Line) -> dict[_Happening, list[list[_Happenin
             needs[makes] = [[frees]] if kind == r.SOURCE and unlimited and held_for[number] else []
         for store, quantity in mover.inputs:
             counted = kinds[store] == r.CAPACITOR
-            if waiting[store] + (0 if counted else offered[store]) < quantity:
-                needs[takes].append([("parts", store)])
+            missing = quantity - waiting[store] - (0 if counted else offered[store])
+            if missing > 0:
+                needs[takes].append([("room" if missing > most_outside[store] else "parts", store)])
             needs["room", store][0] += [makes, frees] if counted and kind == r.OPERATION else [takes]
         for store, _ in mover.outputs:
             if kinds[store] == r.CAPACITOR:
@@ -68,6 +71,16 @@ def _needs(network: Network, line: Line) -> dict[_Happening, list[list[_Happenin
         for store, _ in mover.cards_on_finish:
             needs["parts", store][0] += [makes, frees] if kind == r.OPERATION else [takes]
     return needs
+
+
+def _most_outside(network: Network, full: list[bool]) -> list[float]:
+    """For each store, bound the parts that could come before it has room. Where arrivals are lost, few can."""
+    most = [0.0 if is_full else math.inf for is_full in full]
+    for mover in network.movers:
+        loses = isinstance(mover, Terminal) and not mover.waits and mover.rate != math.inf
+        for store, _ in mover.outputs:
+            most[store] += 1 if loses else math.inf
+    return most
 
 
 def _held_for(line: Line) -> defaultdict[int, set[int]]:

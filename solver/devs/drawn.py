@@ -58,6 +58,7 @@ def output(line: Line, board: Board, model: Row) -> None:
             action = board.actions[index]
             sent = value(line.tape, np.int64(action.formula), clock.now.real, slots)
             port = np.int64(action.target)
+            board.sent[port] += 1.0
             log(clock, port, sent)
             post(clock, line.nodes, board, port, sent, 1.0)
             for row in range(board.fanout[port], board.fanout[port + 1]):

@@ -164,12 +164,15 @@ class DevsEngine(Engine):
 
     def _extras(self) -> dict[tuple[str, str], float]:
         network, board = self._tables.network, self._tables.board
-        variables = board.variables.tolist()
+        variables, sent = board.variables.tolist(), board.sent.tolist()
+        places = board.drawn[["slots", "state"]].tolist()
         extras = {}
-        for atomic, (first, state) in zip(self.netlist.atomics, board.drawn[["slots", "state"]].tolist(), strict=True):
+        for atomic, (first, state), port in zip(self.netlist.atomics, places, network.first_drawn_port, strict=True):
             for slot, (name, _) in enumerate(atomic.graph.variables, first):
                 extras[atomic.name, name] = variables[slot]
             extras.setdefault((atomic.name, "state"), float(state))
+            for number, name in enumerate(atomic.graph.outputs, port):
+                extras[atomic.name, f"sent on {name}"] = sent[number]
         for feed in network.ends:
             for index, _ in network.movers[feed].outputs:
                 if (store := network.netlist.stores[index]).capacity < math.inf:

@@ -67,6 +67,7 @@ class Network:
         self.movers: list[Mover] = list(netlist.movers)
         self.ends: dict[int, End | None] = {}
         self._outputs: list[tuple[End, Delivery, int, int]] = []
+        self._cards: defaultdict[int, list[Link]] = defaultdict(list)  # Returned as a tap takes from a store.
         self._couple()
         self.first_store_port = MOVER_PORTS * len(self.movers)
         sizes = (len(atomic.graph.outputs) + len(atomic.graph.inputs) + 1 for atomic in netlist.atomics)
@@ -94,7 +95,9 @@ class Network:
     def _couple(self) -> None:
         receivers, askers = defaultdict(list), defaultdict(list)
         for source, target in self.netlist.couplings:
-            if source.among == "stores" and source.port == "out":
+            if source.among == target.among == "stores":
+                self._cards[source.number].append(Link(target.number, 1.0))
+            elif source.among == "stores" and source.port == "out":
                 receivers[source.number].append(target)
             elif target.among == "atomics":
                 self._outputs.append((source, Delivery.INPUT, target.number, self._input(target)))
@@ -123,10 +126,10 @@ class Network:
     def _add_terminal(self, store: int, end: End | None, feed: bool = False, rate: float = 0.0) -> int:
         owner = self.netlist.stores[store]
         link = (Link(store, 1.0),)
-        inputs, outputs = ((), link) if feed else (link, ())
+        ties = ((), link, ()) if feed else (link, (), tuple(self._cards[store]))
         gap = Duration("constant", 1.0)
         self.ends[len(self.movers)] = end
-        self.movers.append(Terminal(owner.name, owner.path, owner.stream, inputs, outputs, (), (), rate, gap, True))
+        self.movers.append(Terminal(owner.name, owner.path, owner.stream, *ties, (), rate, gap, True))
         return len(self.movers) - 1
 
     def _routes(self) -> list[Route]:

@@ -44,7 +44,7 @@ def release(line: Line, mover: Row) -> None:
     clock = line.clock
     mover.blocked -= 1.0
     mover.moved_at = clock.now.real
-    for index in range(mover.inputs, mover.outputs):
+    for index in range(mover.inputs, mover.outputs if mover.counted else mover.inputs):
         link = line.links[index]
         store = line.stores[link.store]
         if store.kind == CAPACITOR:

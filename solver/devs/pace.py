@@ -109,13 +109,12 @@ def renew_speed(clock: Row, mover: Row, tape: Floats, streams: Streams, levels: 
             mover.timer = later(mover.timer, left) if left < math.inf else NEVER
             mover.wear, mover.switch_at, mover.coming_mode, mover.new_mode = wear, mover.timer, mover.timer_mode, False
     time = mover.reviewed = max(clock.now.real, mover.reviewed)
-    mover.review, horizon = math.inf, end_of_instant(clock.until)
+    if mover.timed and (mover.jumps_move or mover.jump <= time):
+        mover.jump = next_jump(tape, np.int64(mover.signal), time, end_of_instant(clock.until), levels)
+    mover.review = mover.jump if mover.timed else math.inf
     if mover.smooth:
         mover.stride = next_stride(mover, clock.until)
-        mover.review = horizon = time + mover.stride
-    if mover.timed:
-        mover.review = min(mover.review, next_jump(tape, np.int64(mover.signal), time, horizon, levels))
-    if mover.smooth:
+        mover.review = min(mover.review, time + mover.stride)
         control = fit_stretch(mover, tape, levels, clock.until)
     else:
         control = signal(tape, np.int64(mover.signal), time, levels)

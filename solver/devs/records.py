@@ -45,8 +45,10 @@ MOVER_VALUES: dict[str, Any] = {
     "contested": _FLAG,  # It shares a store with another taker, so who has been idle longest matters.
     "smooth": _FLAG,  # Its signal varies between jumps.
     "assembles": _FLAG,
+    "counted": _FLAG,  # A capacitor counts the parts on its machines.
     "coupled": _FLAG,  # A feed or a tap.
     "timed": _FLAG,  # Its signal depends on the time.
+    "jumps_move": _FLAG,  # When it jumps depends on a level.
     "inputs": _INDEX,  # Its links run from each of these five to the next.
     "outputs": _INDEX,
     "early_cards": _INDEX,
@@ -97,6 +99,7 @@ MOVER = _record(
     gate=_NUMBER,
     unsent=_NUMBER,  # Parts that a tap has taken in this round.
     reviewed=_NUMBER,
+    jump=_NUMBER,  # When its signal next jumps.
     scale=_NUMBER,  # The mode's speed times the gate.
     stride=_NUMBER,  # These three are for a smooth signal: see ``stretches``.
     peak=_NUMBER,
@@ -241,4 +244,5 @@ class Board(NamedTuple):
     routes: Table
     fanout: Table
     inputs: Table
+    sent: Floats  # The number of messages so far on each port of a drawn model.
     variables: Floats

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from palette.distributions import Duration
-from palette.values import is_stepwise, levels_used, uses_time
+from palette.formula import COMPARISONS, Call, walk
+from palette.values import Signal, is_stepwise, levels_used, uses_time
 from solver.devs import records as r
 from solver.devs.moments import NEVER
 from solver.devs.network import LEVEL, MAX_MACHINES, MOVER_PORTS, Network
@@ -83,6 +84,7 @@ class Tables:
             routes,
             routes["port"].searchsorted(np.arange(network.port_count + 1)).astype(np.int64),
             np.array([(time, network.input_port(end), value) for time, end, value in netlist.events], r.INPUT),
+            np.zeros(network.port_count),
             np.array(self._variables, dtype=np.float64),
         )
 
@@ -116,6 +118,8 @@ class Tables:
             "assembles": self.network.has_controller(number),
             "smooth": not is_stepwise(signal),
             "timed": uses_time(signal),
+            "jumps_move": _jumps_move(signal),
+            "counted": any(self.network.netlist.stores[store].holds is Holds.WIP for store, _ in mover.inputs),
             "duration": self.tape.duration(duration),
             "signal": self.tape.signal(signal, mover),
             "ticket": next(self._nodes),
@@ -221,6 +225,13 @@ class Tables:
         for side in ("next", "back"):
             nodes[side][stock], nodes[side][stocked["parts"]] = stocked["parts"], stock
         return nodes
+
+
+def _jumps_move(signal: Signal) -> bool:
+    """Say whether some test in a formula reads both the time and a level."""
+    calls = [node for node in walk(signal) if isinstance(node, Call)] if isinstance(signal, Call) else []
+    tests = [call.args[0] if call.op == "if" else call for call in calls if call.op in (*COMPARISONS, "floor", "if")]
+    return any(uses_time(test) and levels_used(test) for test in tests)
 
 
 def _table(record: np.dtype[np.void], rows: _Rows) -> Table:
