@@ -17,7 +17,6 @@ from gui.tasks import wait_for_tasks
 from gui.widgets import choose
 from solver.diagram.model import Diagram
 
-_WARM_UP_DELAY_MS = 400  # The window is drawn first.
 _SWITCH_SECONDS = 0.0005  # A frame takes Python's lock many times, and each time may wait this long for a worker.
 
 
@@ -94,8 +93,8 @@ def launch(file: str | None) -> int:
     window = windows.new()
     if file is not None:
         QTimer.singleShot(0, window, lambda: window.session.open(Path(file)))
-    QTimer.singleShot(0, window, windows.offer_recovery)
-    QTimer.singleShot(_WARM_UP_DELAY_MS, windows.warm_up.start)
+    window.started.connect(windows.warm_up.start)
+    window.started.connect(windows.offer_recovery, Qt.ConnectionType.QueuedConnection)
     gc.freeze()
     try:
         return application.exec()

@@ -3,6 +3,7 @@
 import time
 from dataclasses import replace
 from enum import Enum, auto
+from functools import partial
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
@@ -13,6 +14,7 @@ from gui.running.change_label import change_label
 from gui.running.live_run import FRAME_SECONDS, Frame, LiveRun, Refused
 from gui.tasks import Task
 from solver.netlist.primitives import Netlist
+from solver.run.driver import SAMPLES
 from solver.run.result import Result
 from solver.run.warm import Warmer
 
@@ -22,7 +24,8 @@ USUAL_SPEED = "1×"
 
 _PATIENCE_SECONDS = 0.15  # A redraw this young may finish, or a slider in motion would never see one.
 _QUICK_SECONDS = 0.5  # A run this quick is solved again after any change of a value.
-_SETTLE_MS = 200  # The bottleneck waits until the slider rests.
+_SKETCH_SAMPLES = SAMPLES // 3  # Enough while a slider moves: reading the meters is most of a quick run's cost.
+_SETTLE_MS = 200  # The other samples and the bottleneck wait until the slider rests.
 
 
 class State(Enum):
@@ -52,7 +55,7 @@ class RunController(QObject):
         self._diagram = document.diagram  # What the run on show was last given.
         self._netlist: Netlist | None = None
         self._began = 0.0
-        self._quick = False
+        self._quick = self._sketched = False
         self._redraw_wanted = False
         self._task, self._completion = Task(self), Task(self)
         self._frames = QTimer(self, interval=round(FRAME_SECONDS * 1000), timerType=Qt.TimerType.PreciseTimer)
@@ -123,8 +126,10 @@ class RunController(QObject):
             return
         self._abandon()
         self._diagram, self._netlist = self._document.diagram, netlist
+        self._sketched = state is State.REDRAWING and self._quick
         self._began, self._quick = time.monotonic(), False
-        self._live = LiveRun(netlist, self._warmer, duration, paused=state is State.PAUSED)
+        samples = _SKETCH_SAMPLES if self._sketched else SAMPLES
+        self._live = LiveRun(netlist, self._warmer, duration, samples, paused=state is State.PAUSED)
         self._enter(state)
         if state is not State.REDRAWING:
             self._playback.show(None, running=state is State.RUNNING)
@@ -181,7 +186,7 @@ class RunController(QObject):
 
     def _complete(self) -> None:
         if first := self._playback.result:
-            self._completion.start(lambda progress: completed(first, progress))
+            self._completion.start(partial(completed, first, self._sketched))
 
     def _show_answer(self, result: Result) -> None:
         self._playback.show(result.trace, result, result.detail)

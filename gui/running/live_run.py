@@ -9,7 +9,7 @@ from palette.settings import ENGINES
 from solver.engine.interface import Refusal
 from solver.engine.progress import Cancelled, Progress
 from solver.netlist.primitives import Netlist
-from solver.run.driver import SAMPLES, Run
+from solver.run.driver import Run
 from solver.run.engines import engine_class
 from solver.run.result import Result
 from solver.run.trace import Trace
@@ -40,8 +40,8 @@ class LiveRun:
     ``duration`` is the seconds that the whole run should take on the clock, or None for top speed.
     """
 
-    def __init__(self, netlist: Netlist, warmer: Warmer, duration: float | None, paused: bool = False) -> None:
-        self.duration = duration
+    def __init__(self, netlist: Netlist, warmer: Warmer, duration: float | None, samples: int, paused: bool) -> None:
+        self.duration, self.samples = duration, samples
         self.frame: Frame | None = None
         self.busy_seconds = 0.0
         self._netlist, self._warmer, self._paused = netlist, warmer, paused
@@ -72,7 +72,7 @@ class LiveRun:
         run = None
         try:
             self._warmer.load(self._netlist.settings.engine, self._progress)
-            run = Run(self._netlist, samples=SAMPLES, progress=self._progress)
+            run = Run(self._netlist, samples=self.samples, progress=self._progress)
             self._follow(run, progress)
             return run.result()
         except Refusal as error:

@@ -114,18 +114,19 @@ class Plot(pg.PlotWidget):
 
     def set_marks(self, marks: Sequence[tuple[float, str]]) -> None:
         """Replace the labelled vertical lines, each given as (x, text)."""
-        self.marks = tuple(marks)
-        self.viewport().update()
+        if tuple(marks) != self.marks:
+            self.marks = tuple(marks)
+            self.scene().update()
 
     def set_message(self, text: str) -> None:
         """Say in the middle of the plot why it is empty. An empty text takes the message away."""
         self._message = text
-        self.viewport().update()
+        self.scene().update()
 
     def set_cursor(self, x: float | None) -> None:
         if x != self.cursor_x:
             self.cursor_x = x
-            self.viewport().update()
+            self.scene().update()
 
     def readout(self, x: float) -> list[Entry]:
         """Return what the cursor shows at ``x``."""

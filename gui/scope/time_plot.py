@@ -45,6 +45,7 @@ class TimePlot(Plot):
             self.plotItem.vb.setLimits(xMin=0, xMax=until)
         self.until, self.warmup = until, warmup
         self.plotItem.vb.setXRange(*zoom or (0, until), padding=0)
+        self.plotItem.vb.prepareForPaint()  # Left until the paint itself, a new range would ask for a second one.
         self.mode_strips.update()
 
     def fit(self) -> None:

@@ -13,7 +13,6 @@ from gui.style import icon
 from gui.widgets import tooltip
 
 _COUNT_MS = 200
-_SCOPE_DELAY_MS = 250
 
 
 @dataclass(frozen=True)
@@ -71,8 +70,6 @@ class PanelTabs(QTabWidget):
         self.tabBar().setDrawBase(False)
         self._count = QTimer(self, singleShot=True, interval=_COUNT_MS)
         self._count.timeout.connect(self._count_problems)
-        # The scope must hear of clicks and pins behind any tab. Its plotting library loads once the window is drawn.
-        QTimer.singleShot(_SCOPE_DELAY_MS, self, self._build_scope)
         self.currentChanged.connect(self._build_current)
         document.changed.connect(self._follow_diagram)
         document.replaced.connect(self._start_afresh)
@@ -92,6 +89,10 @@ class PanelTabs(QTabWidget):
             panel.show()
             self.built.emit(panel)
         return self._panels[title]
+
+    def build_scope(self) -> None:
+        """The scope must hear of clicks and pins behind any tab, so it is built whether it shows or not."""
+        self.panel("Scope")
 
     def show_panel(self, title: str) -> QWidget:
         self.setTabVisible(_PLACES[title], True)
@@ -118,9 +119,6 @@ class PanelTabs(QTabWidget):
     def _build_current(self) -> None:
         if self.isVisible() and self.current_title != "Scope":
             self.panel(self.current_title)
-
-    def _build_scope(self) -> None:
-        self.panel("Scope")
 
     def _follow_diagram(self) -> None:
         self._count.start()

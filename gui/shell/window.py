@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QEvent, QMimeData, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QPaintEvent
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QWidget
 
 from gui.document import Document, Selection
@@ -22,6 +22,7 @@ from gui.shell.workspace import Workspace
 from gui.tasks import Task
 from solver.diagram.model import Diagram
 
+_SETTLE_MS = 30
 _USUAL_SIZE = QSize(1500, 900)
 
 
@@ -29,11 +30,13 @@ class MainWindow(QMainWindow):
     window_requested = Signal()
     diagram_window_requested = Signal(object)  # A ``Diagram`` that should open beside this one.
     quit_requested = Signal()
+    started = Signal()  # It has been drawn, and is complete.
     closed = Signal(object)  # This window.
 
     def __init__(self, warm_up: WarmUp) -> None:
         super().__init__()
         self._warm_up = warm_up
+        self._painted = False
         self.has_diagram = False
         self.help_window: HelpWindow | None = None
         self.document, self.playback = Document(parent=self), Playback(self)
@@ -104,6 +107,11 @@ class MainWindow(QMainWindow):
         text = "Draw a production line or a queue as a circuit, and solve it with four engines that check each other."
         QMessageBox.about(self, "About Wipscope", f"Wipscope {release}\n\n{text}")
 
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if not self._painted:  # Whatever is slow to load waits until the user has something to look at.
+            self._painted = True
+            QTimer.singleShot(_SETTLE_MS, self, self._finish_starting)
+
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(_dropped_file(event.mimeData()) is not None)
 
@@ -130,6 +138,10 @@ class MainWindow(QMainWindow):
         if self.has_diagram:
             self.workspace.save_layout()
         self.closed.emit(self)
+
+    def _finish_starting(self) -> None:
+        self.workspace.tabs.build_scope()
+        self.started.emit()
 
     def _connect(self) -> None:
         for signal in (self.session.changed, self.runs.state_changed, self._pages.currentChanged):

@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, QTimer
@@ -33,20 +34,19 @@ print(flush=True)
 """
 OURS = """
 import sys
-from gui.application import QApplication, Windows, launch
+from gui.application import Windows, launch
+from gui.shell.panel_tabs import PanelTabs
 
-def usable(windows):
-    window = windows.open[0]
-    while not window.windowHandle().isExposed():
-        QApplication.processEvents()
-    window.repaint()
+def drawn(tabs, build_scope=PanelTabs.build_scope):
     print(flush=True)
-    window.workspace.tabs.panel("Scope")
-    window.repaint()
+    build_scope(tabs)
+
+def complete(windows):
+    windows.open[0].repaint()
     print(flush=True)
     windows.close_all()
 
-Windows.offer_recovery = usable  # The last step of a launch.
+PanelTabs.build_scope, Windows.offer_recovery = drawn, complete  # The last two steps of a launch.
 launch(sys.argv[1] if sys.argv[1:] else None)
 """
 
@@ -65,10 +65,16 @@ def wait(condition: Callable[[], object]) -> None:
         QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
 
 
+def paint() -> None:
+    """A plot needs two turns of the event loop: one to gather what changed, and one to draw it."""
+    for _ in range(2):
+        QApplication.processEvents()
+
+
 def solved(window: MainWindow, example: str) -> None:
     window.session.read(Path(example))
     window.runs.solve()
-    wait(lambda: window.playback.result)
+    wait(lambda: window.runs.state is State.IDLE)
 
 
 def milliseconds(times: list[float]) -> str:
@@ -86,7 +92,7 @@ def redraw(window: MainWindow, example: str) -> None:
         document.edit("Slide", set_value(document.diagram, target, value + (step % 2) * (value // 10 or value / 20)))
         playback.run_requested.emit()
         wait(lambda before=before: playback.trace is not before and playback.result)
-        QApplication.processEvents()
+        paint()
         whole.append(time.perf_counter() - start)
         start = time.perf_counter()
         solve(document.compilation.netlist, samples=SAMPLES)
@@ -96,7 +102,6 @@ def redraw(window: MainWindow, example: str) -> None:
 
 def frames(window: MainWindow) -> None:
     solved(window, "three-stations-cv25")
-    window.runs.stop()
     scope, trace = window.workspace.tabs.panel("Scope"), window.playback.trace
     for name in trace.netlist.order:
         for key in ("level", "waiting", "throughput"):
@@ -105,9 +110,9 @@ def frames(window: MainWindow) -> None:
     times = []
     for count in range(len(trace.readings) - 40, len(trace.readings)):
         start = time.perf_counter()
-        window.playback.show(type(trace)(trace.netlist, trace.readings[:count], trace.jumpy), running=True)
+        window.playback.show(replace(trace, readings=trace.readings[:count]), running=True)
         window.workspace.editor.view.update()
-        QApplication.processEvents()
+        paint()
         times.append(time.perf_counter() - start)
     curves = sum(len(plot.curves) for plot in scope.plots.values())
     print(f"A frame of the canvas and {curves} noisy curves{milliseconds(times)}")

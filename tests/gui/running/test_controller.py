@@ -142,6 +142,8 @@ def test_an_edit_of_another_shape_stops_the_run_and_keeps_its_curves(bench, qtbo
 
 def test_at_rest_the_latest_request_is_drawn_whole(bench):
     b = bench(one_station())
+    b.runs.solve()
+    b.finish()
     for rate in (3, 4, 5, 6):
         b.set("Feed.rate", rate)
         b.playback.run_requested.emit()
@@ -149,7 +151,7 @@ def test_at_rest_the_latest_request_is_drawn_whole(bench):
     b.until(lambda: b.playback.result and b.playback.result.netlist.sources[0].rate == 6)
     trace = b.finish().trace
     assert trace.curve("WIP", "level") == pytest.approx(filling(trace.times, 6), abs=1e-4)
-    assert trace.times[-1] == 10 and not trace.changes
+    assert set(np.linspace(0, 10, 601).round(9)) <= set(trace.times.round(9)) and not trace.changes
 
 
 def test_a_refusal_offers_the_engines_that_can(bench, qtbot):
