@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMenu
 from gui.canvas.commands import Commands
 from gui.canvas.mouse import Mouse
 from gui.canvas.prompts import Prompts
+from gui.canvas.scene import items_of
 from gui.style import icon
 from solver.diagram.model import Block
 
@@ -42,7 +43,7 @@ class Actions(QObject):
             return any(document.sheet.wires[index].bends for index in document.selection.wires)
 
         def probe() -> None:
-            for item in (*sorted(commands.names), *sorted(document.selection.wires)):
+            for item in items_of(document.selection):
                 commands.probe(item)
 
         self.cut = make("Cu&t", commands.cut, blocks(), "content-cut", _Standard.Cut)

@@ -89,7 +89,7 @@ class Backdrop:
 
 
 def selection_frame(figure: Figure) -> Rect:
-    return Rect.around((figure.body, figure.caption)).grown(4)
+    return Rect.around((figure.body, figure.caption)).grown(3.5)
 
 
 def _stacking(figure: Figure) -> tuple[bool, str]:

@@ -1,6 +1,7 @@
 """What can be done to the open sheet. Each command is one undoable edit, or a notice that says why not."""
 
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import replace
 from functools import wraps
 from typing import Concatenate, ParamSpec
@@ -12,6 +13,7 @@ from gui.canvas.view import View
 from gui.document import Selection
 from gui.widgets import error_text
 from palette.block_type import Role
+from palette.errors import BadValue
 from palette.shapes import Point
 from solver.diagram import adding, arranging, edits, grouping
 from solver.diagram.adding import Stencil
@@ -24,6 +26,7 @@ from solver.diagram.geometry import Rect, plus, snapped
 from solver.diagram.layout import laid_out, rearranged
 from solver.diagram.model import Diagram, Sheet
 from solver.diagram.problems import InputError
+from solver.diagram.retiming import in_time_unit
 
 _Arguments = ParamSpec("_Arguments")
 
@@ -121,7 +124,7 @@ class Commands:
         figure = self.scene.drawing.figures[next(iter(self.names))]
         outputs = [port for port in figure.block.ports if not port.is_input and not port.signal]
         port = min(outputs, key=lambda port: port in figure.wired, default=None)
-        return port and End(figure.block.name, port)
+        return End(figure.block.name, port) if port else None
 
     @_refusable
     def connect(self, one: End, other: End, instead_of: int | None = None) -> None:
@@ -209,7 +212,8 @@ class Commands:
 
     @_refusable
     def ungroup(self) -> None:
-        diagram, names = self.scene.diagram, []
+        diagram = self.scene.diagram
+        names: list[str] = []
         for block in self.scene.sheet.blocks:
             if block.name in self.names and block.inside is not None:
                 diagram, freed = grouping.ungroup(diagram, (*self.scene.path, block.name))
@@ -225,6 +229,9 @@ class Commands:
         diagram, shown = self.scene.diagram, self.view.area
         if not diagram.sheet.blocks:
             diagram = replace(diagram, time_unit=copy.time_unit)
+        elif copy.time_unit != diagram.time_unit:
+            with suppress(BadValue):
+                copy = in_time_unit(copy, diagram.time_unit)
         extent = Rect.around(figure_of(block, copy).bounds for block in copy.sheet.blocks)
         at = at or (extent.centre if extent.overlaps(shown) else shown.centre)
         added = pasted(diagram, self.scene.path, copy, snapped(plus(at, extent.centre, -1)))
@@ -232,7 +239,7 @@ class Commands:
         if copy.time_unit != diagram.time_unit:
             self.view.say(
                 f"The pasted times and rates were in {copy.time_unit}, and this diagram counts in {diagram.time_unit}. "
-                "They were not converted: check them."
+                "They could not be converted: check them."
             )
 
     def _clear_of_others(self, added: Added, always: bool = False) -> Added:
@@ -246,7 +253,11 @@ class Commands:
 
     def _finish(self, text: str, added: Added, last: bool = False) -> None:
         """Apply an edit and select what is new; or only the ``last`` of it, so that a line can be typed on."""
+        drawing = self.scene.drawing
+        all_on_show = Rect.around((self.view.area, drawing.bounds)) == self.view.area
         self.apply(text, added.diagram, Selection(frozenset(added.names[-1:] if last else added.names)))
+        if all_on_show:
+            self.view.keep_on_show(drawing.bounds)
         self.view.reveal_selection(legibly=False)
 
 

@@ -49,7 +49,8 @@ class Finder(QFrame):
     """Enter or a click takes a choice. Escape, or a click elsewhere, closes it."""
 
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, objectName="finder")
+        super().__init__(parent)
+        self.setObjectName("finder")
         self.field, self.list = QLineEdit(), QListWidget()
         self._choices: Sequence[Choice] = ()
         self._listed: list[Choice] = []

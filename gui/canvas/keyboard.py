@@ -8,7 +8,7 @@ from PySide6.QtGui import QKeyEvent
 from gui.canvas.commands import Commands
 from gui.canvas.mouse import Mouse
 from gui.canvas.prompts import Prompts
-from gui.canvas.scene import Item
+from gui.canvas.scene import Item, items_of
 from palette.shapes import GRID, Point
 from solver.diagram.geometry import plus
 
@@ -66,8 +66,7 @@ class Keyboard(QObject):
             self._commands.go_up()
 
     def _current(self) -> Item | None:
-        selection = self._commands.document.selection
-        items: list[Item] = [*sorted(selection.blocks), *sorted(selection.wires)]
+        items = items_of(self._commands.document.selection)
         return self._last if self._last in items else next(iter(items), None)
 
     def _step(self, way: int) -> bool:

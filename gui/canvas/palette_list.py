@@ -32,11 +32,11 @@ class PaletteList(QListWidget):
     def __init__(self, editor: CanvasEditor, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._editor = editor
-        self.items: dict[str, QListWidgetItem] = {}
+        self.entries: dict[str, QListWidgetItem] = {}
         for group, stencils in PALETTE.items():
             QListWidgetItem(group, self).setFlags(Qt.ItemFlag.NoItemFlags)
             for stencil in stencils:
-                item = self.items[stencil.key] = QListWidgetItem(block_icon(*stencil.kinds), stencil.label, self)
+                item = self.entries[stencil.key] = QListWidgetItem(block_icon(*stencil.kinds), stencil.label, self)
                 item.setData(_KEY, stencil.key)
                 item.setToolTip(tooltip(f"{stencil.help}\nDrag it to the canvas, or double-click."))
         self.setItemDelegate(_Entry(self))
@@ -65,7 +65,7 @@ class PaletteList(QListWidget):
         self._editor.commands.add_next(STENCILS[item.data(_KEY)])
 
     def _show_ports(self) -> None:
-        for key, item in self.items.items():
+        for key, item in self.entries.items():
             item.setHidden(STENCILS[key].kinds[0].role in PASSAGES and not self._editor.document.sheet_path)
 
 

@@ -20,6 +20,10 @@ Item = str | int
 """A block of the open sheet by name, or a wire by index."""
 
 
+def items_of(selection: Selection) -> list[Item]:
+    return [*sorted(selection.blocks), *sorted(selection.wires)]
+
+
 @dataclass(frozen=True)
 class Marks:
     """A problem or a bottleneck inside a subsystem is marked on the subsystem."""
@@ -34,7 +38,7 @@ class Marks:
 
     @property
     def items(self) -> Iterable[Item]:
-        return (*self.selection.blocks, *self.selection.wires, *self.problems, *filter(None, [self.bottleneck]))
+        return (*items_of(self.selection), *self.problems, *filter(None, [self.bottleneck]))
 
 
 class Scene(QObject):
@@ -75,8 +79,7 @@ class Scene(QObject):
         return Rect.around(route.areas) if (route := self.drawing.routes.get(item)) else None
 
     def selected_area(self) -> Rect | None:
-        selection = self.document.selection
-        areas = list(filter(None, map(self.area_of, (*selection.blocks, *selection.wires))))
+        areas = list(filter(None, map(self.area_of, items_of(self.document.selection))))
         return Rect.around(areas) if areas else None
 
     def check(self) -> None:
@@ -107,7 +110,7 @@ class Scene(QObject):
 
     def _find_bottleneck(self) -> None:
         result, self.bottleneck = self.playback.result, ()
-        if result and result.bottleneck in result.netlist.mover_index:
+        if result and result.bottleneck and result.bottleneck in result.netlist.mover_index:
             path = result.netlist.movers[result.netlist.mover_index[result.bottleneck]].path
             try:
                 self.diagram.block_at(path)

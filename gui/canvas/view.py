@@ -17,6 +17,7 @@ from solver.diagram.geometry import Rect
 from solver.diagram.problems import BlockPath
 
 _FIT_MARGINS = QMarginsF(20, 28, 20, 46)  # Clear of the buttons above and of the bottleneck's sentence below.
+_LEGIBLE_ZOOM = 0.6
 _NOTICE_TIME = 7000
 
 
@@ -85,10 +86,16 @@ class View(QWidget):
         """Bring the selection into view; ``legibly`` zooms in if it is too small to read."""
         if area := self.scene.selected_area():
             camera = self.camera
-            if legibly and camera.zoom < 0.5:
+            if legibly and camera.zoom < _LEGIBLE_ZOOM:
                 camera = Camera().holding(area.centre, self._frame.center())
-            if (camera := camera.showing(area, self._frame)) != self.camera:
-                self.look(camera)
+            if camera != self.camera or Rect.around((self.area, area)) != self.area:
+                self.look(camera.showing(area, self._frame))
+
+    def keep_on_show(self, area: Rect) -> None:
+        """Follow an area that has grown past the edge, for as long as it can be read."""
+        camera = self.camera.showing(area, self._frame)
+        if Rect.around((self.area, area)) != self.area and camera.zoom >= _LEGIBLE_ZOOM:
+            self.look(camera)
 
     def say(self, notice: str = "", at: QPointF | None = None) -> None:
         """Show a sentence for a while: beside a pixel, or at the foot. With none, take the last one away."""

@@ -12,9 +12,9 @@ from palette.shapes import GRID, Point
 from solver.diagram.connecting import End
 from solver.diagram.drawing import Route
 from solver.diagram.figures import Pin
-from solver.diagram.geometry import Path, heading, snap, snapped
+from solver.diagram.geometry import Path, heading, snapped
 from solver.diagram.lettering import Style, Text
-from solver.diagram.routing import through
+from solver.diagram.routing import direct
 
 _SNAP_REACH = 16
 _LEAST_PULL = 25  # A wire let go nearer than this to its port is taken back.
@@ -107,8 +107,7 @@ class Connect(Gesture):
         else:
             at = self._open_end()
             end = Pin(at, (heading(at, start.at)[0] or 1, 0))
-        middle = snap((start.at[0] + end.at[0]) / 2)
-        return through(start, [(middle, start.at[1]), (middle, end.at[1])], end)
+        return direct(start, end)
 
 
 def paint_port_name(artist: Artist, at: Point, name: str) -> None:

@@ -15,12 +15,13 @@ from solver.diagram.geometry import Index, Path, Rect, heading, length, plus, se
 from solver.diagram.labels import wire_summary
 from solver.diagram.lettering import Style, Text, shortened, width_of
 from solver.diagram.model import Diagram, Sheet, Wire
-from solver.diagram.routing import CLEARANCE, route, through
+from solver.diagram.routing import CLEARANCE, direct, route, through
 
 MARK_REACH = 20
 """How far a frame or a badge may stand out from the block that it marks."""
 
 _WIRE_REACH = 11
+_MOST_WORK = 900_000  # For one update. In a huge tangle, the wires still left after this much go direct.
 
 
 class Carries(Enum):
@@ -79,6 +80,7 @@ class Drawing:
         self._figure_index: Index[Figure] = Index()
         self._route_index: Index[Route] = Index()
         self._label_index: Index[Route] = Index()
+        self._work_limit = 0
         self._put_off: set[Route] = set()
 
     @classmethod
@@ -129,6 +131,7 @@ class Drawing:
 
         A ``hasty`` update only routes the wires of blocks that moved. The next careful one makes up for it.
         """
+        self._work_limit = self._work + _MOST_WORK
         reworded = (diagram.time_unit, diagram.parameters) != (self._diagram.time_unit, self._diagram.parameters)
         before, self.sheet, self._diagram = self.sheet, sheet, diagram
         rewired = sheet.wires is not before.wires or not _same_ports(before, sheet)
@@ -153,6 +156,18 @@ class Drawing:
         for way in sorted(touched, key=lambda way: way.index):
             changed += self._decorate(way)
         return changed
+
+    @property
+    def _work(self) -> int:
+        return self._figure_index.work + self._route_index.work
+
+    @property
+    def _is_spent(self) -> bool:
+        return self._work > self._work_limit
+
+    def charge(self, work: int) -> None:
+        """Count work that was done for this update elsewhere."""
+        self._work_limit -= work
 
     def _match_routes(self) -> list[Rect]:
         """Keep the route of each wire that is still there, and return the areas of those that are not."""
@@ -217,15 +232,19 @@ class Drawing:
             path = through(start, way.wire.bends, end)
             if not any(figure.body.grown(-1).overlaps(stretch) for figure in ends for stretch in segments(path)):
                 return path
+        if self._is_spent:
+            return direct(start, end)
         return route(start, end, (ends[0].bounds, ends[1].bounds), _Surroundings(self, way), hasty)
 
     def _decorate(self, way: Route) -> list[Rect]:
         """Place a wire's label and junction dots, and return the areas that this changes."""
-        junctions = tuple(corner for corner in way.path[1:-1] if self._forks(way, corner))
+        junctions = tuple(corner for corner in way.path[1:-1] if not self._is_spent and self._forks(way, corner))
         label = None
         if words := wire_summary(way.wire, self._diagram):
             places = list(_label_places(way, shortened(words, Style.DETAIL, 90)))
-            label = next((text for text in places if self._is_free(text.rect.grown(2), way)), places[0])
+            label = next(
+                (text for text in places if self._is_spent or self._is_free(text.rect.grown(2), way)), places[0]
+            )
         if (label, junctions) == (way.label, way.junctions):
             return []
         before = way.areas
@@ -256,6 +275,9 @@ class _Surroundings:
 
     def solids(self, area: Rect) -> list[Rect]:
         return [solid for figure in self.drawing.figures_in(area) for solid in figure.solids if solid.overlaps(area)]
+
+    def charge(self, work: int) -> None:
+        self.drawing.charge(work)
 
     def strangers(self, area: Rect) -> list[Rect]:
         others = (other for other in self.drawing.routes_in(area) if not self.way.shares_a_pin(other))

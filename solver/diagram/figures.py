@@ -137,9 +137,9 @@ def _readout(symbol: Symbol, name: Text, gated: bool, width: float) -> tuple[Tex
     if symbol.upright:
         text = Text("", plus(name.at, (0, -15)), Style.READOUT, "start")
     elif gated:
-        text = Text("", (2 * GRID - 2, -HALF - 4), Style.READOUT, "start")
+        text = Text("", (2 * GRID - 2, -HALF - 7), Style.READOUT, "start")
     else:
-        text = Text("", (0, min(symbol.body.top, -HALF) - 4), Style.READOUT)
+        text = Text("", (0, min(symbol.body.top, -HALF) - 7), Style.READOUT)
     left = text.start(width)
     return text, Rect(left, text.at[1] - 10, left + width, text.at[1] + 3)
 

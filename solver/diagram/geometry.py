@@ -1,7 +1,7 @@
 """Rectangles, orthogonal paths, and finding things by where they are."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from itertools import pairwise, product
 from typing import Generic, NamedTuple, TypeVar
 
@@ -13,6 +13,7 @@ Key = TypeVar("Key", bound=Hashable)
 
 _CELL = 160
 _MOST_CELLS = 400
+_ANYWHERE = ()  # The cell for what is too large for cells. Every search looks in it.
 
 
 class Rect(NamedTuple):
@@ -99,28 +100,33 @@ def simplified(points: Iterable[Point]) -> Path:
 
 
 class Index(Generic[Key]):
-    """Finds things by place, in a time that does not grow with the size of the drawing."""
+    """Finds things by place, in a time that does not grow with the size of the drawing.
+
+    ``work`` counts what all searches so far have had to look at.
+    """
 
     def __init__(self) -> None:
+        self.work = 0
         self._rects: dict[Key, Sequence[Rect]] = {}
-        self._cells: defaultdict[tuple[int, int] | None, dict[Key, None]] = defaultdict(dict)
+        self._cells: defaultdict[tuple[int, ...], dict[Key, None]] = defaultdict(dict)
 
     def add(self, key: Key, rects: Sequence[Rect]) -> None:
         self._rects[key] = rects
         for rect in rects:
-            for cell in _cells(rect) or [None]:  # What is too large for cells is looked at by every search.
+            for cell in _cells(rect) or [_ANYWHERE]:
                 self._cells[cell][key] = None
 
     def remove(self, key: Key) -> None:
         for rect in self._rects.pop(key, ()):
-            for cell in _cells(rect) or [None]:
+            for cell in _cells(rect) or [_ANYWHERE]:
                 self._cells[cell].pop(key, None)
 
     def within(self, area: Rect) -> list[Key]:
         """List what reaches into an area."""
-        near: Iterable[Key] = self._rects
+        near: Collection[Key] = self._rects
         if cells := _cells(area):
-            near = {key: None for cell in (*cells, None) for key in self._cells.get(cell, ())}
+            near = {key: None for cell in (*cells, _ANYWHERE) for key in self._cells.get(cell, ())}
+        self.work += 4 + len(cells) + len(near)
         left, top, right, bottom = area
         found = []
         for key in near:
@@ -131,7 +137,7 @@ class Index(Generic[Key]):
         return found
 
 
-def _cells(rect: Rect) -> list[tuple[int, int]]:
+def _cells(rect: Rect) -> list[tuple[int, ...]]:
     """List the cells that a rectangle lies in, or none if they are too many."""
     left, top, right, bottom = (
         int(rect[0] // _CELL),

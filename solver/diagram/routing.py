@@ -23,6 +23,7 @@ _SHARING_COST = 8  # Times the length that a wire runs on top of a stranger.
 _SEARCH_MARGINS = (110, 400)
 _MOST_STEPS = 6000
 _MOST_HASTY_SOLIDS = 45
+_SHAPES_WORK, _STEP_WORK = 250, 10
 
 
 class Surroundings(Protocol):
@@ -33,6 +34,9 @@ class Surroundings(Protocol):
 
     def strangers(self, area: Rect) -> list[Rect]:
         """List the stretches in an area of the wires that share no pin with this one."""
+
+    def charge(self, work: int) -> None:
+        """Take note of work done, in units of one rectangle looked at."""
 
 
 def route(start: Pin, end: Pin, ends: tuple[Rect, Rect], around: Surroundings, hasty: bool = False) -> Path:
@@ -45,7 +49,8 @@ def route(start: Pin, end: Pin, ends: tuple[Rect, Rect], around: Surroundings, h
     if faces and (length((start.at, end.at)) <= 2 * GRID or _toll((first, last), around) < math.inf):
         return start.at, end.at
     shapes = sorted(dict.fromkeys(_plain_shapes(start, end, ends)), key=_cost)
-    plain = shapes[0] if shapes else through(start, (), end)
+    around.charge(_SHAPES_WORK)
+    plain = shapes[0] if shapes else direct(start, end)
     if any(around.solids(Rect(*stub, *stub).grown(CLEARANCE)) for stub in (first, last)):
         return plain  # Another block covers a pin.
     best, least = None, math.inf
@@ -61,9 +66,18 @@ def route(start: Pin, end: Pin, ends: tuple[Rect, Rect], around: Surroundings, h
         solids = around.solids(area)
         if hasty and len(solids) > _MOST_HASTY_SOLIDS:
             break
-        if found := _Search(start, end, area, solids, around.strangers(area)).run(_MOST_STEPS // (20 if hasty else 1)):
+        search = _Search(start, end, area, solids, around.strangers(area))
+        found = search.run(_MOST_STEPS // (20 if hasty else 1))
+        around.charge(search.work)
+        if found:
             return simplified((start.at, *found, end.at))
     return plain
+
+
+def direct(start: Pin, end: Pin) -> Path:
+    """Go from pin to pin with a step halfway, whatever is in the way."""
+    middle = snap((start.at[0] + end.at[0]) / 2)
+    return through(start, [(middle, _stub(start)[1]), (middle, _stub(end)[1])], end)
 
 
 def through(start: Pin, bends: Sequence[Point], end: Pin) -> Path:
@@ -112,7 +126,7 @@ def _plain_shapes(start: Pin, end: Pin, ends: tuple[Rect, Rect]) -> Iterator[Pat
     both = Rect.around(ends)
     upper, lower = sorted(ends, key=lambda rect: rect.top)
     middle = snap((a[0] + b[0]) / 2)
-    xs = (a[0], b[0], middle, middle - GRID, middle + GRID, _stub(start)[0], _stub(end)[0])
+    xs: tuple[float, ...] = (a[0], b[0], middle, middle - GRID, middle + GRID, _stub(start)[0], _stub(end)[0])
     between = (snap((upper.bottom + lower.top) / 2), _before(lower.top), _after(upper.bottom))
     ys = (a[1], b[1], *between, _before(both.top), _after(both.bottom))
     if abs(a[0] - b[0]) <= 8 * GRID:
@@ -156,6 +170,7 @@ class _Search:
             found.update(s[axis] + side for s in strangers if s[axis] == s[axis + 2] for side in (-GRID, GRID))
             self.lines.append(sorted(line for line in found if area[axis] - GRID <= line <= area[axis + 2] + GRID))
         self.tolls = cache(self._tolls)
+        self.work = 5 * (len(solids) + len(strangers))
 
     def run(self, most_steps: int) -> list[Point]:
         xs, ys = self.lines
@@ -168,6 +183,7 @@ class _Search:
             if state in came_from:
                 continue
             came_from[state] = previous
+            self.work += _STEP_WORK
             i, j, dx, dy = state
             if (xs[i], ys[j]) == (goal_x, goal_y) and (dx, dy) != self.end.facing:
                 trail = [state]
@@ -187,6 +203,7 @@ class _Search:
     def _tolls(self, axis: int, level: float) -> list[float]:
         """Return the cost of each step along one line: its length, and more for what is in the way."""
         stops, across = self.lines[axis], 1 - axis
+        self.work += (len(stops) + len(self.solids) + len(self.strangers)) // 4
         tolls = [after - before for before, after in pairwise(stops)]
 
         def steps(rect: Rect) -> range:

@@ -225,6 +225,9 @@ def test_pasted_spreadsheet_text_is_imported_and_other_text_is_refused(canvas, m
     editor.menus.paste.trigger()
     assert editor.document.diagram.time_unit == "s"
     assert editor.document.sheet.by_name["Drill"].values["te"] == 45
+    QApplication.clipboard().setText("Station\tCycle time (min)\nPaint\t2\n")
+    editor.menus.paste.trigger()
+    assert editor.document.sheet.by_name["Paint"].values["te"] == 120
 
 
 def test_a_gate_shows_only_once_an_atomic_model_could_drive_it(canvas):
@@ -270,10 +273,10 @@ def test_the_palette_gives_both_names_and_offers_ports_only_inside_a_subsystem(c
     editor = canvas()
     palette = PaletteList(editor)
     qtbot.addWidget(palette)
-    assert palette.items["transistor"].text() == "Transistor: machine"
-    assert palette.items["inlet"].isHidden()
+    assert palette.entries["transistor"].text() == "Transistor: machine"
+    assert palette.entries["inlet"].isHidden()
     for key in ("source", "subsystem", "ground"):
-        palette.itemActivated.emit(palette.items[key])
+        palette.itemActivated.emit(palette.entries[key])
     assert wires(editor) == ["Feed1>Zone1", "Zone1>Out1"]
     editor.document.open_sheet(("Zone1",))
-    assert not palette.items["inlet"].isHidden()
+    assert not palette.entries["inlet"].isHidden()

@@ -4,7 +4,6 @@ import gc
 import random
 from collections import Counter
 
-import pytest
 from PySide6.QtCore import Qt
 
 from solver.diagram.adding import STENCILS
@@ -50,9 +49,8 @@ def random_edit(editor, chance):
     editor.prompts.close()
 
 
-@pytest.mark.parametrize("seed", [1])
-def test_random_edits_are_all_undone_and_redone(canvas, seed):
-    editor, chance = canvas(case("conwip")), random.Random(seed)
+def test_random_edits_are_all_undone_and_redone(canvas):
+    editor, chance = canvas(case("conwip")), random.Random(1)
     editor.resize(500, 300)
     document, stack = editor.document, editor.document.undo_stack
     files = [dumps(document.diagram)]

@@ -99,6 +99,13 @@ def test_a_long_line_is_folded_to_suit_a_screen():
     assert faults(drawing) == []
 
 
+def test_past_the_limit_on_work_wires_go_direct_but_still_join_their_pins(monkeypatch):
+    monkeypatch.setattr("solver.diagram.drawing._MOST_WORK", 0)
+    found = faults(drawn(case("rework")))
+    assert any("through" in fault for fault in found)
+    assert not any("slants" in fault or "misses" in fault for fault in found)
+
+
 def test_placed_blocks_stay_and_the_rest_keep_clear_of_them():
     whole = laid_out(diagram([block("A", "buffer", at=[13, 7]), *machines("B", "C")]))
     assert whole.sheet.by_name["A"].at == (13, 7)

@@ -2,6 +2,7 @@
 
 import pytest
 
+from palette.errors import BadValue
 from solver.diagram.adding import STENCILS, add
 from solver.diagram.arranging import aligned, dragged_bends, moved, rotated, spaced
 from solver.diagram.connecting import End, Wiring
@@ -11,6 +12,7 @@ from solver.diagram.grouping import group
 from solver.diagram.limits import MAX_NESTING
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
+from solver.diagram.retiming import in_time_unit
 from solver.netlist.compiler import check, compile_diagram
 from tests.building import block, case, chain, diagram, wire
 
@@ -114,6 +116,22 @@ def test_a_pasted_copy_reads_its_own_stores_and_keeps_its_ports():
     assert after.block_at(("Feed2",)).values["rate"] == "8/(Queue2 + Queue2 + 1)"
     assert after.block_at(("Feed",)) == before.block_at(("Feed",))
     assert [port.name for port in after.block_at(("Zone2",)).ports] == ["in", "out"]
+
+
+def test_a_diagram_in_another_time_unit_is_the_same_line():
+    def line(minute):
+        repair = {"dist": "uniform", "low": minute, "high": 3 * minute}
+        timing = {"te": {"dist": "gamma", "mean": 2 * minute, "cv": 0.5}, "transfer": minute, "k": 2}
+        shifts = {"steps": [[0, 1], [8 * minute, 0]], "repeat": 24 * minute}
+        return [
+            block("Feed", "source", rate={"points": [[0, 30 / minute], [minute, 60 / minute]]}),
+            block("M", "transistor", **timing, control=shifts, failures={"mtbf": 9 * minute, "mttr": repair}),
+            block("Sales", "demand", rate="unlimited"),
+        ]
+
+    assert in_time_unit(diagram(line(1)), "s") == diagram(line(60), time_unit="s")
+    with pytest.raises(BadValue):
+        in_time_unit(zoned(), "s")
 
 
 def test_nesting_stops_where_the_file_could_not_be_opened_again():
