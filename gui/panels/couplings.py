@@ -1,13 +1,14 @@
 """The atomic models and the couplings that the DEVS engine makes of the diagram."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QSplitter, QVBoxLayout, QWidget
 
 from gui.document import Document
 from gui.playback import Playback
-from gui.widgets import Label, Table
+from gui.widgets import Cell, Label, Table
 from solver.devs.couplings import Coupling, Model, couplings, models
 from solver.devs.network import Network, refusal
 
@@ -22,7 +23,8 @@ class CouplingsPanel(QWidget):
         self._couplings: list[Coupling] = []
         self._listed: list[Model] = []
         self.summary = Label(tone="faint")
-        self.filter = QLineEdit(placeholderText="Filter by name", clearButtonEnabled=True, maximumWidth=220)
+        self.filter = QLineEdit(placeholderText="Filter by name", clearButtonEnabled=True)
+        self.filter.setFixedWidth(190)
         self.filter.setAccessibleName("Filter the models")
         self.filter.textChanged.connect(self._show_models)
         self.models, self.couplings = Table(), Table()
@@ -36,7 +38,7 @@ class CouplingsPanel(QWidget):
         for table in (self.models, self.couplings):
             table.horizontalHeader().setStretchLastSection(True)
             tables.addWidget(table)
-        tables.setSizes([300, 570])
+        tables.setSizes([280, 590])
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
@@ -58,7 +60,9 @@ class CouplingsPanel(QWidget):
             self.models.message = str(problem)
         else:
             network = Network(netlist)
-            self._models, self._couplings = models(network), couplings(network)
+            self._models = models(network)
+            places = {model.name: place for place, model in enumerate(self._models)}
+            self._couplings = sorted(couplings(network), key=lambda coupling: places.get(coupling.source, -1))
             self.models.message = "No model has that name." if self._models else "Draw and wire some blocks first."
         kinds = ", ".join(f"{kind} {count}" for kind, count in Counter(model.kind for model in self._models).items())
         self.summary.setText(
@@ -72,8 +76,8 @@ class CouplingsPanel(QWidget):
     def _show_models(self) -> None:
         wanted = self.filter.text().strip().casefold()
         self._listed = [model for model in self._models if wanted in model.name.casefold()]
-        rows = [(model.name, model.kind, model.role) for model in self._listed[:_MAX_ROWS]]
-        self.models.set_rows(("Model", "Kind", "Role") if rows else (), _cut(rows, len(self._listed)))
+        rows = [(model.name, Cell(model.kind, tip=f"{model.kind}: {model.role}")) for model in self._listed[:_MAX_ROWS]]
+        self.models.set_rows(("Model", "Kind") if rows else (), _cut(rows, len(self._listed)))
         self._show_couplings()
 
     def _show_couplings(self) -> None:
@@ -83,7 +87,7 @@ class CouplingsPanel(QWidget):
         rows = [coupling for coupling in self._couplings if coupling.source in names or coupling.target in names]
         self.couplings.message = "No couplings."
         headings = ("From", "Port", "To", "Port", "Carries") if rows else ()
-        self.couplings.set_rows(headings, _cut([*rows[:_MAX_ROWS]], len(rows)))
+        self.couplings.set_rows(headings, _cut(rows[:_MAX_ROWS], len(rows)))
 
     def _model_at(self, row: int | None) -> Model | None:
         return self._listed[row] if row is not None and row < _MAX_ROWS else None
@@ -93,5 +97,5 @@ class CouplingsPanel(QWidget):
             self._document.reveal(model.path)
 
 
-def _cut(rows: list[tuple[str, ...]], total: int) -> list[tuple[str, ...]]:
+def _cut(rows: Sequence[Sequence[Cell | str]], total: int) -> Sequence[Sequence[Cell | str]]:
     return [*rows, (f"{total - len(rows):,} more: use the filter",)] if total > len(rows) else rows

@@ -1,14 +1,20 @@
 """The messages of a DEVS run, a page at a time, with a filter and an export."""
 
+from collections.abc import Iterator, Sequence
+from itertools import chain
+
 import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QVBoxLayout, QWidget
 
 from gui.document import Document
 from gui.playback import Playback
-from gui.widgets import Cell, Label, Table, ask_save_path, report_error
+from gui.tasks import Task
+from gui.widgets import Cell, Label, Table, TaskStrip, ask_save_path, report_error
 from solver.devs.event_log import EventLog
+from solver.engine.progress import Progress
 from solver.export.tables import write_rows
 
 PAGE = 200
@@ -22,7 +28,8 @@ class EventLogPanel(QWidget):
         self._pages_back = 0
         self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._timer.timeout.connect(self._show_latest)
-        self.filter = QLineEdit(placeholderText="Filter by model or port", clearButtonEnabled=True, maximumWidth=220)
+        self.filter = QLineEdit(placeholderText="Filter by model or port", clearButtonEnabled=True)
+        self.filter.setFixedWidth(190)
         self.filter.setAccessibleName("Filter the events")
         self.filter.textChanged.connect(self._show_latest)
         self.summary = Label(tone="faint")
@@ -32,6 +39,8 @@ class EventLogPanel(QWidget):
         self.export_button = QPushButton("Export…")
         self.export_button.setToolTip("Save all the events that the filter lets through")
         self.export_button.clicked.connect(self._export)
+        self._saving = Task(self)
+        self._saving.failed.connect(self._report)
         self.table = Table()
         self.table.setSortingEnabled(False)
         head = QHBoxLayout()
@@ -39,6 +48,7 @@ class EventLogPanel(QWidget):
         head.setSpacing(6)
         head.addWidget(self.filter)
         head.addWidget(self.summary, 1)
+        head.addWidget(TaskStrip(self._saving))
         for button in (self.earlier, self.later, self.export_button):
             head.addWidget(button)
         column = QVBoxLayout(self)
@@ -86,11 +96,11 @@ class EventLogPanel(QWidget):
         last = len(found) if cursor is None or not log else int(log.entries[found, 0].searchsorted(cursor, "right"))
         end = max(0, last - PAGE * pages_back)
         start = max(0, end - PAGE)
-        rows = [[_cell(value) for value in log.row(index)] for index in found[start:end]] if log else []
+        rows = [_cells(*log.row(index)) for index in found[start:end]] if log else []
         self.table.message = self._why_empty(len(found))
         self.table.set_rows(self._headings if rows else (), rows)
         self.table.scrollToBottom()
-        dropped = f" The {log.dropped:,} before the last {len(log):,} were not kept." if log and log.dropped else ""
+        dropped = f" {log.dropped:,} older ones are gone." if log and log.dropped else ""
         self.summary.setText(f"Events {start + 1:,} to {end:,} of {len(found):,}.{dropped}" if rows else dropped)
         self.earlier.setEnabled(start > 0)
         self.later.setEnabled(end < len(found))
@@ -107,11 +117,18 @@ class EventLogPanel(QWidget):
         log, headings = self._log, self._headings
         kinds = {".csv": "CSV table", ".xlsx": "Excel workbook"}
         if log and (path := ask_save_path(self, "Export the event log", "events.csv", kinds)):
-            try:
-                write_rows(path, [headings, *map(log.row, log.matching(self.filter.text()))])
-            except OSError as error:
-                report_error(self, error, f"{path.name} could not be saved.")
+            found = log.matching(self.filter.text())
+            self._saving.start(lambda progress: write_rows(path, chain([headings], _rows(log, found, progress))))
+
+    def _report(self, error: Exception) -> None:
+        report_error(self, error, "The event log could not be saved.")
 
 
-def _cell(value: float | str) -> Cell:
-    return Cell(value) if isinstance(value, str) else Cell(f"{value:.10g}", value)
+def _rows(log: EventLog, found: NDArray[np.intp], progress: Progress) -> Iterator[Sequence[object]]:
+    for done, index in enumerate(found):
+        progress.report(done / len(found), "Saving…")
+        yield log.row(index)
+
+
+def _cells(time: float, model: str, port: str, value: float | str) -> tuple[Cell | str, ...]:
+    return Cell(f"{time:.10g}", time), model, port, value if isinstance(value, str) else f"{value:.10g}"

@@ -36,6 +36,7 @@ class Coupling(NamedTuple):
 
 
 def models(network: Network) -> list[Model]:
+    """List the atomic models, in the order in which their blocks were drawn."""
     netlist = network.netlist
     found = []
     for number, mover in enumerate(netlist.movers):
@@ -49,7 +50,9 @@ def models(network: Network) -> list[Model]:
     for store in netlist.stores:
         role = "added for a direct wire" if store.hidden else _ROLES[store.holds]
         found.append(Model(store.name, "Buffer", role, store.path))
-    return found + [Model(a.name, "Drawn", _count(len(a.graph.states), "state"), a.path) for a in netlist.atomics]
+    found += [Model(a.name, "Drawn", _count(len(a.graph.states), "state"), a.path) for a in netlist.atomics]
+    places = {name: place for place, name in enumerate(netlist.order)}
+    return sorted(found, key=lambda model: places["/".join(model.path)])
 
 
 def couplings(network: Network) -> list[Coupling]:

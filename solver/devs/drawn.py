@@ -8,7 +8,7 @@ from solver.devs.metering import log
 from solver.devs.moments import NEVER, SAME, between, later
 from solver.devs.network import Delivery
 from solver.devs.pool import append, free_node, new_node, unlink
-from solver.devs.records import NEGATIVE_LIFETIME, NONE, Board, Line, Row, Table
+from solver.devs.records import NEGATIVE_LIFETIME, NONE, Board, Line, Row, Table, wide
 from solver.devs.rounds import count_event, touch
 from solver.devs.terminals import arrive, follow_gate
 from solver.engine.meters import Floats
@@ -56,8 +56,8 @@ def output(line: Line, board: Board, model: Row) -> None:
         arc = board.arcs[model.arc]
         for index in range(arc.sends, arc.assignments):
             action = board.actions[index]
-            sent = value(line.tape, np.int64(action.formula), clock.now.real, slots)
-            port = np.int64(action.target)
+            sent = value(line.tape, wide(action.formula), clock.now.real, slots)
+            port = wide(action.target)
             board.sent[port] += 1.0
             log(clock, port, sent)
             post(clock, line.nodes, board, port, sent, 1.0)
@@ -87,8 +87,8 @@ def play_inputs(clock: Row, nodes: Table, board: Board) -> float:
         if event.time > clock.horizon:
             return event.time
         clock.next_input += 1
-        log(clock, np.int64(event.port), event.value)
-        post(clock, nodes, board, np.int64(event.port), event.value, 1.0)
+        log(clock, wide(event.port), event.value)
+        post(clock, nodes, board, wide(event.port), event.value, 1.0)
     return math.inf
 
 
@@ -126,17 +126,17 @@ def transition(clock: Row, nodes: Table, tape: Floats, streams: Streams, board: 
             arc = board.arcs[chosen]
             for index in range(arc.assignments, arc.actions_end):
                 action = board.actions[index]
-                slots[action.target] = value(tape, np.int64(action.formula), clock.now.real, slots)
+                slots[action.target] = value(tape, wide(action.formula), clock.now.real, slots)
             if arc.target != model.state:
-                log(clock, np.int64(model.state_port), float(arc.target))
+                log(clock, wide(model.state_port), float(arc.target))
             model.state, enters = arc.target, not arc.keep_clock
         if enters:
             state = board.states[model.states + model.state]
             model.entered, model.wake, model.deferred, model.ripe = start, NEVER, False, False
             if state.random:
-                model.wake = later(start, draw(tape, np.int64(state.lifetime), streams, np.int64(model.stream)))
+                model.wake = later(start, draw(tape, wide(state.lifetime), streams, wide(model.stream)))
             elif not state.passive:
-                lifetime = value(tape, np.int64(state.lifetime), clock.now.real, slots)
+                lifetime = value(tape, wide(state.lifetime), clock.now.real, slots)
                 model.wake = later(start, max(0.0, lifetime))
                 if lifetime < -SAME * max(1.0, start.real):
                     clock.fault, clock.culprit = NEGATIVE_LIFETIME, model.number
@@ -159,6 +159,6 @@ def end_deferrals(clock: Row, drawn: Table) -> None:
 def _choose(clock: Row, tape: Floats, slots: Floats, state: Row, arcs: Table, port: np.uint32) -> np.uint32:
     """Return the first of a state's arcs on this input (``NONE`` for an internal one) whose guard holds."""
     for index in range(state.arcs, state.arcs_end):
-        if arcs[index].input == port and value(tape, np.int64(arcs[index].guard), clock.now.real, slots) != 0.0:
+        if arcs[index].input == port and value(tape, wide(arcs[index].guard), clock.now.real, slots) != 0.0:
             return np.uint32(index)
     return NONE

@@ -7,8 +7,6 @@ The couplings among the line's own models are known when the kernel is compiled,
 ``settle`` carries out that whole exchange within the round. Messages to and from drawn models go through bags.
 """
 
-import numpy as np
-
 from solver.devs.controller import settle
 from solver.devs.drawn import activate, end_deferrals, output, play_inputs, post, transition
 from solver.devs.metering import log
@@ -17,7 +15,7 @@ from solver.devs.network import LEVEL, OUT
 from solver.devs.operation import finish, staff
 from solver.devs.pace import begin_job, draw_work, plan, renew_speed, ring
 from solver.devs.pool import EMPTY, new_node
-from solver.devs.records import ENDLESS, MAX_EVENTS_AT_ONCE, NONE, OPERATION, Board, Line, Row, Table
+from solver.devs.records import ENDLESS, MAX_EVENTS_AT_ONCE, NONE, OPERATION, Board, Line, Row, Table, wide
 from solver.devs.rounds import count_event, stir, tally, touch
 from solver.devs.terminals import arrive, follow_gate, refuse_the_rest
 from solver.kernels.agenda import Agenda, earliest, schedule
@@ -47,7 +45,7 @@ def simulate(line: Line, board: Board, to: float, budget: int) -> bool:
 
         while True:
             alone = time <= horizon and _is_alone(agenda, item, horizon)
-            item = item if alone else _next_due(agenda, np.int64(0), horizon)
+            item = item if alone else _next_due(agenda, wide(0), horizon)
             while item >= 0:
                 if item < first_drawn:
                     _fire(line, movers[item])
@@ -79,7 +77,7 @@ def simulate(line: Line, board: Board, to: float, budget: int) -> bool:
                 draw_work(mover, nodes, tape, streams)
                 plan(mover, nodes)
                 if mover.wake.real != before:
-                    schedule(agenda, np.int64(mover.number), mover.wake.real)
+                    schedule(agenda, wide(mover.number), mover.wake.real)
 
             if clock.fault or clock.events >= clock.ceiling:
                 clock.fault = clock.fault or ENDLESS

@@ -126,14 +126,16 @@ class Network:
     def _add_terminal(self, store: int, end: End | None, feed: bool = False, rate: float = 0.0) -> int:
         owner = self.netlist.stores[store]
         link = (Link(store, 1.0),)
-        ties = ((), link, ()) if feed else (link, (), tuple(self._cards[store]))
+        inputs, outputs, cards = ((), link, ()) if feed else (link, (), tuple(self._cards[store]))
         gap = Duration("constant", 1.0)
         self.ends[len(self.movers)] = end
-        self.movers.append(Terminal(owner.name, owner.path, owner.stream, *ties, (), rate, gap, True))
+        self.movers.append(
+            Terminal(owner.name, owner.path, owner.stream, inputs, outputs, cards, (), rate, gap, waits=True)
+        )
         return len(self.movers) - 1
 
     def _routes(self) -> list[Route]:
-        routes = [Route(self._port(source), *rest) for source, *rest in self._outputs]
+        routes = [Route(self._port(output[0]), *output[1:]) for output in self._outputs]
         driven = {event.target for event in self.netlist.events}
         return routes + [Route(self.input_port(end), Delivery.INPUT, end.number, self._input(end)) for end in driven]
 

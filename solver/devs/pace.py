@@ -6,13 +6,11 @@ the job's mark. So a change of speed moves one entry on the agenda, however many
 
 import math
 
-import numpy as np
-
 from solver.devs.metering import log
 from solver.devs.moments import NEVER, between, end_of_instant, later
 from solver.devs.network import MODE, SPEED
 from solver.devs.pool import Node, push
-from solver.devs.records import DOWN, OFF, OPERATION, WORKING, Row, Table
+from solver.devs.records import DOWN, OFF, OPERATION, WORKING, Row, Table, wide
 from solver.devs.rounds import busy_share
 from solver.devs.stretches import fit_stretch, next_stride, time_to_do
 from solver.engine.meters import Floats
@@ -42,7 +40,7 @@ def draw_work(mover: Row, nodes: Table, tape: Floats, streams: Streams) -> None:
     while mover.begun:
         job = mover.begun
         row = nodes[job]
-        amount = draw(tape, np.int64(mover.duration), streams, stream_of(mover) + TIMES) + mover.transfer
+        amount = draw(tape, wide(mover.duration), streams, stream_of(mover) + TIMES) + mover.transfer
         if mover.jobs:
             row.key = later(mover.work, amount)
         else:
@@ -100,7 +98,7 @@ def renew_speed(clock: Row, mover: Row, tape: Floats, streams: Streams, levels: 
     mover.stale = False
     speed = 1.0
     if mover.kind == OPERATION:
-        modes, mode = np.int64(mover.modes), np.int64(mover.mode)
+        modes, mode = wide(mover.modes), wide(mover.mode)
         speed = mode_speed(tape, modes, mode)
         if mover.new_mode:
             left, mover.timer_mode, wear, mover.wear_mode = enter_mode(
@@ -110,14 +108,14 @@ def renew_speed(clock: Row, mover: Row, tape: Floats, streams: Streams, levels: 
             mover.wear, mover.switch_at, mover.coming_mode, mover.new_mode = wear, mover.timer, mover.timer_mode, False
     time = mover.reviewed = max(clock.now.real, mover.reviewed)
     if mover.timed and (mover.jumps_move or mover.jump <= time):
-        mover.jump = next_jump(tape, np.int64(mover.signal), time, end_of_instant(clock.until), levels)
+        mover.jump = next_jump(tape, wide(mover.signal), time, end_of_instant(clock.until), levels)
     mover.review = mover.jump if mover.timed else math.inf
     if mover.smooth:
         mover.stride = next_stride(mover, clock.until)
         mover.review = min(mover.review, time + mover.stride)
         control = fit_stretch(mover, tape, levels, clock.until)
     else:
-        control = signal(tape, np.int64(mover.signal), time, levels)
+        control = signal(tape, wide(mover.signal), time, levels)
     mover.scale = speed * mover.gate
     if mover.scale * control != mover.speed and not mover.smooth and clock.now.real > 0.0:
         log(clock, mover.port + SPEED, mover.scale * control)

@@ -15,9 +15,10 @@ from solver.kernels.random import Streams
 
 Row = Any  # One record. Compiled code reads its fields as attributes.
 Table = Any  # An array of records.
+wide: Any = np.int64  # An index is passed as this one type, or a helper would be compiled for each.
 
 MAX_EVENTS_AT_ONCE = 2_000_000
-LOG_LENGTH = 1 << 15
+LOG_LENGTH = 1 << 17
 TIME_BINS = 48 * 128
 TERMS = 14  # Of the series for a smooth signal.
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from solver.devs.moments import SAME
-from solver.devs.records import TERMS, Row
+from solver.devs.records import TERMS, Row, wide
 from solver.engine.meters import Floats
 from solver.kernels.jit import inline, routine
 from solver.kernels.signals import signal
@@ -39,7 +39,7 @@ def fit_stretch(mover: Row, tape: Floats, levels: Floats, until: float) -> float
         for term in range(TERMS):
             series[term] = 0.0
         for point in range(TERMS - 1):
-            height = signal(tape, np.int64(mover.signal), min(start + half * (1.0 + _POINTS[point]), last), levels)
+            height = signal(tape, wide(mover.signal), min(start + half * (1.0 + _POINTS[point]), last), levels)
             mover.peak = max(mover.peak, height)
             for term in range(TERMS):
                 series[term] += half * height * _TO_SERIES[term, point]

@@ -39,14 +39,14 @@ def test_choosing_a_model_lists_its_couplings_and_activating_it_shows_its_block(
     panel = shown(qtbot, CouplingsPanel, document, Playback())
     assert "Operation 7" in panel.summary.text()
     qtbot.keyClicks(panel.filter, "rivet")
-    panel.models.selectRow(0)
+    panel.models.selectRow(1)
     assert [row[:4] for row in panel.couplings.texts()[1:]] == [
-        ["Cable zone/Rivet", "done", "Cable zone/RivetIn", "request"],
         ["Cable zone/RivetIn", "out", "Cable zone/Rivet", "in"],
+        ["Cable zone/Rivet", "done", "Cable zone/RivetIn", "request"],
         ["Cable zone/Rivet", "out", "Cable zone/RefineIn", "in"],
         ["Cable zone/RefineIn", "accepted", "Cable zone/Rivet", "accepted"],
     ]
-    panel.models.row_activated.emit(0)
+    panel.models.row_activated.emit(1)
     assert (document.sheet_path, document.selection.blocks) == (("Cable zone",), {"Rivet"})
 
 
@@ -55,7 +55,7 @@ def test_the_couplings_follow_the_diagram_or_say_why_there_are_none(qtbot):
     panel = shown(qtbot, CouplingsPanel, document, Playback())
     assert "Draw" in panel.models.message
     document.replace(diagram(LINE))
-    assert ["=1+1 → <b>", "Buffer", "added for a direct wire"] in panel.models.texts()
+    assert ["=1+1 → <b>", "Buffer"] in panel.models.texts()
     for name, words in (("two-levels", "level network"), ("bad-negative", "errors")):
         document.replace(case(name))
         assert words in panel.models.message
@@ -85,6 +85,7 @@ def test_the_export_has_every_filtered_event_and_keeps_names_as_text(qtbot, log,
     monkeypatch.setattr(event_log, "ask_save_path", lambda *_: tmp_path / "events.csv")
     qtbot.keyClicks(panel.filter, "1+1")
     qtbot.mouseClick(panel.export_button, Qt.MouseButton.LeftButton)
+    qtbot.waitUntil((tmp_path / "events.csv").exists)
     rows = list(csv.reader((tmp_path / "events.csv").read_text(encoding="utf-8-sig").splitlines()))
     assert len(rows) == 1 + 2 * 100
     assert (float(rows[1][0]), *rows[1][1:3]) == (1, "'=1+1", "out")

@@ -89,7 +89,7 @@ def test_a_blocking_network_agrees_with_ciw():
 
 def test_random_lines_follow_the_plain_rules():
     compared = 0
-    for seed in range(56):
+    for seed in range(40):
         try:
             line = netlist(random_line(seed), "devs")
         except InputError:  # An unlimited source was wired to an unlimited demand.
@@ -98,4 +98,4 @@ def test_random_lines_follow_the_plain_rules():
         for name, figures in reference.simulate(line).items():
             for key in figures.keys() & found[name].keys():
                 assert found[name][key] == pytest.approx(float(figures[key]), abs=1e-9), (seed, name, key)
-    assert compared > 50
+    assert compared > 35

@@ -121,7 +121,7 @@ def test_the_log_tells_a_parts_story():
 
 def test_the_log_keeps_the_latest_events_and_only_for_a_watched_run():
     blocks = [block("Feed", "source", rate=1), OUT]
-    log = watched(blocks, until=50_000).detail
-    assert (len(log), log.dropped, log.row(-1)[0]) == (LOG_LENGTH, 100_000 - LOG_LENGTH, 50_000)
+    log = watched(blocks, until=100_000).detail
+    assert (len(log), log.dropped, log.row(-1)[0]) == (LOG_LENGTH, 200_000 - LOG_LENGTH, 100_000)
     assert (np.diff(log.entries[:, 0]) >= 0).all()
     assert solve(netlist(diagram(blocks), "devs")).detail is None
