@@ -85,6 +85,13 @@ class Engine(ABC):
         """Return the figures for the whole diagram that the meters cannot give."""
         return {}
 
+    def findings(self) -> list[str]:
+        """Return notes that are true of the present state, such as a deadlock."""
+        return []
+
+    def watch(self) -> None:  # noqa: B027
+        """Start keeping what ``detail`` returns. A run that nobody watches does not pay for it."""
+
     def detail(self) -> object:
         """Return a copy of what only this engine's own panel can show, such as an event log."""
         return None

@@ -28,6 +28,9 @@ LABELS = {
     "time_in_system_p95": "Time in system, 95th percentile",
     "time_in_system_p99": "Time in system, 99th percentile",
     "settled_at": "Steady from",
+    "variables": "Variables in the program",
+    "binary_variables": "Binary variables",
+    "constraints": "Constraints in the program",
 }
 SHARES = ("p_empty", "p_full", "p0", "full_now", "busy", "starved", "blocked", "down", "off")
 _PARTS = ("level", "mean_level", "mean_waiting", "waiting", "total", "lost", "backlog", "wip")

@@ -34,8 +34,8 @@ def schedule(agenda: Agenda, item: int, time: float) -> None:
     agenda[row]["time"] = time
     while row > 1:
         rival_time, rival = agenda[row ^ 1]["time"], agenda[row ^ 1]["item"]
-        beaten = (rival_time < time) | ((rival_time == time) & (rival < item))
-        time = rival_time if beaten else time
+        beaten = (rival_time < time) | ((rival_time == time) & (row & 1 == 1))  # The lower item is on the left.
+        time = rival_time if rival_time < time else time
         item = rival if beaten else item
         row >>= 1
         agenda[row]["time"] = time

@@ -145,6 +145,9 @@ class Lowering:
             returners = {path: 1.0}
         else:
             returners = {taker: ties.inputs[store] for taker, ties in self.ties.items() if store in ties.inputs}
+            out, request = End("stores", store, "out"), End("stores", store, "request")
+            if any(source == out or target == request for source, target in self.couplings):  # An atomic model takes.
+                self.couplings.append(Coupling(out, End("stores", cards, "in")))
         for returner, count in returners.items():
             ties = self.ties[returner]
             early = store is not None and self.stores[store].holds is Holds.WAITING

@@ -214,6 +214,13 @@ class Netlist:
             self.settings,
         )
 
+    def machine_places(self, store: int) -> float:
+        """Return the part of a store's capacity that stands for parts on machines: k for a capacitor, else 0."""
+        if self.stores[store].holds is not Holds.WIP:
+            return 0.0
+        takers = ((self.movers[mover], quantity) for mover, quantity in self.takers[store])
+        return sum(mover.k * quantity for mover, quantity in takers if isinstance(mover, Station))
+
     def _by_store(self, links: list[tuple[Link, ...]]) -> tuple[tuple[tuple[int, float], ...], ...]:
         found: list[list[tuple[int, float]]] = [[] for _ in self.stores]
         for mover, ties in enumerate(links):

@@ -39,6 +39,8 @@ class Run:
             raise Refusal(problem)
         self.progress = progress or Progress()
         self.engine = kind(netlist, replication, self.progress)
+        if samples:
+            self.engine.watch()
         self.settings = netlist.settings
         cells = len(netlist.stores) * m.STORE_COLUMNS + len(netlist.movers) * m.MOVER_COLUMNS
         self._samples = min(samples, max(50, _TRACE_CELLS // max(cells, 1)))
@@ -121,7 +123,7 @@ class Run:
             span = self.settings.until - self.settings.warmup
             for figures in blocks.values():
                 figures.update({key: figures[key] * span for key in ("total", "lost") if key in figures})
-        notes = (*map(str, netlist.warnings), *self.engine.notes)
+        notes = (*map(str, netlist.warnings), *self.engine.notes, *self.engine.findings())
         system = system_figures(netlist, self._start, end) | self.engine.summary()
         result = Result(netlist, self.time, notes, blocks, system, detail=self.engine.detail())
         return replace(result, trace=self.trace()) if self._readings else result
