@@ -103,17 +103,14 @@ class DevsEngine(Engine):
 
     def findings(self) -> list[str]:
         line, board, atomics = self._tables.line, self._tables.board, self.netlist.atomics
-        found = [
-            f"A deadlock at t = {time:.10g}: {_listed(blocks)} wait for each other, and will not move again."
-            for time, blocks in deadlocks(self._tables.network, line)
-        ]
+        found = []
+        for time, blocks in deadlocks(self._tables.network, line):
+            how = "wait for each other" if len(blocks) > 1 else "waits for itself"
+            found.append(f"A deadlock at t = {time:.10g}: {_listed(blocks)} {how}, and will not move again.")
         if atomics and not found and not line.clock["rouse"] and board.agenda[1]["time"] == math.inf:
-            states = (
-                f"{a.name} ({a.graph.states[i].name})" for a, i in zip(atomics, board.drawn["state"], strict=True)
-            )
-            found.append(
-                f"Nothing happens after t = {self._last_event:.10g}. Waiting for input: {_listed(tuple(states))}."
-            )
+            states = zip(atomics, board.drawn["state"], strict=True)
+            waiting = _listed(tuple(f"{model.name} ({model.graph.states[state].name})" for model, state in states))
+            found.append(f"Nothing happens after t = {self._clock['now'].real:.10g}. Waiting for input: {waiting}.")
         for atomic, ignored in zip(atomics, board.drawn["ignored"], strict=True):
             if ignored:
                 found.append(f"{atomic.name}: {ignored:,.0f} parts came when no transition took them, and are gone.")
@@ -129,9 +126,8 @@ class DevsEngine(Engine):
             cards = store.holds is Holds.CARDS
             for what, amount in (("capacity", store.capacity), ("count" if cards else "initial level", store.initial)):
                 if amount - whole(amount) > 1e-9:
-                    self.note(
-                        f"{store.name}: parts are whole, so its {what} of {amount:g} counts as {whole(amount):g}."
-                    )
+                    counted = whole(amount)
+                    self.note(f"{store.name}: parts are whole, so its {what} of {amount:g} counts as {counted:g}.")
         feeders = {end.number for mover, end in network.ends.items() if end and network.movers[mover].outputs}
         if feeders and any(route.delivery is Delivery.PART for route in network.routes):
             names = _listed(tuple(network.netlist.atomics[number].name for number in sorted(feeders)))
@@ -154,10 +150,6 @@ class DevsEngine(Engine):
             self._clock["now"] = self.time
         self._clock["rouse"] = True
         self._simulate(self.time, 0)
-
-    @property
-    def _last_event(self) -> float:
-        return float(self._clock["now"].real)
 
     def _seen_events(self) -> int:
         return int(self._clock["events"] - self._clock["unseen"])
