@@ -3,7 +3,7 @@
 import math
 
 from solver.engine.meters import Floats
-from solver.flow.network import INSTANT, Record, Records
+from solver.flow.network import FASTEST, INSTANT, Record, Records
 from solver.kernels.jit import inline, kernel, routine
 from solver.kernels.jumps import next_jump
 from solver.kernels.modes import enter_mode, mode_speed
@@ -28,7 +28,7 @@ def wake(mover: Record, tape: Floats, streams: Streams, stream: int, levels: Flo
     if mover.signal_due <= now:
         _read_signal(tape, levels, mover, now, until)
     pace = mover.gate * mode_speed(tape, mover.modes, mover.mode)
-    mover.capacity = INSTANT if mover.base == INSTANT and pace > 0.0 else mover.base * pace
+    mover.capacity = INSTANT if mover.base == INSTANT and pace > 0.0 else min(mover.base * pace, FASTEST)
 
 
 @routine

@@ -52,7 +52,7 @@ def long_run(rates: Floats, drifts: Floats, room: float, progress: Progress) -> 
         layer = _doubled(layer, rising)
 
     # A chain of the states at the bottom and then at the top. Those that drift away from there cross the store.
-    chain = np.kron(np.eye(2), rates)
+    chain = np.block([[rates, 0.0 * rates], [0.0 * rates, rates]])
     costs = np.repeat([[1.0, 0.0], [1.0, layer.depth]], count, axis=0)
     entries, exits = moving + count * ~rising, moving + count * rising
     chain[entries] = 0.0

@@ -41,8 +41,8 @@ class Iteration:
 
     def advance(self, to: float) -> list[str]:
         """Move ``time`` toward ``to`` for a moment, and return any notes on the formulas."""
-        arrived = critical_times.advance(self._net, self._timeline, self._work, to, _EFFORT)
-        self.time = to if arrived else max(self.time, float(self._net.run["now"][0]))
+        arrived = critical_times.advance(self._net, self._timeline, self._work, float(to), _EFFORT)
+        self.time = float(to) if arrived else max(self.time, float(self._net.run["now"][0]))
         notes = self._tape.findings(self._timeline.tape, self.time)
         if self._net.run["fault"][0]:
             raise InputError(self._fault())
@@ -60,6 +60,7 @@ class Iteration:
         stores[:, m.LEVEL], stores[:, m.LEVEL_AREA] = np.maximum(held["level"], 0.0), held["area"]
         stores[:, m.EMPTY], stores[:, m.FULL] = held["empty"], held["full"]
         for store, mover, share in self.layout.exits:
+            stores[store, m.LEVEL_AREA :] = 0.0
             stores[store, m.LEVEL] += share * (movers[mover, m.TOTAL] - self._totals_at_start[mover])
         for source, mover, quantity in self.layout.supplies:
             movers[source, [m.TOTAL, m.FLOW]] = quantity * movers[mover, [m.TOTAL, m.FLOW]]

@@ -14,7 +14,7 @@ import numpy as np
 from palette.modes import ALWAYS_UP, Mode
 from palette.values import Signal, is_stepwise, levels_used
 from solver.engine import meters as m
-from solver.flow.network import INSTANT, LINK, MOVER, RUN, STORE, Network, Timeline, Workspace, new_pile
+from solver.flow.network import FASTEST, INSTANT, LINK, MOVER, RUN, STORE, Network, Timeline, Workspace, new_pile
 from solver.kernels.agenda import new_agenda
 from solver.kernels.random import new_streams
 from solver.kernels.tape import Tape
@@ -166,9 +166,9 @@ class Layout:
 def new_workspace(net: Network) -> Workspace:
     """The tableau is not filled in, so it takes memory only as far as it is used."""
     movers, stores = (min(len(items), MAX_REGION) if net.run["looped"][0] else 0 for items in (net.movers, net.stores))
-    rows, columns = 2 * (movers + stores) + 1, 2 * movers + 1
+    rows, columns = 2 * (movers + stores) + 2, 2 * movers + 2
     lists = [np.zeros(length, np.int64) for length in (len(net.movers), len(net.stores), rows, columns)]
-    return Workspace(lists[0], lists[1], np.empty((rows, columns)), lists[2], lists[3])
+    return Workspace(lists[0], lists[1], np.empty((rows, columns), order="F"), lists[2], lists[3])
 
 
 def _pump(mover: Mover) -> Pump:
@@ -181,7 +181,8 @@ def _pump(mover: Mover) -> Pump:
             gives[store] = gives.get(store, 0.0) + amount
     flows = [Link(store, -amount) for store, amount in takes.items()] + [Link(*item) for item in gives.items()]
     if isinstance(mover, Station):
-        return Pump(mover, mover.k / mover.cycle if mover.cycle else INSTANT, mover.control, mover.modes, flows)
+        base = mover.k / mover.cycle if mover.cycle * FASTEST > 1 else INSTANT
+        return Pump(mover, base, mover.control, mover.modes, flows)
     assert isinstance(mover, Terminal)
     return Pump(mover, INSTANT, 1.0, flows=flows) if is_unlimited(mover) else Pump(mover, 1.0, mover.rate, flows=flows)
 

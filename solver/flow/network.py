@@ -4,7 +4,7 @@ Nothing is brought up to date until its own rate changes. Each mover and store s
 held, and its meters stand at that time.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,9 +18,12 @@ Record = Any
 Records = NDArray[Any]
 Indices = NDArray[np.int64]
 
+NONE_YET = cast(int, np.int64(0))  # Starts a count. Given a plain 0, numba would compile each callee twice.
+
 # The capacity of a mover that takes no time. It is finite, so that such movers share and split like any other.
 # A rate above ``BURST`` comes from it, and so does one below ``TRICKLE``: what is left to a rival that takes time.
 INSTANT, BURST, TRICKLE = 1e150, 1e110, 1e-70
+FASTEST = 1e80  # No other capacity is greater, whatever a formula says.
 
 SAME_TIME = 1e-13  # Times that differ by this share are one instant.
 SAME_RATE = 1e-11  # Flows in and out that differ by this share are in balance.

@@ -8,7 +8,7 @@ the greatest rates that the stores allow.
 import math
 
 from solver.engine import meters as m
-from solver.flow.network import DRY, EMPTY, FULL, OVER, SAME_RATE, TRICKLE, Network, Record, has_any, put, take
+from solver.flow.network import DRY, EMPTY, FULL, OVER, SAME_RATE, TRICKLE, Network, Record, Records, has_any, put, take
 from solver.kernels.jit import inline, routine
 
 
@@ -78,7 +78,7 @@ def limit_for(net: Network, store: Record, index: int, supply: float, demand: fl
 
 
 @routine
-def _fair_share(links: Record, movers: Record, first: int, last: int, index: int, flow: float) -> float:
+def _fair_share(links: Records, movers: Records, first: int, last: int, index: int, flow: float) -> float:
     """Share a flow in proportion to capacity. What a rival does not want goes to the others."""
     own = movers[links[index].mover].capacity
     if own == 0.0:

@@ -7,10 +7,22 @@ answer, as round a rework loop, a linear program gives it exactly.
 
 import math
 
-import numpy as np
-
 from solver.engine import meters as m
-from solver.flow.network import DRY, EMPTY, FULL, OVER, SAME_RATE, Network, Record, Workspace, has_any, put, take
+from solver.flow.network import (
+    DRY,
+    EMPTY,
+    FULL,
+    NONE_YET,
+    OVER,
+    SAME_RATE,
+    Indices,
+    Network,
+    Record,
+    Workspace,
+    has_any,
+    put,
+    take,
+)
 from solver.flow.offers import gather_wants, limit_for, plan_rate
 from solver.flow.simplex import greatest_rates
 from solver.kernels.jit import inline, routine
@@ -26,7 +38,7 @@ def solve_regions(net: Network, work: Workspace) -> None:
         store = net.stores[take(net.asking)]
         for index in range(store.first, store.last):
             put(net.touched, net.links[index].mover)
-    solved = np.int64(0)  # A plain 0 would compile ``_gather`` twice.
+    solved = NONE_YET
     while has_any(net.touched):
         seed = take(net.touched)
         if net.movers[seed].in_region:
@@ -79,7 +91,7 @@ def _gather(net: Network, work: Workspace, seed: int, start: int) -> tuple[int, 
 
 
 @inline
-def _find_dry(net: Network, movers: Record, stores: Record) -> None:
+def _find_dry(net: Network, movers: Indices, stores: Indices) -> None:
     """Mark the empty stores that no material can reach, or a loop with nothing in it would run on nothing."""
     for index in stores:
         if net.stores[index].bound & EMPTY:
@@ -103,7 +115,7 @@ def _find_dry(net: Network, movers: Record, stores: Record) -> None:
 
 
 @inline
-def _sweep(net: Network, stores: Record, looped: bool) -> bool:
+def _sweep(net: Network, stores: Indices, looped: bool) -> bool:
     """Pass offers inward and outward by turns, and say whether they came to the greatest rates.
 
     Offers that are rationed in a loop can choke it, so they are trusted only if they settle at once. Others only
@@ -132,7 +144,7 @@ def _sweep(net: Network, stores: Record, looped: bool) -> bool:
 
 
 @inline
-def _trace_causes(net: Network, movers: Record, stores: Record) -> None:
+def _trace_causes(net: Network, movers: Indices, stores: Indices) -> None:
     """Tell starved from blocked, working outward from the movers that go at their capacity.
 
     The limits cannot tell: round a loop, the same limit reaches a mover from both sides.

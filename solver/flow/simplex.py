@@ -11,9 +11,21 @@ its lead over its fair share, and anything higher for a slack.
 
 import math
 
-import numpy as np
-
-from solver.flow.network import BURST, DRY, EMPTY, FULL, OVER, SAME_RATE, TANGLED, Network, Record, Workspace
+from solver.engine.meters import Floats
+from solver.flow.network import (
+    BURST,
+    DRY,
+    EMPTY,
+    FULL,
+    NONE_YET,
+    OVER,
+    SAME_RATE,
+    TANGLED,
+    Indices,
+    Network,
+    Records,
+    Workspace,
+)
 from solver.kernels.jit import inline, routine
 
 _ZERO = 1e-12  # A coefficient below this, or a difference below this share of its terms, is rounding.
@@ -22,7 +34,7 @@ _NO_TURN = 4
 
 
 @routine
-def greatest_rates(net: Network, work: Workspace, movers: Record, stores: Record) -> None:
+def greatest_rates(net: Network, work: Workspace, movers: Indices, stores: Indices) -> None:
     """Set each mover's ``planned`` rate."""
     count = len(movers)
     if 2 * (count + len(stores)) >= len(work.basic) or 2 * count >= len(work.free):
@@ -31,12 +43,13 @@ def greatest_rates(net: Network, work: Workspace, movers: Record, stores: Record
     _give_turns(net, movers, stores)
     rows, columns = _write_program(net, work, movers, stores), count + 1
     for turn in range(_NO_TURN):
-        while columns <= 2 * count and _raise_rivals(net, work, movers, turn, rows, columns):
+        while columns <= 2 * count and _raise_rivals(net.movers, work, movers, turn, rows, columns):
             columns += 1
-            _maximise(net, work, rows, columns)
-            _fix_losses(net, work, movers, rows, columns)
+            _maximise(work, rows, columns)
+            _fix_losses(net.movers, work, movers, rows, columns)
     _aim_at_sum(work, count, rows, columns)
-    _maximise(net, work, rows, columns)
+    _maximise(work, rows, columns)
+    net.run[0].effort += rows * columns / 10
     for index in movers:
         net.movers[index].planned = 0.0
     for row in range(1, rows):
@@ -46,7 +59,7 @@ def greatest_rates(net: Network, work: Workspace, movers: Record, stores: Record
 
 
 @inline
-def _give_turns(net: Network, movers: Record, stores: Record) -> None:
+def _give_turns(net: Network, movers: Indices, stores: Indices) -> None:
     """Rivals at a store that was seen to ration go first, and among them those that take no time."""
     for column in range(len(movers)):
         net.movers[movers[column]].column, net.movers[movers[column]].turn = column, _NO_TURN
@@ -66,7 +79,7 @@ def _give_turns(net: Network, movers: Record, stores: Record) -> None:
 
 
 @inline
-def _write_program(net: Network, work: Workspace, movers: Record, stores: Record) -> int:
+def _write_program(net: Network, work: Workspace, movers: Indices, stores: Indices) -> int:
     """Write the constraints, which all rates at 0 satisfy, and return the number of rows."""
     count, tableau = len(movers), work.tableau
     rows = _new_row(work, 0, _FIXED, count)
@@ -103,20 +116,20 @@ def _new_row(work: Workspace, row: int, label: int, count: int) -> int:
 
 
 @inline
-def _raise_rivals(net: Network, work: Workspace, movers: Record, turn: int, rows: int, new: int) -> bool:
+def _raise_rivals(records: Records, work: Workspace, movers: Indices, turn: int, rows: int, new: int) -> bool:
     """Add a variable that raises the fair shares of the rivals whose turn it is, and aim at it, if there are any."""
     count, tableau = len(movers), work.tableau
     largest = 0.0
     for index in movers:
-        if net.movers[index].turn == turn:
-            largest = max(largest, net.movers[index].capacity)
+        if records[index].turn == turn:
+            largest = max(largest, records[index].capacity)
     if largest == 0.0:
         return False
     for row in range(rows):
-        tableau[row, new] = _weight(net, movers, work.basic[row] - count, turn) / largest
+        tableau[row, new] = _weight(records, movers, work.basic[row] - count, turn) / largest
     for column in range(1, new):
         tableau[0, column] = 0.0
-        weight = _weight(net, movers, work.free[column] - count, turn) / largest
+        weight = _weight(records, movers, work.free[column] - count, turn) / largest
         if weight > 0.0:
             for row in range(1, rows):
                 tableau[row, new] += weight * tableau[row, column]
@@ -125,18 +138,18 @@ def _raise_rivals(net: Network, work: Workspace, movers: Record, turn: int, rows
 
 
 @inline
-def _weight(net: Network, movers: Record, column: int, turn: int) -> float:
-    rising = 0 <= column < len(movers) and net.movers[movers[column]].turn == turn
-    return net.movers[movers[column]].capacity if rising else 0.0
+def _weight(records: Records, movers: Indices, column: int, turn: int) -> float:
+    rising = 0 <= column < len(movers) and records[movers[column]].turn == turn
+    return records[movers[column]].capacity if rising else 0.0
 
 
 @inline
-def _fix_losses(net: Network, work: Workspace, movers: Record, rows: int, columns: int) -> None:
+def _fix_losses(records: Records, work: Workspace, movers: Indices, rows: int, columns: int) -> None:
     """Keep at 0 every variable that would lower the optimum just found. A rival so held rises no further."""
     for column in range(1, columns):
         if work.tableau[0, column] > _ZERO:
             if 0 <= work.free[column] - len(movers) < len(movers):
-                net.movers[movers[work.free[column] - len(movers)]].turn = _NO_TURN
+                records[movers[work.free[column] - len(movers)]].turn = _NO_TURN
             work.free[column] = _FIXED
             for row in range(rows):
                 work.tableau[row, column] = 0.0
@@ -153,11 +166,11 @@ def _aim_at_sum(work: Workspace, count: int, rows: int, columns: int) -> None:
 
 
 @routine
-def _maximise(net: Network, work: Workspace, rows: int, columns: int) -> None:
+def _maximise(work: Workspace, rows: int, columns: int) -> None:
     """Pivot by Bland's rule, which cannot go round in circles though nearly every corner here is degenerate."""
     tableau = work.tableau
     for _ in range(100 * rows):
-        entering = leaving = np.int64(0)  # A plain 0 would compile ``_pivot`` twice.
+        entering = leaving = NONE_YET
         for column in range(1, columns):
             if tableau[0, column] < -_ZERO and (not entering or work.free[column] < work.free[entering]):
                 entering = column
@@ -173,19 +186,20 @@ def _maximise(net: Network, work: Workspace, rows: int, columns: int) -> None:
             return
         _pivot(tableau, rows, columns, leaving, entering)
         work.basic[leaving], work.free[entering] = work.free[entering], work.basic[leaving]
-        net.run[0].effort += rows * columns / 200
 
 
 @inline
-def _pivot(tableau: Record, rows: int, columns: int, leaving: int, entering: int) -> None:
-    pivot, tableau[leaving, entering] = tableau[leaving, entering], 1.0
+def _pivot(tableau: Floats, rows: int, columns: int, leaving: int, entering: int) -> None:
+    """Go by columns, as the pivot's row is mostly zeros."""
+    pivot = tableau[leaving, entering]
     for column in range(columns):
-        tableau[leaving, column] /= pivot
-    for row in range(rows):
-        factor = tableau[row, entering]
-        if row != leaving and factor != 0.0:
-            tableau[row, entering] = 0.0
-            for column in range(columns):
+        lead = tableau[leaving, column] / pivot
+        if lead != 0.0 and column != entering:
+            for row in range(rows):
                 old = tableau[row, column]
-                new = old - factor * tableau[leaving, column]
+                new = old - tableau[row, entering] * lead
                 tableau[row, column] = new if abs(new) > _ZERO * abs(old) else 0.0
+            tableau[leaving, column] = lead
+    for row in range(rows):
+        tableau[row, entering] /= -pivot
+    tableau[leaving, entering] = 1.0 / pivot
