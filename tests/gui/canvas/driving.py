@@ -40,13 +40,14 @@ def drag(editor, start, end, button=LEFT, modifiers=PLAIN, release=True):
     send(editor, QEvent.Type.MouseButtonPress, start, button, modifiers)
     for pixel in ((start + end) / 2, end):
         send(editor, QEvent.Type.MouseMove, pixel, button, modifiers)
-        editor.view.repaint()
+    editor.view.repaint()
     if release:
         send(editor, QEvent.Type.MouseButtonRelease, end, button, modifiers)
 
 
 def click(editor, where, button=LEFT, modifiers=PLAIN):
-    drag(editor, where, where, button, modifiers)
+    for kind in (QEvent.Type.MouseButtonPress, QEvent.Type.MouseButtonRelease):
+        send(editor, kind, editor.view.camera.to_view(place(editor, where)), button, modifiers)
 
 
 def double_click(editor, where):

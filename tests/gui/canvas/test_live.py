@@ -87,6 +87,16 @@ def test_whole_parts_have_a_flow_too_and_an_atomic_model_shows_its_state(canvas)
     assert readout(editor, "Clock").words == "early"
 
 
+def test_an_atomic_models_messages_flow_out_through_a_subsystem(canvas):
+    beat = {"from": "tick", "to": "tick", "send": {"out": 1}}
+    clock = block("Clock", "atomic", outputs=["out"], states=[{"name": "tick", "lifetime": 0.25}], transitions=[beat])
+    editor = canvas(diagram([clock, block("Ear", "atomic", inputs=["in"], states=[{"name": "deaf"}])]))
+    editor.commands.select(["Clock"])
+    editor.commands.group()
+    run(editor, "devs", until=100)
+    assert editor.view.live.flow(0) == pytest.approx(4)
+
+
 def test_a_trace_of_an_older_diagram_shows_where_it_still_applies(canvas):
     editor = canvas(filling())
     run(editor, until=5)
