@@ -38,7 +38,7 @@ class CouplingsPanel(QWidget):
         for table in (self.models, self.couplings):
             table.horizontalHeader().setStretchLastSection(True)
             tables.addWidget(table)
-        tables.setSizes([280, 590])
+        tables.setSizes([325, 545])
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
