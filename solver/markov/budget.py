@@ -13,8 +13,9 @@ MAX_TRANSITIONS = 30_000_000
 TAIL = 1e-9
 
 _MOST_PHASES = 50
-_FIT_BUDGET = 1_500_000  # States times phases, as more phases also mean shorter steps.
+_FIT_BUDGET = 600_000  # States times phases, as more phases also mean shorter steps.
 _USUAL_QUEUE = 40
+_FIRST_LOG_SIZE = 4.3
 LARGE_STORE = 1000  # Beyond this, a capacity is truncated like no capacity at all.
 
 
@@ -33,6 +34,11 @@ def most_phases(netlist: Netlist) -> int:
     while most > 1 and log_size(netlist, most, _USUAL_QUEUE) > math.log10(_FIT_BUDGET / most):
         most -= 1 + most // 12
     return most
+
+
+def first_margin(netlist: Netlist, most: int) -> int:
+    """Return how far beyond its start an open-ended number is first allowed to go."""
+    return next((margin for margin in (64, 32, 16, 8) if log_size(netlist, most, margin) < _FIRST_LOG_SIZE), 4)
 
 
 def log_size(netlist: Netlist, most: int, queue: int) -> float:

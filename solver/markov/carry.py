@@ -19,7 +19,7 @@ def carried(states: Ints, old: Layout, new: Layout) -> Ints:
     for source, target in zip(old.line.links["blocked_at"], new.line.links["blocked_at"], strict=True):
         if source >= 0:
             rows[:, target] = states[:, source]
-    for (first, last), (place, _) in zip(old.line.queues, new.line.queues, strict=True):
+    for (first, last, _), (place, _, _) in zip(old.line.queues, new.line.queues, strict=True):
         rows[:, place : place + last - first] = states[:, first:last]
     for index in range(len(new.movers)):
         _carry_mover(states, rows, old, new, index)

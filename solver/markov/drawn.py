@@ -27,13 +27,11 @@ _MOST_STEPS = 3000
 
 
 class DrawnModel(Model):
-    def __init__(self, netlist: Netlist, progress: Progress) -> None:
-        self._progress = progress
+    def __init__(self, netlist: Netlist, progress: Progress, start: Floats | None = None) -> None:
+        self._netlist, self._progress = netlist, progress
         self._stores = [index for index, store in enumerate(netlist.stores) if store.holds is Holds.LEVEL]
-        self.change(netlist, np.array([netlist.stores[index].initial for index in self._stores]))
-
-    def change(self, netlist: Netlist, p: Floats) -> None:
-        self._netlist, valves, stores = netlist, netlist.valves, np.array(self._stores, np.int32)
+        self.start = np.array([netlist.stores[index].initial for index in self._stores]) if start is None else start
+        valves, stores = netlist.valves, np.array(self._stores, np.int32)
         sources, targets = np.searchsorted(stores, [(v.inputs[0].store, v.outputs[0].store) for v in valves]).T
         numbers, order = np.arange(len(valves), dtype=np.int32), np.argsort(sources, kind="stable").astype(np.int32)
         first = np.searchsorted(sources[order], np.arange(len(stores) + 1)).astype(np.int32)
@@ -52,8 +50,11 @@ class DrawnModel(Model):
         dials = Dials(tape, signals, places, numbers.reshape(-1, 1), len(netlist.stores), stores)
         seen = np.arange(len(stores), dtype=np.int32).reshape(-1, 1)
         self.chain, self.gauges = gauges.chain(moves, seen, len(stores), dials), gauges
-        self.start, self.moved = p, np.zeros(gauges.meters)
+        self.moved = np.zeros(gauges.meters)
         self.sketch = _DrawnSketch(netlist, self._stores, self.chain.matrix(np.ones(1 + 3 * len(valves))))
+
+    def changed(self, netlist: Netlist, p: Floats) -> "DrawnModel":
+        return DrawnModel(netlist, self._progress, p)
 
     def long_run(self) -> Floats:
         gains = self.chain.dials.gains(0.0, self.start)

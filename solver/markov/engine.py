@@ -28,12 +28,12 @@ class MarkovEngine(Engine):
         super().__init__(netlist, replication, progress)
         if netlist.settings.steady:
             netlist, self.notes = at_final_values(netlist)
-        self._models: list[Model] = []
+        models: list[Model] = []
         if len(netlist.movers) > len(netlist.valves):
-            self._models.append(LineModel(netlist, progress))
+            models.append(LineModel.at_start(netlist, progress))
         if netlist.valves:
-            self._models.append(DrawnModel(netlist, progress))
-        self._transients = [Transient(model, netlist.settings.until, progress) for model in self._models]
+            models.append(DrawnModel(netlist, progress))
+        self._transients = [Transient(model, netlist.settings.until, progress) for model in models]
         self._history: list[tuple[float, Floats]] = []
         self._gather_notes()
 
@@ -90,8 +90,12 @@ class MarkovEngine(Engine):
     def detail(self) -> NetworkRun:
         return NetworkRun(self._models[0].sketch, tuple(self._history))
 
+    @property
+    def _models(self) -> list[Model]:
+        return [transient.model for transient in self._transients]
+
     def _reading(self, time: float, outputs: list[Floats], whole: bool = False) -> Reading:
-        gauges, first = self._models[0].gauges, outputs[0]
+        gauges, first = self._transients[0].model.gauges, outputs[0]
         for other in outputs[1:]:
             first[: gauges.meters] += other[: gauges.meters]
         if len(self._history) >= _HISTORY:

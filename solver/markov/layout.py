@@ -32,6 +32,7 @@ class Layout:
         self.movers: tuple[Station | Terminal, ...] = (*netlist.stations, *netlist.sources, *netlist.demands)
         self.machines = [mover.k if isinstance(mover, Station) else 1 for mover in self.movers]
         self.notes: list[str] = []
+        self.exact = True
         self.tape = Tape()
         self.width = r.ZERO + 1
         self.counters = len(self.movers)
@@ -83,8 +84,8 @@ class Layout:
         self.counters += 1
         return self.counters - 1
 
-    def _queue(self, length: int) -> int:
-        self._queues.append({"first": self._place(length + 1), "last": self.width})
+    def _queue(self, length: int, is_idle: bool) -> int:
+        self._queues.append({"first": self._place(length + 1), "last": self.width, "is_idle": is_idle})
         return len(self._queues) - 1
 
     def _list(self, indices: Sequence[int]) -> tuple[int, int]:
@@ -149,6 +150,7 @@ class Layout:
     def _fit(self, mover: Mover, what: str, duration: Duration) -> tuple[int, int]:
         phases, cv, exact = fit(duration, self.most)
         if not exact:
+            self.exact = False
             shape = "an exponential time" if len(phases) == 1 else f"{len(phases)} exponential phases"
             match = f"and cv ({cv:.3g})" if math.isclose(cv, duration.cv, rel_tol=1e-5) else ""
             match = match or f"but a cv of {cv:.3g} for {duration.cv:.3g}, which overstates queues"
@@ -166,7 +168,7 @@ class Layout:
             record["first_taker"], record["last_taker"] = self._list(ties.get((index, "inputs"), []))
             merges = len(givers) > 1 and record["counter"] < 0
             length = sum(self.machines[self._links[link]["mover"]] for link in givers)
-            record["queue"] = self._queue(length) if merges else -1
+            record["queue"] = self._queue(length, is_idle=False) if merges else -1
 
     def _queue_rivals(self) -> None:
         """Movers that share a store, directly or through an assembly, stand in one queue while idle."""
@@ -177,7 +179,7 @@ class Layout:
                 group = rivals.union(*(group_of.get(mover, ()) for mover in rivals))
                 group_of.update(dict.fromkeys(group, group))
         for group in {min(group): group for group in group_of.values()}.values():
-            queue = self._queue(sum(self.machines[mover] for mover in group))
+            queue = self._queue(sum(self.machines[mover] for mover in group), is_idle=True)
             for mover in group:
                 self.records[mover]["queue"] = queue
 

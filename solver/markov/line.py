@@ -28,26 +28,28 @@ _WORTH_NAMING = 1e-6
 
 
 class LineModel(Model):
-    def __init__(self, netlist: Netlist, progress: Progress) -> None:
-        self._progress = progress
-        self._layout = Layout(netlist, budget.most_phases(netlist))
-        self._tail = 0.0
+    """It starts from the ``seeds``, which have these ``chances``."""
+
+    def __init__(self, layout: Layout, seeds: Ints, chances: Floats, progress: Progress) -> None:
+        self._layout, self._entry, self._progress = layout, (seeds, chances), progress
+        self.exact, self._tail = layout.exact, 0.0
         self._deadlock: dict[str, float] = {}
-        self._begin(self._layout.start(), np.ones(1))
+        margin = max(budget.first_margin(layout.netlist, layout.most), 2 * int(layout.line.links["quantity"].max()))
+        self._bounds = {place: int(seeds[:, place].max()) + margin for place in layout.open_ends}
+        self._margins = dict.fromkeys(self._bounds, margin)  # How far each bound is beyond the start.
+        self._build(seeds, chances)
+
+    @classmethod
+    def at_start(cls, netlist: Netlist, progress: Progress) -> "LineModel":
+        layout = Layout(netlist, budget.most_phases(netlist))
+        return cls(layout, layout.start(), np.ones(1), progress)
 
     def notes(self) -> list[str]:
         return self._layout.notes
 
-    def change(self, netlist: Netlist, p: Floats) -> None:
-        likely = p > _NEGLIGIBLE
-        layout, state = Layout(netlist, self._layout.most, self._layout), dict(vars(self))
-        rows = carried(self._found.states[likely], self._layout, layout)
-        try:
-            self._layout = layout
-            self._begin(rows, p[likely])
-        except BaseException:  # A change that is refused or stopped leaves the run as it was.
-            vars(self).update(state)
-            raise
+    def changed(self, netlist: Netlist, p: Floats) -> "LineModel":
+        likely, layout = p > _NEGLIGIBLE, Layout(netlist, self._layout.most, self._layout)
+        return LineModel(layout, carried(self._found.states[likely], self._layout, layout), p[likely], self._progress)
 
     def widen(self, *distributions: Floats) -> bool:
         tails = {place: max(self._tail_of(place, p) for p in distributions) for place in self._brinks}
@@ -102,23 +104,14 @@ class LineModel(Model):
         bounds = [bound for _, bound in self._cuts()]
         return super().summary() | ({"truncation": max(bounds), "tail": self._tail} if bounds else {}) | self._deadlock
 
-    def _begin(self, rows: Ints, chances: Floats) -> None:
-        layout = self._layout
-        margin = next((q for q in (64, 32, 16, 8) if budget.log_size(layout.netlist, layout.most, q) < 4.3), 4)
-        margin = max(margin, 2 * int(layout.line.links["quantity"].max()))
-        self._entry = rows, chances
-        self._bounds = {place: int(rows[:, place].max()) + margin for place in layout.open_ends}
-        self._margins = dict.fromkeys(self._bounds, margin)  # How far each bound is beyond the start.
-        self._build(rows, chances)
-
     def _loosen(self, place: int, factor: float) -> None:
         added = math.ceil(self._margins[place] * (factor - 1))
         self._margins[place] += added
         self._bounds[place] += added
 
-    def _build(self, rows: Ints, chances: Floats) -> None:
+    def _build(self, seeds: Ints, chances: Floats) -> None:
         layout, progress = self._layout, self._progress
-        while (rest := lasting(layout, reach(layout, rows, self._bounds, progress), chances, progress)).burst:
+        while (rest := lasting(layout, reach(layout, seeds, self._bounds, progress), chances, progress)).burst:
             for place, reached in rest.burst.items():
                 self._bounds[place] = reached + max(self._margins[place], reached // 8)
         self._found, self._brinks, self.start = rest.found, rest.brinks, rest.p

@@ -32,8 +32,9 @@ def line_chain(layout: Layout, found: Reach) -> tuple[Chain, Gauges]:
     _wire_movers(gauges, layout, found)
     for index in queues:
         _wire_distribution(gauges, layout, found, index)
-    if not queues:
-        gauges.watched += [(gauges.mover(index, m.FLOW),) * 2 for index in range(len(layout.movers))]
+    for index, mover in enumerate(layout.movers):  # A buffer's P0 says nothing of the machines after it.
+        if mover.inputs and not any(netlist.stores[store].holds is Holds.WIP for store, _ in mover.inputs):
+            gauges.watched.append((gauges.mover(index, m.FLOW),) * 2)
     signals = [0.0 if signal_of(mover) == math.inf else signal_of(mover) for mover in layout.movers]
     dials = Dials(layout.tape, signals, layout.line.movers["signal"], found.dials, len(netlist.stores))
     moves = Moves(found.first, found.target, found.kind, found.weight, kind_gain)

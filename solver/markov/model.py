@@ -17,10 +17,11 @@ class Model(ABC):
     sketch: Sketch
     start: Floats
     moved: Floats
+    exact = True  # No duration had to be fitted.
 
     @abstractmethod
-    def change(self, netlist: Netlist, p: Floats) -> None:
-        """Start again from ``p``, with other values."""
+    def changed(self, netlist: Netlist, p: Floats) -> "Model":
+        """Return the model that goes on from ``p`` with other values."""
 
     @abstractmethod
     def long_run(self) -> Floats:

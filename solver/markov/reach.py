@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.diagram.problems import InputError
-from solver.engine.interface import Refusal
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
 from solver.markov import budget, numbering, search
@@ -16,6 +15,7 @@ from solver.markov.layout import Layout
 from solver.markov.numbering import rows_of
 from solver.markov.records import ENDLESS, ZERO, Instant, Ints
 from solver.markov.search import FAN_OUT, MOVE, ROW, Desk, Findings
+from solver.markov.size import state_limit, surely_too_large, too_large
 
 _SLICE = 400_000  # Numbers of state to expand between two looks at the Stop button.
 
@@ -51,13 +51,15 @@ def reach(
 ) -> Reach:
     """Find every state that ``seeds`` lead to, going no further from one that is beyond ``bounds``."""
     columns = len(layout.stores) + len(layout.movers)
-    limit = min(budget.MAX_STATES, budget.MAX_STATE_NUMBERS // (layout.width + columns))
+    limit = state_limit(layout)
+    if surely_too_large(layout, {**bounds, pin[0]: 0}):
+        raise too_large(layout, bounds, limit)
     events = 2 * min(sum(layout.machines) + len(layout.clocks.switches), len(layout.clocks.phases)) + 1
     fan_out = columns + events * max(1, *(len(mover.outputs) for mover in layout.movers))
     desk, found = _desk(layout, events, bounds, pin), _findings(layout, len(seeds), fan_out)
     while found.cursor[ROW] - len(seeds) < (count := int(found.states.slots[-1])):
         if count > limit or found.cursor[MOVE] > budget.MAX_TRANSITIONS:
-            raise _too_large(layout, bounds, min(count, limit))
+            raise too_large(layout, bounds, min(count, limit))
         progress.report(None, f"Building the chain: {count:,} states")
         found = _with_room(found, len(seeds), limit)
         if not search.explore(layout.line, layout.clocks, found, desk, seeds, 1 + _SLICE // (layout.width + columns)):
@@ -77,17 +79,6 @@ def timeless_loop(layout: Layout, moving: np.ndarray) -> InputError:
     names = ", ".join(mover.name for mover in movers)
     message = f"parts pass {names} without end at one instant, in a loop that takes no time."
     return InputError(movers[0].problem(f"{message} Give a machine a processing time, or a store less room."))
-
-
-def _too_large(layout: Layout, bounds: Mapping[int, int], count: int) -> Refusal:
-    size = budget.log_size(layout.netlist, layout.most, max(bounds.values(), default=0))
-    guess = f" (perhaps {10 ** (size % 1):.0f}e{size // 1:.0f})" if size > np.log10(2 * count) else ""
-    sizes = [(bound, layout.open_ends[place]) for place, bound in bounds.items()]
-    sizes += [(int(store.capacity), store) for store in layout.netlist.stores if store.capacity <= budget.LARGE_STORE]
-    sizes += [(record["k"] * record["phases"], m) for m, record in zip(layout.movers, layout.records, strict=True)]
-    culprit = max(sizes, key=lambda size: size[0])[1]
-    message = f"with this block and the rest, the chain has more than {count:,} states{guess}, too many for markov."
-    return Refusal(culprit.problem(f"{message} The devs engine runs a line of any size."))
 
 
 def _desk(layout: Layout, events: int, bounds: Mapping[int, int], pin: tuple[int, int]) -> Desk:

@@ -36,7 +36,7 @@ MOVER = _record(
     "inputs outputs on_start on_finish last_link signal timed first_read last_read"
 )
 LINK = _record("mover store quantity blocked_at", "share")
-QUEUE = _record("first last")
+QUEUE = _record("first last is_idle")
 PHASE = _record("", "rate exit")
 MODE = _record("first_switch last_switch", "speed")
 SWITCH = _record("to on_work first_phase", "")

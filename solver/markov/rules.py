@@ -22,9 +22,6 @@ def settle(line: Line, now: Instant, branch: int) -> tuple[float, int]:
     for _ in range(_MAX_MOVES):
         for index in range(len(line.movers)):
             mover = line.movers[index]
-            if mover.role == STATION and mover.phases == 0 and _can_work(line, now, mover):
-                state[mover.undrawn_at] += state[mover.phase_at]
-                state[mover.phase_at] = 0
             if mover.queue >= 0:
                 _line_up(line, now, index)
             while state[mover.undrawn_at]:
@@ -35,7 +32,7 @@ def settle(line: Line, now: Instant, branch: int) -> tuple[float, int]:
                     link += branch
                     chance, branches = line.links[link].share, wires
                 _choose(line, now, link)
-        if not _admit_one(line, now) and not _start_one(line, now) and not _turn_away(line, now):
+        if not (_admit_one(line, now) or _start_one(line, now) or _finish_at_once(line, now) or _turn_away(line, now)):
             return chance, branches
     return chance, 0
 
@@ -67,6 +64,7 @@ def level(line: Line, state: Ints, index: int) -> int:
 
 @inline
 def _admit_one(line: Line, now: Instant) -> bool:
+    """Let a blocked part into a store that has room."""
     for index in range(len(line.stores)):
         store = line.stores[index]
         link = _longest_blocked(line, now, store)
@@ -98,8 +96,16 @@ def _start_one(line: Line, now: Instant) -> bool:
 
 
 @inline
-def _can_work(line: Line, now: Instant, station: Records) -> bool:
-    return station.is_on and line.modes[station.first_mode + now.state[station.mode_at]].speed > 0.0
+def _finish_at_once(line: Line, now: Instant) -> bool:
+    """Finish the parts on a station that takes no time, unless it is down or off."""
+    for index in range(len(line.movers)):
+        mover = line.movers[index]
+        parts = now.state[mover.phase_at] if mover.phases == 0 and mover.is_on else 0
+        if parts and line.modes[mover.first_mode + now.state[mover.mode_at]].speed > 0.0:
+            now.state[mover.phase_at] = 0
+            now.state[mover.undrawn_at] += parts
+            return True
+    return False
 
 
 @inline
@@ -223,9 +229,9 @@ def _keep_first(line: Line, now: Instant, queue: int, token: int, most: int) -> 
 
 @routine
 def _join(line: Line, now: Instant, queue: int, token: int) -> None:
-    """Join at the back. Those who join at one instant stand in the order of their names."""
+    """Join at the back. Machines that fall idle at one instant stand in the order of their names."""
     place = line.queues[queue].first + now.elders[queue]
-    while 0 < now.state[place] <= token:
+    while now.state[place] and (now.state[place] <= token or not line.queues[queue].is_idle):
         place += 1
     while token:
         now.state[place], token = token, now.state[place] + 0

@@ -1,6 +1,7 @@
 """When the steady state is reached, by Roy and Mohapatra's test: |1 - P0(t + DT) / P0(t)| <= 1e-8, DT = 0.01.
 
 The test must hold for every store, from then on. Where P0 is next to 0 it says nothing, so the level is used.
+The flow through a machine that no capacitor feeds must pass the test too.
 """
 
 from itertools import pairwise

@@ -11,8 +11,9 @@ from solver.markov.settling import Settling
 from solver.markov.stretch import Stretch
 from solver.netlist.primitives import Netlist
 
-# In seconds, as estimated from counts of operations: after the first, a run that needs the second is given up.
-_TRIAL, _HOPELESS = 10.0, 600.0
+# In seconds, as estimated from counts of operations: after the first, a run that needs the second more is given up.
+# An approximation is not worth the wait that an exact answer is.
+_PATIENCE = {True: (10.0, 600.0), False: (2.0, 15.0)}
 
 
 class Transient:
@@ -34,7 +35,7 @@ class Transient:
     def change(self, netlist: Netlist, time: float) -> None:
         summed = self.model.chain.summed
         totals = self.piece.outputs(time)[: len(summed)] * summed
-        self.model.change(netlist, self.piece.distribution(time))
+        self.model = self.model.changed(netlist, self.piece.distribution(time))
         self.piece, self._stretch = self._instant(time, self.model.start, totals + self.model.moved), None
 
     def _extend(self, wanted: float) -> None:
@@ -57,7 +58,9 @@ class Transient:
 
     def _count(self, piece: Piece) -> None:
         self._seconds += piece.seconds
-        if self._seconds > _TRIAL and self._seconds * (self._until - piece.end) > _HOPELESS * piece.end:
+        trial, hopeless = _PATIENCE[self.model.exact]
+        pace = min(piece.seconds / (piece.end - piece.start), 10 * self._seconds / piece.end)
+        if self._seconds > trial and pace * (self._until - piece.end) > hopeless:
             raise Refusal(
                 f"following this chain of {piece.chain.size:,} states to t = {self._until:g} would take too long. "
                 'Shorten the run, ask for the long run ("steady"), or use the devs engine.'

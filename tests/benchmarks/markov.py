@@ -94,9 +94,7 @@ def main():
     print(f"Ten machines, refused in {refusal_seconds:.1f} s, {peak_memory()}: {message}")
     if "--quick" not in sys.argv:
         slow, (states, throughput) = timed(lambda: baseline(5, 10))
-        print(
-            f"Five machines by Python and spsolve: {states:,} states in {slow:.1f} s, {slow / seconds:.0f} times as long"
-        )
+        print(f"Five by Python and spsolve: {states:,} states in {slow:.1f} s, {slow / seconds:.0f} times as long")
         print(f"The throughputs differ by {abs(throughput - five.system['throughput']):.1e}")
 
 

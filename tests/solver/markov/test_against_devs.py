@@ -90,12 +90,14 @@ class RandomLine:
 def test_the_exact_answer_is_within_the_simulated_interval(seed):
     line = RandomLine(seed)
     drawing = diagram(line.blocks, line.wires)
-    exact = solve(netlist(drawing, "markov", until=UNTIL)).blocks
+    exact = solve(netlist(drawing, "markov", until=UNTIL))
+    # A rare deadlock skews every figure, and it takes many more replications to meet enough of them.
+    count = REPLICATIONS * (20 if 1e-4 < exact.system.get("p_deadlock", 0) < 0.2 else 1)
     simulated = netlist(drawing, "devs", until=UNTIL)
-    runs = [solve(simulated, replication).blocks for replication in range(REPLICATIONS)]
-    for name, figures in exact.items():
+    runs = [solve(simulated, replication).blocks for replication in range(count)]
+    for name, figures in exact.blocks.items():
         for key in figures.keys() & KEYS:
             values = np.array([run[name][key] for run in runs])
             # Five standard errors, as hundreds of figures are compared; and room for an event too rare to be seen.
-            reach = 5 * values.std(ddof=1) / np.sqrt(REPLICATIONS) + (0.3 if key == "lost" else 1e-3)
+            reach = 5 * values.std(ddof=1) / np.sqrt(count) + (0.3 if key == "lost" else 1e-3)
             assert figures[key] == pytest.approx(values.mean(), abs=reach), f"{name}.{key}"

@@ -56,8 +56,8 @@ def test_a_shift_counts_as_off_and_stops_a_work_clock():
 
 
 def test_a_gliding_rate_is_metered_though_the_state_never_changes():
-    result = transient(diagram([poisson("Feed", "1 + sin(40*t)"), OUT]), 50)
-    assert result.blocks["Out"]["total"] == approx(50 + (1 - math.cos(2000)) / 40, rel=1e-8)
+    result = transient(diagram([poisson("Feed", "1 + sin(40*t)"), OUT]), 5)
+    assert result.blocks["Out"]["total"] == approx(5 + (1 - math.cos(200)) / 40, rel=1e-8)
 
 
 def test_a_formula_can_read_a_ground():
@@ -82,6 +82,7 @@ def test_the_steady_state_comes_when_the_papers_test_says():
     last_failure = np.flatnonzero(np.abs(1 - p0[1:] / p0[:-1]) > 1e-8)[-1]
     assert result.system["settled_at"] == approx(0.01 * (last_failure + 1), abs=0.011)
     assert "settled_at" not in transient(queue(capacity=10), 5).system
+    assert transient(series(3, 0), 100).system["settled_at"] > 10
     assert "settled_at" not in transient(queue(24), 60).system
 
 
@@ -146,16 +147,22 @@ def test_a_long_distribution_is_grouped_until_the_end():
     assert np.argmax(result.blocks["Queue"]["p"]) == 20_000
 
 
-def test_a_chain_past_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(budget, "MAX_STATES", 5000)
-    with pytest.raises(Refusal, match=r"B1: .*more than 5,000 states \(perhaps \de\d+\).*devs"):
-        steady(series(10, 10))
+def test_a_chain_that_must_be_past_the_limit_is_refused_unbuilt():
+    progress = Progress(lambda *_: pytest.fail("the search began"))
+    with pytest.raises(Refusal, match=r"B1: .*more than 2,\d+,\d+ states \(perhaps \de\d+\).*devs"):
+        solve(netlist(series(10, 10), "markov"), progress=progress)
+
+
+def test_the_search_stops_at_the_limit(monkeypatch):
+    monkeypatch.setattr(budget, "MAX_STATES", 20_000)
+    with pytest.raises(Refusal, match="more than 20,000 states"):
+        steady(series(5, 10))
 
 
 def test_stop_works_while_the_chain_is_built():
     progress = Progress(lambda _, text: len(text) > len("Building the chain: 999 states") and progress.cancel())
     with pytest.raises(Cancelled):
-        solve(netlist(series(10, 10), "markov"), progress=progress)
+        solve(netlist(series(6, 13), "markov"), progress=progress)
 
 
 @pytest.mark.parametrize("split", [False, True])
