@@ -42,8 +42,9 @@ class Moment:
         self._network = sum(level for holds, level in held if holds is Holds.LEVEL)
         times = list(m.SHARES.values())
         spent = reading.movers[:, times] - trace.readings[max(0, index - 1)].movers[:, times]
-        self._states: list[int] = spent.argmax(axis=1).tolist()
-        self._shares: list[float] = (spent.max(axis=1, initial=0) / np.maximum(spent.sum(axis=1), 1e-300)).tolist()
+        shares = (spent / np.maximum(spent.sum(axis=1, keepdims=True), 1e-300)).round(2)  # A tie must not flicker.
+        self._states: list[int] = shares.argmax(axis=1).tolist()
+        self._shares: list[float] = shares.max(axis=1, initial=0).tolist()
         self._atomics = {atomic.name: atomic for atomic in self.netlist.atomics}
 
     def readout(self, path: BlockPath, block: Block) -> Readout | None:
@@ -76,7 +77,7 @@ class Moment:
             if (share := self._shares[index]) <= 0:
                 return None
             state = list(m.SHARES)[self._states[index]]
-            return Readout(state if share > 0.995 else f"{state} {share:.0%}", state=state)
+            return Readout(state if share == 1 else f"{state} {share:.0%}", state=state)
         backlog = self.reading.movers[index, m.BACKLOG] if isinstance(mover, Terminal) else 0
         if backlog > 0.005:
             return Readout(f"{brief(backlog)} waiting")

@@ -23,6 +23,7 @@ _WIRE_ROOM = 50  # Between two symbols in a row.
 _LABEL_ROOM = 24  # Between two labels in a row.
 _FORK_ROOM = 30  # More, where wires part or meet.
 _ROW_ROOM = 22
+_FOLD_ROOM = 30  # More, for the wire that leads back to the start of the next band.
 _PIECE_ROOM = 30
 _LONGEST_ROW = 12  # Columns. A longer line is folded.
 _ASPECT = 2.4  # The shape of the canvas, which a folded line should fill.
@@ -102,7 +103,7 @@ class _Arrangement:
             xs = self._xs(names, gaps)
             ys, bottom = self._ys(names, top)
             places |= {name: (xs[name], ys[self.row[name]] + self.lift[name]) for name in names}
-            top = bottom
+            top = bottom + _FOLD_ROOM
         return places
 
     def _set_chains(self) -> None:

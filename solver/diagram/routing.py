@@ -127,7 +127,8 @@ def _plain_shapes(start: Pin, end: Pin, ends: tuple[Rect, Rect]) -> Iterator[Pat
     upper, lower = sorted(ends, key=lambda rect: rect.top)
     middle = snap((a[0] + b[0]) / 2)
     xs: tuple[float, ...] = (a[0], b[0], middle, middle - GRID, middle + GRID, _stub(start)[0], _stub(end)[0])
-    between = (snap((upper.bottom + lower.top) / 2), _before(lower.top), _after(upper.bottom))
+    gap = snap((upper.bottom + lower.top) / 2)
+    between = (gap, gap - GRID, gap + GRID, _before(lower.top), _after(upper.bottom))
     ys = (a[1], b[1], *between, _before(both.top), _after(both.bottom))
     if abs(a[0] - b[0]) <= 8 * GRID:
         xs = (middle, *xs)
