@@ -10,6 +10,10 @@ from solver.diagram.file import load
 from solver.diagram.model import Diagram
 
 FOLDER = Path(palette.__file__).parent / "examples"
+_FIRST = (
+    *("one-station", "three-stations", "three-stations-bottleneck", "three-stations-relieved", "push-and-pull"),
+    *("mm1", "mm1k", "rush-hour", "quality", "bottling", "booster-cable", "booster-cable-enhanced"),
+)
 
 
 @dataclass(frozen=True)
@@ -29,8 +33,11 @@ class Example:
 
 @cache
 def examples() -> tuple[Example, ...]:
-    """Return the examples by engine, the smallest first."""
+    """Return the examples by engine: those to start with, then the rest, then those that hold a study."""
     found = [Example(path.stem, load(path)) for path in FOLDER.glob("*.line")]
-    order = list(ENGINES)
-    found.sort(key=lambda item: (order.index(item.engine), len(list(item.diagram.sheet.walk())), item.name))
-    return tuple(found)
+    return tuple(sorted(found, key=_rank))
+
+
+def _rank(example: Example) -> tuple[int, int, bool, str]:
+    place = _FIRST.index(example.name) if example.name in _FIRST else len(_FIRST)
+    return list(ENGINES).index(example.engine), place, bool(example.diagram.studies.keys() - {"scope"}), example.name

@@ -83,7 +83,8 @@ def guess_layout(grid: Grid) -> Layout:
         return Layout(0 if named else -1, int(named), {}, {})
     body = grid.rows[header + 1 :]
     columns: dict[str, int] = {}
-    ranks, rivals = {}, []
+    ranks: dict[str, int] = {}
+    rivals = []
     for field, rank, column in readings[header]:
         if field == "name" and body and all(is_numeric(row[column]) for row in body):
             rank += 1000  # A column that only numbers the steps gives way to one that names them.
