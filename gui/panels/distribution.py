@@ -111,7 +111,7 @@ class DistributionPanel(QWidget):
 
     def _show_heat(self, trace: Trace | None, name: str) -> None:
         theme, plot = themes.current, self.heat_plot
-        is_moving = trace is not None and trace.times[-1] > 0
+        is_moving = trace is not None and trace.readings[-1].time > 0
         self.image.setVisible(is_moving)
         plot.set_message("" if trace else 'A heat map needs a run over time. Turn off "Long run".')
         if trace is None or not is_moving:

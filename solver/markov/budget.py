@@ -10,6 +10,8 @@ from solver.netlist.primitives import Holds, Netlist, Store
 MAX_STATES = 2_500_000
 MAX_STATE_NUMBERS = 160_000_000  # States times the numbers that describe one: 640 MB.
 MAX_TRANSITIONS = 30_000_000
+MAX_FIT_STATES = 500_000
+LARGE_FIT = 150_000  # Over time, a chain with fitted durations is not widened beyond this many states.
 TAIL = 1e-9
 
 _MOST_PHASES = 50

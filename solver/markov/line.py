@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from solver.engine.interface import Refusal
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
 from solver.markov import budget
@@ -54,8 +55,12 @@ class LineModel(Model):
     def widen(self, *distributions: Floats) -> bool:
         tails = {place: max(self._tail_of(place, p) for p in distributions) for place in self._brinks}
         if short := [place for place, (tail, _) in tails.items() if tail >= TAIL]:
+            factor = 2.0 if len(tails) == 1 else 1.5
+            if not self.exact and (size := self.chain.size * factor ** len(short)) > budget.LARGE_FIT:
+                message = f"to follow it further, a chain that is only a fit would need about {size:,.0f} states."
+                raise Refusal(self._layout.open_ends[short[0]].problem(f"{message} The devs engine needs no fit."))
             for place in short:
-                self._loosen(place, 2.0 if len(tails) == 1 else 1.5)
+                self._loosen(place, factor)
             start, moved = self.start, self.moved
             self._build(self._found.states, start)
             self.moved = moved

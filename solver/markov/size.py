@@ -11,9 +11,10 @@ from solver.netlist.primitives import Holds
 
 
 def state_limit(layout: Layout) -> int:
-    """A line of very many blocks takes more memory for each state, so it may have fewer."""
+    """A line of very many blocks takes more memory for each state, so it may have fewer. So may a fit, over time."""
     numbers = layout.width + len(layout.stores) + len(layout.movers)
-    return min(budget.MAX_STATES, budget.MAX_STATE_NUMBERS // numbers)
+    most = budget.MAX_STATES if layout.exact or layout.netlist.settings.steady else budget.MAX_FIT_STATES
+    return min(most, budget.MAX_STATE_NUMBERS // numbers)
 
 
 def surely_too_large(layout: Layout, bounds: Mapping[int, int]) -> bool:
@@ -30,7 +31,8 @@ def too_large(layout: Layout, bounds: Mapping[int, int], count: int) -> Refusal:
     sizes += [(int(store.capacity), store) for store in layout.netlist.stores if store.capacity <= budget.LARGE_STORE]
     sizes += [(record["k"] * record["phases"], m) for m, record in zip(layout.movers, layout.records, strict=True)]
     culprit = max(sizes, key=lambda size: size[0])[1]
-    message = f"with this block and the rest, the chain has more than {count:,} states{guess}, too many for markov."
+    message = f"with this block and the rest, the chain has more than {count:,} states{guess}, too many for markov"
+    message += "." if layout.exact else " with times that it has to fit."
     return Refusal(culprit.problem(f"{message} The devs engine runs a line of any size."))
 
 

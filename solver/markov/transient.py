@@ -5,15 +5,16 @@ import numpy as np
 from solver.engine.interface import Refusal
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
+from solver.markov.budget import LARGE_FIT
 from solver.markov.model import Model
 from solver.markov.pieces import Piece, Still
 from solver.markov.settling import Settling
 from solver.markov.stretch import Stretch
 from solver.netlist.primitives import Netlist
 
-# In seconds, as estimated from counts of operations: after the first, a run that needs the second more is given up.
-# An approximation is not worth the wait that an exact answer is.
-_PATIENCE = {True: (10.0, 600.0), False: (2.0, 15.0)}
+# In seconds, as estimated from counts of operations. After a trial, in which it may settle, a run that needs
+# so much more is given up. An approximation is not worth the wait that an exact answer is.
+_TRIAL, _HOPELESS, _HOPELESS_FIT = 10.0, 600.0, 30.0
 
 
 class Transient:
@@ -58,7 +59,9 @@ class Transient:
 
     def _count(self, piece: Piece) -> None:
         self._seconds += piece.seconds
-        trial, hopeless = _PATIENCE[self.model.exact]
+        trial, hopeless = (
+            (_TRIAL, _HOPELESS) if self.model.exact else (_TRIAL * (piece.chain.size < LARGE_FIT), _HOPELESS_FIT)
+        )
         pace = min(piece.seconds / (piece.end - piece.start), 10 * self._seconds / piece.end)
         if self._seconds > trial and pace * (self._until - piece.end) > hopeless:
             raise Refusal(
