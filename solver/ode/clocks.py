@@ -28,10 +28,10 @@ def ring(net: Net, index: int, now: float) -> None:
     if now >= pump.jump:
         pump.jump = next_jump(net.tape, pump.jumps, now, net.patch[0].horizon, net.levels)
         pump.setting = 1.0 if pump.smooth else signal(net.tape, pump.signal, now, net.levels)
+        pump.weigh_by = now
     pump.alarm = pump.jump
     if index < len(net.stations):
         station = net.stations[index]
-        station.stopped = pump.setting == 0.0
         if now >= station.redraw:
             station.te = draw(net.tape, station.draws, net.streams, 2 * index)
             station.redraw = (np.floor(now / station.period + 1e-6) + 1.0) * station.period

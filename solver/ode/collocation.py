@@ -11,13 +11,14 @@ from numpy.polynomial import Legendre, Polynomial
 
 from solver.engine.meters import Floats
 from solver.kernels.jit import inline, routine
+from solver.kernels.signals import signal
 from solver.kernels.tape import NEGATIVE, UNDEFINED
 from solver.ode import tolerances
 from solver.ode.clocks import gain, smooth_signal
-from solver.ode.curves import is_zero, set_constant, value_at
+from solver.ode.curves import set_constant, value_at
+from solver.ode.cuts import spread
 from solver.ode.jacobian import Workspace, differentiate, drive, factorise_shifted
 from solver.ode.records import DEGREE, INSTANT, NONE, Net, Record
-from solver.ode.sharing import spread
 from solver.ode.skyline import solve
 from solver.ode.taylor import net_inflow
 
@@ -44,7 +45,6 @@ _UPPER = _EIGENVALUES.imag > 0
 _SHIFTS, _INTO, _BACK = _EIGENVALUES[_UPPER], np.linalg.inv(_VECTORS)[_UPPER], 2 * _VECTORS.T[_UPPER]
 
 _LONGEST_SMOOTH = 1 / 200  # Of the run, so that no surge in a formula falls between the points.
-_LONGEST_SHARED = 1 / 5000  # While a smooth rate is also a weight, which holds still for the step.
 _WORTHWHILE = 6.0  # In time constants of the fastest pump. An explicit step goes as far for less.
 
 
@@ -89,7 +89,9 @@ def _plan(net: Net) -> tuple[float, float, float]:
             fastest = max(fastest, gain(pump))
         boss = net.pumps[pump.boss]
         if pump.binder >= 0 and boss.smooth and boss.driver < 0 and _has_rival(net, pump):
-            end, patch.approximate = min(end, patch.now + _LONGEST_SHARED * patch.until), True
+            patch.approximate = True
+            overdue = boss.weigh_by <= patch.now
+            end = min(end, patch.now + tolerances.WEIGHING * patch.until if overdue else boss.weigh_by)
     for position in range(patch.places):
         place = net.places[net.patch_places[position]]
         for link in range(place.first, place.last):
@@ -178,18 +180,33 @@ def _evaluate(net: Net, reach: float) -> float:
                 pump = net.pumps[net.patch_pumps[position]]
                 limit = drive(net, pump)
                 if pump.smooth:
-                    signal, pump.effort[stage] = smooth_signal(net, pump, time), limit
-                    moved = abs(limit * (signal - pump.offer[stage]))
-                    pump.offer[stage] = signal
-                    limit *= signal
-                    drift = max(drift, moved / (10 * tolerances.SIGNAL * abs(limit) + tolerances.SIGNAL_NOISE / step))
+                    pump.offer[stage] = smooth_signal(net, pump, time)
+                    limit *= pump.offer[stage]
+                    drift = max(drift, 0.1 * abs(limit - pump.ceiling[stage]) / _allowed_misfit(pump, abs(limit), step))
                 pump.ceiling[stage] = limit
                 pump.flow = limit if pump.binder == NONE else 0.0
             spread(net, cluster)
             for position in range(cluster.first_pump, cluster.last_pump):
-                pump = net.pumps[net.patch_pumps[position]]
+                index = net.patch_pumps[position]
+                pump = net.pumps[index]
                 pump.curve[stage] = pump.flow
+                if pump.smooth and index < len(net.stations):
+                    _share_time(net, pump, net.stations[index], stage, time)
     return drift
+
+
+@inline
+def _share_time(net: Net, pump: Record, station: Record, stage: int, time: float) -> None:
+    on = signal(net.tape, station.duty, time, net.levels) if pump.offer[stage] > 0.0 else 0.0
+    station.on[stage] = on
+    station.loaded[stage] = on * net.places[pump.driver].trial / station.machines
+    passed = min(1.0, pump.flow / pump.ceiling[stage]) if pump.ceiling[stage] > 0.0 else 1.0
+    station.working[stage] = station.loaded[stage] * max(passed, 0.0)
+
+
+@inline
+def _allowed_misfit(pump: Record, limit: float, step: float) -> float:
+    return tolerances.SIGNAL * limit + tolerances.SIGNAL_NOISE / step + pump.jitter
 
 
 @inline
@@ -206,13 +223,14 @@ def _error(net: Net, work: Workspace, size: int, step: float) -> float:
         pump = net.pumps[index]
         if not pump.smooth:
             continue
-        misfit, largest, zeros = -pump.limit, pump.limit, 0
+        misfit, largest, switches = -pump.limit, pump.limit, False
         for stage in range(STAGES):
             misfit += _FIT[stage, 0] * pump.ceiling[stage]
             largest = max(largest, pump.ceiling[stage])
-            zeros += pump.offer[stage] == 0.0
-        error = max(error, abs(misfit) / (tolerances.SIGNAL * largest + tolerances.SIGNAL_NOISE / step))
-        if index < len(net.stations) and 0 < zeros < STAGES and step > 0.1 * tolerances.LEVEL * patch.until:
+            if index < len(net.stations):
+                switches |= abs(net.stations[index].on[stage] - net.stations[index].on[0]) == 1.0
+        error = max(error, abs(misfit) / _allowed_misfit(pump, largest, step))
+        if switches and step > 0.1 * tolerances.LEVEL * patch.until:
             error = max(error, 40.0)  # Its control reaches or leaves 0 within the step, and time off is metered.
     return error
 
@@ -226,13 +244,11 @@ def _fit_curves(net: Net, reach: float, stride: float) -> None:
         pump = net.pumps[index]
         pump.expiry, pump.stride = reach, stride
         if pump.smooth:
-            for stage in range(STAGES):
-                if pump.binder != NONE and pump.offer[stage] > 0.0:
-                    pump.effort[stage] = min(pump.effort[stage], pump.curve[stage] / pump.offer[stage])
             _fit(pump.offer, step, patch.guard)
-            _fit(pump.effort, step, patch.guard)
-            if index < len(net.stations):
-                net.stations[index].stopped = is_zero(pump.offer)
+        if pump.smooth and index < len(net.stations):
+            _fit(net.stations[index].on, step, patch.guard)
+            _fit(net.stations[index].loaded, step, patch.guard)
+            _fit(net.stations[index].working, step, patch.guard)
         _fit(pump.curve, step, patch.guard)
         _fit(pump.ceiling, step, patch.guard)
     for position in range(patch.places):

@@ -7,14 +7,14 @@ import numpy as np
 from palette.distributions import FAMILIES
 from solver.diagram.problems import InputError, Problem
 from solver.engine import meters as m
-from solver.engine.interface import Engine
+from solver.engine.interface import Engine, Refusal
 from solver.engine.meters import Reading
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
 from solver.ode.change import carry_over
 from solver.ode.collocation import PAIRS
 from solver.ode.jacobian import new_workspace
-from solver.ode.loop import ARRIVED, ENDLESS, OVERFLOW, run_to
+from solver.ode.loop import ARRIVED, ENDLESS, OVERFLOW, TANGLED, run_to
 from solver.ode.meters import read_meters
 from solver.ode.network import Network, is_instant, is_redrawn, is_smooth
 from solver.ode.noise import fit_reciprocal
@@ -108,6 +108,9 @@ class OdeEngine(Engine):
             raise InputError(loop[0].problem(f"{message} Give a machine in it a processing time."))
         if outcome == OVERFLOW:
             raise InputError(movers[patch.fault % len(movers)].problem(f"its flow grows without bound at t = {now:g}."))
+        if outcome == TANGLED:
+            message = f"at t = {now:g}, the full and empty stores around it allow no steady flow of fluid."
+            raise Refusal(movers[patch.fault % len(movers)].problem(f"{message} The devs engine can run this diagram."))
 
     def _note_approximations(self, netlist: Netlist) -> None:
         if random := [terminal.name for terminal in (*netlist.sources, *netlist.demands) if terminal.gap.cv]:

@@ -29,7 +29,10 @@ def watch(net: Net) -> None:
         cluster = net.clusters[number]
         slack = 1e-18
         for position in range(cluster.first_pump, cluster.last_pump):
-            slack = max(slack, tolerances.REVIEW * abs(net.pumps[net.patch_pumps[position]].curve[0]))
+            pump = net.pumps[net.patch_pumps[position]]
+            slack = max(slack, tolerances.REVIEW * abs(pump.curve[0]))
+            if pump.smooth:
+                slack = max(slack, pump.jitter + tolerances.SIGNAL_NOISE / (pump.expiry - patch.now))
         for position in range(cluster.first_pump, cluster.last_pump):
             index = net.patch_pumps[position]
             pump = net.pumps[index]
@@ -99,11 +102,11 @@ def _binder_changes(net: Net, pump: Record, slack: float) -> float:
 def _work_done(net: Net, pump: Record, station: Record) -> float:
     """Return when a station's work clock runs out."""
     patch = net.patch[0]
-    if station.stopped or pump.speed == 0.0 or pump.rate >= INSTANT:
+    if gain(pump) == 0.0 or pump.rate >= INSTANT:
         return math.inf
     for power in range(DEGREE):
-        effort = pump.effort[power] if pump.smooth else pump.curve[power]
-        patch.guard[power + 1] = -effort / (gain(pump) * station.machines * (power + 1))
+        busy = station.working[power] if pump.smooth else pump.curve[power] / (gain(pump) * station.machines)
+        patch.guard[power + 1] = -busy / (power + 1)
     patch.guard[0] = max(station.work_left, 1e-300)
     return patch.now + first_zero(patch.guard, pump.expiry - patch.now)
 

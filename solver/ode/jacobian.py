@@ -6,8 +6,8 @@ import numpy as np
 
 from solver.kernels.jit import inline, routine
 from solver.ode.clocks import gain, smooth_signal
+from solver.ode.cuts import spread
 from solver.ode.records import INSTANT, NONE, Integers, Net, Record, Records, record_type
-from solver.ode.sharing import spread
 from solver.ode.skyline import Complexes, Skyline, cell, factorise, lay_out, new_skyline
 
 _ENTRY = record_type(floats="slope", integers="row column")
@@ -43,12 +43,17 @@ def differentiate(net: Net, work: Workspace) -> tuple[int, int]:
         cluster = net.clusters[number]
         for position in range(cluster.first_pump, cluster.last_pump):
             pump = net.pumps[net.patch_pumps[position]]
+            pump.jitter = 0.0
             for tie in range(pump.first, pump.last):
                 link = net.links[net.ties[tie]]
-                if pump.binder == NONE and link.reads and net.places[link.place].row != NONE:
+                if not link.reads or net.places[link.place].row == NONE:
+                    continue
+                slope = _slope_of_limit(net, pump, link.place)
+                pump.jitter += 2e-14 * abs(slope) * net.places[link.place].level
+                if pump.binder == NONE:
                     for other in range(cluster.first_pump, cluster.last_pump):
                         net.pumps[net.patch_pumps[other]].flow = 0.0
-                    pump.flow = _slope_of_limit(net, pump, link.place)
+                    pump.flow = slope
                     spread(net, cluster)
                     count = _add_column(net, work, cluster, net.places[link.place].row, count)
     return size, count
@@ -66,11 +71,14 @@ def drive(net: Net, pump: Record) -> float:
 def _slope_of_limit(net: Net, pump: Record, index: int) -> float:
     if not pump.smooth:
         return gain(pump)
-    place = net.places[index]
-    place.trial = place.level + 1e-9 * max(1.0, place.level)
-    nudge, limit = place.trial - place.level, drive(net, pump) * smooth_signal(net, pump, net.patch[0].now)
+    place, steepest = net.places[index], 0.0
+    for nudge in (1e-11, -1e-11):  # At the foot of a ramp, the side that is not flat is the one that matters.
+        place.trial = place.level + nudge * max(1.0, place.level)
+        limit = drive(net, pump) * smooth_signal(net, pump, net.patch[0].now)
+        slope = (limit - pump.limit) / (place.trial - place.level)
+        steepest = slope if abs(slope) > abs(steepest) else steepest
     place.trial = place.level
-    return (limit - pump.limit) / nudge
+    return steepest
 
 
 @inline

@@ -14,7 +14,7 @@ from solver.ode.reference import by_reference
 from solver.ode.rush import rush
 from solver.ode.taylor import expand
 
-ARRIVED, PAUSED, ENDLESS, OVERFLOW = range(4)
+ARRIVED, PAUSED, ENDLESS, OVERFLOW, TANGLED = range(5)
 _IMPLICIT_COST = 8.0  # Of an implicit step, in explicit ones.
 
 
@@ -22,13 +22,9 @@ _IMPLICIT_COST = 8.0  # Of an implicit step, in explicit ones.
 def run_to(state: Net, room: Workspace, to: float, budget: float) -> int:
     """Take every event up to ``to``, or pause once about ``budget`` pumps have been worked out.
 
-    After ENDLESS the patch holds the pumps at fault, and after OVERFLOW its ``fault`` is one.
+    After ENDLESS the patch holds the pumps at fault, and after OVERFLOW or TANGLED its ``fault`` is one.
     """
-    return _run_to(by_reference(state), by_reference(room), to, budget)
-
-
-@inline
-def _run_to(net: Net, work: Workspace, to: float, budget: float) -> int:
+    net, work = by_reference(state), by_reference(room)
     patch = net.patch[0]
     if patch.stamp == 0:
         _wake(net)
@@ -37,6 +33,8 @@ def _run_to(net: Net, work: Workspace, to: float, budget: float) -> int:
             return PAUSED
         gather(net, earliest(net.agenda)[0])
         budget -= patch.pumps + 1
+        if patch.tangled:
+            return TANGLED
         if patch.rushing:
             patch.rushes += 1
             if patch.rushes > 1000 + 20 * len(net.places) or not rush(net):

@@ -46,7 +46,7 @@ def update_place(place: Record, now: float) -> None:
     place.level = after
 
 
-@inline
+@routine
 def update_pump(net: Net, index: int, now: float) -> None:
     """Bring a pump's meters up to ``now``, and those of its station. Its curves are then out of date."""
     pump = net.pumps[index]
@@ -57,7 +57,7 @@ def update_pump(net: Net, index: int, now: float) -> None:
             _count_shares(net.stations[index], pump, net.places[pump.driver], elapsed, moved)
 
 
-@routine
+@inline
 def _count_flow(pump: Record, now: float) -> float:
     elapsed, pump.time = now - pump.time, now
     moved = max(0.0, integral(pump.curve, elapsed))
@@ -66,19 +66,23 @@ def _count_flow(pump: Record, now: float) -> float:
     return moved
 
 
-@routine
+@inline
 def _count_shares(station: Record, pump: Record, held: Record, elapsed: float, moved: float) -> None:
     held_area = held.area
     if pump.time != held.time:
         held_area += integral(held.curve, pump.time - held.time)
-    if station.stopped:
-        station.off += elapsed
-    elif pump.speed == 0.0:
-        station.down += elapsed
-    else:
-        station.occupied += (held_area - station.held_area) / station.machines
-        effort = integral(pump.effort, elapsed) if pump.smooth else moved / pump.setting
-        busy = effort / (pump.rate * pump.speed * station.machines) if pump.rate < INSTANT else 0.0
+    on, busy = elapsed if pump.setting > 0.0 else 0.0, 0.0
+    occupied = (held_area - station.held_area) / station.machines
+    if pump.smooth:
+        on = min(max(integral(station.on, elapsed), 0.0), elapsed)
+        occupied, busy = integral(station.loaded, elapsed), integral(station.working, elapsed)
+    elif pump.rate < INSTANT:
+        busy = moved / (pump.rate * pump.speed * pump.setting * station.machines)
+    station.off += elapsed - on
+    if pump.speed == 0.0:
+        station.down += on
+    elif on > 0.0:
+        station.occupied += occupied
         station.busy += busy
         station.work_left -= busy
     station.held_area = held_area
@@ -86,16 +90,10 @@ def _count_shares(station: Record, pump: Record, held: Record, elapsed: float, m
 
 @kernel
 def read_meters(
-    net: Net, copy: Net, now: float, store_meters: Records, mover_meters: Records, stores: Floats, movers: Floats
+    state: Net, spare: Net, now: float, store_meters: Records, mover_meters: Records, stores: Floats, movers: Floats
 ) -> None:
-    """Fill in a reading. It is ``copy`` that is brought up to date, so that reading never changes a run."""
-    _read(by_reference(net), by_reference(copy), now, store_meters, mover_meters, stores, movers)
-
-
-@inline
-def _read(
-    net: Net, copy: Net, now: float, store_meters: Records, mover_meters: Records, stores: Floats, movers: Floats
-) -> None:
+    """Fill in a reading. It is a copy in ``spare`` that is brought up to date, so that reading never changes a run."""
+    net, copy = by_reference(state), by_reference(spare)
     for index in range(len(net.places)):
         copy.places[index] = net.places[index]
         update_place(copy.places[index], now)

@@ -20,8 +20,8 @@ from solver.netlist.primitives import Holds, Link, Netlist, Station, Terminal, V
 from solver.ode import tolerances
 from solver.ode.meters import MOVER_METER, STORE_METER
 from solver.ode.noise import fit_reciprocal
-from solver.ode.ramps import ramped, timed_part
-from solver.ode.records import CLUSTER, INSTANT, LINK, NONE, PATCH, PLACE, PUMP, STATION, Net
+from solver.ode.ramps import duty, ramped, timed_part
+from solver.ode.records import CLUSTER, INSTANT, LINK, MAX_TEARS, NONE, PATCH, PLACE, PUMP, STATION, Net
 
 _PRECEDENCE = 1e9  # A weight this many times another is served first.
 
@@ -110,6 +110,7 @@ class Network:
             self._drive(index, held)
             self.pumps[index].nominal = station.k / station.cycle
         record.te, record.transfer, record.modes = station.te.mean, station.transfer, self.tape.modes(station.modes)
+        record.duty = self.tape.signal(duty(station.control), station)
         if is_redrawn(station, self.netlist):
             record.draws = self.tape.duration(fit_reciprocal(station.te, station.k).law)
             record.period, record.redraw = self.netlist.settings.redraw or station.te.mean, 0.0
@@ -221,5 +222,6 @@ class Network:
             places, pumps, links, ties, self.stations, self.tape.array(), np.zeros(len(netlist.stores)),
             new_streams(netlist.settings.seed, replication, uses), new_agenda(len(places) + len(pumps)), patch,
             np.zeros(len(places), np.int64), np.zeros(len(pumps), np.int64), np.zeros(len(places), np.int64),
-            np.zeros(len(places), np.int64), np.zeros(len(pumps), CLUSTER),
+            np.zeros(len(places), np.int64), np.zeros(len(places), np.int64), np.zeros((len(places), 2 * MAX_TEARS)),
+            np.zeros(len(pumps), CLUSTER),
         )  # fmt: skip

@@ -10,6 +10,7 @@ import numpy as np
 
 from solver.kernels.agenda import earliest, schedule
 from solver.kernels.jit import inline, routine
+from solver.ode import tolerances
 from solver.ode.clocks import IDLE_WEIGHT, gain, is_ringing, ring, smooth_signal
 from solver.ode.curves import shift
 from solver.ode.meters import update_place, update_pump
@@ -121,7 +122,8 @@ def _add_cluster(net: Net, first: int, depth: int) -> None:
                         _add_pump(net, net.links[other].pump)
         _set_limit(net, index)
     cluster.last_pump, cluster.last_pin = patch.pumps, patch.pins
-    find_binders(net, cluster)
+    if not find_binders(net, cluster):
+        patch.tangled, patch.fault = True, first
     for position in range(cluster.first_pump, cluster.last_pump):
         patch.rushing |= net.pumps[net.patch_pumps[position]].flow > RUSH
 
@@ -141,10 +143,11 @@ def _set_limit(net: Net, index: int) -> None:
         pump.limit *= net.places[pump.driver].level
     if pump.smooth:
         patch.smooth = True
-        signal = smooth_signal(net, pump, patch.now)
-        pump.limit *= signal
-        if pump.driver < 0:
-            pump.weight = max(signal, IDLE_WEIGHT)
+        pump.limit *= smooth_signal(net, pump, patch.now)
+        if pump.driver < 0 and patch.now >= pump.weigh_by:
+            pump.weigh_by = patch.now + tolerances.WEIGHING * patch.until
+            midway = max(patch.now, min(0.5 * (patch.now + pump.weigh_by), patch.until, np.nextafter(pump.jump, 0.0)))
+            pump.weight = max(smooth_signal(net, pump, midway), IDLE_WEIGHT)
 
 
 @inline
@@ -162,4 +165,7 @@ def _align_neighbours(net: Net) -> None:
                 shift(pump.curve, elapsed)
                 if pump.smooth:
                     shift(pump.offer, elapsed)
-                    shift(pump.effort, elapsed)
+                if pump.smooth and index < len(net.stations):
+                    shift(net.stations[index].on, elapsed)
+                    shift(net.stations[index].loaded, elapsed)
+                    shift(net.stations[index].working, elapsed)

@@ -16,6 +16,20 @@ def ramped(signal: Signal) -> Signal:
     return signal if isinstance(signal, Table) else _ramped(signal)
 
 
+def duty(control: Signal) -> Node:
+    """Return the share of time that a control above 0 is on. Part way up a ramp from 0, it is off for the rest."""
+    if not isinstance(control, Call) or not levels_used(control):
+        return 1.0
+    if _is_truth(control):
+        return _ramped(control)
+    if control.op == "*":
+        return _call("*", *map(duty, control.args))
+    if control.op != "if":
+        return 1.0
+    yes, no = (0.0 if branch == 0.0 else duty(branch) for branch in control.args[1:])
+    return _call("+", no, _call("*", _truth(control.args[0]), _call("-", yes, no)))
+
+
 def timed_part(signal: Signal) -> Signal:
     """Return a signal that jumps whenever this one does by the clock alone."""
     if isinstance(signal, Table):
@@ -58,8 +72,12 @@ def _comparison(op: str, left: Node, right: Node) -> Node:
     return strict if op in ("<", ">") else _not(strict)
 
 
+def _truth(condition: Node) -> Node:
+    return _ramped(_call("!=", condition, 0.0))
+
+
 def _choice(condition: Node, yes: Node, no: Node) -> Node:
-    truth = _ramped(condition) if _is_truth(condition) else _comparison("!=", condition, 0.0)
+    truth = _truth(condition)
     if yes == 1.0 and _is_truth(no):
         return _not(_call("*", _not(truth), _not(_ramped(no))))
     terms = [_weighted(weight, branch) for weight, branch in ((truth, yes), (_not(truth), no)) if branch != 0.0]

@@ -18,6 +18,7 @@ Records = NDArray[Any]
 Integers = NDArray[np.int64]
 
 DEGREE = 10
+MAX_TEARS = 32  # Separate rings of cuts in one cluster.
 NONE = -1
 SHUT = -2  # In place of a binder: the pump is stopped by a place that is outside its bounds.
 INSTANT = 1e100  # The limit of a pump that has none, for each unit of its weight.
@@ -45,7 +46,7 @@ PLACE = record_type(
     " seen joined depth pending row",
     flags="floored"  # It can run empty: some pump takes from it at a rate that does not fall with its level.
     " read"  # Some pump's limit depends on its level.
-    " pinned"  # It is at a bound.
+    " pinned torn"  # It is at a bound; a ring of cuts is opened here.
     " counts_work wet",  # It is a capacitor's queue; its machines have held work, so it is never empty again.
     curves="curve",
 )
@@ -55,6 +56,7 @@ PUMP = record_type(
     " time total offered"
     " jump alarm"  # When its signal next jumps, and the earliest of that and its station's timed events.
     " expiry due stride"  # ``stride`` is the implicit step to try next, or 0 after an explicit one.
+    " weigh_by jitter"  # When a smooth rate is next taken as its weight, and the rounding error in its limit.
     " moment limit flow portion",  # ``portion`` is its weight at its binder.
     integers="first last"  # Its ties.
     " driver signal jumps"  # A place or NONE, and places on the tape.
@@ -63,7 +65,7 @@ PUMP = record_type(
     " seen",
     flags="smooth"  # Its signal varies between jumps, so it is followed as ``offer`` and its setting is 1.
     " loads reweighed",  # It puts work on machines that take time; its helper has yet to hear of its weight.
-    curves="curve ceiling offer effort",  # Its flow, its limit, its smooth signal, and the flow over that signal.
+    curves="curve ceiling offer",  # Its flow, its limit, and its smooth signal.
 )
 LINK = record_type(
     floats="amount priority weight want grant",  # ``amount`` is what the place gains for each unit of flow.
@@ -74,14 +76,15 @@ STATION = record_type(
     floats="machines transfer period redraw te"
     " switch work_left work_due"  # When its time clock runs out; what is left on its work clock, and till when.
     " busy occupied down off held_area",
-    integers="draws modes mode time_next work_next",  # ``draws`` and ``modes`` are places on the tape.
-    flags="entering stopped",  # The clocks of its mode have yet to be drawn; its control is 0.
+    integers="draws modes duty mode time_next work_next",  # The first three are places on the tape.
+    flags="entering",  # The clocks of its mode have yet to be drawn.
+    curves="on loaded working",  # Under a smooth control, the shares of time on, on with a part, and busy.
 )
-CLUSTER = record_type(integers="first_pump last_pump first_pin last_pin last_cut", flags="cyclic")
+CLUSTER = record_type(integers="first_pump last_pump first_pin last_pin last_cut tears")
 PATCH = record_type(
     floats="now until horizon credit",
     integers="stamp places pumps pins clusters rushes fault",
-    flags="implicit smooth jolted rushing approximate",
+    flags="implicit smooth jolted rushing tangled approximate",
     curves="guard",
 )
 
@@ -107,4 +110,6 @@ class Net(NamedTuple):
     patch_pumps: Integers
     pins: Integers
     cuts: Integers
+    tears: Integers
+    rings: Floats
     clusters: Records

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, overload, register_model
+from numba.extending import infer_getattr, lower_builtin, lower_getattr_generic, models, register_model, type_callable
 
 _Tuple = TypeVar("_Tuple")
 
@@ -51,14 +51,11 @@ def _load_field(context: Any, builder: Any, reference: _Reference, pointer: Any,
     return field
 
 
-@intrinsic
-def _address(_: Any, target: Any) -> Any:
-    return _Reference(target)(target), lambda context, builder, _, args: cgutils.alloca_once_value(builder, args[0])
+@type_callable(by_reference)
+def _type_of_call(_: Any) -> Any:
+    return lambda fields: _Reference(fields)
 
 
-@overload(by_reference, inline="always")
-def _by_reference(fields: Any) -> Any:
-    def compiled(fields: Any) -> Any:
-        return _address(fields)
-
-    return compiled
+@lower_builtin(by_reference, types.BaseNamedTuple)
+def _store_on_stack(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+    return cgutils.alloca_once_value(builder, args[0])

@@ -1,18 +1,19 @@
-"""Which pumps the empty and the full places cut, and the flows that follow.
+"""Which pumps the empty and the full places cut.
 
 An empty place gives no more than it gets, and a full one gets no more than it gives. What there is goes to
 the pumps in proportion to their weights, and what one cannot use goes to the others. Pumps that are joined
-by such places are a cluster. Once each pump's binder is known, the flows are linear in the limits.
+by such places are a cluster, and the place that cuts a pump is its binder.
 """
 
 import math
 
 from solver.kernels.jit import inline, routine
 from solver.ode import tolerances
+from solver.ode.cuts import close_rings, order_cuts, spread
 from solver.ode.meters import bound_scale
-from solver.ode.records import GIVERS, NONE, SHUT, TAKERS, Net, Record
+from solver.ode.records import GIVERS, MAX_TEARS, NONE, SHUT, TAKERS, Net, Record
 
-_MAX_SWEEPS = 400
+_MAX_ATTEMPTS = 300
 
 
 @inline
@@ -26,58 +27,61 @@ def is_full(place: Record) -> bool:
 
 
 @routine
-def find_binders(net: Net, cluster: Record) -> None:
-    """Given each pump's ``limit``, set its ``binder`` and ``flow``, and list the cuts in their order of cause."""
+def find_binders(net: Net, cluster: Record) -> bool:
+    """Given each pump's ``limit``, set its ``binder`` and ``flow``. Return False if no way was found.
+
+    The places ration their pumps in turn, to and fro, until none has news. That is soon over unless cuts form
+    a ring, where it may creep or swing. So a ring that shows is solved exactly, and rationing goes on from there.
+    """
     pins = cluster.last_pin - cluster.first_pin
     for position in range(cluster.first_pin, cluster.last_pin):
         _release(net, net.places[net.pins[position]])
-    for attempt in range(3):
-        settled = 0
-        for visit in range(_MAX_SWEEPS * pins):  # To and fro, so that a cut runs along a chain either way.
-            sweep, step = divmod(visit, pins)
-            position = cluster.last_pin - 1 - step if sweep & 1 else cluster.first_pin + step
-            if _ration(net, net.places[net.pins[position]]):
-                settled = 0
-            settled += 1
-            if step == pins - 1 and settled >= pins:
+    turn, visits = 0, 6 * pins
+    for attempt in range(_MAX_ATTEMPTS):
+        quiet, settled = 0, pins == 0
+        for _ in range(visits):
+            position = cluster.first_pin + min(turn, 2 * pins - 1 - turn)
+            quiet = 1 if _ration(net, net.places[net.pins[position]]) else quiet + 1
+            turn = turn + 1 if turn + 1 < 2 * pins else 0
+            settled = quiet >= pins and (turn == 0 or turn == pins)
+            if settled:
                 break
         _choose_binders(net, cluster)
-        _order_cuts(net, cluster)
-        if not cluster.cyclic or attempt == 2:
-            return
-        # A ring of cuts can keep itself going after its cause has gone. Let it form again if it must.
-        for position in range(cluster.first_pin, cluster.last_pin):
-            if net.places[net.pins[position]].pending > 0:
-                _release(net, net.places[net.pins[position]])
+        order_cuts(net, cluster)
+        visits = 2 * pins + attempt % (3 * pins + 1)  # A swing is then caught at each of its stages in turn.
+        if cluster.tears == 0 and settled:
+            return True
+        if 0 < cluster.tears <= MAX_TEARS:
+            determinant = close_rings(net, cluster)
+            if determinant > 0.0 or (determinant == 0.0 and not settled):
+                _grant_flows(net, cluster)
+                if settled:
+                    return True
+            elif settled:  # The ring has outlived its cause. Let it form again if it must.
+                released = False
+                for position in range(cluster.first_pin, cluster.last_cut):
+                    released |= net.places[net.cuts[position]].torn
+                    if released:
+                        _release(net, net.places[net.cuts[position]])
+    return False
 
 
 @inline
-def spread(net: Net, cluster: Record) -> None:
-    """Given the ``flow`` of each pump that runs at its limit, and 0 for the others, set theirs."""
-    for _ in range(20_000 if cluster.cyclic else 1):
-        settled = True
-        for position in range(cluster.first_pin, cluster.last_cut):
-            index = net.cuts[position]
-            place = net.places[index]
-            rest = 0.0
-            for link in range(place.first, place.last):
-                pump = net.pumps[net.links[link].pump]
-                if pump.binder != index:
-                    rest += net.links[link].amount * pump.flow
-            tide = -rest / place.span
-            for link in range(place.first, place.last):
-                pump = net.pumps[net.links[link].pump]
-                if pump.binder == index:
-                    flow = pump.portion * tide
-                    if cluster.cyclic:  # Half way, as a ring may swing.
-                        settled &= abs(flow - pump.flow) <= 1e-15 * abs(flow)
-                        flow = 0.5 * (flow + pump.flow)
-                    pump.flow = flow
-        if settled:
-            return
+def _grant_flows(net: Net, cluster: Record) -> None:
+    """Grant exactly the flows that the present binders give."""
+    for position in range(cluster.first_pump, cluster.last_pump):
+        pump = net.pumps[net.patch_pumps[position]]
+        pump.flow = pump.limit if pump.binder == NONE else 0.0
+    spread(net, cluster)
+    for position in range(cluster.first_pump, cluster.last_pump):
+        pump = net.pumps[net.patch_pumps[position]]
+        for tie in range(pump.first, pump.last):
+            link = net.links[net.ties[tie]]
+            if link.place == pump.binder:
+                link.grant = max(0.0, pump.flow)
 
 
-@inline
+@routine
 def _release(net: Net, place: Record) -> None:
     for index in range(place.first, place.last):
         link = net.links[index]
@@ -112,8 +116,10 @@ def _ration(net: Net, place: Record) -> bool:
     for index in range(place.first, place.last):
         link = net.links[index]
         if link.amount * place.outside <= 0.0:
-            grant = link.weight * tide if link.amount * side > 0.0 else math.inf
-            news |= max(grant, link.grant) > min(grant, link.grant) * (1.0 + 0.1 * tolerances.SHORTAGE)
+            grant = link.weight * tide
+            if link.amount * side <= 0.0 or link.want <= grant * (1.0 + 0.5 * tolerances.SHORTAGE):
+                grant = math.inf  # A tie must not take a pump away from the place that really holds it back.
+            news |= max(grant, link.grant) > min(grant, link.grant) * (1.0 + 0.2 * tolerances.SHORTAGE)
             link.grant = grant
     return news
 
@@ -140,7 +146,7 @@ def _tide(net: Net, place: Record, side: int, available: float) -> float:
 def _choose_binders(net: Net, cluster: Record) -> None:
     for position in range(cluster.first_pin, cluster.last_pin):
         place = net.places[net.pins[position]]
-        place.side, place.span, place.pending = 0, 0.0, 0
+        place.side, place.span = 0, 0.0
     for position in range(cluster.first_pump, cluster.last_pump):
         pump = net.pumps[net.patch_pumps[position]]
         pump.flow, pump.binder = pump.limit, NONE
@@ -159,40 +165,3 @@ def _choose_binders(net: Net, cluster: Record) -> None:
                 place.lead = tightest
             place.side = GIVERS if link.amount > 0.0 else TAKERS
             place.span += link.amount * link.weight
-
-
-@inline
-def _order_cuts(net: Net, cluster: Record) -> None:
-    """List each place that cuts after those that cut its other pumps. A ring of them goes last."""
-    listed = cluster.first_pin
-    for position in range(cluster.first_pin, cluster.last_pin):
-        index = net.pins[position]
-        place = net.places[index]
-        if place.side != 0:
-            for link in range(place.first, place.last):
-                binder = net.pumps[net.links[link].pump].binder
-                place.pending += binder >= 0 and binder != index and net.links[link].amount != 0.0
-            if place.pending == 0:
-                net.cuts[listed] = index
-                listed += 1
-    done = cluster.first_pin
-    while done < listed:
-        index = net.cuts[done]
-        done += 1
-        for link in range(net.places[index].first, net.places[index].last):
-            pump = net.pumps[net.links[link].pump]
-            if pump.binder != index:
-                continue
-            for tie in range(pump.first, pump.last):
-                onward = net.links[net.ties[tie]]
-                place = net.places[onward.place]
-                if onward.amount != 0.0 and place.side != 0 and onward.place != index:
-                    place.pending -= 1
-                    if place.pending == 0:
-                        net.cuts[listed] = onward.place
-                        listed += 1
-    for position in range(cluster.first_pin, cluster.last_pin):
-        if net.places[net.pins[position]].pending > 0:
-            net.cuts[listed] = net.pins[position]
-            listed += 1
-    cluster.cyclic, cluster.last_cut = listed > done, listed

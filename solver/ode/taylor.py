@@ -5,8 +5,8 @@ import math
 from solver.kernels.jit import inline, routine
 from solver.ode import tolerances
 from solver.ode.clocks import gain
+from solver.ode.cuts import spread
 from solver.ode.records import DEGREE, INSTANT, NONE, Net, Record
-from solver.ode.sharing import spread
 
 
 @routine

@@ -15,5 +15,6 @@ METERED = 1e-7  # and, for the meters, if it stays this near.
 SHORTAGE = 1e-13  # Pumps are cut if they want this much more than there is,
 REVIEW = 1e-10  # and the cuts are reviewed when they are this far wrong.
 
+WEIGHING = 1e-3  # Of the run. Where a smooth rate is also a weight, the weight holds still for this long.
 RAMP = 2e-7  # The relative width over which a comparison of levels turns from false to true.
 NO_TIME = 1e-12  # A cycle shorter than this share of the run takes no time.
