@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QWidget
 from gui.document import Document
 from gui.playback import Playback
 from gui.scope.plot import Plot
+from gui.studies.fields import percentage
 from gui.studies.panel import StudyPanel
 from gui.theme import themes
 from gui.widgets import Cell, Table
@@ -54,7 +55,7 @@ class BottleneckPanel(StudyPanel):
         self.lay_out_in_a_row(self.apply_button)
         for view in (scroll, self.stores, self.options):
             self.views.addWidget(view)
-        self.views.setSizes([330, 170, 370])
+        self.views.setSizes([260, 180, 430])
         self._drawn: Result | None = None
         self.apply_button.clicked.connect(self.apply)
         self.stores.row_clicked.connect(self._reveal_store)
@@ -181,11 +182,7 @@ def _short(name: str) -> str:
 
 def _row(option: Option, throughput: float) -> list[Cell | str]:
     gain, width, _ = option.gain
-    text = figure(gain, width)
-    if throughput:
-        text = f"{round(100 * gain / throughput, 1) + 0.0:+.1f}" + (
-            f" ± {100 * width / throughput:.1f}%" if width else "%"
-        )
+    text = percentage(gain, width, throughput) if throughput else figure(gain, width)
     wip = ("+" if option.wip.mean >= 0.005 else "") + figure(round(option.wip.mean, 2))
     return [
         option.station,

@@ -8,12 +8,13 @@ from PySide6.QtWidgets import QWidget
 from gui.document import Document
 from gui.playback import Playback
 from gui.scope.plot import Curve, Plot
-from gui.studies.fields import Choice, Count, figure_label
+from gui.studies.fields import Choice, Count, Ticks, figure_label, percentage
 from gui.studies.panel import StudyPanel
 from gui.theme import themes
 from gui.widgets import Cell, Table
 from palette.settings import ENGINES
 from solver.diagram.model import Diagram
+from solver.diagram.problems import InputError
 from solver.engine.progress import Progress
 from solver.export.numbers import figure, keyed_figure
 from solver.netlist.primitives import Netlist
@@ -34,22 +35,26 @@ class ComparePanel(StudyPanel):
     def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
         super().__init__(document, playback, parent)
         self.replications = self.field("replications", Count("Replications", 1, 1_000_000))
-        self.curve = Choice("Curve", letters=16)
+        self.engines = self.field("engines", Ticks("Engines", row=True))
+        self.engines.offer(list(ENGINES))
+        self.curve = Choice("Curve", letters=10)
         self.curve.edited.connect(self._draw_curves)
         self.plot = Plot()
         self.table = Table("The differences between the engines will be listed here.")
-        self.lay_out_in_a_row("Replications", self.replications, "Plot", self.curve)
+        self.lay_out_in_a_row(self.engines, "Replications", self.replications, "Plot", self.curve)
         self.views.addWidget(self.plot)
         self.views.addWidget(self.table)
-        self.views.setSizes([330, 540])
+        self.views.setSizes([290, 580])
         themes.changed.connect(self.show_answer)
 
     def prepare(self, diagram: Diagram, netlist: Netlist) -> Mapping[str, Any]:
-        return {"replications": max(netlist.settings.replications, _USUAL_REPLICATIONS)}
+        return {"replications": max(netlist.settings.replications, _USUAL_REPLICATIONS), "engines": list(ENGINES)}
 
     def job(self, diagram: Diagram, netlist: Netlist) -> Callable[[Progress], object]:
         netlist = with_settings(netlist, replications=self.replications.value())
-        return lambda progress: compare(netlist, samples=_SAMPLES, progress=progress)
+        if len(engines := self.engines.value()) < 2:
+            raise InputError("tick at least two engines.")
+        return lambda progress: compare(netlist, engines=engines, samples=_SAMPLES, progress=progress)
 
     def summary(self) -> tuple[str, Sequence[str]]:
         assert self.answer is not None
@@ -98,10 +103,7 @@ class ComparePanel(StudyPanel):
 def _row(difference: Difference) -> list[Cell | str]:
     key, gap, percent = difference.figure[1], difference.gap, difference.percent
     absolute = figure(gap.mean, gap.half_width)
-    relative = absolute
-    if percent is not None:
-        width = f" ± {100 * gap.half_width / abs(difference.reference):.1f}" if gap.half_width else ""
-        relative = f"{round(percent, 1) + 0.0:+.1f}{width}%"
+    relative = absolute if percent is None else percentage(gap.mean, gap.half_width, difference.reference)
     if difference.significant is None:
         test = "one run only"
     elif difference.p is None:

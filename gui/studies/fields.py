@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QLineEdit, QListWidget, QListWidgetItem, QSpinBox
+from PySide6.QtWidgets import QComboBox, QLineEdit, QListWidget, QListWidgetItem, QSizePolicy, QSpinBox
 
 from palette.errors import BadValue, shown
 from palette.parameters import Unit
@@ -15,6 +15,7 @@ from solver.netlist.primitives import Holds, Netlist
 from solver.study.outcome import LINE, Figure
 
 _MOST_BLOCKS = 200
+_MOST_LINES = 5
 
 
 class Number(QLineEdit):
@@ -100,13 +101,16 @@ class Choice(QComboBox):
 
 
 class Ticks(QListWidget):
-    """Any of some names."""
+    """Any of some names, in a column or in one row."""
 
     edited = Signal()
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, row: bool = False) -> None:
         super().__init__()
         self.setAccessibleName(name)
+        self.setFlow(QListWidget.Flow.LeftToRight if row else QListWidget.Flow.TopToBottom)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.itemChanged.connect(self.edited)
 
     def offer(self, names: Sequence[str]) -> None:
@@ -116,7 +120,13 @@ class Ticks(QListWidget):
             item = QListWidgetItem(name)
             item.setCheckState(Qt.CheckState.Checked if name in ticked else Qt.CheckState.Unchecked)
             self.addItem(item)
-        self.setFixedHeight(max(1, min(len(names), 4)) * max(self.sizeHintForRow(0), 16) + 6)
+        lines = min(len(names), _MOST_LINES)
+        if self.flow() == QListWidget.Flow.LeftToRight:
+            lines = 1
+            self.setFixedWidth(
+                sum(self.sizeHintForIndex(self.model().index(at, 0)).width() for at in range(len(names))) + 12
+            )
+        self.setFixedHeight(max(1, lines) * max(self.sizeHintForRow(0), 16) + 6)
 
     def load(self, raw: Any) -> None:
         items = [self.item(row) for row in range(self.count())]
@@ -138,6 +148,13 @@ def figure_label(figure: Figure, time_unit: str = "", curve: bool = False) -> st
     text = {"wip": "WIP", "level": "Level"}.get(key, label(key)) if curve else label(key)
     text = text if name == LINE else f"{name}: {text.lower()}"
     return f"{text} ({unit})" if time_unit and (unit := unit_of(key, time_unit)) else text
+
+
+def percentage(value: float, half_width: float | None, whole: float) -> str:
+    """Write a change as a signed share of a whole, with a second decimal if it is small."""
+    digits = 2 if 1e-6 < abs(value / whole) < 0.01 else 1
+    width = f" ± {100 * half_width / abs(whole):.{digits}f}" if half_width else ""
+    return f"{round(100 * value / abs(whole), digits) + 0.0:+.{digits}f}{width}%"
 
 
 def figure_options(netlist: Netlist) -> list[tuple[str, Figure]]:

@@ -12,7 +12,7 @@ from gui.widgets import tooltip
 from solver.engine.meters import Floats
 from solver.export.numbers import figure
 
-_KEYS = 4
+_KEYS = 3
 
 
 class HeatMap(Plot):

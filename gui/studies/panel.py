@@ -253,6 +253,7 @@ class StudyPanel(QWidget):
 def side_by_side(*parts: QWidget | str) -> QHBoxLayout:
     row = QHBoxLayout()
     row.setContentsMargins(0, 0, 0, 0)
+    row.setSpacing(6)
     for part in parts:
         row.addWidget(QLabel(part) if isinstance(part, str) else part)
     return row

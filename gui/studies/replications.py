@@ -49,7 +49,7 @@ class ReplicationsPanel(StudyPanel):
         self.lay_out_in_a_row(*controls, after=[self.use_button])
         self.views.addWidget(self.plot)
         self.views.addWidget(self.table)
-        self.views.setSizes([520, 350])
+        self.views.setSizes([480, 390])
         self.curve.edited.connect(self._draw_curve)
         self.use_button.clicked.connect(self.use_settings)
 
@@ -96,7 +96,11 @@ class ReplicationsPanel(StudyPanel):
             for text, name in figure_options(self.answer.result.netlist):
                 mean, width = figure_of(self.answer.result, name)
                 if mean is not None:
-                    share = Cell(f"± {width / abs(mean):.1%}", width / abs(mean)) if width and mean else None
+                    share = (
+                        Cell(f"± {width / abs(mean):.1%}", width / abs(mean))
+                        if mean and width and width > 1e-9 * abs(mean)
+                        else None
+                    )
                     rows.append([text, Cell(keyed_figure(name[1], mean, width), mean), share])
         self.table.set_rows(["Figure", "Mean", "Precision"] if rows else [], rows)
 

@@ -151,12 +151,11 @@ class SizingPanel(StudyPanel):
             left.set_labels(across, f"Throughput (parts/{unit})")
         if optima := answer.by_holding_cost():
             # Each dot is the best buffer at some holding cost: a dearer stock trades throughput for cycle time.
-            costs = {trial: cost for cost, trial in optima if trial.throughput}
-            points = sorted(costs, key=lambda trial: trial.cycle_time)
+            points = sorted({trial for _, trial in optima if trial.throughput}, key=lambda trial: trial.cycle_time)
             times, rates = [trial.cycle_time for trial in points], [trial.throughput for trial in points]
-            right.set_curves([Curve("Best at each holding cost", times, rates, colour=2, dots=True)])
-            ends = dict.fromkeys(points[:1] + points[-1:])
-            right.set_marks([(trial.cycle_time, f"holding {costs[trial]:.3g}") for trial in ends])
+            span = f"Holding cost {optima[-1][0]:.2g} to {optima[0][0]:.2g}"
+            right.set_curves([Curve(span, times, rates, colour=2, dots=True)])
+            right.set_marks([(answer.best.cycle_time, "chosen")] if answer.best.throughput else [])
             right.set_labels(f"Cycle time ({unit})", f"Throughput (parts/{unit})")
         else:
             right.set_curves([Curve("Mean level", totals, [trial.level for trial in answer.curve], 2, listed=False)])

@@ -18,6 +18,7 @@ from solver.study.loads import ROUNDING, Loads, always_stocked, utilisation
 
 _Moves = list[tuple[int, int, float]]  # From, to, rate.
 _RESTART = 1e-10
+_TIE = 1e-6
 _AT_ONCE = 1e3
 _DENSE = 300
 
@@ -48,6 +49,8 @@ def blame_by_shares(result: Result, loads: Loads, piles: set[int]) -> Floats:
             for store, quantity in mover.inputs
             if store not in piles and not always_stocked(netlist, store)
         }
+        if isinstance(mover, Station) and any(_waiting(result, store) < ROUNDING for store in scarce):
+            starved = max(starved, _TIE)  # Fluid that it only just keeps up with: faster, it would starve.
         crowded = {store: _tightness(_room(result, store)) for store, _ in mover.outputs}
         for rate, stores, others in ((starved, scarce, netlist.givers), (blocked, crowded, netlist.takers)):
             whole = sum(stores.values())

@@ -8,11 +8,10 @@ random numbers. No choice depends on the clock, so the answer is the same on any
 import math
 from dataclasses import replace
 
-from palette.values import Table, uses_time
 from solver.diagram.problems import InputError
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
-from solver.netlist.primitives import Holds, Netlist, Terminal
+from solver.netlist.primitives import Netlist, Terminal
 from solver.run.driver import solve
 from solver.run.result import Result
 from solver.study.blame import blame_by_rates, blame_by_shares
@@ -20,7 +19,7 @@ from solver.study.loads import downstream_order, flows_freely, mean_loads, utili
 from solver.study.outcome import LINE, Outcome
 from solver.study.pool import Pool
 from solver.study.pressure import growing_queues, is_pressed
-from solver.study.replications import is_random, run_each, runs_needed, with_settings
+from solver.study.replications import can_be_stretched, is_random, run_each, runs_needed, stretched, with_settings
 
 FASTER = 1.1
 _MOST_SUSPECTS = 5
@@ -30,8 +29,9 @@ _BLAMELESS = 0.01
 _GAIN = 0.005  # Where supply or demand has most of the blame, a faster machine must gain this much to count.
 _MOST_REPLICATIONS = 25
 _MOST_STATES = 20_000  # A larger chain is not solved again: its shares are exact, and they decide.
-_LONG_RUN = 2e6  # Operations. The trials of a longer run are shortened, to cost about as much as it did.
+_LONG_RUN = 1e6  # Operations. The trials of a longer run are shortened, to cost about as much as it did.
 _SHORT_RUN = 1e5  # A random run of fewer is made again, up to this long.
+_FEW_PARTS = 2000  # For each station. Trials cut shorter than this would tell less than the shares do.
 _MOST_STRETCH = 50
 
 _Verdict = tuple[str | None, str]
@@ -73,31 +73,12 @@ def _is_deadlocked(result: Result) -> bool:
     return result.system.get("p_deadlock", 1.0) > 0.5 and any(note.startswith("A deadlock") for note in result.notes)
 
 
-def _can_be_stretched(netlist: Netlist) -> bool:
-    """Say whether a simulation of another length would show the same line at work."""
-    if netlist.settings.engine == "markov" or netlist.settings.steady or netlist.atomics:
-        return False
-    signals = [
-        *(each.control for each in netlist.stations),
-        *(each.rate for each in (*netlist.sources, *netlist.demands)),
-    ]
-    cyclic = (
-        isinstance(each, Table) and each.repeat <= netlist.settings.until / 10 for each in signals if uses_time(each)
-    )
-    return all(cyclic) and not any(store.initial and store.holds is not Holds.CARDS for store in netlist.stores)
-
-
-def _stretched(netlist: Netlist, factor: float) -> Netlist:
-    settings = netlist.settings
-    return with_settings(netlist, method="iterate", until=settings.until * factor, warmup=settings.warmup * factor)
-
-
 def _longer_run(result: Result, progress: Progress) -> Result | None:
     """The shares of a short random run are mostly luck, and a longer one takes only milliseconds."""
     netlist, operations = result.netlist, _operations(result)
     if netlist.settings.engine == "ode" or flows_freely(netlist) or not is_random(netlist):
         return None
-    if 2 * operations * result.replications > _SHORT_RUN or not _can_be_stretched(netlist):
+    if 2 * operations * result.replications > _SHORT_RUN or not can_be_stretched(netlist):
         return None
     offered = sum(
         result.blocks[each.name]["total"] + result.blocks[each.name]["lost"]
@@ -106,7 +87,7 @@ def _longer_run(result: Result, progress: Progress) -> Result | None:
     factor = min(_SHORT_RUN / max(operations, offered / 5), _MOST_STRETCH)
     try:
         longer = (
-            solve(with_settings(_stretched(netlist, factor), replications=1), 0, 0, progress) if factor > 1 else None
+            solve(with_settings(stretched(netlist, factor), replications=1), 0, 0, progress) if factor > 1 else None
         )
     except InputError:
         return None
@@ -121,7 +102,7 @@ class _Inquiry:
         self.figures = [result.blocks[mover.name] for mover in result.netlist.movers]
         self.loads = mean_loads(result)
         operations = _operations(result)
-        dear = operations > _LONG_RUN and _can_be_stretched(self.netlist)
+        dear = operations > _LONG_RUN and can_be_stretched(self.netlist)
         self._stretch = max(_LONG_RUN / operations, 1 / (_MOST_SUSPECTS + 1)) if dear else 1.0  # Of the trials.
 
     def verdict(self, pool: Pool, progress: Progress) -> _Verdict:
@@ -140,7 +121,7 @@ class _Inquiry:
             return self._busiest(suspects[0]) if machines > _GAIN / (FASTER - 1) else self._outside(blame)
         lasting = {index: gain - self._drained(index) for index, gain in gains.items()}
         most = max(lasting.values())
-        if most <= (_GAIN if machines < 0.5 else 0.0):
+        if most <= (_GAIN if machines < 0.5 else _GAIN / 10):
             return self._outside(blame) if machines < 0.5 else self._busiest(suspects[0])
         return self._confirmed(next(index for index in suspects if lasting[index] >= most * (1 - 1e-6)), gains)
 
@@ -164,7 +145,9 @@ class _Inquiry:
         """Return each suspect's relative gain from more speed, or None if that is too dear or cannot be found."""
         if self.result.system.get("states", 0) > _MOST_STATES:
             return None
-        netlist = _stretched(self.netlist, self._stretch)
+        if self._stretch < 1 and _operations(self.result) * self._stretch < _FEW_PARTS * len(self.stations):
+            return None
+        netlist = stretched(self.netlist, self._stretch)
         count = min(math.ceil(runs_needed(netlist) / _MOST_SUSPECTS), _MOST_REPLICATIONS)
         known = self._stretch == 1 and runs_needed(netlist) == 1 and self.result.system.get("throughput")
         trials = [*([] if known else [netlist]), *(faster(netlist, index) for index in suspects)]
@@ -184,7 +167,7 @@ class _Inquiry:
         """Return the gain that a faster machine shows once, only because it holds fewer parts."""
         settings, figures = self.netlist.settings, self.figures[index]
         if settings.steady or settings.engine == "flow":
-            return 1e-9
+            return 0.0
         held = self.stations[index].k * figures["busy"] * (FASTER - 1)
         return float(held + (settings.engine == "devs" and runs_needed(self.netlist) == 1)) / (
             figures["total"] * self._stretch or 1.0

@@ -72,7 +72,7 @@ class Tally:
             counts, which = np.unique(self.count[enough], return_inverse=True)
             factors = t_quantile(counts - 1) / np.sqrt(counts * (counts - 1))
             widths[enough] = factors[which] * np.sqrt(self._squares[enough])
-        return widths
+        return np.where(widths < 1e-13 * np.abs(self.mean), 0.0, widths)  # Mere rounding is no spread.
 
 
 class NamedTally:

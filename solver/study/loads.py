@@ -74,8 +74,7 @@ def always_stocked(netlist: Netlist, store: int) -> bool:
     givers = [netlist.movers[giver] for giver, _ in netlist.givers[store]]
     if len(givers) != 1 or not isinstance(source := givers[0], Terminal):
         return False
-    machines = sum(getattr(netlist.movers[taker], "k", 0) * quantity for taker, quantity in netlist.takers[store])
-    roomy = netlist.stores[store].holds is not Holds.WIP or netlist.stores[store].capacity >= machines
+    roomy = netlist.stores[store].capacity >= netlist.machine_places(store)
     return roomy and source.rate == math.inf and len(source.outputs) == 1 and not source.inputs
 
 

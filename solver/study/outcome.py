@@ -1,5 +1,8 @@
 """One run as a study needs it: flat, and small enough to send back from a worker."""
 
+import os
+import threading
+from contextlib import nullcontext
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +25,10 @@ THROUGHPUT: Figure = (LINE, "throughput")
 WIP: Figure = (LINE, "wip")
 _MOST_CURVES = 50
 
+# The largest Markov chain takes about 2 GB, so a computer with many cores may not solve one on each.
+_MEMORY = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") if hasattr(os, "sysconf") else 2**34
+_CHAINS = threading.Semaphore(max(1, _MEMORY // (3 * 2**30)))
+
 
 class Outcome(NamedTuple):
     """``lists`` are the figures that are not one number, such as ``p``. ``curves`` are at even steps of time."""
@@ -33,7 +40,8 @@ class Outcome(NamedTuple):
 
 
 def run_once(netlist: Netlist, replication: int, progress: Progress, samples: int = 0) -> Outcome:
-    result = solve(netlist, replication, samples, progress)
+    with _CHAINS if netlist.settings.engine == "markov" else nullcontext():
+        result = solve(netlist, replication, samples, progress)
     return outcome_of(result)._replace(curves=_curves(result.trace) if result.trace else {})
 
 

@@ -16,7 +16,7 @@ from solver.study.outcome import WIP, Figure, run_once
 from solver.study.pool import Workers, open_pool
 from solver.study.replications import Band, Means, is_random, with_settings
 
-_SAMPLES = 500
+_SAMPLES = 250
 _BATCH = 5
 _LEAST_RUNS = 10  # With fewer, a few runs that happen to agree would stop the study too soon.
 _UNSEEN = 0.005  # A drift below this share of the level does not prolong the warm-up.

@@ -49,8 +49,8 @@ def _grows(result: Result, loads: Loads, index: int) -> bool:
     takers = [(netlist.movers[taker], quantity) for taker, quantity in netlist.takers[index]]
     starved = max(result.blocks[taker.name].get("starved", 1.0) for taker, _ in takers)
     taken = sum(result.blocks[taker.name]["total"] * quantity for taker, quantity in takers)
-    in_work = sum(getattr(taker, "k", 0) * quantity for taker, quantity in takers) if store.holds is Holds.WIP else 0
-    if _is_pile(result, result.blocks[store.name]["level"] - in_work, taken, _PILE if starved > _NEVER else 0.0):
+    waiting = result.blocks[store.name]["level"] - netlist.machine_places(index)
+    if _is_pile(result, waiting, taken, _PILE if starved > _NEVER else 0.0):
         return True
     # Mean rates overstate what a blocked machine passes on, so unless sources feed the store the run must agree.
     from_sources = not any(netlist.movers[giver].inputs for giver, _ in netlist.givers[index])

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from palette.values import Table, uses_time
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
-from solver.netlist.primitives import Netlist
+from solver.netlist.primitives import Holds, Netlist
 from solver.run.driver import solve
 from solver.run.engines import engine_class
 from solver.run.figures import Figures
@@ -31,6 +32,25 @@ def runs_needed(netlist: Netlist) -> int:
 
 def with_settings(netlist: Netlist, **settings: Any) -> Netlist:
     return replace(netlist, settings=replace(netlist.settings, **settings))
+
+
+def can_be_stretched(netlist: Netlist) -> bool:
+    """Say whether a simulation of another length would show the same line at work."""
+    if netlist.settings.engine == "markov" or netlist.settings.steady or netlist.atomics:
+        return False
+    signals = [
+        *(each.control for each in netlist.stations),
+        *(each.rate for each in (*netlist.sources, *netlist.demands)),
+    ]
+    cyclic = (
+        isinstance(each, Table) and each.repeat <= netlist.settings.until / 10 for each in signals if uses_time(each)
+    )
+    return all(cyclic) and not any(store.initial and store.holds is not Holds.CARDS for store in netlist.stores)
+
+
+def stretched(netlist: Netlist, factor: float) -> Netlist:
+    settings = netlist.settings
+    return with_settings(netlist, method="iterate", until=settings.until * factor, warmup=settings.warmup * factor)
 
 
 def run_each(

@@ -6,11 +6,12 @@ so this local search ends at or near the best.
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from itertools import permutations
 
 from solver.diagram.problems import InputError
-from solver.study.sizing.goals import MostProfit
+from solver.study.sizing.goals import BestSplit, Goal, MostProfit
 from solver.study.sizing.ray import ROUNDING, Ray, least_for, most_profit, surplus_over
 from solver.study.sizing.trials import Capacities, Trial, Trials
 
@@ -18,26 +19,42 @@ _Score = Callable[[Trial], float]
 _Move = Mapping[int, float]  # The change in capacity, by store.
 _FEW = 4  # With no more stores than this, trials are few enough to search finely.
 _MOST_ROUNDS = 40
+_SLIGHT = 1e-4  # With more stores, a round that gains less than this share is the last of its step.
 
 
-def best_split(trials: Trials, total: float) -> Trial:
+def allocate(trials: Trials, goal: Goal) -> Trial:
+    """On a long run, the large steps are taken on a shorter one, and only the smallest on the whole of it."""
+    start = None
+    if len(trials.least) > _FEW and (shorter := trials.shortened()):
+        with suppress(InputError):  # By chance the target may be out of reach on the shorter run alone.
+            start = allocate(shorter, goal).capacities
+    if isinstance(goal, BestSplit):
+        return _best_split(trials, goal.total, start)
+    if isinstance(goal, MostProfit):
+        return _most_profit(trials, goal, start)
+    return _least_total(trials, goal.throughput, start)
+
+
+def _best_split(trials: Trials, total: float, start: Capacities | None) -> Trial:
     if trials.whole and total != round(total):
         raise InputError(f"the {trials.netlist.settings.engine} engine needs a whole total, not {total:g}.")
     if total < sum(trials.least):
-        raise InputError(f"a total of {total:g} is less than the {sum(trials.least):g} parts that start in the stores.")
-    best = Ray(trials).at(total - sum(trials.least))
-    for step in _steps(trials, best):
+        raise InputError(f"a total of {total:g} is less than the {sum(trials.least):g} that the stores need at least.")
+    best = trials.at(start) if start else Ray(trials).at(total - sum(trials.least))
+    for step in _steps(trials, best, near=bool(start)):
         best = _improve(trials, best, _throughput, step)
     return best
 
 
-def least_total(trials: Trials, throughput: float) -> Trial:
+def _least_total(trials: Trials, throughput: float, start: Capacities | None) -> Trial:
     """Take turns at splitting the total better, and at cutting it back to what the throughput needs."""
     surplus = surplus_over(throughput)
-    best = least_for(trials, throughput, within=1e-2)
-    for step in _steps(trials, best):
+    roomier = trials.at(tuple(capacity + math.ceil(capacity / 4) for capacity in start)) if start else None
+    near = roomier is not None and surplus(roomier) >= 0
+    best = _cut_back(trials, roomier, surplus, 1e-3) if roomier and near else least_for(trials, throughput, within=1e-2)
+    for step in _steps(trials, best, near):
         best = _cut_back(trials, _improve(trials, best, _throughput, step), surplus, 1e-3)
-        best = _drop_idle(trials, best, surplus, step)
+        best = _drop_idle(trials, best, _throughput, step)
     if not trials.whole:
         return _cut_back(trials, best, surplus, 1e-7)
     while smaller := _apply(trials, best, [{store: -1.0} for store in range(len(trials.least))]):
@@ -50,15 +67,13 @@ def least_total(trials: Trials, throughput: float) -> Trial:
     return best
 
 
-def most_profit_in_all(trials: Trials, goal: MostProfit) -> Trial:
+def _most_profit(trials: Trials, goal: MostProfit, start: Capacities | None) -> Trial:
     def profit(trial: Trial) -> float:
         return goal.profit(trial.throughput, trial.level)
 
-    best = most_profit(trials, goal, closely=False)
-    for step in _steps(trials, best, least_room=1.0):
-        best = _improve(trials, best, profit, step, fixed_total=False)
-        enough = profit(best) - ROUNDING * abs(profit(best))
-        best = _drop_idle(trials, best, lambda trial, enough=enough: profit(trial) - enough, step)  # type: ignore[misc]
+    best = trials.at(start) if start else most_profit(trials, goal, closely=False)
+    for step in _steps(trials, best, near=bool(start), least_room=1.0):
+        best = _drop_idle(trials, _improve(trials, best, profit, step, fixed_total=False), profit, step)
     return best
 
 
@@ -66,13 +81,16 @@ def _throughput(trial: Trial) -> float:
     return trial.throughput
 
 
-def _steps(trials: Trials, start: Trial, least_room: float = 0.0) -> Iterator[float]:
+def _steps(trials: Trials, start: Trial, near: bool, least_room: float = 0.0) -> list[float]:
+    """Halve the step from half of a store's mean room. From a start that is ``near`` the answer, one will do."""
     count = len(trials.least)
     room = max((start.total - sum(trials.least)) / count, least_room)
-    if room and trials.whole:
-        yield from (2.0**power for power in range(max(0, math.floor(math.log2(room)) - 1), -1, -1))
-    elif room:
-        yield from (room / 2**power for power in range(1, 11 if count <= _FEW else 6))
+    if not room:
+        return []
+    steps = [room / 2**power for power in range(1, 11 if count <= _FEW else 5)]
+    if trials.whole:
+        steps = [2.0**power for power in range(max(0, math.floor(math.log2(room)) - 1), -1, -1)]
+    return steps[-1:] if near else steps
 
 
 def _improve(trials: Trials, best: Trial, score: _Score, step: float, fixed_total: bool = True) -> Trial:
@@ -92,7 +110,10 @@ def _improve(trials: Trials, best: Trial, score: _Score, step: float, fixed_tota
         better = max(_apply(trials, best, moves), key=score, default=best)
         if score(better) <= score(best) + ROUNDING * abs(score(best)):
             break
+        slight = score(better) < score(best) + _SLIGHT * abs(score(best))
         best = better
+        if slight and not trials.whole and len(stores) > _FEW:
+            break
     return best
 
 
@@ -122,12 +143,12 @@ def _cut_back(trials: Trials, best: Trial, surplus: _Score, within: float) -> Tr
     return ray.least_where(surplus, *((low, high) if surplus(ray.at(low)) < 0 else (0.0, low)), within)
 
 
-def _drop_idle(trials: Trials, best: Trial, surplus: _Score, step: float) -> Trial:
+def _drop_idle(trials: Trials, best: Trial, score: _Score, step: float) -> Trial:
     """Take away capacity that is doing nothing, which no swap would do if no other store can use it."""
     for store, least in enumerate(trials.least):
         while best.capacities[store] > least:
             smaller = trials.at(_moved(best, {store: -min(step, best.capacities[store] - least)}))
-            if surplus(smaller) < max(0.0, surplus(best) - ROUNDING * best.throughput):
+            if score(smaller) < score(best) - 1e-13 * abs(score(best)):
                 break
             best = smaller
     return best

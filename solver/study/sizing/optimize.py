@@ -16,7 +16,7 @@ from solver.netlist.primitives import Netlist
 from solver.study.intervals import Estimate, estimate
 from solver.study.pool import Workers, open_pool
 from solver.study.replications import Means, is_random
-from solver.study.sizing.allocate import best_split, least_total, most_profit_in_all
+from solver.study.sizing.allocate import allocate
 from solver.study.sizing.goals import BestSplit, Goal, LeastCapacity, MostProfit
 from solver.study.sizing.ray import Ray, least_for, most_profit, surplus_over, unreachable
 from solver.study.sizing.trials import Trial, Trials
@@ -109,12 +109,9 @@ def with_capacities(diagram: Diagram, capacities: Mapping[str, float]) -> Diagra
 
 
 def _by_search(trials: Trials, goal: Goal) -> Trial:
-    single = len(trials.names) == 1
-    if isinstance(goal, BestSplit):
-        return best_split(trials, goal.total)
-    if isinstance(goal, MostProfit):
-        return most_profit(trials, goal) if single else most_profit_in_all(trials, goal)
-    return least_for(trials, goal.throughput) if single else least_total(trials, goal.throughput)
+    if len(trials.names) > 1 or isinstance(goal, BestSplit):
+        return allocate(trials, goal)
+    return most_profit(trials, goal) if isinstance(goal, MostProfit) else least_for(trials, goal.throughput)
 
 
 def _by_program(trials: Trials, goal: Goal, progress: Progress) -> Trial:

@@ -15,11 +15,13 @@ from solver.netlist.endless import endless_flows
 from solver.netlist.primitives import Holds, Netlist
 from solver.study.outcome import LINE, THROUGHPUT, Outcome
 from solver.study.pool import Pool
-from solver.study.replications import run_each, runs_needed, with_settings
+from solver.study.replications import can_be_stretched, is_random, run_each, runs_needed, stretched, with_settings
 
 Capacities = tuple[float, ...]
 
 _MOST_STATES = 100_000  # A search solves many chains, so it does not go on to larger ones than this.
+_ENOUGH_FAILURES = 600
+_ENOUGH_PARTS = 10_000
 
 
 class Trial(NamedTuple):
@@ -55,7 +57,8 @@ class Trials:
         self.whole = netlist.settings.engine in ("devs", "markov")
         self.exact = netlist.settings.engine == "markov" or netlist.settings.steady
         self._stores = [netlist.store_index[name] for name in self.names]
-        initial = (netlist.stores[index].initial for index in self._stores)
+        on_flow = netlist.settings.engine == "flow"  # There a capacitor always has room for its machines.
+        initial = (max(netlist.stores[at].initial, netlist.machine_places(at) * on_flow) for at in self._stores)
         self.least: Capacities = tuple(float(math.ceil(level)) if self.whole else level for level in initial)
         self.replications = range(runs_needed(netlist))
         self.tried: dict[Capacities, Trial] = {}
@@ -96,6 +99,22 @@ class Trials:
         level = sum(figures[name, "mean_level"] for name in self.names)
         fills = any(figures[name, "p_full"] > 1e-12 for name in self.names)
         return Trial(capacities, sum(flows), level, fills, figures.get((LINE, "states"), 0.0))
+
+    def shortened(self) -> "Trials | None":
+        """Return the same trials on a much shorter run, if that would still be long enough for a first answer."""
+        netlist = self.netlist
+        if not is_random(netlist) or not can_be_stretched(netlist):
+            return None
+        modes = (mode for station in netlist.stations for mode in station.modes if mode.switches)
+        spans = [_ENOUGH_FAILURES * min(switch.after.mean for switch in mode.switches) for mode in modes]
+        if netlist.settings.engine != "flow":
+            spans += [_ENOUGH_PARTS * station.cycle / station.k for station in netlist.stations]
+        factor = max(spans, default=math.inf) / (netlist.settings.until * len(self.replications))
+        if not 0 < factor <= 1 / 3:
+            return None
+        count = math.ceil(factor * len(self.replications))
+        shorter = with_settings(stretched(netlist, factor * len(self.replications) / count), replications=count)
+        return Trials(shorter, self.names, self._pool, self._progress)
 
     def unlimited(self) -> Trial | None:
         """Try the stores with no limit. It gives None where that has no answer, or would cost too much."""
