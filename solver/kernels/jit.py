@@ -16,6 +16,12 @@ import platformdirs
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _SHARED = Path(__file__).parent
+_HELPER: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+if numba.version_info.short == (0, 68):  # With any other release, the first compilation is only slower.
+    from solver.kernels.lean_pipeline import HelperCompiler
+
+    _HELPER["pipeline_class"] = HelperCompiler
 
 
 def kernel(function: _Function) -> _Function:
@@ -36,9 +42,6 @@ def inline(function: _Function) -> _Function:
 def routine(function: _Function) -> _Function:
     """As ``inline``, but called: for a large or seldom used function, which then compiles only once."""
     return cast(_Function, numba.njit(forceinline=False, **_HELPER)(function))  # Or a caller's is inherited.
-
-
-_HELPER = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 @cache
