@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from gui.files.recovery import abandoned
-from gui.guards import ExceptionGuard, GarbageCollector
+from gui.guards import ExceptionGuard, GarbageCollector, run_event_loop
 from gui.running.warm_up import WarmUp
 from gui.shell.window import MainWindow
 from gui.style import apply_chosen_theme, icon
@@ -97,7 +97,7 @@ def launch(file: str | None) -> int:
     window.started.connect(windows.offer_recovery, Qt.ConnectionType.QueuedConnection)
     gc.freeze()
     try:
-        return application.exec()
+        return run_event_loop()
     finally:
         windows.warm_up.close()
         wait_for_tasks(2.0)

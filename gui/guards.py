@@ -8,12 +8,28 @@ from collections.abc import Callable
 from types import TracebackType
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMainWindow
 
 from gui.widgets import report_error
 
 _COLLECT_MS = 500
 _COLLECTIONS_PER_FULL = 20
+
+
+class _EventLoop(Exception):
+    """Not an error: see ``run_event_loop``."""
+
+
+def run_event_loop() -> int:
+    """Run Qt's loop inside an exception handler, where Python makes every new exception a whole object at once.
+
+    Python 3.11 otherwise leaves one such as an ``IndexError`` half made until it is caught, and PySide 6.12
+    crashes on that when it comes out of an event handler.
+    """
+    try:
+        raise _EventLoop
+    except _EventLoop:
+        return QApplication.exec()
 
 
 class ExceptionGuard(QObject):
@@ -38,12 +54,14 @@ class ExceptionGuard(QObject):
         place = (kind, *((frame.f_code, line) for frame, line in traceback.walk_tb(trace)))
         if error is not None and place not in self._seen:
             self._seen.add(place)
+            error.__suppress_context__ |= isinstance(error.__context__, _EventLoop)
             if sys.stderr:
                 traceback.print_exception(error)
             self._caught.emit(error)
 
     def _report(self, error: BaseException) -> None:
-        report_error(QApplication.activeWindow(), error)
+        windows = (widget for widget in QApplication.topLevelWidgets() if isinstance(widget, QMainWindow))
+        report_error(QApplication.activeWindow() or next(windows, None), error)
         self._rescue()
 
 

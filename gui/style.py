@@ -140,6 +140,11 @@ def _style_sheet(theme: Theme) -> str:
     QPushButton:focus, QToolButton:focus, QPushButton:default {{ border-color: {theme.accent}; }}
     *[primary="true"]:enabled {{ background: {theme.accent}; color: {theme.paper}; border-color: {theme.accent}; }}
     *[primary="true"]:enabled:hover, *[primary="true"]:focus {{ background: {mix(theme.accent, theme.ink, 0.2)}; }}
+    QLineEdit, QPlainTextEdit {{ background: {theme.paper}; border: 1px solid {edge}; border-radius: 3px; }}
+    QLineEdit {{ padding: 2px 1px; }}
+    QLineEdit:focus, QPlainTextEdit:focus {{ border-color: {theme.accent}; }}
+    QLineEdit:disabled {{ background: {theme.window}; border-color: {theme.grid}; }}
+    QCheckBox::indicator:unchecked {{ background: {theme.paper}; border: 1px solid {edge}; width: 12px; height: 12px; }}
     QMenu {{ background: {theme.paper}; border: 1px solid {edge}; padding: 4px; }}
     QMenu::item {{ padding: 4px 18px 4px 10px; border-radius: 4px; }}
     QMenu::item:selected {{ background: {chosen}; color: {theme.ink}; }}

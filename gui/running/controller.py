@@ -40,7 +40,7 @@ class RunController(QObject):
     state_changed = Signal()
     progressed = Signal(object, str)  # The share done, or None, and what is going on.
     started = Signal()  # The user started a run.
-    blocked = Signal(bool)  # The diagram has errors, so no run started. True if the user pressed Run.
+    blocked = Signal(bool)  # The diagram has errors, so no run started or changed. True if the user pressed Run.
     interrupted = Signal()  # An edit ended the run.
     refused = Signal(object)  # A ``Refused``.
     failed = Signal(object)  # An exception.
@@ -100,6 +100,7 @@ class RunController(QObject):
         if self._live and self.live:
             self._live.step()
             self._enter(State.PAUSED)
+            self._refresh()
 
     def stop(self) -> None:
         """Stop at once. The figures so far follow as soon as the worker hands them over."""
@@ -219,6 +220,9 @@ class RunController(QObject):
             if changed:
                 self._live.change(netlist, change_label(self._diagram, self._document.diagram))
                 self._diagram, self._netlist = self._document.diagram, netlist
+        elif self.live and netlist is None:  # A slip of the keyboard should not cost a long run.
+            self._redraw_wanted = False
+            self.blocked.emit(False)
         elif self._redraw_wanted or (changed and same_shape and (self._quick or self.state is State.REDRAWING)):
             self._redraw()
         elif changed and self.state is not State.IDLE:

@@ -1,5 +1,6 @@
 """What the scope shows: its choice of curves by default, and the user's changes to that."""
 
+import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -14,7 +15,7 @@ from solver.export.results import telling_probes
 from solver.run.trace import Trace
 
 _MOST_MACHINES = 4
-_MOST_STRIPS = 6
+_MOST_STRIPS = 8
 _MOST_PROBES = 3
 _LISTS = {"show": True, "hide": False}
 _CURVE_NAMES = {"level": "Level", "p0": "Empty", "full_now": "Full", "waiting": "Waiting"}
@@ -148,8 +149,22 @@ def usual_channels(trace: Trace) -> list[Channel]:
         feeds = [source.name for source in netlist.sources[:2]] if len(machines) == 1 else []
         telling = [channel for channel in telling if channel.key != "throughput"]
         telling += [Channel(name, "throughput") for name in (*machines, *feeds)]
-    moody = [name for name in machines if len(stations[name].modes) > 1 and netlist.settings.engine != "markov"]
+    if netlist.settings.engine == "markov":
+        return telling + (_queue_channels(trace, telling) if len(machines) == 1 else [])
+    moody = [name for name in machines if len(stations[name].modes) > 1]
     return telling + [Channel(name, "mode") for name in moody[:_MOST_STRIPS]]
+
+
+def _queue_channels(trace: Trace, shown: list[Channel]) -> list[Channel]:
+    """Return what queueing theory asks of one queue beside its length: those waiting, and empty and full."""
+    netlist = trace.netlist
+    queues = [netlist.stores[netlist.store_index[channel.name]] for channel in shown if channel.key == "level"]
+    return [
+        Channel(queue.name, key)
+        for queue in queues
+        for key in ("waiting", "p0", "full_now")
+        if key != "full_now" or math.isfinite(queue.capacity)
+    ]
 
 
 def _probed(target: str | Channel, trace: Trace) -> list[Channel]:

@@ -17,7 +17,7 @@ AXES = {
     "level": "WIP (parts)",
     "throughput": "Throughput (parts/{unit})",
     "total": "Total (parts)",
-    "share": "Share or chance",
+    "share": "Share of time",
     "value": "Value",
 }
 """The plots in their order, by the group of their channels."""
@@ -69,6 +69,8 @@ def _strip(channel: Channel, trace: Trace) -> Strip:
 def _axis_label(group: str, netlist: Netlist) -> str:
     if group == "level" and netlist.valves:
         return "Level"
+    if group == "share" and netlist.settings.engine == "markov":
+        return "Chance"
     if group == "level" and netlist.settings.engine == "markov":
         return "Expected WIP (parts)"
     return AXES[group].format(unit=netlist.time_unit)

@@ -14,7 +14,7 @@ from gui.theme import themes
 from palette.modes import Mode
 from solver.engine.meters import Floats
 
-_HEIGHT = 11
+_HEIGHT = 10
 _STOPPED = ("#d55e00", "#882255", "#8c939d", "#cc79a7")  # Warm and dull colours for a machine that stands.
 _USUAL = "#8fd6bd"  # The mode in which a machine starts.
 _WORKING = ("#f0e442", "#56b4e9", "#0072b2")
@@ -37,7 +37,7 @@ class ModeStrips(pg.GraphicsWidget):
         self.colours: dict[str, str] = {}  # By the mode's name, which means the same on every machine.
         self._view = view
         self._font = small_font()
-        self._font.setPixelSize(_HEIGHT - 2)
+        self._font.setPixelSize(_HEIGHT - 1)
         self._font.setWeight(QFont.Weight.Normal)
         self.setFixedHeight(0)
 

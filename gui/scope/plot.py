@@ -16,6 +16,7 @@ from PySide6.QtWidgets import QApplication, QFrame, QMenu, QWidget
 from gui.scope import pictures
 from gui.scope.legend import Entry, Legend, paint_readout, small_font
 from gui.theme import themes
+from solver.export.numbers import figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +77,7 @@ class Plot(pg.PlotWidget):
         plot.layout.removeItem(plot.titleLabel)
         plot.layout.addItem(self._legend, 0, 1)
         plot.layout.setRowMaximumHeight(0, 200)
-        plot.layout.setContentsMargins(2, 4, 20, 2)
+        plot.layout.setContentsMargins(6, 4, 18, 2)
         plot.hideButtons()
         plot.showGrid(x=True, y=True, alpha=0.13)
         plot.vb.setMouseEnabled(x=True, y=False)
@@ -131,7 +132,7 @@ class Plot(pg.PlotWidget):
     def readout(self, x: float) -> list[Entry]:
         """Return what the cursor shows at ``x``."""
         values = ((place, curve.at(x)) for place, curve in enumerate(self.curves) if curve.label)
-        return [self._entry(place)._replace(value=_short(value)) for place, value in values if np.isfinite(value)]
+        return [self._entry(place)._replace(value=figure(value)) for place, value in values if np.isfinite(value)]
 
     def x_at(self, position: QPointF) -> float:
         return float(self.plotItem.vb.mapSceneToView(self.mapToScene(position.toPoint())).x())
@@ -175,7 +176,7 @@ class Plot(pg.PlotWidget):
         painter.drawText(area, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self._message)
         self._paint_marks(painter, area)
         if self.cursor_x is not None and area.left() - 1 <= (x := self.pixel_of(self.cursor_x)) <= area.right() + 1:
-            heading = f"{self.x_label or 'At'}: {_short(self.cursor_x)}"
+            heading = f"{self.x_label or 'At'}: {figure(self.cursor_x)}"
             paint_readout(painter, area, x, heading, self.readout(self.cursor_x))
         painter.restore()
 
@@ -238,7 +239,3 @@ class Plot(pg.PlotWidget):
             self.plotItem.getAxis(side).setTextPen(themes.current.faint)
         self._draw_labels()
         self.set_curves(self.curves)
-
-
-def _short(value: float) -> str:
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:.4g}"

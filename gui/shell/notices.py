@@ -40,7 +40,7 @@ class Notices(QObject):
         self._banner.say(text, offers)
 
     def _withdraw(self) -> None:
-        if self._about_run and self._runs.state is not State.IDLE:
+        if self._about_run and self._runs.state in (State.RUNNING, State.REDRAWING):
             self._banner.hide()
 
     def _withdraw_if_mended(self) -> None:
@@ -50,7 +50,8 @@ class Notices(QObject):
     def _blocked(self, by_user: bool) -> None:
         first, *others = (problem for problem in self._document.compilation.problems if not problem.warning)
         more = f" See Problems for {len(others)} more." if others else ""
-        self._say(f"This cannot run yet. {error_text(InputError(first))}{more}", self._ways_to(first))
+        opening = "The run goes on as it was." if self._runs.live and not by_user else "This cannot run yet."
+        self._say(f"{opening} {error_text(InputError(first))}{more}", self._ways_to(first))
         if by_user:
             self._workspace.show_panel("Problems")
 

@@ -58,11 +58,8 @@ class RunSettings(QWidget):
         self._apply_speed()
         self._refresh()
 
-    def use_engine(self, engine: str) -> None:
-        self._document.edit("Change the engine", self._document.diagram.with_run(engine=engine))
-
     def _choose_engine(self) -> None:
-        self.use_engine(self.engine.currentData())
+        self._document.edit("Change the engine", self._document.diagram.with_run(engine=self.engine.currentData()))
 
     def _remember_speed(self) -> None:
         settings().setValue("speed", self._apply_speed())

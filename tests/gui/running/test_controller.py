@@ -1,3 +1,4 @@
+import random
 import threading
 
 import numpy as np
@@ -6,7 +7,7 @@ import pytest
 from gui.document import Document
 from gui.playback import Playback
 from gui.running.change_label import change_label
-from gui.running.controller import RunController, State
+from gui.running.controller import SPEEDS, RunController, State
 from gui.tasks import wait_for_tasks
 from solver.diagram.model import Block
 from solver.diagram.problems import InputError
@@ -132,6 +133,15 @@ def test_moving_a_block_leaves_the_run_alone(bench, qtbot):
     assert b.resume_to_the_end().trace.changes == ()
 
 
+def test_a_wrong_value_does_not_cost_the_run(bench, qtbot):
+    b = bench(one_station())
+    b.pause_under_way()
+    with qtbot.waitSignal(b.runs.blocked):
+        b.set("Feed.rate", "8 +")
+    trace = b.resume_to_the_end().trace
+    assert trace.curve("WIP", "level") == pytest.approx(filling(trace.times), abs=1e-4)
+
+
 def test_an_edit_of_another_shape_stops_the_run_and_keeps_its_curves(bench, qtbot):
     b = bench(one_station())
     moment = b.pause_under_way()
@@ -181,6 +191,24 @@ def test_a_diagram_with_errors_starts_no_run(bench, qtbot):
     with qtbot.waitSignal(b.runs.blocked):
         b.runs.run_or_pause()
     assert b.runs.state is State.IDLE
+
+
+@pytest.mark.parametrize("engine", ["ode", "devs"])
+def test_any_jumble_of_commands_leaves_it_ready_for_a_true_run(bench, engine):
+    b, chance, failures = bench(queue(engine)), random.Random(7), []
+    b.runs.failed.connect(failures.append)
+    commands = [
+        b.runs.run_or_pause, b.runs.solve, b.runs.step, b.runs.stop, b.runs.clear, b.playback.run_requested.emit,
+        b.document.undo_stack.undo, lambda: b.set("Feed.rate", chance.choice([1, 2, 2.5, -1])),
+        lambda: b.set("run.until", chance.choice([50, 100])), lambda: b.runs.set_speed(chance.choice(list(SPEEDS))),
+    ]  # fmt: skip
+    for _ in range(200):
+        chance.choice(commands)()
+        b.qtbot.wait(chance.choice([0, 1, 5]))
+        assert not b.playback.running or b.runs.state in (State.RUNNING, State.REDRAWING)
+    b.set("Feed.rate", 1.5)
+    b.runs.solve()
+    assert b.finish().as_json() == answer(b.document.compilation.netlist).as_json() and not failures
 
 
 def test_a_change_is_named_by_its_value():

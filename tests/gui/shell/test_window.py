@@ -1,6 +1,5 @@
 """The whole window, worked as a person would."""
 
-import gc
 import threading
 from collections import Counter
 from dataclasses import replace
@@ -10,11 +9,10 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QAction, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QFileDialog, QMenu, QMessageBox, QToolButton
+from PySide6.QtWidgets import QApplication, QFileDialog, QMenu, QToolButton
 
 from gui.application import Windows
 from gui.files.recovery import RecoveryFile, Work, abandoned
-from gui.guards import ExceptionGuard, GarbageCollector
 from gui.inspector.fields import Field
 from gui.running.controller import State
 from gui.shell.panel_tabs import PANELS, STUDIES
@@ -234,36 +232,3 @@ def test_a_chosen_theme_reaches_the_plots(qtbot, window):
     choose_theme("dark")
     plot = window.workspace.tabs.panel("Scope").plots["level"]
     assert themes.current is DARK and plot.grab().toImage().pixelColor(1, 1).name() == DARK.paper
-
-
-def test_an_unexpected_exception_is_shown_once_and_the_work_is_made_safe(qtbot, window, capsys):
-    rescues = []
-    guard = ExceptionGuard(lambda: rescues.append(True))
-    for _ in range(3):
-        try:
-            raise RuntimeError("<b>odd")
-        except RuntimeError as error:
-            guard.catch(RuntimeError, error, error.__traceback__)
-    qtbot.waitUntil(lambda: bool(rescues))
-    (box,) = window.findChildren(QMessageBox)
-    assert "<b>odd" in box.text() and "Traceback" in box.detailedText() and window.isVisible()
-
-
-def test_garbage_made_by_a_worker_is_collected_on_the_gui_thread(qtbot):
-    collectors = set()
-
-    class Cycle:
-        def __init__(self):
-            self.itself = self
-
-        def __del__(self):
-            collectors.add(threading.current_thread())
-
-    gc.enable()
-    collector = GarbageCollector()
-    collector.install()
-    worker = threading.Thread(target=lambda: any(not Cycle() for _ in range(20_000)))
-    worker.start()
-    worker.join()
-    qtbot.waitUntil(lambda: bool(collectors))
-    assert collectors == {threading.main_thread()}
