@@ -9,10 +9,6 @@ from typing import Any, BinaryIO
 from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
-# The trajectory's program has one feasible point, so the first that is found will do. A binary that is only nearly
-# whole lets a big-M leak.
-_WHOLE_OPTIONS = {"mip_rel_gap": 1.0, "mip_feasibility_tolerance": 1e-9}
-
 
 def _answer(columns: Any, rows: Any, replies: BinaryIO) -> None:
     cost, whole = columns[2:]
@@ -20,7 +16,7 @@ def _answer(columns: Any, rows: Any, replies: BinaryIO) -> None:
     for (values, *places), sides in rows:
         matrix = coo_array((values, tuple(axis.astype(int) for axis in places)), shape=(len(sides), len(cost)))
         constraints += [matrix, sides]
-    options = _WHOLE_OPTIONS if whole.any() else {}
+    options = {"mip_rel_gap": 1.0}  # The trajectory's program has one feasible point, so the first found will do.
     result = linprog(cost, *constraints, bounds=columns[:2].T, integrality=whole, options=options)
     slopes = result.lower.marginals + result.upper.marginals if result.success else None
     pickle.dump((result.status, result.message, result.fun, result.x, slopes), replies)

@@ -38,14 +38,6 @@ class Pump:
     flows: list[Link] = field(default_factory=list)
 
 
-def machine_places(netlist: Netlist, store: int) -> float:
-    """Return the part of a store's capacity that stands for parts on machines, where fluid never stays."""
-    if netlist.stores[store].holds is not Holds.WIP:
-        return 0.0
-    takers = ((netlist.movers[mover], quantity) for mover, quantity in netlist.takers[store])
-    return sum(mover.k * quantity for mover, quantity in takers if isinstance(mover, Station))
-
-
 def is_unlimited(mover: Mover) -> bool:
     return isinstance(mover, Terminal) and mover.rate == math.inf
 
@@ -62,7 +54,7 @@ class Layout:
 
     def __init__(self, netlist: Netlist) -> None:
         self.netlist = netlist
-        self.rooms = [max(s.capacity - machine_places(netlist, i), 0.0) for i, s in enumerate(netlist.stores)]
+        self.rooms = [max(s.capacity - netlist.machine_places(i), 0.0) for i, s in enumerate(netlist.stores)]
         self.initial = [store.initial for store in netlist.stores]
         self.pumps = [_pump(mover) for mover in netlist.movers]
         self.backlogs: dict[int, int] = {}

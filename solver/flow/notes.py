@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from palette.values import is_stepwise, levels_used
 from solver.flow.clocks import SIGNAL_TOLERANCE
 from solver.flow.critical_times import LEVEL_TOLERANCE
-from solver.flow.layout import is_unlimited, machine_places
+from solver.flow.layout import is_unlimited
 from solver.netlist.primitives import Holds, Netlist, Primitive
 
 _NAMED = 5
@@ -18,7 +18,7 @@ def approximations(netlist: Netlist) -> list[str]:
         "random processing times are replaced by their means.": (s for s in netlist.stations if s.te.cv > 0),
         "random arrivals are replaced by an even flow at their mean rate.": (t for t in terminals if t.gap.cv > 0),
         "no fluid stays on a machine, so a capacitor reports only what waits, and holds at most its capacity less "
-        "the places on its machines.": (s for index, s in enumerate(netlist.stores) if machine_places(netlist, index)),
+        "the places on its machines.": (s for index, s in enumerate(netlist.stores) if netlist.machine_places(index)),
         "no fluid stays on a machine, so cards limit only the material in stores.": (
             store for store in netlist.stores if store.holds is Holds.CARDS
         ),

@@ -19,7 +19,7 @@ from solver.engine.meters import Floats
 from solver.engine.progress import Progress
 from solver.flow.engine import FlowEngine
 from solver.flow.highs import Highs, Program
-from solver.flow.layout import Layout, machine_places
+from solver.flow.layout import Layout
 from solver.flow.network import BURST, Indices
 from solver.flow.sample_path import SamplePath, depends_on_flow, draw_path
 from solver.netlist.primitives import Holds, Netlist
@@ -67,7 +67,7 @@ def least_capacities(
     with Highs(settings.time_limit, progress) as highs:
         rooms = _Sizing(layout, sized, paths, highs).least_rooms(min(min_throughput, best) * span * runs)
     return {
-        name: room + machine_places(netlist, store)
+        name: room + netlist.machine_places(store)
         for name, store, room in zip(names, sized, rooms.tolist(), strict=True)
     }
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from solver.diagram.problems import InputError, Problem
 from solver.engine import meters as m
+from solver.engine.interface import Refusal
 from solver.engine.meters import Floats, Reading
 from solver.flow.highs import Highs, Program
 from solver.flow.network import Indices
@@ -12,6 +13,10 @@ from solver.flow.sample_path import SamplePath
 from solver.netlist.primitives import Netlist
 
 MAX_CRITICAL_TIMES = 200_000
+# HiGHS's tolerances are absolute, so a small unit of material keeps the slight drift of nearly equal speeds. Its
+# presolve now and then calls that program infeasible, which it never is, and then a coarser unit is tried.
+_UNITS = np.array([1e-6, 1e-4, 1e-2])
+_LEAST_DRIFT = 1e-7  # As a share of the flow.
 _SOLVER = "the mixed-integer program"
 _CURE = 'The method "iterate" can run this line.'
 
@@ -52,6 +57,31 @@ def _write_program(start: float, room: float, rises: Floats) -> tuple[Program, I
     return program, levels, overshoot
 
 
+def _solve(start: float, room: float, rises: Floats, highs: Highs) -> tuple[Floats, Floats, dict[str, int]]:
+    """Return the levels, the overshoots and the program's size, keeping its numbers within what HiGHS resolves."""
+    # A room beyond all that the spells could pile up is never filled, and a spell that crosses the whole store
+    # overshoots for certain by all that it has left.
+    heights = np.cumsum(np.append(start, rises))
+    room = min(room, 2.0 * float(np.max(heights - np.minimum.accumulate(np.minimum(heights, 0.0)))))
+    scale = min(room, float(abs(rises).max())) or 1.0
+    shortened = np.clip(rises, -room - scale, room + scale)
+    for unit in scale * _UNITS:
+        program, levels, overshoot = _write_program(start / unit, room / unit, shortened / unit)
+        if solution := highs.solve(program):
+            break
+    else:
+        raise InputError(f"HiGHS found no trajectory, as the line's rates differ too widely for it. {_CURE}")
+    found = solution.values[levels] * unit
+    for bound in (0.0, room):
+        found[abs(found - bound) < 1e-13 * scale] = bound
+    sizes = {
+        "variables": program.count,
+        "binary_variables": len(overshoot),
+        "constraints": program.equal.count + program.at_most.count,
+    }
+    return found, solution.values[overshoot] * unit + abs(rises - shortened)[rises != 0], sizes
+
+
 class Trajectory:
     """A whole run, solved at once and then played back like one by critical times."""
 
@@ -60,27 +90,14 @@ class Trajectory:
         self._pair, self._path = pair, path
         self._capacities, self._gates = path.capacities[:, pair.movers], path.gates[:, pair.movers]
         self._drifts, spans = pair.drifts(self._capacities), np.diff(path.times, append=path.times[-1])
+        if np.any((self._drifts != 0) & (abs(self._drifts) < _LEAST_DRIFT * self._capacities[:, 0] * pair.amounts[0])):
+            station = pair.layout.netlist.movers[pair.movers[1]]
+            raise Refusal(station.problem(f"its speed is too near the other's for HiGHS to tell them apart. {_CURE}"))
         start, rises = pair.layout.initial[pair.store], self._drifts * spans
-
-        # No level can be above what the spells could pile up, so a larger room would only loosen the big-Ms.
-        heights = np.cumsum(np.append(start, rises))
-        room = min(pair.room, 2.0 * float(np.max(heights - np.minimum.accumulate(np.minimum(heights, 0.0)))))
-        unit = min(room, float(abs(rises).max())) or 1.0
-        program, levels, overshoot = _write_program(start / unit, room / unit, rises[:-1] / unit)
-        if (solution := highs.solve(program)) is None:
-            raise InputError(f"HiGHS found no trajectory, as the line's rates differ too widely for it. {_CURE}")
-        self.sizes = {
-            "variables": program.count,
-            "binary_variables": len(overshoot),
-            "constraints": program.equal.count + program.at_most.count,
-        }
-
-        self._levels = solution.values[levels] * unit
-        for bound in (0.0, pair.room):
-            self._levels[abs(self._levels - bound) < 1e-11 * unit] = bound
+        self._levels, overshoots, self.sizes = _solve(start, pair.room, rises[:-1], highs)
         self._moving = spans.copy()  # For how long the level drifts in each spell.
         drifting = np.flatnonzero(rises)
-        self._moving[drifting] -= solution.values[overshoot] * unit / abs(self._drifts[drifting])
+        self._moving[drifting] -= overshoots / abs(self._drifts[drifting])
         self._moving = np.clip(self._moving, 0.0, spans)
         self._earlier = [np.cumsum(meters, axis=0) - meters for meters in self._meters(slice(None), spans)]
 

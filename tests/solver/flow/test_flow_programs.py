@@ -3,6 +3,7 @@
 import random
 import subprocess
 import threading
+from itertools import product
 
 import pytest
 from pytest import approx
@@ -52,6 +53,17 @@ def test_the_programs_trajectory_is_the_iterative_one():
                 assert found.movers == approx(wanted.movers, abs=1e-6), seed
 
 
+def test_the_program_resolves_nearly_equal_speeds():
+    with Highs(60, Progress()) as highs:
+        for seed, (te, room) in enumerate(product([0.999999, 1.000001], [0.01, 3, 3, 500])):
+            drawing = line(unreliable("M1"), block("B", "buffer", capacity=room), unreliable("M2", te))
+            net = netlist(drawing, "flow", until=2000, seed=seed)
+            pair = program_pair(net)
+            trajectory = Trajectory(pair, draw_path(pair.layout, 0, 10_000, Progress()), highs)
+            trajectory.advance(2000)
+            assert trajectory.read().stores == approx(solve(net, samples=1).trace.readings[-1].stores, rel=1e-6), seed
+
+
 def test_a_run_by_the_program_reports_its_size():
     result = solve(netlist(case("fill-and-drain"), "flow", until=30, method="milp"))
     assert (result.blocks["Out"]["total"], result.blocks["B1"]["p_full"]) == approx((28, 0.4))
@@ -63,6 +75,12 @@ def test_a_run_by_the_program_reports_its_size():
 def test_the_program_refuses_a_longer_line():
     with pytest.raises(Refusal, match=r"M3: .*iterate"):
         solve(netlist(case("rigid-time"), "flow", method="milp"))
+
+
+def test_the_program_refuses_speeds_that_it_cannot_tell_apart():
+    drawing = line(unreliable("M1"), block("B", "buffer", capacity=3), unreliable("M2", 1 + 1e-9))
+    with pytest.raises(Refusal, match=r"M2: .*too near.*iterate"):
+        solve(netlist(drawing, "flow", method="milp"))
 
 
 @pytest.fixture
