@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import Legendre, Polynomial
 
 from solver.engine.meters import Floats
-from solver.kernels.jit import inline, routine
+from solver.kernels.jit import inline, kernel, routine
 from solver.kernels.signals import signal
 from solver.kernels.tape import NEGATIVE, UNDEFINED
 from solver.ode import tolerances
@@ -19,6 +19,7 @@ from solver.ode.curves import set_constant, value_at
 from solver.ode.cuts import spread
 from solver.ode.jacobian import Workspace, differentiate, drive, factorise_shifted
 from solver.ode.records import DEGREE, INSTANT, NONE, Net, Record
+from solver.ode.reference import by_reference
 from solver.ode.skyline import solve
 from solver.ode.taylor import net_inflow
 
@@ -48,9 +49,10 @@ _LONGEST_SMOOTH = 1 / 200  # Of the run, so that no surge in a formula falls bet
 _WORTHWHILE = 6.0  # In time constants of the fastest pump. An explicit step goes as far for less.
 
 
-@routine
-def collocate(net: Net, work: Workspace) -> bool:
-    """Set the patch's curves by one step, as long as can be. Return False if an explicit one is better."""
+@kernel
+def collocate(state: Net, room: Workspace) -> None:
+    """Set the patch's curves by one step, as long as can be. Do nothing if an explicit one is better."""
+    net, work = by_reference(state), by_reference(room)
     patch = net.patch[0]
     stride, end, fastest = _plan(net)
     shortest = max(2e-15 * patch.now, 1e-18 * patch.until)
@@ -61,7 +63,7 @@ def collocate(net: Net, work: Workspace) -> bool:
         reach = min(end, patch.now + max(stride, shortest))
         step = reach - patch.now
         if not patch.smooth and step * fastest < _WORTHWHILE:
-            return False
+            return
         for pair in range(PAIRS):
             factorise_shifted(work, pair, _SHIFTS[pair] / step, size, count)
         error = _error(net, work, size, step) if _iterate(net, work, size, reach) else math.inf
@@ -72,7 +74,7 @@ def collocate(net: Net, work: Workspace) -> bool:
     if reach < end:
         stride = step * max(0.5, min(growth, 0.8 * error ** (-1.0 / STAGES)))
     _fit_curves(net, reach, stride)
-    return True
+    patch.collocated = True
 
 
 @inline

@@ -5,16 +5,17 @@ import math
 import numpy as np
 
 from palette.distributions import FAMILIES
+from palette.formula import Time
 from solver.diagram.problems import InputError, Problem
 from solver.engine import meters as m
 from solver.engine.interface import Engine, Refusal
 from solver.engine.meters import Reading
 from solver.engine.progress import Progress
-from solver.netlist.primitives import Netlist
+from solver.netlist.primitives import Holds, Link, Netlist, Settings, Store, Valve
 from solver.ode.change import carry_over
-from solver.ode.collocation import PAIRS
+from solver.ode.collocation import PAIRS, collocate
 from solver.ode.jacobian import new_workspace
-from solver.ode.loop import ARRIVED, ENDLESS, OVERFLOW, TANGLED, run_to
+from solver.ode.loop import ARRIVED, ENDLESS, IMPLICIT, OVERFLOW, TANGLED, run_to
 from solver.ode.meters import read_meters
 from solver.ode.network import Network, is_instant, is_redrawn, is_smooth
 from solver.ode.noise import fit_reciprocal
@@ -51,22 +52,34 @@ class OdeEngine(Engine):
             for station in netlist.stations
         )
 
+    @classmethod
+    def precompile(cls) -> None:
+        """Run a level that drains at a varying rate, which takes the implicit step."""
+        stores = tuple(Store(name, (name,), name, Holds.LEVEL, math.inf, 1.0) for name in "AB")
+        valve = Valve("R", ("R",), "R", (Link(0, 1.0),), (Link(1, 1.0),), (), (), Time())
+        settings = Settings("ode", 1.0, 0.0, 1, 1, False, False, None, "iterate", 1.0)
+        cls(Netlist(stores, (), (), (), (valve,), (), (), (), settings, "", (), {}, ()), 0, Progress())
+
     def advance(self, to: float) -> None:
         if to >= self._next_event:
-            outcome = run_to(self._net, self._workspace, to, _SLICE)
-            patch = self._net.patch[0]
-            self._next_event = float(self._net.agenda["time"][1])
-            self._report(outcome, float(patch.now))
+            net, patch = self._net, self._net.patch[0]
+            patch["budget"] = _SLICE
+            while (outcome := run_to(net, to)) == IMPLICIT:
+                collocate(net, self._workspace)
+            self._next_event = float(net.agenda["time"][1])
+            self._report(outcome, float(patch["now"]))
             if outcome != ARRIVED:  # There may be more to do at the instant that it has reached.
-                to = min(float(patch.now), math.nextafter(to, 0.0))
+                to = min(float(patch["now"]), math.nextafter(to, 0.0))
         self.time = max(self.time, to)
 
     def read(self) -> Reading:
         network = self._network
+        self._finish_instant()
+        for original, copy in self._mirrors:
+            np.copyto(copy, original)
         stores = np.zeros((len(network.store_meters), m.STORE_COLUMNS))
         movers = np.zeros((len(network.mover_meters), m.MOVER_COLUMNS))
-        self._finish_instant()
-        read_meters(self._net, self._copy, self.time, network.store_meters, network.mover_meters, stores, movers)
+        read_meters(self._copy, self.time, network.store_meters, network.mover_meters, stores, movers)
         return Reading(self.time, stores, movers)
 
     def change(self, netlist: Netlist) -> None:
@@ -76,16 +89,14 @@ class OdeEngine(Engine):
         self._start(network)
 
     def _start(self, network: Network) -> None:
-        self._network, self._net = network, network.net
-        self._copy = network.net._replace(
-            places=np.empty_like(network.places),
-            pumps=np.empty_like(network.pumps),
-            stations=np.empty_like(network.stations),
-        )
-        self._workspace = new_workspace(network.net, PAIRS)
+        net = network.net
+        self._network, self._net, self._workspace = network, net, new_workspace(net, PAIRS)
+        copies = {name: np.empty_like(getattr(net, name)) for name in ("places", "pumps", "stations")}
+        self._copy = net._replace(**copies)
+        # As bytes, as numpy copies records one field at a time.
+        self._mirrors = [(getattr(net, name).view(np.uint8), copy.view(np.uint8)) for name, copy in copies.items()]
         self._note_approximations(network.netlist)
-        network.net.patch["now"] = self.time
-        self._next_event = self.time
+        net.patch["now"] = self._next_event = self.time
         self._finish_instant()
 
     def _finish_instant(self) -> None:

@@ -5,49 +5,49 @@ import math
 from solver.kernels.agenda import earliest
 from solver.kernels.jit import inline, kernel
 from solver.kernels.tape import UNDEFINED
-from solver.ode.collocation import collocate
 from solver.ode.guards import set_due, watch
-from solver.ode.jacobian import Workspace
 from solver.ode.patch import gather
 from solver.ode.records import DEGREE, Net
 from solver.ode.reference import by_reference
 from solver.ode.rush import rush
 from solver.ode.taylor import expand
 
-ARRIVED, PAUSED, ENDLESS, OVERFLOW, TANGLED = range(5)
+ARRIVED, PAUSED, IMPLICIT, ENDLESS, OVERFLOW, TANGLED = range(6)
 _IMPLICIT_COST = 8.0  # Of an implicit step, in explicit ones.
 
 
 @kernel
-def run_to(state: Net, room: Workspace, to: float, budget: float) -> int:
-    """Take every event up to ``to``, or pause once about ``budget`` pumps have been worked out.
+def run_to(state: Net, to: float) -> int:
+    """Take every event up to ``to``, or pause when the patch's ``budget`` of pumps is spent.
 
-    After ENDLESS the patch holds the pumps at fault, and after OVERFLOW or TANGLED its ``fault`` is one.
+    After IMPLICIT, call ``collocate`` and then this again. It is a kernel of its own, so that the many runs
+    that never need it do not wait for it to compile. After ENDLESS the patch holds the pumps at fault, and
+    after OVERFLOW or TANGLED its ``fault`` is one of them.
     """
-    net, work = by_reference(state), by_reference(room)
+    net = by_reference(state)
     patch = net.patch[0]
     if patch.stamp == 0:
         _wake(net)
-    while earliest(net.agenda)[0] <= to:
-        if budget <= 0.0 or net.tape[UNDEFINED] != 0.0:
-            return PAUSED
-        gather(net, earliest(net.agenda)[0])
-        budget -= patch.pumps + 1
-        if patch.tangled:
-            return TANGLED
-        if patch.rushing:
-            patch.rushes += 1
-            if patch.rushes > 1000 + 20 * len(net.places) or not rush(net):
-                return ENDLESS
-            continue
-        patch.rushes = 0
-        stepped = False
-        if patch.smooth or patch.implicit:
-            stepped = collocate(net, work)
-            budget -= 2.0 * _IMPLICIT_COST * patch.pumps
-        if stepped:
-            patch.credit = min(patch.credit, 0.0)
-        else:
+    while patch.unfinished or earliest(net.agenda)[0] <= to:
+        if not patch.unfinished:
+            if patch.budget <= 0.0 or net.tape[UNDEFINED] != 0.0:
+                return PAUSED
+            gather(net, earliest(net.agenda)[0])
+            patch.budget -= patch.pumps + 1
+            if patch.tangled:
+                return TANGLED
+            if patch.rushing:
+                patch.rushes += 1
+                if patch.rushes > 1000 + 20 * len(net.places) or not rush(net):
+                    return ENDLESS
+                continue
+            patch.rushes, patch.collocated = 0, False
+            if patch.smooth or patch.implicit:
+                patch.budget -= 2.0 * _IMPLICIT_COST * (patch.pumps + 2)
+                patch.unfinished = True
+                return IMPLICIT
+        patch.unfinished = False
+        if not patch.collocated:
             expand(net)
             # A vain try is paid for by explicit steps before the next, so tries at most double the cost.
             patch.credit = min(patch.credit + patch.pumps * (-_IMPLICIT_COST if patch.implicit else 1.0), 0.0)

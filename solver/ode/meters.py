@@ -90,30 +90,27 @@ def _count_shares(station: Record, pump: Record, held: Record, elapsed: float, m
 
 @kernel
 def read_meters(
-    state: Net, spare: Net, now: float, store_meters: Records, mover_meters: Records, stores: Floats, movers: Floats
+    copy: Net, now: float, store_meters: Records, mover_meters: Records, stores: Floats, movers: Floats
 ) -> None:
-    """Fill in a reading. It is a copy in ``spare`` that is brought up to date, so that reading never changes a run."""
-    net, copy = by_reference(state), by_reference(spare)
-    for index in range(len(net.places)):
-        copy.places[index] = net.places[index]
-        update_place(copy.places[index], now)
-    for index in range(len(net.stations)):
-        copy.stations[index] = net.stations[index]
+    """Fill in a reading. It brings the records up to date, so it needs a copy: reading must not change a run."""
+    net = by_reference(copy)
     for index in range(len(net.pumps)):
-        copy.pumps[index] = net.pumps[index]
-        update_pump(copy, index, now)
+        if index < len(mover_meters):
+            movers[index, m.FLOW] = max(0.0, value_at(net.pumps[index].curve, now - net.pumps[index].time))
+        update_pump(net, index, now)
+    for index in range(len(net.places)):
+        update_place(net.places[index], now)
     for index in range(len(store_meters)):
-        _read_store(copy, store_meters[index], stores, index)
+        _read_store(net, store_meters[index], stores, index)
     for index in range(len(mover_meters)):
         pump, meter = net.pumps[index], mover_meters[index]
-        movers[index, m.FLOW] = max(0.0, value_at(pump.curve, now - pump.time))
-        movers[index, m.TOTAL] = copy.pumps[index].total
-        lost = copy.pumps[index].offered - copy.pumps[index].total if meter.loses else 0.0
-        movers[index, m.LOST] = meter.lost + (lost if lost > 1e-11 * copy.pumps[index].total else 0.0)
+        lost = pump.offered - pump.total if meter.loses else 0.0
+        movers[index, m.TOTAL] = pump.total
+        movers[index, m.LOST] = meter.lost + (lost if lost > 1e-11 * pump.total else 0.0)
         if meter.backlog >= 0:
-            movers[index, m.BACKLOG] = copy.places[meter.backlog].level
+            movers[index, m.BACKLOG] = net.places[meter.backlog].level
     for index in range(len(net.stations)):
-        _read_station(copy.stations[index], now, movers, index)
+        _read_station(net.stations[index], now, movers, index)
 
 
 @inline

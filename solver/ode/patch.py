@@ -19,6 +19,7 @@ from solver.ode.sharing import find_binders, is_empty, is_full
 
 RUSH = math.sqrt(INSTANT)  # A flow above this moves its fluid in no time.
 _STIFF = 2.0  # Explicit steps of this many time constants are as short as they are for stability, not accuracy.
+_CALM = 200.0  # An implicit step is tried only with this many time constants to go before a timed event.
 
 
 @routine
@@ -36,7 +37,7 @@ def gather(net: Net, now: float) -> None:
         if item < len(net.places):
             place = net.places[item]
             place.due = math.inf
-            stiff |= now >= place.expiry and patch.credit >= 0.0 and _decay(net, place) * (now - place.time) > _STIFF
+            stiff |= now >= place.expiry and patch.credit >= 0.0 and _is_stiff(net, place)
             _add_place(net, item, here)
         else:
             pump = net.pumps[item - len(net.places)]
@@ -61,13 +62,15 @@ def gather(net: Net, now: float) -> None:
 
 
 @inline
-def _decay(net: Net, place: Record) -> float:
-    rate = 0.0
+def _is_stiff(net: Net, place: Record) -> bool:
+    patch = net.patch[0]
+    decay, end = 0.0, patch.until
     for index in range(place.first, place.last):
-        link = net.links[index]
-        if link.reads:
-            rate += gain(net.pumps[link.pump])
-    return rate
+        pump = net.pumps[net.links[index].pump]
+        end = min(end, pump.alarm)
+        if net.links[index].reads:
+            decay += gain(pump)
+    return decay * (patch.now - place.time) > _STIFF and decay * (end - patch.now) > _CALM
 
 
 @inline

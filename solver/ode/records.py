@@ -82,9 +82,9 @@ STATION = record_type(
 )
 CLUSTER = record_type(integers="first_pump last_pump first_pin last_pin last_cut tears")
 PATCH = record_type(
-    floats="now until horizon credit",
+    floats="now until horizon budget credit",
     integers="stamp places pumps pins clusters rushes fault",
-    flags="implicit smooth jolted rushing tangled approximate",
+    flags="implicit smooth jolted rushing tangled unfinished collocated approximate",
     curves="guard",
 )
 

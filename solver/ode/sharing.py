@@ -41,7 +41,7 @@ def find_binders(net: Net, cluster: Record) -> bool:
         quiet, settled = 0, pins == 0
         for _ in range(visits):
             position = cluster.first_pin + min(turn, 2 * pins - 1 - turn)
-            quiet = 1 if _ration(net, net.places[net.pins[position]]) else quiet + 1
+            quiet = 1 if _ration(net, net.places[net.pins[position]], attempt & 16 != 0) else quiet + 1
             turn = turn + 1 if turn + 1 < 2 * pins else 0
             settled = quiet >= pins and (turn == 0 or turn == pins)
             if settled:
@@ -78,7 +78,7 @@ def _grant_flows(net: Net, cluster: Record) -> None:
         for tie in range(pump.first, pump.last):
             link = net.links[net.ties[tie]]
             if link.place == pump.binder:
-                link.grant = max(0.0, pump.flow)
+                link.grant = pump.flow if pump.flow > 0.0 else 0.0
 
 
 @routine
@@ -90,8 +90,11 @@ def _release(net: Net, place: Record) -> None:
 
 
 @inline
-def _ration(net: Net, place: Record) -> bool:
-    """Set what a place grants its pumps, given what their other places do. Say whether that is news."""
+def _ration(net: Net, place: Record, damped: bool) -> bool:
+    """Set what a place grants its pumps, given what their other places do. Say whether that is news.
+
+    If ``damped``, a grant rises only slowly, which keeps all the cuts of a swinging ring in force at once.
+    """
     given = taken = 0.0
     for index in range(place.first, place.last):
         link = net.links[index]
@@ -116,8 +119,10 @@ def _ration(net: Net, place: Record) -> bool:
     for index in range(place.first, place.last):
         link = net.links[index]
         if link.amount * place.outside <= 0.0:
-            grant = link.weight * tide
-            if link.amount * side <= 0.0 or link.want <= grant * (1.0 + 0.5 * tolerances.SHORTAGE):
+            grant = link.weight * tide if link.amount * side > 0.0 else math.inf
+            if damped:
+                grant = min(grant, 1.05 * link.grant + 0.01 * min(given, taken) / abs(link.amount) + 1e-9)
+            if link.want <= grant * (1.0 + 0.5 * tolerances.SHORTAGE):
                 grant = math.inf  # A tie must not take a pump away from the place that really holds it back.
             news |= max(grant, link.grant) > min(grant, link.grant) * (1.0 + 0.2 * tolerances.SHORTAGE)
             link.grant = grant

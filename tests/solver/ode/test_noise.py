@@ -1,0 +1,54 @@
+"""Redrawn processing times, seen through the flow of a station that always has work."""
+
+import numpy as np
+import pytest
+
+from solver.run.driver import solve
+from tests.building import block, diagram, netlist
+
+
+def saturated(te, k=4, **settings):
+    blocks = [block("Feed", "source", rate="unlimited"), block("M", "transistor", k=k, te=te), block("Out", "ground")]
+    return netlist(diagram(blocks), "ode", **settings)
+
+
+@pytest.mark.parametrize(
+    ("te", "cv"),
+    [
+        ({"dist": "exponential", "mean": 2}, 1),
+        ({"dist": "erlang", "mean": 2, "phases": 4}, 0.5),
+        ({"dist": "chi_square", "mean": 2}, 1),
+        ({"dist": "gamma", "mean": 2, "station_cv": 0.25}, 0.75),
+        ({"dist": "lognormal", "mean": 2, "cv": 0.8}, 0.8),
+        ({"dist": "weibull", "mean": 2, "cv": 0.6}, 0.6),
+        ({"dist": "uniform", "low": 0, "high": 4}, 3**-0.5),
+        ({"dist": "triangular", "low": 0, "mode": 0, "high": 6}, 2**-0.5),
+        ({"dist": "empirical", "values": [0, 2, 4]}, (2 / 3) ** 0.5),
+    ],
+)
+def test_the_capacity_has_the_mean_and_the_pooled_cv(te, cv):
+    result = solve(saturated(te, 9, until=3000, redraw=0.5), samples=3000)
+    flows = result.trace.curve("M", "throughput")
+    assert result.blocks["M"]["throughput"] == pytest.approx(4.5, rel=4 * cv / 3 / 6000**0.5)
+    assert flows.std() / flows.mean() == pytest.approx(cv / 3, rel=0.1)
+
+
+def test_a_time_holds_for_one_mean_time_and_scenarios_share_their_draws():
+    slow, fast = (
+        solve(saturated({"dist": "gamma", "mean": mean, "cv": 1}, until=5 * mean), samples=20).trace.curve(
+            "M", "throughput"
+        )
+        for mean in (2, 1)
+    )
+    assert len(set(slow[:20])) == 5 and np.ptp(slow[:20].reshape(5, 4), axis=1).max() == 0
+    assert fast == pytest.approx(2 * slow)
+
+
+def test_without_noise_the_mean_is_used():
+    result = solve(saturated({"dist": "exponential", "mean": 2}, noise=False))
+    assert result.blocks["M"]["throughput"] == pytest.approx(2) and "mean" in result.notes[0]
+
+
+def test_a_cv_out_of_reach_is_noted():
+    result = solve(saturated({"dist": "empirical", "values": [1, 1, 1, 1, 96]}, k=1))
+    assert any("cv of 1.9. It has 0.5" in note for note in result.notes)
