@@ -103,7 +103,7 @@ class DistributionPanel(QWidget):
             pen=pg.mkPen(None),
         )
         self.bar_plot.set_labels("Level", "Chance" if bars.width == 1 else f"Chance, by {bars.width} levels")
-        self.bar_plot.getAxis("bottom").setTickSpacing(*((1, 1) if len(bars.chances) * bars.width < 12 else ()))
+        _tick_whole_levels(self.bar_plot.getAxis("bottom"), len(bars.chances) * bars.width)
         about = "" if spread.width == 1 else "about "
         facts = [f"mean {about}{figure(spread.mean)}", f"95% sure to hold at most {about}{spread.percentile(0.95):,}"]
         facts += [f"P0 = {figure(spread.chances[0])}"] * (spread.width == 1)
@@ -129,5 +129,11 @@ class DistributionPanel(QWidget):
         plot.set_keys(
             [(f"{100 * chance:.3g}%{more}", pg.mkColor(*rgb.tolist()).name()) for chance, rgb, more in shades]
         )
+        _tick_whole_levels(plot.getAxis("left"), cells.shape[1] * width)
         plot.set_marks(trace.changes)
         plot.setRange(xRange=(0, trace.netlist.settings.until), yRange=(-0.5, cells.shape[1] * width - 0.5), padding=0)
+
+
+def _tick_whole_levels(axis: pg.AxisItem, levels: int) -> None:
+    """Left to itself, an axis of a few levels would also mark halves, and a level of -1."""
+    axis.setTicks([[(level, str(level)) for level in range(levels)]] if levels < 12 else None)

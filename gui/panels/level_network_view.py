@@ -13,8 +13,8 @@ from gui.widgets import tooltip
 from solver.export.level_network import written
 from solver.markov.network import LevelNetwork, Rate
 
-_WIDTH, _HEIGHT = 62, 56
-_COLUMN, _ROW, _MARGIN = 132, 84, 22
+_WIDTH, _HEIGHT = 56, 40
+_COLUMN, _ROW, _MARGIN = 116, 70, 14
 _BEND = 11
 _MOST_LABELLED = 6  # Rates for each level, beyond which their values would hide each other.
 
@@ -121,7 +121,7 @@ class NetworkView(QWidget):
         line = QLineF(source.center(), target.center())
         left = QPointF(line.dy(), -line.dx()) / line.length()
         between_boxes = line.length() > 1.1 * _COLUMN if line.dy() == 0 else line.dx() == 0 and line.length() > _ROW
-        bend = line.center() + left * (_HEIGHT * 1.3 if between_boxes else 2 * _BEND)
+        bend = line.center() + left * (_WIDTH * 1.3 if between_boxes else 2 * _BEND)
         start, end = _edge(source, bend), _edge(target, bend)
         path = QPainterPath(start)
         path.quadTo(bend, end)
@@ -132,7 +132,7 @@ class NetworkView(QWidget):
         value = written(rate.value, names)
         label = f"{value:.4g}" if isinstance(value, float) else "f(t)" if isinstance(value, dict) else str(value)
         metrics = QFontMetricsF(small_font())
-        label = metrics.elidedText(label, Qt.TextElideMode.ElideRight, _COLUMN - _WIDTH - 22)
+        label = metrics.elidedText(label, Qt.TextElideMode.ElideRight, _COLUMN - _WIDTH - 16)
         place = QRectF(0, 0, metrics.horizontalAdvance(label) + 4, metrics.height() - 2)
         place.moveCenter(path.pointAtPercent(0.45 if line.dx() * line.dy() == 0 else 0.3))
         meaning = f"{names[rate.source]} → {names[rate.target]} at the rate {_in_words(value)}"

@@ -18,7 +18,7 @@ _MOST_PHASES = 50
 _FIT_BUDGET = 600_000  # States times phases, as more phases also mean shorter steps.
 _USUAL_QUEUE = 40
 _FIRST_LOG_SIZE = 4.3
-LARGE_STORE = 1000  # Beyond this, a capacity is truncated like no capacity at all.
+LARGE_STORE = 1000  # Beyond this, a capacity or a number of machines is truncated as if it were endless.
 
 
 def whole(amount: float) -> float:

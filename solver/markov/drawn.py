@@ -27,6 +27,8 @@ _MOST_STEPS = 3000
 
 
 class DrawnModel(Model):
+    other_engine = "ode"
+
     def __init__(self, netlist: Netlist, progress: Progress, start: Floats | None = None) -> None:
         self._netlist, self._progress = netlist, progress
         self._stores = [index for index, store in enumerate(netlist.stores) if store.holds is Holds.LEVEL]

@@ -67,19 +67,18 @@ class Stepper:
 
 
 class Step(Piece):
-    def __init__(self, before: Piece, stepper: Stepper, end: float, curve: Callable[[float], Floats]) -> None:
+    def __init__(self, before: Piece, stepper: Stepper, end: float, curve: Callable[[float | Floats], Floats]) -> None:
         chain = stepper.chain
         self.chain, self.start, self.end, self._curve = chain, before.end, end, curve
         half, meters = (end - self.start) / 2, len(before.totals)
-        values = np.empty((len(_NODES), chain.outputs))
-        for row, time in zip(values, (self.start + half * (1 + _NODES)).tolist(), strict=True):
-            p = self._raw(time)
-            row[:] = chain.measure(p, stepper.gains(time, p))
+        times = self.start + half * (1 + _NODES)
+        nodes = np.ascontiguousarray(curve(times)[: chain.size].T)
+        values = np.array([chain.measure(p, stepper.gains(t, p)) for t, p in zip(times.tolist(), nodes, strict=True)])
         self._powers = np.vstack((_TO_VALUE @ values, np.zeros(chain.outputs)))
         summed = np.flatnonzero(chain.summed)
         self._powers[:, summed] = half * _TO_INTEGRAL @ values[:, summed]
         self._powers[0, summed] += before.totals[summed]
-        self.p, self.usual = self.distribution(end), self.distribution(self.start + half)
+        self.p, self.usual = np.maximum(nodes[-1], 0.0), np.maximum(nodes[len(nodes) // 2], 0.0)
         self.totals = self._powers[:, :meters].sum(axis=0) * chain.summed
         self.seconds = 1e-3 + chain.work * SECONDS_PER_OPERATION * (400 if stepper.implicit else 80)
 
@@ -88,7 +87,4 @@ class Step(Piece):
         return np.maximum(place**_POWERS @ self._powers, 0.0)
 
     def distribution(self, time: float) -> Floats:
-        return np.maximum(self._raw(time), 0.0)
-
-    def _raw(self, time: float) -> Floats:
-        return np.ascontiguousarray(self._curve(time)[: self.chain.size])
+        return self.p if time == self.end else np.maximum(self._curve(time)[: self.chain.size], 0.0)

@@ -16,6 +16,7 @@ from solver.kernels.jit import kernel, routine
 from solver.markov.records import Ints
 
 _GOAL, _ENOUGH = 1e-14, 1e-12  # The residual, as a share of all flow.
+_NOISE = 1e-9
 _RESTARTS, _PATIENCE = 30, 300
 _Z, _RESIDUAL, _SHADOW, _DIRECTION, _IMAGE, _SECOND, _FLOW, _VECTORS = range(8)
 
@@ -37,9 +38,10 @@ def iterate(rates: sparse.csr_array, progress: Progress) -> Floats | None:
         for _ in range(10 if restart != 1 else 1):
             progress.check()
             residual = _relax(lower, upper, work)
-        if residual < (_ENOUGH if restart else _GOAL):
-            p = np.maximum(work[_FLOW] / leaving, 0.0)
-            return p / p.sum()
+        p = work[_FLOW] / leaving
+        p /= p.sum()  # The method finds some multiple of the answer, of either sign.
+        if residual < (_ENOUGH if restart else _GOAL) and p[p < 0].sum() > -_NOISE:
+            return np.maximum(p, 0.0)
         _descend(lower, upper, work, residual, progress)
     return None
 
@@ -57,7 +59,7 @@ def _descend(lower: _Triangle, upper: _Triangle, work: Floats, residual: float, 
         residual, waited = _step(lower, upper, work), waited + 1
         if residual < least:
             best[:], least, waited = work[_Z], residual, 0
-    work[_Z] = best
+    work[_Z] = best / np.abs(best).mean()
 
 
 @kernel

@@ -11,7 +11,7 @@ from palette.modes import ALWAYS_UP, Mode
 from palette.values import Signal, levels_used, uses_time
 from solver.kernels.tape import Tape
 from solver.markov import records as r
-from solver.markov.budget import is_open_ended, whole
+from solver.markov.budget import LARGE_STORE, is_open_ended, whole
 from solver.markov.phases import fit, with_transfer
 from solver.markov.records import Clocks, Ints, Line
 from solver.netlist.primitives import Holds, Mover, Netlist, Primitive, Station, Terminal, Valve
@@ -118,6 +118,8 @@ class Layout:
         if isinstance(mover, Station):
             first, count = self._fit(mover, "cycle time", with_transfer(mover.te, mover.transfer))
             record.update(role=r.STATION, k=mover.k, phase_at=self._place(max(1, count)))
+            if mover.k > LARGE_STORE:
+                self.open_ends[record["held_at"]] = mover
         else:
             first, count = (0, 0) if record["unlimited"] else self._fit(mover, "time between arrivals", mover.gap)
             record.update(role=r.DEMAND if mover.inputs else r.SOURCE, phase_at=self._place())

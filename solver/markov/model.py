@@ -17,6 +17,7 @@ class Model(ABC):
     sketch: Sketch
     start: Floats
     moved: Floats
+    other_engine = "devs"
     exact = True  # No duration had to be fitted.
 
     @abstractmethod

@@ -20,7 +20,7 @@ from solver.markov.reach import reach
 from solver.markov.records import Ints
 from solver.markov.stationary import limit
 from solver.markov.vanishing import lasting
-from solver.netlist.primitives import Holds, Netlist, Store
+from solver.netlist.primitives import Holds, Netlist, Station, Store
 
 _CRITICAL = 1e-6  # A queue with less capacity to spare than this would need too many states anyway.
 
@@ -30,7 +30,7 @@ def refuse_overload(
 ) -> None:
     """Raise ``Refusal`` if the number at ``place`` grows without end from these states, where it is at its bound."""
     block = layout.open_ends[place]
-    if isinstance(block, Store) and block.capacity < np.inf:
+    if isinstance(block, Station) or (isinstance(block, Store) and block.capacity < np.inf):
         return
     far = bounds[place] + MAX_STATES
     states[:, place] = far

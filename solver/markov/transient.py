@@ -66,5 +66,5 @@ class Transient:
         if self._seconds > trial and pace * (self._until - piece.end) > hopeless:
             raise Refusal(
                 f"following this chain of {piece.chain.size:,} states to t = {self._until:g} would take too long. "
-                'Shorten the run, ask for the long run ("steady"), or use the devs engine.'
+                f'Shorten the run, ask for the long run ("steady"), or use the {self.model.other_engine} engine.'
             )

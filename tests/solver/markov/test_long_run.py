@@ -162,3 +162,15 @@ def test_both_solvers_agree_with_dense_algebra(seed):
     expected = np.linalg.solve(balance, np.eye(size)[-1])
     assert Band(sparse.csr_array(rates)).solve(Progress()) == approx(expected, abs=1e-12)
     assert iterate(sparse.csr_array(rates), Progress()) == approx(expected, abs=1e-10)
+
+
+def test_two_busy_queues_in_a_row_have_a_product_form():
+    blocks = [poisson("Feed", 0.9), block("A", "capacitor"), machine("M", 1), block("B", "capacitor"), machine("N", 1)]
+    figures = steady(diagram([*blocks, OUT])).blocks
+    assert [figures[name]["level"] for name in "AB"] == approx([9, 9], rel=1e-6)
+
+
+def test_machines_without_number_hold_a_poisson_count():
+    result = steady(queue(300, 1, k=100_000))
+    assert result.blocks["Queue"]["p"][300] == approx(math.exp(300 * math.log(300) - 300 - math.lgamma(301)))
+    assert result.system["states"] < 2000
