@@ -22,7 +22,7 @@ class Spread(NamedTuple):
 
     @property
     def centres(self) -> Floats:
-        return np.arange(len(self.chances)) * self.width + (self.width - 1) / 2
+        return np.arange(len(self.chances), dtype=float) * self.width + (self.width - 1) / 2
 
     @property
     def mean(self) -> float:
@@ -38,7 +38,9 @@ class Spread(NamedTuple):
 
     def grouped(self, width: int, groups: int) -> Floats:
         """Widths are powers of two, and ``width`` is no less than this one's."""
-        return np.bincount(np.arange(len(self.chances)) * self.width // width, self.chances, groups)[:groups]
+        return np.bincount(np.arange(len(self.chances)) * self.width // width, self.chances, groups)[:groups].astype(
+            float
+        )
 
     def trimmed(self) -> "Spread":
         width, groups = _grouping([self])

@@ -49,7 +49,7 @@ class Layout:
         # A ground is remembered only if a formula reads it.
         read = {store for mover in self.movers for store in levels_used(signal_of(mover))}
         read |= {store for store, record in enumerate(before.stores if before else ()) if record["waiting_at"] >= 0}
-        self.stores = [self._store(index, index in read) for index in range(len(netlist.stores))]
+        self.stores: list[_Fields] = [self._store(index, index in read) for index in range(len(netlist.stores))]
         self.records = [self._mover(index, mover) for index, mover in enumerate(self.movers)]
         self._tie_stores()
         self._queue_rivals()

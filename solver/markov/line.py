@@ -121,7 +121,7 @@ class LineModel(Model):
                 self._bounds[place] = reached + max(self._margins[place], reached // 8)
         self._found, self._brinks, self.start = rest.found, rest.brinks, rest.p
         self.chain, self.gauges = line_chain(layout, rest.found)
-        self.moved = np.bincount(counter_meters(self.gauges, layout), rest.moved, self.gauges.meters)
+        self.moved = np.bincount(counter_meters(self.gauges, layout), rest.moved, self.gauges.meters).astype(float)
         self.sketch = LineSketch(layout, rest.found, self.chain, rest.p, truncated=bool(rest.brinks))
 
     def _tail_of(self, place: int, p: Floats) -> tuple[float, float]:

@@ -4,8 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.engine.progress import Progress
 from solver.kernels.jit import kernel, routine
 from solver.markov.records import Ints
+
+_SLICE = 50_000
 
 
 class Numbering(NamedTuple):
@@ -23,9 +26,11 @@ def rows_of(table: Numbering) -> Ints:
     return table.rows[: table.slots[-1]]
 
 
-def enlarged(table: Numbering, room: int) -> Numbering:
+def enlarged(table: Numbering, room: int, progress: Progress) -> Numbering:
     larger = empty(table.rows.shape[1], room)
-    _copy(rows_of(table), larger)
+    for start in range(0, table.slots[-1], _SLICE):
+        progress.check()
+        _copy(rows_of(table)[start : start + _SLICE], larger)
     return larger
 
 

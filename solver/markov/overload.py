@@ -69,13 +69,13 @@ def _is_conserved(netlist: Netlist, store: int) -> bool:
 
     changes = []
     for mover in netlist.movers:
-        for output in [link.store for link in mover.outputs] or [None]:
+        for output in mover.outputs or (None,):
             change = np.zeros(len(netlist.stores))
             for links, sign in ((mover.inputs, -1), (mover.cards_on_start, 1), (mover.cards_on_finish, 1)):
                 for link in links:
                     change[link.store] += sign * link.amount
             if output is not None:
-                change[output] += 1
+                change[output.store] += 1
             changes.append(change)
     weights = [(None if each.capacity < np.inf else index == store, None) for index, each in enumerate(netlist.stores)]
     return bool(linprog(np.zeros(len(weights)), changes, np.zeros(len(changes)), bounds=weights).success)

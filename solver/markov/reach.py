@@ -12,7 +12,7 @@ from solver.engine.progress import Progress
 from solver.markov import budget, numbering, search
 from solver.markov.classes import origins
 from solver.markov.layout import Layout
-from solver.markov.numbering import rows_of
+from solver.markov.numbering import Numbering, rows_of
 from solver.markov.records import ENDLESS, ZERO, Instant, Ints
 from solver.markov.search import FAN_OUT, MOVE, ROW, Desk, Findings
 from solver.markov.size import state_limit, surely_too_large, too_large
@@ -61,7 +61,7 @@ def reach(
         if count > limit or found.cursor[MOVE] > budget.MAX_TRANSITIONS:
             raise too_large(layout, bounds, min(count, limit))
         progress.report(None, f"Building the chain: {count:,} states")
-        found = _with_room(found, len(seeds), limit)
+        found = _with_room(found, len(seeds), limit, progress)
         if not search.explore(layout.line, layout.clocks, found, desk, seeds, 1 + _SLICE // (layout.width + columns)):
             raise timeless_loop(layout, desk.now.counts > 1000)
     first = found.first[: len(seeds) + count + 1]
@@ -110,14 +110,21 @@ def _findings(layout: Layout, seeds: int, fan_out: int) -> Findings:
     )
 
 
-def _with_room(found: Findings, seeds: int, limit: int) -> Findings:
+def _with_room(found: Findings, seeds: int, limit: int, progress: Progress) -> Findings:
     """Enlarge whatever the next row could overfill."""
     rows, edges, fan_out = (int(found.cursor[place]) for place in (ROW, MOVE, FAN_OUT))
-    for name in ("states", "dials", "kinds", "views"):
-        table = getattr(found, name)
-        if (needed := int(table.slots[-1]) + fan_out) > len(table.rows):
-            room = min(4 * needed, limit + fan_out + 1) if name == "states" else 2 * needed
-            found = found._replace(**{name: numbering.enlarged(table, room)})
+
+    def roomy(table: Numbering, growth: int) -> Numbering:
+        needed = int(table.slots[-1]) + fan_out
+        room = max(needed, min(growth * needed, limit + fan_out + 1)) if table is found.states else growth * needed
+        return table if needed <= len(table.rows) else numbering.enlarged(table, room, progress)
+
+    found = found._replace(
+        states=roomy(found.states, 4),
+        dials=roomy(found.dials, 2),
+        kinds=roomy(found.kinds, 2),
+        views=roomy(found.views, 2),
+    )
     done = max(0, rows - seeds)
     if (room := len(found.states.rows)) > len(found.status):
         found = found._replace(

@@ -86,10 +86,10 @@ def explore(line: Line, clocks: Clocks, found: Findings, desk: Desk, seeds: Ints
             events[0, DIAL], events[0, GAIN], weights[0], count = 0, FIXED, 1.0, 1
             _assign(events[0][AFTER:], state)
         for event in range(count):
-            branch, branches = np.int64(0), 1
+            branch, branches = np.int64(0), 1  # A plain 0 would have numba compile ``settle`` twice.
             while branch < branches:
                 _assign(now.state, events[event][AFTER:])
-                chance, branches = settle(line, now, branch)
+                chance, branches = settle(line, now, int(branch))
                 if branches == 0:
                     return False
                 _describe(row, events[event], now, pin)

@@ -47,7 +47,7 @@ def _moves_freely(layout: Layout) -> bool:
         return False
     if any(demand.rate == math.inf and len(netlist.takers[demand.inputs[0].store]) > 1 for demand in netlist.demands):
         return False
-    fed, supplied = set(), [netlist.mover_index[source.name] for source in netlist.sources]
+    fed, supplied = set[int](), [netlist.mover_index[source.name] for source in netlist.sources]
     for mover in supplied:
         for store in {link.store for link in netlist.movers[mover].outputs} - fed:
             fed.add(store)

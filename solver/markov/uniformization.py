@@ -62,6 +62,7 @@ class Uniformized(Piece):
             if time == self.end:
                 return Still(self.chain, self._gains, time, time, self.p, self.totals).outputs(time)
             self._sweep(self.end, dense=True)
+        assert self._kept is not None
         outputs = np.zeros(self.chain.outputs)
         _blend(self._kept, self._ticks.rate * (time - self.start), self._weights, outputs)
         return outputs

@@ -40,8 +40,8 @@ def lasting(layout: Layout, found: Reach, chances: Floats, progress: Progress) -
     """``chances`` are those of the seeds that the search started from."""
     entries = found.entries
     chances = chances[entries.seed] * entries.chance
-    p = np.bincount(entries.target, chances, len(found.status))
-    moved = np.bincount(entries.kind, chances, len(found.kinds)) @ found.kinds[:, COUNTS:]
+    p = np.bincount(entries.target, chances, len(found.status)).astype(float)
+    moved = np.bincount(entries.kind, chances, len(found.kinds)).astype(float) @ found.kinds[:, COUNTS:]
     if (found.status == VANISHING).any():
         found, p, drawn = _without_vanishing(layout, found, p, progress)
         moved += drawn
