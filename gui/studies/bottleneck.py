@@ -120,7 +120,7 @@ class BottleneckPanel(StudyPanel):
         result = self._drawn = self.result
         self.bars.show_result(result)
         ranked = stores_by_wip(result) if result else []
-        rows = [[name, Cell(figure(level), level)] for name, level in ranked]
+        rows = [(name, Cell(figure(level), level)) for name, level in ranked]
         self.stores.set_rows(["Store", "Mean WIP"] if rows else [], rows)
 
     def _reveal_store(self, row: int) -> None:

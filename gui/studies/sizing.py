@@ -53,7 +53,7 @@ class SizingPanel(StudyPanel):
         self.holding.setToolTip("The cost of holding one part for one unit of time")
         self.plots = [Plot(), Plot()]
         self.table = Table()
-        for view in (*self.plots, self.table):
+        for view in (self.plots[0], self.plots[1], self.table):
             self.views.addWidget(view)
         self.views.setSizes([300, 300, 240])
         self.apply_button.clicked.connect(self.apply)
@@ -115,7 +115,7 @@ class SizingPanel(StudyPanel):
             plot.set_message("" if self.answer else "What more capacity would give will be drawn here.")
         if self.answer is not None:
             self._draw(self.answer, several)
-            rows = [[name, Cell(figure(capacity), capacity)] for name, capacity in self.answer.capacities.items()]
+            rows = [(name, Cell(figure(capacity), capacity)) for name, capacity in self.answer.capacities.items()]
             self.table.set_rows(["Buffer", "Capacity"], rows)
 
     def apply(self) -> None:

@@ -95,7 +95,7 @@ class SweepPanel(StudyPanel):
         form.addRow("As", self.view)
         self.plots = [HeatMap(), HeatMap()]
         self.table = Table("Each point's figures will be listed here.")
-        for view in (*self.plots, self.table):
+        for view in (self.plots[0], self.plots[1], self.table):
             self.views.addWidget(view)
         self.views.setSizes([300, 300, 600])
         for choice in (*self.figures, self.view):

@@ -11,13 +11,15 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from palette.values import levels_used
 from solver.engine.meters import Floats
-from solver.netlist.primitives import Holds, Netlist, Station
+from solver.netlist.primitives import Holds, Netlist, Station, Terminal
 from solver.run.result import Result
 from solver.study.loads import ROUNDING, Loads, always_stocked, utilisation
 
 _Moves = list[tuple[int, int, float]]  # From, to, rate.
 _RESTART = 1e-10
+_BALKING = 0.1  # A guess, small enough that a trial has to confirm it.
 _TIE = 1e-6
 _AT_ONCE = 1e3
 _DENSE = 300
@@ -71,6 +73,8 @@ def _waits(result: Result, index: int, loads: Loads) -> tuple[float, float]:
     if loads.capacity[index] == math.inf:
         return _AT_ONCE, _AT_ONCE
     unserved = (figures["lost"] + figures.get("backlog", 0.0)) / (figures["total"] or ROUNDING)
+    if isinstance(mover, Terminal) and levels_used(mover.rate):  # Those who balk are never counted as lost.
+        unserved += _BALKING
     return min(unserved, _AT_ONCE), min(unserved, _AT_ONCE)
 
 
@@ -80,7 +84,7 @@ def _tightness(slack: float) -> float:
 
 def _waiting(result: Result, store: int) -> float:
     figures = result.blocks.get(result.netlist.stores[store].name, {})
-    return float(figures.get("mean_waiting", figures.get("mean_level", 0.0)))
+    return float(figures["mean_waiting"] if "mean_waiting" in figures else figures.get("mean_level", 0.0))
 
 
 def _room(result: Result, index: int) -> float:

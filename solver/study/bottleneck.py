@@ -139,7 +139,7 @@ class _Inquiry:
         """List the stations, the most blamed first, and of equals the one furthest upstream."""
         stations = [index for index in downstream_order(self.netlist) if index < len(self.stations)]
         most = blame[stations].max() or 1.0
-        return sorted(stations, key=lambda index: -round(blame[index] / most, 4))
+        return sorted(stations, key=lambda index: -round(float(blame[index] / most), 4))
 
     def _trials(self, suspects: list[int], pool: Pool, progress: Progress) -> dict[int, float] | None:
         """Return each suspect's relative gain from more speed, or None if that is too dear or cannot be found."""

@@ -13,11 +13,11 @@ CONFIDENCE = 0.95
 
 
 class Estimate(NamedTuple):
-    """A mean over ``count`` runs. ``half_width`` is 0 if it is exact, and None if one random run is all we have."""
+    """A mean over some ``runs``. ``half_width`` is 0 if it is exact, and None if one random run is all we have."""
 
     mean: float
     half_width: float | None = None
-    count: int = 1
+    runs: int = 1
 
 
 def estimate(values: Sequence[float] | Floats, exact: bool = False) -> Estimate:
@@ -40,7 +40,7 @@ def p_value(difference: Estimate) -> float | None:
 
     if not difference.half_width:
         return None
-    freedom = difference.count - 1
+    freedom = difference.runs - 1
     return float(2 * stdtr(freedom, -abs(difference.mean) / difference.half_width * t_quantile(freedom)))
 
 

@@ -1,12 +1,13 @@
 """Tells a line that cannot keep up from one that merely holds some WIP.
 
 Any faster machine gives a little more output over a finite run, by draining its queue once. So a machine can
-only be the limit if work is pressing: turned away, piling up, or on offer without end.
+only be the limit if work is pressing: turned away or put off, piling up, or on offer without end.
 """
 
 import math
 from collections.abc import Callable, Iterable
 
+from palette.values import levels_used
 from solver.netlist.primitives import Holds, Netlist
 from solver.run.result import Result
 from solver.study.loads import Loads
@@ -27,7 +28,7 @@ def is_pressed(result: Result, loads: Loads) -> bool:
         figures = result.blocks[source.name]
         if source.rate == math.inf or figures["lost"] > _LOSS * (figures["total"] + figures["lost"]):
             return True
-        if _is_pile(result, figures.get("backlog", 0.0), figures["total"], _PILE):
+        if levels_used(source.rate) or _is_pile(result, figures.get("backlog", 0.0), figures["total"], _PILE):
             return True
     return any(map(loads.overloaded, range(len(netlist.stations))))
 

@@ -1,6 +1,6 @@
 """Ranks what one more machine, or 10% more speed, would gain at each station."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum
 from functools import partial
@@ -127,7 +127,7 @@ def _shortened(time: Any) -> Any:
     return {key: _shortened(value) if key in (*_TIMES, "values") else value for key, value in time.items()}
 
 
-def _worked_out(value: Any, formula: str, on_number: Any) -> Any:
+def _worked_out(value: Any, formula: str, on_number: Callable[[float], float]) -> Any:
     if not isinstance(value, str):
         return on_number(value)
     return formula.format(value if value.isidentifier() else f"({value})")

@@ -140,7 +140,9 @@ def _cut_back(trials: Trials, best: Trial, surplus: _Score, within: float) -> Tr
     if surplus(ray.at(high)) < 0:  # Only by rounding.
         return best
     low = math.floor(0.9 * high) if trials.whole else 0.9 * high
-    return ray.least_where(surplus, *((low, high) if surplus(ray.at(low)) < 0 else (0.0, low)), within)
+    if surplus(ray.at(low)) >= 0:
+        low, high = 0.0, low
+    return ray.least_where(surplus, low, high, within)
 
 
 def _drop_idle(trials: Trials, best: Trial, score: _Score, step: float) -> Trial:

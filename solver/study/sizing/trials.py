@@ -49,7 +49,7 @@ def sizable(netlist: Netlist) -> list[str]:
 
 
 class Trials:
-    """``least`` holds each store's smallest capacity, its initial level. ``exact`` is set if no path is sampled."""
+    """``least`` holds each store's smallest capacity. ``exact`` is set if no path is sampled."""
 
     def __init__(self, netlist: Netlist, names: Sequence[str], pool: Pool, progress: Progress) -> None:
         self.netlist = with_settings(netlist, method="iterate")
@@ -57,9 +57,7 @@ class Trials:
         self.whole = netlist.settings.engine in ("devs", "markov")
         self.exact = netlist.settings.engine == "markov" or netlist.settings.steady
         self._stores = [netlist.store_index[name] for name in self.names]
-        on_flow = netlist.settings.engine == "flow"  # There a capacitor always has room for its machines.
-        initial = (max(netlist.stores[at].initial, netlist.machine_places(at) * on_flow) for at in self._stores)
-        self.least: Capacities = tuple(float(math.ceil(level)) if self.whole else level for level in initial)
+        self.least: Capacities = tuple(map(self._smallest, self._stores))
         self.replications = range(runs_needed(netlist))
         self.tried: dict[Capacities, Trial] = {}
         self._grounds = [
@@ -145,6 +143,12 @@ class Trials:
             ):
                 return
             last, room = trial, 2 * room
+
+    def _smallest(self, index: int) -> float:
+        """A store holds its initial level, and a capacitor one part or, on flow, one for each of its machines."""
+        store, on_flow = self.netlist.stores[index], self.netlist.settings.engine == "flow"
+        least = max(store.initial, float(store.holds is Holds.WIP), self.netlist.machine_places(index) * on_flow)
+        return float(math.ceil(least)) if self.whole else least
 
 
 def _full_names(netlist: Netlist, names: Sequence[str]) -> list[str]:

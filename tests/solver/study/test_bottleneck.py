@@ -108,6 +108,11 @@ def test_a_queue_is_the_limit_only_if_it_turns_enough_away(engine, settings):
     assert named(queue(2, capacity=10), engine, **settings) == "Server"
 
 
+def test_a_server_is_the_limit_if_its_queue_puts_customers_off():
+    assert named(set_value(queue(), "Feed.rate", "0.8 / (Queue + 1)"), "markov", steady=True) == "Server"
+    assert named(set_value(queue(), "Feed.rate", "if(Queue < 20, 0.5, 0)"), "markov", steady=True) is None
+
+
 def test_luck_in_a_short_run_does_not_change_the_verdict():
     assert {named(queue(0.95), "devs", until=50, seed=seed) for seed in range(10)} == {None}
     assert {named(queue(1.05), "devs", until=50, seed=seed) for seed in range(10)} == {"Server"}

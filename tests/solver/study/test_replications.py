@@ -25,7 +25,7 @@ def test_a_figure_that_some_runs_lack_is_the_mean_of_the_others():
     for figures in ({"a": 1}, {"a": 2, "b": 10}, {"b": 14, "a": 6, "c": 5}):
         tally.add(figures)
     found = tally.estimates()
-    assert {name: (each.mean, each.count) for name, each in found.items()} == {"a": (3, 3), "b": (12, 2), "c": (5, 1)}
+    assert {name: (each.mean, each.runs) for name, each in found.items()} == {"a": (3, 3), "b": (12, 2), "c": (5, 1)}
     assert found["b"].half_width == pytest.approx(2 * stats.t.ppf(0.975, 1))
     assert found["c"].half_width is None
 
