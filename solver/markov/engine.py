@@ -100,7 +100,7 @@ class MarkovEngine(Engine):
             first[: gauges.meters] += other[: gauges.meters]
         if len(self._history) >= _HISTORY:
             self._history = self._history[::2]
-        self._history.append((time, first[gauges.shown].copy()))
+        self._history.append((time, gauges.kept(first[gauges.shown])))
         return gauges.reading(time, first, whole)
 
     def _gather_notes(self) -> None:

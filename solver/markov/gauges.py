@@ -64,14 +64,18 @@ class Gauges:
         wiring = Wiring(seen, output, cell, gain, table[3].copy(), len(moves.kind_gain) + views, shown)
         return Chain(moves, wiring, dials, self.size, self.summed, np.array(self.watched, np.int32).reshape(-1, 2))
 
+    def kept(self, part: Floats) -> Floats:
+        """Return a part of the outputs that can be kept without holding on to a great many others."""
+        return part if self.size <= _LONGEST_KEPT // 4 else part.copy()
+
     def reading(self, time: float, outputs: Floats, whole: bool = False) -> Reading:
         """With ``whole``, or at the end of the run, no distribution is grouped."""
         for meter, chances in self.modes:
             outputs[meter] = outputs[chances].argmax()
-        meters = outputs[: self.meters].copy()
+        meters = self.kept(outputs[: self.meters])
         extras: dict[tuple[str, str], float | Floats] = {key: outputs.item(at) for key, at in self.scalars.items()}
         for name, lowest, place in self.histograms:
-            p = np.concatenate((np.zeros(lowest), outputs[place])) if lowest else outputs[place].copy()
+            p = np.concatenate((np.zeros(lowest), outputs[place])) if lowest else self.kept(outputs[place])
             if len(p) <= _LONGEST_KEPT or whole or time >= self._until:
                 extras[name, "p"] = p
             else:

@@ -146,6 +146,7 @@ def _poisson(mean: float, weights: Floats) -> tuple[int, int]:
         high += 1
         weights[high] = weights[high - 1] * (mean / high)
         total += weights[high]
+    scale = 1.0 / total
     for tick in range(low, high + 1):
-        weights[tick] /= total
+        weights[tick] *= scale
     return low, high + 1
