@@ -86,7 +86,8 @@ def prepare(application: QApplication) -> None:
 
 def launch(file: str | None) -> int:
     """Open a window on a file, an example or the start page, and return the exit status once all are closed."""
-    application = QApplication(sys.argv[:1], applicationName="Wipscope")
+    application = QApplication(sys.argv[:1])
+    application.setApplicationName("Wipscope")
     prepare(application)
     windows = Windows(application)
     ExceptionGuard(windows.autosave, application).install()

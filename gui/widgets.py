@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QAction, QColor, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtGui import QAction, QColor, QIcon, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QApplication,
     QFileDialog,
@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QProgressBar,
     QPushButton,
     QTableView,
+    QToolButton,
     QWidget,
 )
 
@@ -39,6 +40,18 @@ def tooltip(text: str) -> str:
 def menu_text(text: str) -> str:
     """Return ``text`` for a menu, tab or button, where a single ampersand would mark a shortcut."""
     return text.replace("&", "&&")
+
+
+def tool_button(text: str, picture: QIcon, tip: str) -> QToolButton:
+    """Return a flat button. With no text, its tip is also its name for a screen reader."""
+    button = QToolButton()
+    button.setText(menu_text(text))
+    button.setIcon(picture)
+    button.setToolTip(tooltip(tip))
+    button.setAccessibleName(text or tip)
+    if text:
+        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    return button
 
 
 class Label(QLabel):

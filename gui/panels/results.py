@@ -106,7 +106,7 @@ class ResultsPanel(QScrollArea):
     def _fill(self, view: Table, result: Result, table: results.Table) -> None:
         unit = result.netlist.time_unit
         headings = [f"{label(key)} ({unit})" if unit_of(key, unit) == unit else label(key) for key in table.keys]
-        rows = [
+        rows: list[list[Cell | str]] = [
             [name, *(Cell(text, result.blocks[name].get(key)) for key, text in zip(table.keys, texts, strict=True))]
             for name, *texts in results.table_text(result, table)[1:]
         ]

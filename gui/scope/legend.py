@@ -34,6 +34,13 @@ def small_font() -> QFont:
     return font
 
 
+def veil() -> QColor:
+    """Return what goes behind text that stands over curves."""
+    colour = QColor(themes.current.paper)
+    colour.setAlpha(215)
+    return colour
+
+
 def _paint_swatch(painter: QPainter, entry: Entry, row: QRectF) -> None:
     left, middle = row.left(), row.center().y()
     if not entry.colour:
@@ -106,12 +113,10 @@ def paint_readout(painter: QPainter, area: QRectF, x: float, heading: str, entri
     box.setHeight(line * (len(rows) + 1) + 6)
     if box.right() > area.right():
         box.moveLeft(max(0.0, x - 8 - box.width()))
-    fill = QColor(theme.paper)
-    fill.setAlpha(225)
     painter.setPen(QPen(QColor(theme.faint), 1))
     painter.drawLine(QPointF(x, area.top()), QPointF(x, area.bottom()))
     painter.setPen(QColor(theme.grid))
-    painter.setBrush(fill)
+    painter.setBrush(veil())
     painter.drawRoundedRect(box, 4, 4)
     painter.setFont(font)
     painter.setPen(QColor(theme.faint))

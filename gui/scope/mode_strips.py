@@ -27,7 +27,7 @@ class Strip(NamedTuple):
     indices: Floats  # Into ``modes``, at each of ``times``.
 
     def mode_at(self, time: float) -> Mode:
-        return self.modes[int(self.indices[max(0, np.searchsorted(self.times, time, side="right") - 1)])]
+        return self.modes[int(self.indices[max(0, int(np.searchsorted(self.times, time, side="right")) - 1)])]
 
 
 class ModeStrips(pg.GraphicsWidget):

@@ -15,7 +15,7 @@ from gui.scope.picker import ChannelPicker
 from gui.scope.pictures import ask_to_save_picture
 from gui.scope.time_plot import TimePlot
 from gui.style import icon
-from gui.widgets import Label, menu_text
+from gui.widgets import Label, menu_text, tool_button
 from solver.diagram.problems import WireRef
 from solver.run.trace import Trace
 
@@ -76,8 +76,7 @@ class ScopePanel(QWidget):
         return trace if trace and trace.readings else None
 
     def _add_button(self, text: str, picture: str, tip: str, action: Callable[[], None]) -> QToolButton:
-        button = QToolButton(text=text, icon=icon(picture), toolTip=tip)
-        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        button = tool_button(text, icon(picture), tip)
         button.setSizePolicy(QSizePolicy.Policy.Minimum, QSizePolicy.Policy.Fixed)
         button.clicked.connect(action)
         self._buttons.addWidget(button)

@@ -14,7 +14,7 @@ from PySide6.QtGui import QColor, QContextMenuEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QApplication, QFrame, QMenu, QWidget
 
 from gui.scope import pictures
-from gui.scope.legend import Entry, Legend, paint_readout, small_font
+from gui.scope.legend import Entry, Legend, paint_readout, small_font, veil
 from gui.theme import themes
 from solver.export.numbers import figure
 
@@ -189,7 +189,9 @@ class Plot(pg.PlotWidget):
                 painter.drawLine(QPointF(x, area.top()), QPointF(x, area.bottom()))
                 width = metrics.horizontalAdvance(text)
                 left = x + 4 if x + 4 + width < area.right() else x - 4 - width
-                painter.drawText(QPointF(left, area.top() + metrics.height() * (1 + number % 3)), text)
+                place = QRectF(left, area.top() + 2 + metrics.height() * (number % 3), width + 1, metrics.height())
+                painter.fillRect(place, veil())
+                painter.drawText(place, text)
 
     def _hover(self, x: float | None) -> None:
         self.set_cursor(x)

@@ -29,6 +29,7 @@ class TimePlot(Plot):
         self.plotItem.layout.addItem(self.mode_strips, 1, 1)
         self.plotItem.getAxis("left").setWidth(_AXIS_WIDTH)
         self.plotItem.disableAutoRange()
+        self.setCacheMode(self.CacheModeFlag.CacheNone)  # The background has the warm-up, which moves with a zoom.
         self.plotItem.vb.sigRangeChangedManually.connect(self._report_zoom)
 
     def draw(self, curves: Sequence[Curve], strips: Sequence[Strip], remark: str = "") -> None:
@@ -46,7 +47,7 @@ class TimePlot(Plot):
         self.until, self.warmup = until, warmup
         self.plotItem.vb.setXRange(*zoom or (0, until), padding=0)
         self.plotItem.vb.prepareForPaint()  # Left until the paint itself, a new range would ask for a second one.
-        self.mode_strips.update()
+        self.scene().update()
 
     def fit(self) -> None:
         self.zoomed.emit(None)

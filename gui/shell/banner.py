@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QToolButton, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QWidget
 
 from gui.style import icon
-from gui.widgets import Label, menu_text, tooltip
+from gui.widgets import Label, menu_text, tool_button, tooltip
 
 _MAX_LENGTH = 500
 
@@ -18,7 +18,7 @@ class Banner(QFrame):
         self.label = Label()
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.buttons: dict[str, QPushButton] = {}
-        close = QToolButton(icon=icon("close"), toolTip="Dismiss", accessibleName="Dismiss")
+        close = tool_button("", icon("close"), "Dismiss")
         close.clicked.connect(self.hide)
         self._row = QHBoxLayout(self)
         self._row.setContentsMargins(10, 4, 4, 4)

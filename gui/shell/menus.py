@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolBar, QToolButton, QWidget
 from gui.files.recent import recent_files
 from gui.files.session import Session
 from gui.style import THEME_CHOICES, choose_theme, chosen_theme, icon
-from gui.widgets import menu_text, tooltip
+from gui.widgets import menu_text, tool_button, tooltip
 from palette.settings import ENGINES
 from solver.diagram.examples import examples
 
@@ -67,9 +67,8 @@ def build_toolbar(window: "MainWindow") -> QToolBar:
 
 
 def build_tab_corner(window: "MainWindow") -> QWidget:
-    studies = QToolButton(text="Studies", icon=icon("flask-outline", "accent"))
-    studies.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-    studies.setToolTip("Find the bottleneck, compare engines, sweep a value or size the buffers.")
+    tip = "Find the bottleneck, compare engines, sweep a value or size the buffers."
+    studies = tool_button("Studies", icon("flask-outline", "accent"), tip)
     studies.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     studies.setMenu(_filled(QMenu(studies), window.commands.studies))
     corner = QWidget()
@@ -82,7 +81,8 @@ def build_tab_corner(window: "MainWindow") -> QWidget:
 
 
 def _button(action: QAction, style: Qt.ToolButtonStyle) -> QToolButton:
-    button = QToolButton(toolButtonStyle=style, focusPolicy=Qt.FocusPolicy.NoFocus)
+    button = QToolButton(toolButtonStyle=style)
+    button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     button.setDefaultAction(action)
     return button
 

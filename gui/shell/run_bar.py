@@ -25,11 +25,13 @@ class RunSettings(QWidget):
     def __init__(self, document: Document, controller: RunController, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._document, self._controller = document, controller
-        self.speed = QSlider(Qt.Orientation.Horizontal, maximum=len(SPEEDS) - 1, pageStep=1, accessibleName="Speed")
+        self.speed = QSlider(Qt.Orientation.Horizontal)
+        self.speed.setMaximum(len(SPEEDS) - 1)
+        self.speed.setPageStep(1)
         self.speed.setFixedWidth(90)
         self._speed_name = QLabel()
         self._speed_name.setFixedWidth(self.fontMetrics().horizontalAdvance("Top") + 6)
-        self.engine = QComboBox(accessibleName="Engine")
+        self.engine = QComboBox()
         for place, (name, meaning) in enumerate(ENGINES.items()):
             self.engine.addItem(f"{name}: {_MATERIALS[name]}", name)
             self.engine.setItemData(place, tooltip(meaning), Qt.ItemDataRole.ToolTipRole)
@@ -44,6 +46,7 @@ class RunSettings(QWidget):
             ("Engine", (self.engine,)),
             ("Until", (self.until,)),
         ):
+            parts[0].setAccessibleName(heading)
             row.addWidget(Label(heading, "faint"))
             for part in parts:
                 row.addWidget(part)
@@ -89,7 +92,8 @@ class StatusBar(QStatusBar):
         self._after_edit.timeout.connect(self._follow_playback)
         document.changed.connect(self._after_edit.start)
         self.compiling, self.run_status = Label(warm_up.status, "warning"), Label()
-        self.bar = QProgressBar(textVisible=False, accessibleName="Progress of the run")
+        self.bar = QProgressBar(textVisible=False)
+        self.bar.setAccessibleName("Progress of the run")
         self.bar.setFixedWidth(150)
         for text in (self.compiling, self.run_status):
             text.setWordWrap(False)

@@ -11,7 +11,7 @@ from gui.files.recent import recent_files
 from gui.files.session import Session
 from gui.shell.gallery import Gallery
 from gui.style import icon
-from gui.widgets import Label, menu_text, tooltip
+from gui.widgets import Label, tool_button, tooltip
 
 _SIDE_WIDTH = 240
 
@@ -59,8 +59,7 @@ class StartPage(QWidget):
             self._recent.pop().deleteLater()
         for path in recent_files():
             name = self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, _SIDE_WIDTH - 40)
-            button = QToolButton(text=menu_text(name), icon=icon("file-outline", "faint"), toolTip=tooltip(str(path)))
-            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+            button = tool_button(name, icon("file-outline", "faint"), str(path))
             button.clicked.connect(partial(self._session.open, path))
             self._column.insertWidget(self._column.count() - 1, button)
             self._recent.append(button)

@@ -73,7 +73,7 @@ class Workspace(QWidget):
         """Move the keyboard on, as Tab alone would walk through every block and field on the way."""
         everything = (self.palette_list, self.editor, self.tabs, self.inspector, self.sliders)
         panes = [pane for pane in everything if pane.isVisible() and _first_stop(pane)]
-        focus = QApplication.focusWidget()
+        focus = QApplication.focusWidget() or self
         now = next((place for place, pane in enumerate(panes) if pane is focus or pane.isAncestorOf(focus)), -1)
         if panes and (stop := _first_stop(panes[(now + 1) % len(panes)])):
             stop.setFocus(Qt.FocusReason.TabFocusReason)

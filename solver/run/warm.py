@@ -4,6 +4,7 @@ The first compilation holds Python's lock for many seconds, so it is done by ano
 module and fills the cache on disk. Loading from that cache is then quick.
 """
 
+import gc
 import hashlib
 import os
 import subprocess
@@ -120,6 +121,7 @@ def _end_with_parent() -> None:
 def _main(engine: str) -> None:
     if sys.platform != "win32":  # There, a pending read of standard input stalls the loading of libraries.
         threading.Thread(target=_end_with_parent, daemon=True).start()
+    gc.disable()  # The compiler makes millions of objects, and this process ends with it.
     stamp = _stamp(engine)
     warm(engine)
     with suppress(OSError):

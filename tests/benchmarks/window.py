@@ -9,7 +9,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,30 +21,35 @@ from gui.application import Windows, prepare
 from gui.running.controller import State
 from gui.scope.channels import Channel
 from gui.shell.window import MainWindow
+from gui.tasks import wait_for_tasks
+from solver.diagram.layout import laid_out
+from solver.diagram.model import Diagram
+from solver.diagram.opening import open_diagram
 from solver.diagram.targets import get_value, set_value
 from solver.run.driver import SAMPLES, solve
 
 ROOT = Path(__file__).parents[2]
 BARE = """
+import time
 from PySide6.QtWidgets import QApplication, QMainWindow
 application = QApplication([])
 window = QMainWindow()
 window.show()
 application.processEvents()
-print(flush=True)
+print(time.process_time(), flush=True)
 """
 OURS = """
-import sys
+import sys, time
 from gui.application import Windows, launch
 from gui.shell.panel_tabs import PanelTabs
 
 def drawn(tabs, build_scope=PanelTabs.build_scope):
-    print(flush=True)
+    print(time.process_time(), flush=True)
     build_scope(tabs)
 
 def complete(windows):
     windows.open[0].repaint()
-    print(flush=True)
+    print(time.process_time(), flush=True)
     windows.close_all()
 
 PanelTabs.build_scope, Windows.offer_recovery = drawn, complete  # The last two steps of a launch.
@@ -51,11 +57,27 @@ launch(sys.argv[1] if sys.argv[1:] else None)
 """
 
 
-def launch_seconds(script: str, *arguments: str) -> list[float]:
-    """Return the time at which the script printed each line."""
+Times = tuple[float, float]
+"""Seconds on the clock and of the processor. On a busy machine only the second means much."""
+
+
+@contextmanager
+def timed(times: list[Times]) -> Iterator[None]:
+    clock, processor = time.perf_counter(), time.process_time()
+    yield
+    times.append((time.perf_counter() - clock, time.process_time() - processor))
+
+
+def medians(times: Iterable[Times]) -> str:
+    clock, processor = (1000 * statistics.median(column) for column in zip(*times, strict=True))
+    return f"{clock:5.0f} ms ({processor:.0f} of processor)"
+
+
+def launch(script: str, *arguments: str) -> list[Times]:
+    """Return the times at which the script printed each line."""
     start = time.perf_counter()
     with subprocess.Popen([sys.executable, "-c", script, *arguments], stdout=subprocess.PIPE, cwd=ROOT) as process:
-        return [time.perf_counter() - start for _ in process.stdout]
+        return [(time.perf_counter() - start, float(line)) for line in process.stdout]
 
 
 def wait(condition: Callable[[], object]) -> None:
@@ -77,10 +99,6 @@ def solved(window: MainWindow, example: str) -> None:
     wait(lambda: window.runs.state is State.IDLE)
 
 
-def milliseconds(times: list[float]) -> str:
-    return f"{1000 * statistics.median(times):6.1f} ms (worst {1000 * max(times):.0f})"
-
-
 def redraw(window: MainWindow, example: str) -> None:
     """Time from the change of a slider's value until the whole new curve has been painted."""
     solved(window, example)
@@ -88,16 +106,17 @@ def redraw(window: MainWindow, example: str) -> None:
     target = document.diagram.sliders[0]["set"]
     value, whole, bare = get_value(document.diagram, target), [], []
     for step in range(1, 16):
-        before, start = playback.trace, time.perf_counter()
-        document.edit("Slide", set_value(document.diagram, target, value + (step % 2) * (value // 10 or value / 20)))
-        playback.run_requested.emit()
-        wait(lambda before=before: playback.trace is not before and playback.result)
-        paint()
-        whole.append(time.perf_counter() - start)
-        start = time.perf_counter()
-        solve(document.compilation.netlist, samples=SAMPLES)
-        bare.append(time.perf_counter() - start)
-    print(f"Slider to curve, {example:15}{milliseconds(whole)}; the engine alone {milliseconds(bare)}")
+        before = playback.trace
+        with timed(whole):
+            document.edit("Slide", set_value(document.diagram, target, value + step % 2 * (value // 10 or value / 20)))
+            playback.run_requested.emit()
+            wait(lambda before=before: playback.trace is not before and playback.result)
+            paint()
+    window.runs.stop()
+    for _ in range(5):
+        with timed(bare):
+            solve(document.compilation.netlist, samples=SAMPLES)
+    print(f"Slider to curve, {example:15}{medians(whole)}; a run with no window {medians(bare)}")
 
 
 def frames(window: MainWindow) -> None:
@@ -109,35 +128,32 @@ def frames(window: MainWindow) -> None:
                 scope.choice.turn(Channel(name, key), True, trace)
     times = []
     for count in range(len(trace.readings) - 40, len(trace.readings)):
-        start = time.perf_counter()
-        window.playback.show(replace(trace, readings=trace.readings[:count]), running=True)
-        window.workspace.editor.view.update()
-        paint()
-        times.append(time.perf_counter() - start)
+        with timed(times):
+            window.playback.show(replace(trace, readings=trace.readings[:count]))
+            paint()
     curves = sum(len(plot.curves) for plot in scope.plots.values())
-    print(f"A frame of the canvas and {curves} noisy curves{milliseconds(times)}")
+    print(f"A frame of the canvas and {curves} noisy curves {medians(times)}")
 
 
-def stopping(window: MainWindow, example: str, engine: str) -> None:
+def stopping(window: MainWindow, endless: Diagram) -> None:
     """Time from Stop until the worker has handed over the figures so far."""
-    window.session.read(Path(example))
-    window.document.edit("Endless", window.document.diagram.with_run(engine=engine, until=1e10, steady=False))
-    times = []
+    window.document.replace(laid_out(endless))
+    engine, times = window.document.engine, []
     for _ in range(3):
         window.runs.solve()
-        wait(lambda: window.playback.trace or window.runs.state is State.IDLE)
-        start = time.perf_counter()
-        window.runs.stop()
-        wait(lambda: window.playback.result)
-        times.append(time.perf_counter() - start)
-    print(f"Stop, {engine:6}{milliseconds(times)}")
+        wait(lambda: window.playback.trace or window.runs.state is not State.RUNNING)
+        assert window.runs.state is State.RUNNING, f"the {engine} run ended by itself"
+        with timed(times):
+            window.runs.stop()
+            assert wait_for_tasks(10)
+            paint()
+    print(f"Stop, {engine:6}{medians(times)}")
 
 
 def main() -> None:
     for label, command in (("a bare Qt window", (BARE,)), ("the start page", (OURS,)), ("an example", (OURS, "mm1"))):
-        stages = zip(*(launch_seconds(*command) for _ in range(3)), strict=True)
-        drawn, *with_scope = (f"{statistics.median(times):.2f} s" for times in stages)
-        print(f"Launch to {label:17}{'; with the scope loaded '.join([drawn, *with_scope])}")
+        stages = zip(*(launch(*command) for _ in range(3)), strict=True)
+        print(f"Launch to {label:17}{'; with the scope loaded '.join(map(medians, stages))}")
     prepare(QApplication([]))
     windows = Windows()
     window = windows.new()
@@ -146,13 +162,9 @@ def main() -> None:
     for example in ("three-stations", "mm1", "booster-cable"):
         redraw(window, example)
     frames(window)
-    for example, engine in (
-        ("three-stations-cv25", "ode"),
-        ("rush-hour", "markov"),
-        ("quality", "flow"),
-        ("mm1", "devs"),
-    ):
-        stopping(window, example, engine)
+    noisy, tidal = open_diagram("three-stations-cv25"), set_value(open_diagram("mm1k"), "Feed.rate", "8 + 4*sin(t)")
+    for engine, diagram in {"ode": noisy, "markov": tidal, "flow": open_diagram("quality"), "devs": noisy}.items():
+        stopping(window, diagram.with_run(engine=engine, until=1e9))
     window.runs.clear()
     window.session.close()
 

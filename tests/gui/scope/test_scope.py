@@ -140,6 +140,9 @@ def test_modes_are_painted_above_the_buffer_and_the_warm_up_is_shaded(qtbot):
     area = plot.plotItem.vb.sceneBoundingRect()
     ground = [picture.pixelColor(round(plot.pixel_of(t)), round(area.top() + area.height() * 0.4)) for t in (1.3, 13.3)]
     assert ground[0].name() != LIGHT.paper == ground[1].name()
+    spot = QPoint(round(plot.pixel_of(1.3)), round(area.top() + area.height() * 0.4))
+    plot.zoomed.emit((10.0, 20.0))
+    assert plot.grab().toImage().pixelColor(spot).name() == LIGHT.paper
 
 
 def test_a_plot_exports_its_names_as_text(qtbot, tmp_path):
