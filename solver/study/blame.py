@@ -54,6 +54,8 @@ def blame_by_shares(result: Result, loads: Loads, piles: set[int]) -> Floats:
         if isinstance(mover, Station) and any(_waiting(result, store) < ROUNDING for store in scarce):
             starved = max(starved, _TIE)  # Fluid that it only just keeps up with: faster, it would starve.
         crowded = {store: _tightness(_room(result, store)) for store, _ in mover.outputs}
+        if isinstance(mover, Terminal) and not mover.inputs:
+            crowded |= dict.fromkeys(sorted(levels_used(mover.rate)), 1.0)
         for rate, stores, others in ((starved, scarce, netlist.givers), (blocked, crowded, netlist.takers)):
             whole = sum(stores.values())
             for store, weight in stores.items():

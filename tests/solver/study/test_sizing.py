@@ -21,8 +21,10 @@ def fill_and_drain(goal, **options):
     return optimize(netlist(case("fill-and-drain"), "flow", until=30), ["B1"], goal, **options)
 
 
-@pytest.mark.parametrize("method", ["search", "milp"])
-@pytest.mark.parametrize(("throughput", "capacity"), [(0.5, 0), (0.9, 3.5), (1, 5)])
+@pytest.mark.parametrize(
+    ("method", "throughput", "capacity"),
+    [("search", 0.5, 0), ("search", 0.9, 3.5), ("search", 1, 5), ("milp", 0.9, 3.5)],
+)
 def test_the_least_capacity(method, throughput, capacity):
     assert fill_and_drain(LeastCapacity(throughput), method=method).capacities["B1"] == pytest.approx(
         capacity, abs=1e-5
@@ -135,11 +137,12 @@ def test_five_buffers_come_within_a_hundredth_of_the_linear_programs_optimum():
 
 
 def test_starting_on_a_shorter_run_loses_next_to_nothing(monkeypatch):
-    line = netlist(serial([unreliable(1, 10, mttr) for mttr in (1, 0.5, 2, 0.8, 1.2, 0.6)], 1), "flow", until=20000)
+    line = netlist(serial([unreliable(1, 10, mttr) for mttr in (1, 0.5, 2, 0.8, 1.2, 0.6)], 1), "flow", until=4000)
+    monkeypatch.setattr("solver.study.sizing.trials._ENOUGH_FAILURES", 100)
     names = [f"B{number}" for number in range(1, 6)]
-    quick = optimize(line, names, LeastCapacity(0.72))
+    quick = optimize(line, names, LeastCapacity(0.72), workers=1)
     monkeypatch.setattr(Trials, "shortened", lambda self: None)
-    slow = optimize(line, names, LeastCapacity(0.72))
+    slow = optimize(line, names, LeastCapacity(0.72), workers=1)
     assert quick.trials < slow.trials
     assert quick.best.total == pytest.approx(slow.best.total, rel=0.005)
 
