@@ -26,6 +26,7 @@ class Task(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self._progress: Progress | None = None
+        self._thread: threading.Thread | None = None
         self._relay.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -59,7 +60,13 @@ class Task(QObject):
 
         progress = self._progress = Progress(report)
         self.busy_changed.emit(True)
-        threading.Thread(target=work, name=_THREAD_NAME, daemon=True).start()
+        self._thread = threading.Thread(target=work, name=_THREAD_NAME, daemon=True)
+        self._thread.start()
+
+    def linger(self, seconds: float) -> None:
+        """Give the job a moment to end, so that the next paint can already show its outcome."""
+        if self._thread is not None:
+            self._thread.join(seconds)
 
     def cancel(self) -> None:
         if self._progress is not None:

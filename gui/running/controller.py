@@ -24,7 +24,7 @@ USUAL_SPEED = "1×"
 
 _PATIENCE_SECONDS = 0.15  # A redraw this young may finish, or a slider in motion would never see one.
 _QUICK_SECONDS = 0.5  # A run this quick is solved again after any change of a value.
-_SKETCH_SAMPLES = SAMPLES // 3  # Enough while a slider moves: reading the meters is most of a quick run's cost.
+_SKETCH_SAMPLES = SAMPLES // 4  # Enough while a slider moves: reading the meters is most of a quick run's cost.
 _SETTLE_MS = 200  # The other samples and the bottleneck wait until the slider rests.
 
 
@@ -136,6 +136,8 @@ class RunController(QObject):
             self._playback.show(None, running=state is State.RUNNING)
             self.started.emit()
         self._task.start(self._live.work)
+        if self._sketched:  # Otherwise the canvas is painted twice: for the edit, and again for its run.
+            self._task.linger(FRAME_SECONDS)
 
     def _abandon(self) -> None:
         self._task.cancel()
@@ -209,7 +211,7 @@ class RunController(QObject):
 
     def _request_redraw(self) -> None:
         self._redraw_wanted = True
-        self._edits.start(0)
+        self._follow_edits()
 
     def _follow_edits(self) -> None:
         netlist = self._document.compilation.netlist

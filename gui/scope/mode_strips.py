@@ -42,6 +42,8 @@ class ModeStrips(pg.GraphicsWidget):
         self.setFixedHeight(0)
 
     def set_strips(self, strips: Sequence[Strip]) -> None:
+        if not strips and not self.strips:
+            return
         self.strips = tuple(strips)
         stopped, working = cycle(_STOPPED), cycle(_WORKING)
         speeds = {mode.name: mode.speed for strip in strips for mode in strip.modes}

@@ -24,6 +24,7 @@ class TimePlot(Plot):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent=parent)
         self.until, self.warmup = 1.0, 0.0
+        self._heights: tuple[float, float] | None = None
         self.mode_strips = ModeStrips(self.plotItem.vb)
         self.plotItem.layout.removeItem(self.plotItem.getAxis("top"))
         self.plotItem.layout.addItem(self.mode_strips, 1, 1)
@@ -39,13 +40,16 @@ class TimePlot(Plot):
         values = np.concatenate([[0.0], *(np.asarray(curve.y) for curve in curves)])
         values = values[np.isfinite(values)]
         low, high = -_round_up(-values.min()), _round_up(values.max())
-        self.plotItem.vb.setYRange(low, high if high > low else 1.0, padding=0.04)
+        if (low, high) != self._heights:
+            self._heights = (low, high)
+            self.plotItem.vb.setYRange(low, high if high > low else 1.0, padding=0.04)
 
     def show_times(self, until: float, warmup: float, zoom: tuple[float, float] | None) -> None:
         if until != self.until:
             self.plotItem.vb.setLimits(xMin=0, xMax=until)
         self.until, self.warmup = until, warmup
-        self.plotItem.vb.setXRange(*zoom or (0, until), padding=0)
+        if (span := zoom or (0, until)) != tuple(self.plotItem.vb.viewRange()[0]):
+            self.plotItem.vb.setXRange(*span, padding=0)
         self.plotItem.vb.prepareForPaint()  # Left until the paint itself, a new range would ask for a second one.
         self.scene().update()
 
