@@ -165,8 +165,7 @@ class MainWindow(QMainWindow):
         self.setWindowModified(self.session.modified)
         self.commands.refresh()
         self.run_settings.setEnabled(self.in_workspace)
-        if self.isActiveWindow() or not self.isVisible():
-            self._warm_up.want(self.document.engine)
+        self._warm_up.want(self.document.engine)
 
     def _enter_workspace(self) -> None:
         self.has_diagram = True
