@@ -33,13 +33,13 @@ from solver.export.numbers import figure
 from solver.netlist.primitives import Netlist
 from solver.run.result import Result
 
-_MOST_LINES = 80
+_MOST_LINES = 60
 _SETTLE_MS = 120
 _LONG_RUN = (
-    "Utilisation is arrivals over capacity, and cycle time is WIP over throughput (Little's law): "
-    "in the long run at mean rates, and as measured in the last run."
+    "Utilisation is arrivals over capacity. Cycle time is WIP over throughput (Little's law): ideal, "
+    "with no variation, and in the last run, in {}."
 )
-_MEASURED = "Cards or levels steer this line, so its utilisation and cycle time (by Little's law) come from a run."
+_MEASURED = "Cards or levels steer this line. Run it to see how busy each station is, and its cycle time in {}."
 
 
 class _Page(NamedTuple):
@@ -97,7 +97,8 @@ class EquationsPanel(QWidget):
         self._is_large = False
         self._shown_result: Result | None = None
         self.task = Task(self)
-        self.sheet = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        self.sheet = QScrollArea(widgetResizable=True)
+        self.sheet.setFrameShape(QFrame.Shape.NoFrame)
         self.sheet.setAccessibleName("Equations")
         self.table = Table("This diagram has no machines.")
         self.explanation, self.remark = Label(tone="faint"), Label(tone="faint")
@@ -201,15 +202,16 @@ class EquationsPanel(QWidget):
         result = self._shown_result = self._playback.result
         loads = {load.station.name: load for load in self._loads}
         stations = {station.name: station for station in netlist.stations} if netlist else {}
-        unit = self._document.diagram.time_unit
-        headings = ["Station", *(["Utilisation", f"Cycle ({unit})"] if loads else []), "Busy in run", "Cycle in run"]
+        headings = ["Station", *(["Utilisation", "Ideal"] if loads else []), "Busy", "Cycle"]
         rows = [
             [name, *(_long_run(loads.get(name)) if loads else []), *_measured(result, name)]
             for name in (netlist.order if netlist else ())
             if name in stations
         ]
         self.table.set_rows(headings, rows)
-        self.explanation.setText(_LONG_RUN if loads or not rows else _MEASURED)
+        self.explanation.setText(
+            (_LONG_RUN if loads or not rows else _MEASURED).format(self._document.diagram.time_unit)
+        )
 
     def _copy(self) -> None:
         if netlist := self._document.compilation.netlist:

@@ -97,7 +97,7 @@ def _store(netlist: Netlist, index: int) -> Iterator[Line]:
         return
     gains = [_times(amount, _giving(mover, index)) for mover, amount in givers]
     losses = [_times(amount, _of("i", mover)) for mover, amount in takers]
-    yield from _sum(f"{_rate_of(wip)} =", gains, losses, rf", \qquad {wip}(0) = {number(store.initial)}")
+    yield from _sum(f"{_rate_of(wip)} =", gains, losses, rf", \quad {wip}(0) = {number(store.initial)}")
     held = [_times(amount, _of("n", mover)) for mover, amount in takers if isinstance(mover, Station)]
     if wip != name:
         yield from _sum(f"{name} =", [wip], held)
@@ -146,9 +146,9 @@ def _station(netlist: Netlist, station: Station) -> Iterator[Line]:
     else:
         named = shared or any(netlist.stores[store].holds is not Holds.WIP for store, _ in station.inputs)
         right = r" \cdot ".join([*factors, rf"\frac{{{held if named else at_work}}}{{{cycle}}}"])
-        yield Line(rf"{flow} = {right}" + (rf", \qquad {held} = {at_work}" if named and not shared else ""))
+        yield Line(rf"{flow} = {right}" + (rf", \quad {held} = {at_work}" if named and not shared else ""))
     if shared:
-        yield Line(rf"{_rate_of(held)} = {_of('a', station)} - {flow}, \qquad {held} \le {station.k}")
+        yield Line(rf"{_rate_of(held)} = {_of('a', station)} - {flow}, \quad {held} \le {station.k}")
         yield _words("a is its share of the parts that come. It takes them at once while it has a free machine.")
     if random:
         period, cv = netlist.settings.redraw or station.te.mean, station.te.cv / math.sqrt(station.k)
@@ -169,7 +169,7 @@ def _exact(solution: Solution, netlist: Netlist) -> Iterator[Line]:
         yield _words("With the mean processing time:")
     for piece, end in zip(pieces, [*(piece.start for piece in pieces[1:]), math.inf], strict=True):
         span = rf"t \ge {number(piece.start)}" if end == math.inf else rf"{number(piece.start)} \le t < {number(end)}"
-        yield Line(rf"{wip}(t) = {_piece(piece, te)}, \qquad {span}")
+        yield Line(rf"{wip}(t) = {_piece(piece, te)}, \quad {span}")
     worked = rf"\frac{{{number(source.rate)} \cdot {number(te)}}}{{{station.k}}}"
     yield Line(rf"u = \frac{{i \cdot te}}{{k}} = {worked} = {number(load)}")
     if saturates == math.inf:

@@ -18,6 +18,7 @@ _RESERVED = (
     "abs and arccos arcsin arctan cos delay dt else exp final_time if inf init initial_time int ln log10 max min mod "
     "nan not or pi pulse ramp saveper self sin sqrt starttime std step stoptime tan then time time_step"
 )
+_STEP = "Step_length"  # The same as DT, which not every tool knows.
 _SIGNS = {"==": "=", "!=": "<>"}
 _STEPS_IN_A_CYCLE, _LEAST_STEPS, _MOST_STEPS = 100, 1000, 200_000
 
@@ -75,7 +76,8 @@ def _peak(signal: Signal) -> float:
 
 
 def _printable(words: str) -> str:
-    return "".join(sign if sign.isprintable() else " " for sign in words)
+    """Quotes and backslashes give way to lookalikes, as PySD pastes descriptions into Python source."""
+    return "".join(sign if sign.isprintable() else " " for sign in words).replace('"', "”").replace("\\", "∖")
 
 
 class _Model:
@@ -85,13 +87,14 @@ class _Model:
         self.netlist = netlist
         self.variables = Element("variables")
         self.notes: dict[str, None] = {}
-        self._taken = set(_RESERVED.split())
+        self._taken = {*_RESERVED.split(), _STEP.casefold()}
         self._needs: dict[str, set[str]] = {}
         self._owners: dict[str, Primitive] = {}
         self._levels = [self._name(store.name) for store in netlist.stores]
         self._flows = [self._name(mover.name) for mover in netlist.movers]
         self._held = [self._name(f"{station.name} in process") for station in netlist.stations]
         self._wanted = [self._name(f"{mover.name} wanted") for mover in netlist.movers]
+        SubElement(SubElement(self.variables, "aux", name=_STEP), "eqn").text = repr(_step(netlist))
         self._stock_names: dict[int, str] = {}
         self._stocks = [self._add_store(index) for index in range(len(netlist.stores))]
         self._admitted = {index: self._admit(index) for index, s in enumerate(netlist.stores) if s.capacity < math.inf}
@@ -148,7 +151,7 @@ class _Model:
         store = self.netlist.stores[index]
         slots = sum(each * self.netlist.stations[taker].k for taker, each in self._machines(index))
         most = store.capacity + (0 if store.holds is Holds.WIP else slots)
-        return f"MAX(0, {most!r} - {self._stock_names[index]}) / DT"
+        return f"MAX(0, {most!r} - {self._stock_names[index]}) / {_STEP}"
 
     def _admit(self, index: int) -> str:
         """Add the share of its wanted inflow that a store has room for in one step."""
@@ -198,7 +201,10 @@ class _Model:
         return f"{' * '.join(factor for factor in factors if factor != '1.0')} / {station.cycle!r}", " ".join(notes)
 
     def _arrivals(self, flow: str, terminal: Terminal) -> str:
-        limits = [f"MAX(0, {self._stock_names[store]}) / DT / {each!r}" for store, each in terminal.inputs]
+        limits = []
+        for store, each in terminal.inputs:  # A demand can have what is in stock, and what comes in this step.
+            coming = "".join(f" + {share!r} * {self._flows[giver]}" for giver, share in self.netlist.givers[store])
+            limits.append(f"MAX(0, {self._stock_names[store]} / {_STEP}{coming}) / {each!r}")
         if terminal.rate == math.inf:
             finite = [(store, share) for store, share in terminal.outputs if store in self._admitted]
             return _least(limits + [f"{self._room(store)} / {share!r}" for store, share in finite])
@@ -210,21 +216,20 @@ class _Model:
             SubElement(stock, "inflow").text = arrivals
             SubElement(stock, "outflow").text = served = self._name(f"{terminal.name} served")
             self._add("flow", served, flow, terminal)
-            rate = f"({arrivals} + {backlog} / DT)"
+            rate = f"({arrivals} + {backlog} / {_STEP})"
         return _least([rate, *limits])
 
     def _signal(self, signal: Signal, owner: Mover) -> str:
         if not isinstance(signal, Table):
             return repr(signal) if isinstance(signal, float) else f"MAX(0, {self._formula(signal)})"
-        if len(signal.times) == 1:
-            return repr(signal.values[0])
-        name = self._name(f"{owner.name} schedule")
-        time = "TIME" if signal.repeat == math.inf else f"TIME MOD {signal.repeat!r}"
-        graph = SubElement(
-            self._add("aux", name, time, owner), "gf", type="continuous" if signal.linear else "discrete"
-        )
-        SubElement(graph, "xpts").text = ",".join(map(repr, signal.times))
-        SubElement(graph, "ypts").text = ",".join(map(repr, signal.values))
+        time = "TIME" if signal.repeat == math.inf else f"(TIME - {signal.repeat!r} * INT(TIME / {signal.repeat!r}))"
+        rows, name = list(zip(signal.times, signal.values, strict=True)), self._name(f"{owner.name} schedule")
+        if signal.linear and len(rows) > 1:
+            graph = SubElement(self._add("aux", name, time, owner), "gf")
+            SubElement(graph, "xpts").text = ",".join(map(repr, signal.times))
+            SubElement(graph, "ypts").text = ",".join(map(repr, signal.values))
+        else:
+            self._add("aux", name, _steps(rows, time), owner)
         return name
 
     def _formula(self, node: Node) -> str:
@@ -248,3 +253,11 @@ class _Model:
 
 def _least(terms: list[str]) -> str:
     return terms[0] if len(terms) == 1 else f"MIN({terms[0]}, {_least(terms[1:])})"
+
+
+def _steps(rows: list[tuple[float, float]], time: str) -> str:
+    """Write a table of steps as a search by halves. PySD would join the rows of a discrete graph with lines."""
+    if len(rows) == 1:
+        return repr(rows[0][1])
+    half = len(rows) // 2
+    return f"(IF {time} < {rows[half][0]!r} THEN {_steps(rows[:half], time)} ELSE {_steps(rows[half:], time)})"

@@ -71,6 +71,7 @@ def collocate(state: Net, room: Workspace) -> None:
         if error <= 1.0 or stride <= shortest:
             break
         stride, growth = step * max(0.2, min(0.5, 0.8 * error ** (-1.0 / STAGES))), 1.0
+    patch.forced = patch.forced + 1 if step < 100.0 * shortest else 0
     if reach < end:
         stride = step * max(0.5, min(growth, 0.8 * error ** (-1.0 / STAGES)))
     _fit_curves(net, reach, stride)

@@ -29,6 +29,7 @@ class OdeEngine(Engine):
 
     def __init__(self, netlist: Netlist, replication: int, progress: Progress) -> None:
         super().__init__(netlist, replication, progress)
+        self._next_event = 0.0
         self._start(Network(netlist, replication))
 
     @classmethod
@@ -61,6 +62,7 @@ class OdeEngine(Engine):
         cls(Netlist(stores, (), (), (), (valve,), (), (), (), settings, "", (), {}, ()), 0, Progress())
 
     def advance(self, to: float) -> None:
+        to = float(to)  # A whole number would have the kernels compiled again.
         if to >= self._next_event:
             net, patch = self._net, self._net.patch[0]
             patch["budget"] = _SLICE

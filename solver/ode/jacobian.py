@@ -32,13 +32,14 @@ def new_workspace(net: Net, matrices: int) -> Workspace:
 def differentiate(net: Net, work: Workspace) -> tuple[int, int]:
     """List the unknowns, and how each one's net inflow changes with the others. Return the two counts."""
     patch = net.patch[0]
-    size = count = np.int64(0)
+    size = 0
     for position in range(patch.places):
         place = net.places[net.patch_places[position]]
         place.row = NONE
         if place.read and place.side == 0:
             place.row, work.unknowns[size], work.sky.first[size] = size, net.patch_places[position], size
             size += 1
+    count = 0 * size  # Written as a number, it would have a helper compiled twice.
     for number in range(patch.clusters):
         cluster = net.clusters[number]
         for position in range(cluster.first_pump, cluster.last_pump):

@@ -73,7 +73,8 @@ def _overflowed(net: Net) -> bool:
     patch = net.patch[0]
     for position in range(patch.pumps):
         pump = net.pumps[net.patch_pumps[position]]
-        if not abs(pump.curve[0]) + abs(pump.curve[DEGREE - 1]) < math.inf:
+        stalled = pump.smooth and patch.forced > 1000  # The steps have shrunk to nothing, as at a pole.
+        if stalled or not abs(pump.curve[0]) + abs(pump.curve[DEGREE - 1]) < math.inf:
             patch.fault = pump.boss
             return True
     return False

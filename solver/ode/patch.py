@@ -30,7 +30,7 @@ def gather(net: Net, now: float) -> None:
     patch.stamp += 1
     patch.places = patch.pumps = patch.pins = patch.clusters = 0
     patch.implicit = patch.smooth = patch.jolted = patch.rushing = False
-    stiff, here = False, np.int64(0)  # A depth. A plain 0 would have the helpers compiled twice.
+    stiff, here = False, patch.places  # A depth of 0. Written as a number, it would have helpers compiled twice.
     while earliest(net.agenda)[0] <= now:
         item = earliest(net.agenda)[1]
         schedule(net.agenda, item, math.inf)

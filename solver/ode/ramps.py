@@ -5,8 +5,6 @@ fluid is the flow that holds it there. So each jump that depends on a level beco
 side that leaves the answer at the threshold itself as written.
 """
 
-from functools import reduce
-
 from palette.formula import COMPARISONS, Call, Node
 from palette.values import Signal, Table, levels_used, uses_time
 from solver.ode.tolerances import RAMP
@@ -34,7 +32,7 @@ def timed_part(signal: Signal) -> Signal:
     """Return a signal that jumps whenever this one does by the clock alone."""
     if isinstance(signal, Table):
         return signal
-    return reduce(lambda a, b: _call("+", a, b), _timed_terms(signal), 0.0) if levels_used(signal) else signal
+    return _sum(_timed_terms(signal)) if levels_used(signal) else signal
 
 
 def _timed_terms(node: Node) -> list[Node]:
@@ -45,6 +43,10 @@ def _timed_terms(node: Node) -> list[Node]:
 
 def _call(op: str, *args: Node) -> Node:
     return Call(op, args)
+
+
+def _sum(terms: list[Node]) -> Node:
+    return _call("+", terms[0], _sum(terms[1:])) if terms[1:] else terms[0] if terms else 0.0
 
 
 def _ramped(node: Node) -> Node:
@@ -81,7 +83,7 @@ def _choice(condition: Node, yes: Node, no: Node) -> Node:
     if yes == 1.0 and _is_truth(no):
         return _not(_call("*", _not(truth), _not(_ramped(no))))
     terms = [_weighted(weight, branch) for weight, branch in ((truth, yes), (_not(truth), no)) if branch != 0.0]
-    return reduce(lambda a, b: _call("+", a, b), terms, 0.0)
+    return _sum(terms)
 
 
 def _weighted(weight: Node, branch: Node) -> Node:

@@ -80,10 +80,10 @@ STATION = record_type(
     flags="entering",  # The clocks of its mode have yet to be drawn.
     curves="on loaded working",  # Under a smooth control, the shares of time on, on with a part, and busy.
 )
-CLUSTER = record_type(integers="first_pump last_pump first_pin last_pin last_cut tears")
+CLUSTER = record_type(integers="first_pump last_pump first_pin last_pin last_cut tears drivers driver")
 PATCH = record_type(
     floats="now until horizon budget credit",
-    integers="stamp places pumps pins clusters rushes fault",
+    integers="stamp places pumps pins clusters rushes forced fault",
     flags="implicit smooth jolted rushing tangled unfinished collocated approximate",
     curves="guard",
 )

@@ -56,6 +56,6 @@ def _type_of_call(_: Any) -> Any:
     return lambda fields: _Reference(fields)
 
 
-@lower_builtin(by_reference, types.BaseNamedTuple)
+@lower_builtin(by_reference, types.NamedTuple)
 def _store_on_stack(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
     return cgutils.alloca_once_value(builder, args[0])

@@ -124,7 +124,8 @@ def _ration(net: Net, place: Record, damped: bool) -> bool:
                 grant = min(grant, 1.05 * link.grant + 0.01 * min(given, taken) / abs(link.amount) + 1e-9)
             if link.want <= grant * (1.0 + 0.5 * tolerances.SHORTAGE):
                 grant = math.inf  # A tie must not take a pump away from the place that really holds it back.
-            news |= max(grant, link.grant) > min(grant, link.grant) * (1.0 + 0.2 * tolerances.SHORTAGE)
+            rounding = 0.2 * tolerances.SHORTAGE * min(given, taken) / abs(link.amount) if link.amount else 0.0
+            news |= grant != link.grant and abs(grant - link.grant) > rounding
             link.grant = grant
     return news
 

@@ -19,16 +19,16 @@ def expand(net: Net) -> None:
     for power in range(DEGREE):
         for number in range(patch.clusters):
             cluster = net.clusters[number]
+            if power <= 1 or cluster.drivers > 1:
+                _spread_term(net, cluster, power)
+            # With one driver, which is the usual case, the flows for a unit of it serve for every later term.
+            term = net.places[cluster.driver].curve[power] if power > 0 and cluster.drivers == 1 else 1.0
             for position in range(cluster.first_pump, cluster.last_pump):
                 pump = net.pumps[net.patch_pumps[position]]
-                pump.flow = limit_term(net, pump, power) if pump.binder == NONE else 0.0
-            spread(net, cluster)
-            for position in range(cluster.first_pump, cluster.last_pump):
-                pump = net.pumps[net.patch_pumps[position]]
-                pump.curve[power] = pump.flow
+                pump.curve[power] = pump.flow * term
         for position in range(patch.places):
             place = net.places[net.patch_places[position]]
-            place.curve[power + 1] = net_inflow(net, place, power) / (power + 1)
+            place.curve[power + 1] = net_inflow(net, place, power) * (1.0 / (power + 1))
 
     for position in range(patch.places):
         place = net.places[net.patch_places[position]]
@@ -48,6 +48,20 @@ def expand(net: Net) -> None:
         for position in range(cluster.first_pump, cluster.last_pump):
             pump = net.pumps[net.patch_pumps[position]]
             pump.expiry, pump.stride = expiry, 0.0
+
+
+@inline
+def _spread_term(net: Net, cluster: Record, power: int) -> None:
+    per_unit = power > 0 and cluster.drivers == 1
+    cluster.drivers = 0
+    for position in range(cluster.first_pump, cluster.last_pump):
+        pump = net.pumps[net.patch_pumps[position]]
+        pump.flow = limit_term(net, pump, power) if pump.binder == NONE else 0.0
+        if pump.binder == NONE and pump.driver >= 0 and pump.rate < INSTANT:
+            cluster.driver, cluster.drivers = pump.driver, cluster.drivers + 1
+            if per_unit:
+                pump.flow = gain(pump)
+    spread(net, cluster)
 
 
 @inline

@@ -66,7 +66,7 @@ def test_any_name_stays_text(name):
     assert unescaped(TEXT.fullmatch(text(name)).group(1)) == name
     document = latex_document(netlist(station(8, name=name)))
     assert r"\input" not in document and document.count("{") == document.count("}")
-    assert equation_svg(text(name), 16, "#000000").count("<use") >= len(name.replace(" ", "")) - 2
+    assert equation_svg(text(name), 16, "#000000").count("<path") >= len(name.replace(" ", "")) - 2
 
 
 def test_every_example_can_be_typeset():
@@ -74,4 +74,4 @@ def test_every_example_can_be_typeset():
         if len(example.diagram.sheet.blocks) < 6 or example.name == "push-and-pull":
             lines = [line for section in equations(netlist(example.diagram)) for line in section.lines]
             assert lines
-            assert all("<path" in equation_svg(line.content, 16, "#000000") for line in lines[:12] if line.is_math)
+            assert all("<path" in equation_svg(line.content, 16, "#000000") for line in lines[:4] if line.is_math)

@@ -92,7 +92,7 @@ def soft_solution(netlist):
             for source, _ in mover.inputs:
                 reach[source] |= reach[[store for store, _ in mover.outputs]].any(axis=0)
 
-    def slopes(state, _):
+    def slopes(state, time):
         waiting, inside = state[:count].tolist(), state[count : count + len(movers)].tolist()
         level = list(waiting)
         for index, station in enumerate(netlist.stations):
@@ -112,7 +112,7 @@ def soft_solution(netlist):
             supply = min((waiting[s] / SOFTNESS for s in taken if taken[s] > given.get(s, 0)), default=math.inf)
             if index < len(netlist.stations):
                 weight = mover.k / mover.cycle
-                start = weight * min(supply, (mover.k - inside[index]) / SOFTNESS, 1e6)
+                start = weight * min(supply, (mover.k - inside[index]) / SOFTNESS, 3e6)
                 flow = inside[index] / mover.cycle
                 for store, share in mover.outputs:
                     if stores[store].holds is not Holds.WIP or share > taken.get(store, 0):
@@ -123,12 +123,9 @@ def soft_solution(netlist):
                 change[count + index] = start - flow
             else:
                 endless = mover.rate == math.inf
+                supply = min(supply, 2e4 * (time > 1e-5)) if endless else supply  # After the machines have loaded.
                 pull = min([supply, *(max(0, room[store] - _YIELD * (1 + endless)) for store, _ in mover.outputs)])
-                flow = (
-                    min(pull, 3e4)
-                    if endless
-                    else mover.rate * min(pull, inside[index] / SOFTNESS if mover.waits else 1)
-                )
+                flow = pull if endless else mover.rate * min(pull, inside[index] / SOFTNESS if mover.waits else 1)
                 move(flow, mover.inputs, (*mover.outputs, *mover.cards_on_start, *mover.cards_on_finish))
                 change[count + index] = mover.rate - flow if mover.waits and not endless else 0.0
             change[count + len(movers) + index] = flow

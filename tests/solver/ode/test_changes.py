@@ -5,6 +5,10 @@ import math
 import pytest
 
 from solver.diagram.targets import set_value
+from solver.ode.collocation import collocate
+from solver.ode.engine import OdeEngine
+from solver.ode.loop import run_to
+from solver.ode.meters import read_meters
 from solver.run.driver import Run
 from tests.building import block, case, diagram, netlist
 
@@ -29,8 +33,9 @@ def changed(drawing, at, until, *changes):
 
 
 def test_a_store_made_smaller_than_its_level_takes_nothing_in_until_it_has_room():
-    assert changed(FULL, 1, 2, ("S.capacity", "15"))["S"]["level"] == pytest.approx(20)
-    later = changed(FULL, 1, 4, ("S.capacity", "15"))
+    smaller = ("S.capacity", "15"), ("S.initial", "0")
+    assert changed(FULL, 1, 2, *smaller)["S"]["level"] == pytest.approx(20)
+    later = changed(FULL, 1, 4, *smaller)
     assert (later["S"]["level"], later["S"]["p_full"], later["Feed"]["lost"]) == pytest.approx((15, 1, 2 + 18 + 3))
 
 
@@ -57,3 +62,9 @@ def test_arrivals_that_stop_waiting_are_counted_as_lost():
     assert changed(FULL, 1, 3, ("Feed.when_full", "wait"))["Feed"] == pytest.approx(
         {"total": 30, "throughput": 10, "lost": 2, "backlog": 4}
     )
+
+
+def test_no_diagram_or_time_compiles_the_kernels_again():
+    OdeEngine.precompile()
+    changed(FULL, 1, 2, ("Feed.rate", "8 + sin(t)"))
+    assert [len(kernel.signatures) for kernel in (run_to, collocate, read_meters)] == [1, 1, 1]
