@@ -22,7 +22,7 @@ MAX_WORKERS = 1024
 _LARGEST_BATCH = 32
 _POLL_SECONDS = 0.05
 _START_SECONDS = 1.5  # About what a process takes to import the solver and load its kernels.
-_SHORT_RUN_SECONDS = 0.2  # A longer run is nearly all kernel.
+_SHORT_RUN_SECONDS = 0.015  # For each core. Longer runs are nearly all kernel: idle cores then mean a busy computer.
 
 _Item = TypeVar("_Item")
 _Outcome = TypeVar("_Outcome")
@@ -157,7 +157,7 @@ class _Pace:
         now = done, time.perf_counter(), time.process_time()
         self._start = self._start or now
         runs, seconds, worked = (after - before for before, after in zip(self._start, now, strict=True))
-        if seconds < _START_SECONDS / 3 or worked > _SHORT_RUN_SECONDS * runs:
+        if seconds < _START_SECONDS / 3 or worked > _SHORT_RUN_SECONDS * min(self._size, 16) * runs:
             return False
         idle = 1 - worked / (seconds * self._size)
         return (count - done) * seconds / runs * idle > 1.5 * _START_SECONDS

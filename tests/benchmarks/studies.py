@@ -30,7 +30,7 @@ def workers() -> None:
     studies = {
         "200 long runs on devs": netlist(tandem, "devs", until=50_000, replications=200),
         "2,000 runs on ode": netlist(case("three-stations-noisy"), "ode", until=600, replications=2000),
-        "20,000 short runs on devs": netlist(tandem, "devs", until=100, replications=20_000),
+        "10,000 short runs on devs": netlist(tandem, "devs", until=100, replications=10_000),
     }
     for name, study in studies.items():
         solve(study)
