@@ -17,6 +17,7 @@ Probe = tuple[str, str]
 """A block's name, and one of its ``Trace.keys``."""
 
 _DEFAULT_CURVES = 6
+_TITLES = _STORES, _MACHINES, _ENDS, _LEVELS, _RATES = "Stores", "Machines", "In and out", "Levels", "Rates"
 
 
 @dataclass(frozen=True)
@@ -39,10 +40,13 @@ class Chart:
 
 
 def summary_tables(result: Result) -> list[Table]:
-    titles = ("Stores", "Machines", "Sources, demands and exits", "Levels", "Rates", "Atomic models")
-    groups: dict[str, list[str]] = {title: [] for title in titles}
-    for name in result.blocks:
-        groups[titles[_kind(result.netlist, name)]].append(name)
+    """Return a table for each kind of block. Atomic models share one only if they have the same variables."""
+    groups: dict[str, list[str]] = {title: [] for title in _TITLES}
+    atomic_titles: dict[tuple[str, ...], str] = {}
+    for name, figures in result.blocks.items():
+        title = _title(result.netlist, name)
+        title = title or atomic_titles.setdefault(tuple(figures), f"Atomic model {len(atomic_titles) + 1}")
+        groups.setdefault(title, []).append(name)
     tables = []
     for title, names in groups.items():
         keys = (key for name in names for key, value in result.blocks[name].items() if not isinstance(value, list))
@@ -51,13 +55,13 @@ def summary_tables(result: Result) -> list[Table]:
     return tables
 
 
-def _kind(netlist: Netlist, name: str) -> int:
+def _title(netlist: Netlist, name: str) -> str | None:
     if name in netlist.store_index:
-        return {Holds.EXITS: 2, Holds.LEVEL: 3}.get(netlist.stores[netlist.store_index[name]].holds, 0)
+        return {Holds.EXITS: _ENDS, Holds.LEVEL: _LEVELS}.get(netlist.stores[netlist.store_index[name]].holds, _STORES)
     if name not in netlist.mover_index:
-        return 5
+        return None
     mover = netlist.movers[netlist.mover_index[name]]
-    return 1 if isinstance(mover, Station) else 4 if isinstance(mover, Valve) else 2
+    return _MACHINES if isinstance(mover, Station) else _RATES if isinstance(mover, Valve) else _ENDS
 
 
 def table_text(result: Result, table: Table) -> list[list[str]]:
