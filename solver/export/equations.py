@@ -96,6 +96,9 @@ def _store(netlist: Netlist, index: int) -> Iterator[Line]:
     if not givers and not takers:
         return
     gains = [_times(amount, _giving(mover, index)) for mover, amount in givers]
+    if store.hidden:
+        yield from _wire(gains, takers)
+        return
     losses = [_times(amount, _of("i", mover)) for mover, amount in takers]
     yield from _sum(f"{_rate_of(wip)} =", gains, losses, rf", \quad {wip}(0) = {number(store.initial)}")
     held = [_times(amount, _of("n", mover)) for mover, amount in takers if isinstance(mover, Station)]
@@ -106,6 +109,14 @@ def _store(netlist: Netlist, index: int) -> Iterator[Line]:
         yield _words("While it is full, its inflow is cut to its outflow.")
     if len(takers) > 1 and store.holds is not Holds.LEVEL:
         yield _words("While nothing waits, its inflow is shared out in proportion to capacity.")
+
+
+def _wire(gains: list[str], takers: list[tuple[Mover, float]]) -> Iterator[Line]:
+    """A wire between two movers holds nothing, so what comes along it is passed on or put on a machine."""
+    losses = [_times(amount, _of("i", mover)) for mover, amount in takers]
+    held = [_times(amount, _rate_of(_of("n", mover))) for mover, amount in takers if isinstance(mover, Station)]
+    yield from _sum(f"{held[0] if held else 0} =", gains, losses)
+    yield _words("Nothing can wait on this wire, so its inflow is cut to what is taken.")
 
 
 def _giving(mover: Mover, store: int) -> str:
@@ -132,8 +143,10 @@ def _mover(netlist: Netlist, mover: Mover) -> Iterator[Line]:
 def _station(netlist: Netlist, station: Station) -> Iterator[Line]:
     flow, held, modes = _of("i", station), _of("n", station), station.modes
     shared = any(len(netlist.takers[store]) > 1 for store, _ in station.inputs)
-    supplies = [_wip(netlist, store) + ("" if each == 1 else f" / {number(each)}") for store, each in station.inputs]
-    at_work = r"\min\left(" + r",\ ".join([*supplies, str(station.k)]) + r"\right)"
+    drawn = [link for link in station.inputs if not netlist.stores[link.store].hidden]
+    supplies = [_wip(netlist, store) + ("" if each == 1 else f" / {number(each)}") for store, each in drawn]
+    at_work = r"\min\left(" + r",\ ".join([*supplies, str(station.k)]) + r"\right)" if drawn else str(station.k)
+    relation = "=" if len(drawn) == len(station.inputs) else r"\le"
     random = station.te.cv > 0 and netlist.settings.noise
     cycle = number(station.cycle)
     if random or station.transfer:
@@ -146,7 +159,7 @@ def _station(netlist: Netlist, station: Station) -> Iterator[Line]:
     else:
         named = shared or any(netlist.stores[store].holds is not Holds.WIP for store, _ in station.inputs)
         right = r" \cdot ".join([*factors, rf"\frac{{{held if named else at_work}}}{{{cycle}}}"])
-        yield Line(rf"{flow} = {right}" + (rf", \quad {held} = {at_work}" if named and not shared else ""))
+        yield Line(rf"{flow} = {right}" + (rf", \quad {held} {relation} {at_work}" if named and not shared else ""))
     if shared:
         yield Line(rf"{_rate_of(held)} = {_of('a', station)} - {flow}, \quad {held} \le {station.k}")
         yield _words("a is its share of the parts that come. It takes them at once while it has a free machine.")

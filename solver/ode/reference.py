@@ -7,6 +7,7 @@ call. A reference is one word, and reads the same.
 from typing import Any, TypeVar
 
 from numba.core import cgutils, types
+from numba.core.types.containers import BaseNamedTuple
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, lower_builtin, lower_getattr_generic, models, register_model, type_callable
 
@@ -56,6 +57,6 @@ def _type_of_call(_: Any) -> Any:
     return lambda fields: _Reference(fields)
 
 
-@lower_builtin(by_reference, types.NamedTuple)
+@lower_builtin(by_reference, BaseNamedTuple)
 def _store_on_stack(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
     return cgutils.alloca_once_value(builder, args[0])
