@@ -134,7 +134,7 @@ class EquationsPanel(QWidget):
         splitter = QSplitter(childrenCollapsible=False)
         splitter.addWidget(self.sheet)
         splitter.addWidget(side)
-        splitter.setSizes([480, 420])
+        splitter.setSizes([520, 360])
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         row.addWidget(splitter)
@@ -183,8 +183,14 @@ class EquationsPanel(QWidget):
             title.setMaximumWidth(110)
             grid.addWidget(title, row, 0)
             for line in section.lines:
-                shown = Equation(line.content, page.pictures[line.content]) if line.is_math else Label(line.content)
-                grid.addWidget(shown, row, 1, *([Qt.AlignmentFlag.AlignLeft] if line.is_math else []))
+                if line.is_math:
+                    grid.addWidget(
+                        Equation(line.content, page.pictures[line.content]), row, 1, Qt.AlignmentFlag.AlignLeft
+                    )
+                else:  # Words wrap within view, however wide the equations are.
+                    words = Label(line.content)
+                    words.setMaximumWidth(max(280, self.sheet.width() - 130))
+                    grid.addWidget(words, row, 1)
                 row += 1
             grid.setRowMinimumHeight(row, 4)
             row += 1
