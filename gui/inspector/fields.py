@@ -124,8 +124,10 @@ class Field(QLineEdit):
     def refresh(self) -> None:
         self.setAccessibleName(self.entry.label)
         self.setPlaceholderText(self.entry.placeholder())
-        self._unit = self.entry.unit.label(self.entry.place.time_unit[:10]) if self._with_unit else ""
-        self.setTextMargins(0, 0, self.fontMetrics().horizontalAdvance(self._unit) + 4 if self._unit else 0, 0)
+        unit = self.entry.unit.label(self.entry.place.time_unit[:10]) if self._with_unit else ""
+        if unit != self._unit:  # New margins lay the whole form out again.
+            self._unit = unit
+            self.setTextMargins(0, 0, self.fontMetrics().horizontalAdvance(unit) + 4 if unit else 0, 0)
         self.typing.refresh()
 
     def _show(self, text: str) -> None:
@@ -133,8 +135,9 @@ class Field(QLineEdit):
         self.setCursorPosition(0)
 
     def _judged(self, verdict: Verdict) -> None:
-        self.verdict = verdict
-        self.update()
+        if verdict != self.verdict:
+            self.verdict = verdict
+            self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)

@@ -24,7 +24,7 @@ USUAL_SPEED = "1×"
 
 _PATIENCE_SECONDS = 0.15  # A redraw this young may finish, or a slider in motion would never see one.
 _QUICK_SECONDS = 0.5  # A run this quick is solved again after any change of a value.
-_SKETCH_SAMPLES = SAMPLES // 4  # Enough while a slider moves: reading the meters is most of a quick run's cost.
+_SKETCH_SAMPLES = SAMPLES // 6  # Enough while a slider moves: reading the meters is most of a quick run's cost.
 _SETTLE_MS = 200  # The other samples and the bottleneck wait until the slider rests.
 
 

@@ -162,7 +162,8 @@ class MainWindow(QMainWindow):
     def _refresh(self) -> None:
         name = self.session.name.replace("[*]", "[*][*]")  # Qt's sign for where the star goes.
         self.setWindowTitle(f"{name}[*] – Wipscope" if self.has_diagram else "Wipscope[*]")
-        self.setWindowModified(self.session.modified)
+        if self.session.modified != self.isWindowModified():  # Each call waits for the window system.
+            self.setWindowModified(self.session.modified)
         self.commands.refresh()
         self.run_settings.setEnabled(self.in_workspace)
         self._warm_up.want(self.document.engine)

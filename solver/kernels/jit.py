@@ -44,6 +44,11 @@ def routine(function: _Function) -> _Function:
     return cast(_Function, numba.njit(forceinline=False, **_HELPER)(function))  # Or a caller's is inherited.
 
 
+def compile_for(compiled: Any, *arguments: object) -> None:
+    """Get a kernel ready for arguments like these, without running it."""
+    compiled.compile(tuple(map(numba.typeof, arguments)))
+
+
 @cache
 def cache_folder(package: Path) -> str:
     digest = hashlib.sha256(numba.__version__.encode())

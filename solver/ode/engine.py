@@ -11,6 +11,7 @@ from solver.engine import meters as m
 from solver.engine.interface import Engine, Refusal
 from solver.engine.meters import Reading
 from solver.engine.progress import Progress
+from solver.kernels.jit import compile_for
 from solver.netlist.primitives import Holds, Link, Netlist, Settings, Store, Valve
 from solver.ode.change import carry_over
 from solver.ode.collocation import PAIRS, collocate
@@ -55,11 +56,12 @@ class OdeEngine(Engine):
 
     @classmethod
     def precompile(cls) -> None:
-        """Run a level that drains at a varying rate, which takes the implicit step."""
+        """Compile the implicit step alone. Any netlist serves, as all give arrays of the same types."""
         stores = tuple(Store(name, (name,), name, Holds.LEVEL, math.inf, 1.0) for name in "AB")
         valve = Valve("R", ("R",), "R", (Link(0, 1.0),), (Link(1, 1.0),), (), (), Time())
         settings = Settings("ode", 1.0, 0.0, 1, 1, False, False, None, "iterate", 1.0)
-        cls(Netlist(stores, (), (), (), (valve,), (), (), (), settings, "", (), {}, ()), 0, Progress())
+        net = Network(Netlist(stores, (), (), (), (valve,), (), (), (), settings, "", (), {}, ()), 0).net
+        compile_for(collocate, net, new_workspace(net, PAIRS))
 
     def advance(self, to: float) -> None:
         to = float(to)  # A whole number would have the kernels compiled again.

@@ -22,6 +22,7 @@ from solver.run.engines import engine_class
 
 _SOLVER = Path(__file__).resolve().parents[1]
 _POLL_SECONDS = 0.02
+_SELDOM = "seldom"
 _QUEUE = Sheet(
     (
         Block("In", "source", {"rate": 1, "arrivals": "poisson"}),
@@ -35,13 +36,17 @@ _QUEUE = Sheet(
 
 def warm(engine: str) -> None:
     """Load or compile all of an engine's kernels, in this process."""
+    _run_a_queue(engine)
+    engine_class(engine).precompile()
+
+
+def _run_a_queue(engine: str) -> None:
     netlist = compile_diagram(Diagram(_QUEUE, run={"engine": engine, "until": 4, "warmup": 1}))
     run = Run(netlist, samples=2)
     run.step()
     run.change(netlist, "")
     run.advance(netlist.settings.until)
     run.result()
-    engine_class(engine).precompile()
 
 
 class Warmer:
@@ -98,10 +103,10 @@ def _stamp(engine: str) -> Path:
     return Path(cache_folder(_SOLVER / engine)) / f"{hashlib.sha256(facts.encode()).hexdigest()[:16]}.compiled"
 
 
-def _start(engine: str) -> "subprocess.Popen[bytes] | None":
+def _start(*arguments: str) -> "subprocess.Popen[bytes] | None":
     try:
         return subprocess.Popen(
-            [sys.executable, "-m", "solver.run.warm", engine],
+            [sys.executable, "-m", "solver.run.warm", *arguments],
             cwd=_SOLVER.parent,
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
@@ -118,16 +123,23 @@ def _end_with_parent() -> None:
     os._exit(1)
 
 
-def _main(engine: str) -> None:
+def _main(engine: str, part: str = "") -> None:
+    """Compile the usual kernels here, and the seldom used ones beside them, on another core."""
     if sys.platform != "win32":  # There, a pending read of standard input stalls the loading of libraries.
         threading.Thread(target=_end_with_parent, daemon=True).start()
     gc.disable()  # The compiler makes millions of objects, and this process ends with it.
-    stamp = _stamp(engine)
-    warm(engine)
+    if part == _SELDOM:
+        engine_class(engine).precompile()
+        return
+    stamp, helper = _stamp(engine), _start(engine, _SELDOM)
+    _run_a_queue(engine)
+    if helper:
+        helper.wait()
+    engine_class(engine).precompile()
     with suppress(OSError):
         stamp.parent.mkdir(parents=True, exist_ok=True)
         stamp.touch()
 
 
 if __name__ == "__main__":
-    _main(sys.argv[1])
+    _main(*sys.argv[1:])

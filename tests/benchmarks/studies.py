@@ -34,8 +34,13 @@ def workers() -> None:
     }
     for name, study in studies.items():
         solve(study)
-        (one, _, alone), (two, _, shared) = (timed(lambda s=study, n=n: answer(s, workers=n).as_json()) for n in (1, 2))
-        print(f"{name}: one worker {one:.1f} s, two {two:.1f} s, {one / two:.2f} times; same digits: {alone == shared}")
+        clocks, answers = {1: [], 2: []}, []
+        for count in (1, 2) * 2:  # In turns, and the better of each, as a shared computer's speed drifts.
+            clock, _, found = timed(lambda s=study, n=count: answer(s, workers=n).as_json())
+            clocks[count].append(clock)
+            answers.append(found)
+        one, two, same = min(clocks[1]), min(clocks[2]), all(found == answers[0] for found in answers)
+        print(f"{name}: one worker {one:.1f} s, two {two:.1f} s, {one / two:.2f} times; same digits: {same}")
 
 
 def bottleneck() -> None:
