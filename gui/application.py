@@ -10,11 +10,12 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 from gui.files.recovery import abandoned
 from gui.guards import ExceptionGuard, GarbageCollector, run_event_loop
+from gui.icons import icon
+from gui.messages import choose
 from gui.running.warm_up import WarmUp
 from gui.shell.window import MainWindow
-from gui.style import apply_chosen_theme, icon
+from gui.style import apply_chosen_theme
 from gui.tasks import wait_for_tasks
-from gui.widgets import choose
 from solver.diagram.model import Diagram
 
 _SWITCH_SECONDS = 0.0005  # A frame takes Python's lock many times, and each time may wait this long for a worker.

@@ -89,9 +89,6 @@ class Document(QObject):
             after = _Version(diagram, self.sheet_path, self.selection if selection is None else selection)
             self.undo_stack.push(_Edit(text, self, self._now, after, gesture))
 
-    def edit_sheet(self, text: str, sheet: Sheet, selection: Selection | None = None, gesture: object = None) -> None:
-        self.edit(text, self.diagram.with_sheet(self.sheet_path, sheet), selection, gesture)
-
     def select(self, selection: Selection) -> None:
         self._show(_Version(self.diagram, self.sheet_path, selection))
 

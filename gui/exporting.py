@@ -7,10 +7,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from gui.document import Document
+from gui.messages import ask_save_path, report_error
 from gui.playback import Playback
 from gui.raster import png_bytes
 from gui.tasks import Task
-from gui.widgets import Label, TaskStrip, ask_save_path, report_error
+from gui.widgets import Label, TaskStrip
 from solver.engine.progress import Progress
 from solver.export.formats import Export
 from solver.netlist.compiler import compile_diagram

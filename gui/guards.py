@@ -10,7 +10,7 @@ from types import TracebackType
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QMainWindow
 
-from gui.widgets import report_error
+from gui.messages import report_error
 
 _COLLECT_MS = 500
 _COLLECTIONS_PER_FULL = 20

@@ -1,6 +1,5 @@
 """The manual's commands and code run, its links lead somewhere, and its block reference is current."""
 
-import json
 import re
 import shlex
 from pathlib import Path
@@ -39,7 +38,7 @@ def test_a_pages_commands_and_code_run(path, tmp_path, monkeypatch, qapp):
             Path(name).write_text(text, encoding="utf-8")
         if kind == "python":
             exec(compile(text, str(path), "exec"), {"__name__": "__main__"})
-        elif kind == "json" and "format" in json.loads(text):
+        elif kind == "json" and '"format"' in text:
             compile_diagram(loads(text))
         elif kind == "sh":
             for arguments in commands(text):

@@ -11,7 +11,7 @@ from gui.canvas.commands import Commands
 from gui.canvas.mouse import Mouse
 from gui.canvas.prompts import Prompts
 from gui.canvas.scene import items_of
-from gui.style import icon
+from gui.icons import icon
 from solver.diagram.model import Block
 
 _Standard = QKeySequence.StandardKey

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication
 from gui.canvas.scene import Item
 from gui.canvas.view import View
 from gui.document import Selection
-from gui.widgets import error_text
+from gui.messages import error_text
 from palette.block_type import Role
 from palette.errors import BadValue
 from palette.shapes import Point

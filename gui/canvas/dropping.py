@@ -7,7 +7,7 @@ from PySide6.QtCore import QMimeData
 from gui.canvas.commands import Commands
 from gui.canvas.gestures import INSERT_REACH, Gesture
 from gui.canvas.painting import Artist
-from gui.widgets import error_text
+from gui.messages import error_text
 from palette.shapes import GRID, Point
 from solver.diagram.adding import STENCILS, Stencil, add, insert
 from solver.diagram.drawing import Drawing, Route

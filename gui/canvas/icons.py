@@ -1,9 +1,10 @@
-"""Symbols as icons. They are painted when shown, so they follow the theme and are sharp on any screen."""
+"""Blocks' symbols as icons."""
 
-from PySide6.QtCore import QPoint, QRect, QRectF, QSize, Qt
-from PySide6.QtGui import QIcon, QIconEngine, QPainter, QPixmap
+from PySide6.QtCore import QRect, QRectF
+from PySide6.QtGui import QIcon, QIconEngine, QPainter
 
 from gui.canvas.painting import Artist
+from gui.icons import PaintedIcon
 from gui.theme import themes
 from palette.block_type import BlockType
 from palette.shapes import HALF
@@ -16,7 +17,7 @@ def block_icon(*kinds: BlockType) -> QIcon:
     return QIcon(_SymbolIcon(kinds))
 
 
-class _SymbolIcon(QIconEngine):
+class _SymbolIcon(PaintedIcon):
     def __init__(self, kinds: tuple[BlockType, ...]) -> None:
         super().__init__()
         self._kinds = kinds
@@ -39,10 +40,3 @@ class _SymbolIcon(QIconEngine):
             artist.symbol(kind.symbol)
             painter.translate(step, 0)
         painter.restore()
-
-    def pixmap(self, size: QSize, mode: QIcon.Mode, state: QIcon.State) -> QPixmap:
-        pixmap = QPixmap(size)
-        pixmap.fill(Qt.GlobalColor.transparent)
-        with QPainter(pixmap) as painter:
-            self.paint(painter, QRect(QPoint(), size), mode, state)
-        return pixmap

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QWidget
 from gui.document import Document
 from gui.files import recent
 from gui.files.recovery import RecoveryFile, Work
-from gui.widgets import ask_save_path, choose, report_error
+from gui.messages import ask_save_path, choose, report_error
 from solver.diagram import examples
 from solver.diagram.disk import read_bytes
 from solver.diagram.file import save

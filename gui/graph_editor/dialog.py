@@ -22,11 +22,11 @@ from gui.graph_editor.devs import DevsNotation
 from gui.graph_editor.editing import GraphEditing
 from gui.graph_editor.modes import ModesNotation
 from gui.graph_editor.view import GraphView
+from gui.icons import icon
 from gui.inspector.entries import Verdict
 from gui.inspector.fields import Typing, commit_typing
 from gui.inspector.form import Form, Pane, Remark, Section, button
 from gui.inspector.places import Blocks, Place
-from gui.style import icon
 from gui.theme import themes
 from palette.block_type import Role
 from solver.diagram.model import Block

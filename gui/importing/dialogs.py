@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtWidgets import QFileDialog, QWidget
-from solver.diagram.layout import laid_out
 
 from gui.importing.preview import Preview
 from gui.importing.schedule import SchedulePreview
 from gui.importing.stations import StationsPreview
-from gui.widgets import report_error
+from gui.messages import report_error
 from palette.parameters import Unit
+from solver.diagram.layout import laid_out
 from solver.diagram.model import Diagram
 from solver.diagram.opening import TABLE_ENDINGS
 from solver.diagram.problems import InputError

@@ -20,10 +20,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from gui.icons import icon
 from gui.inspector.entries import Verdict, as_text
 from gui.inspector.fields import Field, TextBox, Typing
 from gui.inspector.places import MIXED, Place
-from gui.style import icon
 from gui.widgets import Label, menu_text, tooltip
 
 _LABEL_WIDTH = 108

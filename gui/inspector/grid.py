@@ -24,8 +24,9 @@ from gui.inspector.entries import Entry, Verdict
 from gui.inspector.fields import Field
 from gui.inspector.form import Choice
 from gui.style import mix
+from gui.table import inert
 from gui.theme import themes
-from gui.widgets import inert, tooltip
+from gui.widgets import tooltip
 from palette.errors import BadValue
 from solver.diagram.model import Diagram
 

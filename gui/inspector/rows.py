@@ -9,12 +9,12 @@ from typing import Any
 
 from PySide6.QtWidgets import QToolButton, QWidget
 
+from gui.icons import icon
 from gui.inspector import sliding
 from gui.inspector.entries import Amount, Entry, Name, Verdict
 from gui.inspector.fields import Field, TextBox
 from gui.inspector.form import BUTTON_SIZE, Choice, Flag, Form, Remark, button, icon_button
 from gui.inspector.places import Place, as_mapping, common, with_key_renamed
-from gui.style import icon
 from gui.widgets import Label, tooltip
 from palette.errors import BadValue, shown
 from palette.parameters import Kind, Parameter, Unit

@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QSplitter, QVBoxLayout, QW
 
 from gui.document import Document
 from gui.playback import Playback
-from gui.widgets import Cell, Label, Table
+from gui.table import Cell, Table
+from gui.widgets import Label
 from solver.devs.couplings import Coupling, Model, couplings, models
 from solver.devs.network import Network, refusal
 

@@ -19,10 +19,12 @@ from PySide6.QtWidgets import (
 )
 
 from gui.document import Document
+from gui.messages import error_text
 from gui.playback import Playback
+from gui.table import Cell, Table
 from gui.tasks import Task
 from gui.theme import themes
-from gui.widgets import Cell, Label, Table, error_text
+from gui.widgets import Label
 from solver.diagram.problems import BlockPath
 from solver.engine import meters as m
 from solver.engine.progress import Progress

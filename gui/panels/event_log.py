@@ -10,9 +10,11 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QVBoxLayout, QWidget
 
 from gui.document import Document
+from gui.messages import ask_save_path, report_error
 from gui.playback import Playback
+from gui.table import Cell, Table
 from gui.tasks import Task
-from gui.widgets import Cell, Label, Table, TaskStrip, ask_save_path, report_error
+from gui.widgets import Label, TaskStrip
 from solver.devs.event_log import EventLog
 from solver.engine.progress import Progress
 from solver.export.tables import write_rows

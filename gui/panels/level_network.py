@@ -7,10 +7,11 @@ from PySide6.QtGui import QPalette, QShowEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from gui.document import Document
+from gui.messages import report_error
 from gui.panels.level_network_view import NetworkView
 from gui.playback import Playback
 from gui.tasks import Task
-from gui.widgets import Label, TaskStrip, report_error
+from gui.widgets import Label, TaskStrip
 from solver.diagram.model import Diagram
 from solver.export.level_network import network_diagram
 from solver.markov.network import MAX_LEVELS, LevelNetwork, NetworkRun

@@ -6,7 +6,8 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QVBoxLayout, QWi
 
 from gui.document import Document
 from gui.playback import Playback
-from gui.widgets import Cell, Label, Table
+from gui.table import Cell, Table
+from gui.widgets import Label
 from solver.export import results
 from solver.export.numbers import label, unit_of
 from solver.run.result import Result

@@ -7,8 +7,8 @@ from PySide6.QtGui import QColor, QImage, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QGraphicsView, QWidget
 
+from gui.messages import ask_save_path, report_error
 from gui.theme import themes
-from gui.widgets import ask_save_path, report_error
 from solver.diagram.disk import write_bytes
 
 _SCALE = 2  # Sharp enough for a slide or a printed page.

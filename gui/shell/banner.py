@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QWidget
 
-from gui.style import icon
+from gui.icons import icon
 from gui.widgets import Label, menu_text, tool_button, tooltip
 
 _MAX_LENGTH = 500

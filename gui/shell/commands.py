@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QAction, QKeySequence
 
+from gui.icons import icon
 from gui.running.controller import State
 from gui.shell.help import FIRST_STEPS, KEYS
 from gui.shell.panel_tabs import PANELS, STUDIES
-from gui.style import icon
 from gui.widgets import menu_text
 
 if TYPE_CHECKING:

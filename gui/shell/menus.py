@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolBar, QToolButton, QWidget
 
 from gui.files.recent import recent_files
 from gui.files.session import Session
-from gui.style import THEME_CHOICES, choose_theme, chosen_theme, icon
+from gui.icons import icon
+from gui.style import THEME_CHOICES, choose_theme, chosen_theme
 from gui.widgets import menu_text, tool_button, tooltip
 from palette.settings import ENGINES
 from solver.diagram.examples import examples

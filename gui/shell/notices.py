@@ -7,10 +7,10 @@ from PySide6.QtCore import QObject
 
 from gui.document import Document
 from gui.files.session import Session
+from gui.messages import error_text, report_error
 from gui.running.controller import RunController, State
 from gui.running.live_run import Refused
 from gui.shell.workspace import Workspace
-from gui.widgets import error_text, report_error
 from solver.diagram.problems import InputError, Problem
 
 _Offers = dict[str, Callable[[], object]]

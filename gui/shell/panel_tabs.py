@@ -8,8 +8,8 @@ from PySide6.QtGui import QIcon, QShowEvent
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
 from gui.document import Document
+from gui.icons import icon
 from gui.playback import Playback
-from gui.style import icon
 from gui.widgets import tooltip
 
 _COUNT_MS = 200

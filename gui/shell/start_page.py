@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QToolButton, QVBoxLayout
 
 from gui.files.recent import recent_files
 from gui.files.session import Session
+from gui.icons import icon
 from gui.shell.gallery import Gallery
-from gui.style import icon
 from gui.widgets import Label, tool_button, tooltip
 
 _SIDE_WIDTH = 240

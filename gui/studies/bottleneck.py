@@ -13,8 +13,8 @@ from gui.playback import Playback
 from gui.scope.plot import Plot
 from gui.studies.fields import percentage
 from gui.studies.panel import StudyPanel
+from gui.table import Cell, Table
 from gui.theme import themes
-from gui.widgets import Cell, Table
 from solver.diagram.model import Diagram
 from solver.engine.meters import SHARES
 from solver.engine.progress import Progress

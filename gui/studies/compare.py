@@ -10,8 +10,8 @@ from gui.playback import Playback
 from gui.scope.plot import Curve, Plot
 from gui.studies.fields import Choice, Count, Ticks, figure_label, percentage
 from gui.studies.panel import StudyPanel
+from gui.table import Cell, Table
 from gui.theme import themes
-from gui.widgets import Cell, Table
 from palette.settings import ENGINES
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError

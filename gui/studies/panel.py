@@ -20,10 +20,11 @@ from PySide6.QtWidgets import (
 )
 
 from gui.document import Document
+from gui.messages import error_text, message_box, report_error
 from gui.playback import Playback
 from gui.studies.fields import Field, Number
 from gui.tasks import Task
-from gui.widgets import Label, TaskStrip, error_text, message_box, report_error, tooltip
+from gui.widgets import Label, TaskStrip, tooltip
 from solver.diagram.model import Diagram, with_entry
 from solver.diagram.problems import InputError
 from solver.engine.progress import Progress

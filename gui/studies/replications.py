@@ -10,7 +10,7 @@ from gui.playback import Playback
 from gui.scope.plot import Curve, Plot
 from gui.studies.fields import Choice, Count, figure_label, figure_options
 from gui.studies.panel import StudyPanel
-from gui.widgets import Cell, Table
+from gui.table import Cell, Table
 from palette.typed import tidy
 from solver.diagram.model import Diagram
 from solver.engine.progress import Progress

@@ -11,7 +11,7 @@ from gui.playback import Playback
 from gui.scope.plot import Curve, Plot
 from gui.studies.fields import Choice, Number, Ticks
 from gui.studies.panel import StudyPanel
-from gui.widgets import Cell, Table
+from gui.table import Cell, Table
 from palette.parameters import Unit
 from solver.diagram.model import Diagram
 from solver.engine.progress import Progress

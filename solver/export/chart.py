@@ -47,10 +47,10 @@ def _draw(chart: Chart) -> Iterator[str]:
     for place, (name, curve) in enumerate(chart.curves.items()):
         pen = f'fill="none" stroke="{_COLOURS[place % len(_COLOURS)]}" stroke-width="1.7" stroke-linejoin="round"'
         points = (f"{x:.1f},{y:.1f}" for x, y in zip(xs, np.interp(curve, *up), strict=True) if math.isfinite(y))
-        y = _TOP + _LEGEND_ROW * place + 6
+        row = _TOP + _LEGEND_ROW * place + 6
         short = name if len(name) <= _LEGEND_CHARACTERS else "…" + name[1 - _LEGEND_CHARACTERS :]
-        yield f'<polyline points="{" ".join(points)}" {pen}/><path d="M{_RIGHT + 14} {y}h18" {pen}/>'
-        yield _text(_RIGHT + 38, y + 4, short, "start", _INK)
+        yield f'<polyline points="{" ".join(points)}" {pen}/><path d="M{_RIGHT + 14} {row}h18" {pen}/>'
+        yield _text(_RIGHT + 38, row + 4, short, "start", _INK)
 
 
 def _ticks(low: float, high: float) -> list[float]:

@@ -59,11 +59,15 @@ class Export:
         trace = None if self.summary else result.trace
         if self.ending == ".csv":
             return csv_bytes(results.series_rows(trace) if trace else results.summary_rows(result))
-        about = [["Run", results.run_text(result)], ["Bottleneck", result.bottleneck, result.evidence]]
+        about: list[list[object]] = [
+            ["Run", results.run_text(result)],
+            ["Bottleneck", result.bottleneck, result.evidence],
+        ]
         sheets = {"Summary": results.summary_rows(result)}
         if trace:
             sheets["Time series"] = results.series_rows(trace)
-        return xlsx_bytes({**sheets, "Run": [*about, *(["Note", note] for note in result.notes)]})
+        about.extend(["Note", note] for note in result.notes)
+        return xlsx_bytes(sheets | {"Run": about})
 
     def _text(self, diagram: Diagram, run: Callable[[], Result]) -> str:
         if self.ending == ".tex":

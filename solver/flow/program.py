@@ -32,11 +32,6 @@ _AMPLE = 1e15  # A capacity that is never reached, but that an unlimited source 
 _ROUNDING = 1e-9
 
 
-def least_capacity(netlist: Netlist, store_name: str, min_throughput: float, progress: Progress) -> float:
-    """Return the least capacity of one store at which the flow into the grounds and demands reaches a target."""
-    return least_capacities(netlist, [store_name], min_throughput, progress)[store_name]
-
-
 def least_capacities(
     netlist: Netlist, names: Sequence[str], min_throughput: float, progress: Progress
 ) -> dict[str, float]:

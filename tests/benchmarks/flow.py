@@ -9,7 +9,7 @@ from solver.diagram.opening import open_diagram
 from solver.diagram.targets import set_value
 from solver.engine.progress import Progress
 from solver.flow.iteration import Iteration
-from solver.flow.program import least_capacity
+from solver.flow.program import least_capacities
 from solver.run.driver import solve
 from tests.building import block, case, diagram, exponential, netlist
 
@@ -108,7 +108,7 @@ def programs():
         start = time.perf_counter()
         found = solve(net).system
         middle = time.perf_counter()
-        least_capacity(net, "B1", found["throughput"], Progress())
+        least_capacities(net, ["B1"], found["throughput"], Progress())
         print(
             f"{until:>6} {found['binary_variables']:>8.0f} {found['variables']:>10.0f} {found['constraints']:>12.0f}"
             f" {middle - start:>15.2f} {time.perf_counter() - middle:>19.2f}"

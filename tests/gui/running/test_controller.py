@@ -127,7 +127,10 @@ def test_a_value_changed_during_a_run_counts_from_that_instant(bench):
 def test_moving_a_block_leaves_the_run_alone(bench, qtbot):
     b = bench(one_station())
     b.pause_under_way()
-    b.document.edit_sheet("Move", b.document.sheet.with_block("Out", Block("Out", "ground", at=(500, 80))))
+    b.document.edit(
+        "Move",
+        b.document.diagram.with_sheet((), b.document.sheet.with_block("Out", Block("Out", "ground", at=(500, 80)))),
+    )
     qtbot.wait(50)
     assert b.runs.state is State.PAUSED
     assert b.resume_to_the_end().trace.changes == ()

@@ -67,7 +67,9 @@ def test_clicks_put_blocks_and_wires_on_the_scope_without_crowding_it(qtbot):
         b.playback.probe_requested.emit(target)
     flows = {label: curve.y[-1] for label, curve in b.curves("throughput").items()}
     assert flows == pytest.approx({"Out": 0.5, "M3": 1, "M20": 0.5, "Feed → B0": 1})
-    b.document.edit_sheet("Delete", replace(b.document.sheet, wires=b.document.sheet.wires[1:]))
+    b.document.edit(
+        "Delete", b.document.diagram.with_sheet((), replace(b.document.sheet, wires=b.document.sheet.wires[1:]))
+    )
     b.playback.updated.emit()
     assert "Feed → B0" not in b.curves("throughput")
 

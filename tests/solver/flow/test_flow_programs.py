@@ -14,7 +14,7 @@ from solver.diagram.targets import set_value
 from solver.engine.interface import Refusal
 from solver.engine.progress import Cancelled, Progress
 from solver.flow.highs import Highs
-from solver.flow.program import least_capacities, least_capacity
+from solver.flow.program import least_capacities
 from solver.flow.sample_path import draw_path
 from solver.flow.trajectory import Trajectory, program_pair
 from solver.run.driver import solve
@@ -117,7 +117,9 @@ def throughput(drawing, capacities, **settings):
 def test_the_least_capacity_is_that_of_a_search(settings):
     drawing, settings = case("quality-sizing"), {"until": 1500, **settings}
     searched = brentq(lambda size: throughput(drawing, {"B1": size}, **settings) - 0.5, 0, 200, xtol=1e-9)
-    assert least_capacity(netlist(drawing, "flow", **settings), "B1", 0.5, Progress()) == approx(searched, rel=1e-6)
+    assert least_capacities(netlist(drawing, "flow", **settings), ["B1"], 0.5, Progress())["B1"] == approx(
+        searched, rel=1e-6
+    )
 
 
 def test_no_other_split_of_the_least_total_does_better():
@@ -133,11 +135,11 @@ def test_no_other_split_of_the_least_total_does_better():
 
 def test_a_target_out_of_reach_is_refused_with_the_best_throughput():
     with pytest.raises(InputError, match=r"throughput of 1\.1\. The most is 1\."):
-        least_capacity(netlist(case("fill-and-drain"), "flow", until=30), "B1", 1.1, Progress())
+        least_capacities(netlist(case("fill-and-drain"), "flow", until=30), ["B1"], 1.1, Progress())
 
 
 def test_sizing_refuses_work_clocks_and_unknown_stores():
     with pytest.raises(Refusal, match=r"M1: .*work clock.*search"):
-        least_capacity(netlist(case("rigid-work"), "flow"), "B1", 0.5, Progress())
+        least_capacities(netlist(case("rigid-work"), "flow"), ["B1"], 0.5, Progress())
     with pytest.raises(InputError, match='Did you mean "B1"'):
-        least_capacity(netlist(case("quality"), "flow"), "B11", 0.5, Progress())
+        least_capacities(netlist(case("quality"), "flow"), ["B11"], 0.5, Progress())
