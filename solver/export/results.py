@@ -76,8 +76,12 @@ def table_text(result: Result, table: Table) -> list[list[str]]:
 def system_text(result: Result) -> list[tuple[str, str]]:
     """Return the figures of the whole diagram, each with its heading."""
     unit = result.netlist.time_unit
+    headings = {"cycle_time": "Cycle time (Little's law)"}  # Only an estimate while WIP grows, or with assembly.
     return [
-        (label(key), f"{figure(value, result.system_half_width.get(key))} {unit_of(key, unit)}".strip())
+        (
+            headings.get(key) or label(key),
+            f"{figure(value, result.system_half_width.get(key))} {unit_of(key, unit)}".strip(),
+        )
         for key, value in result.system.items()
     ]
 
