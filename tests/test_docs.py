@@ -52,7 +52,7 @@ def anchors(path):
 
 
 def links(path):
-    targets = re.findall(r"\]\(([^)\s]+)\)", FENCE.sub("", path.read_text(encoding="utf-8")))
+    targets = re.findall(r"\]\(([^):\s]+)\)", FENCE.sub("", path.read_text(encoding="utf-8")))
     return [
         ((path.parent / name).resolve() if name else path, anchor)
         for name, _, anchor in (t.partition("#") for t in targets)

@@ -2,6 +2,7 @@
 
 import re
 import sys
+import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -26,6 +27,7 @@ from solver.study.sweep import Sweep
 from solver.study.what_if import WhatIf
 
 _QUIET_SECONDS = 0.7  # A run shorter than this shows no bar.
+_SILENT_SECONDS = 3.0  # With no word for this long, an engine is probably being compiled.
 _UNWRAPPED = 10_000
 
 
@@ -35,17 +37,21 @@ def progress_bar() -> Iterator[Progress]:
     console = Console(stderr=True)
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
     bar = Bar(*columns, console=console, transient=True, redirect_stdout=False)
-    task, start = bar.add_task("", total=1.0), time.monotonic()
+    task, start = bar.add_task("Starting. An engine is compiled on its first use", total=None), time.monotonic()
+    silence = threading.Timer(_SILENT_SECONDS, bar.start)
 
     def listen(fraction: float | None, text: str) -> None:
         if time.monotonic() - start > _QUIET_SECONDS:
-            bar.update(task, completed=fraction, description=text or "Running")
+            bar.update(task, total=1.0, completed=fraction, description=text or "Running")
             bar.start()
 
     progress = Progress(listen if console.is_terminal else None)
+    if console.is_terminal:
+        silence.start()
     try:
         yield progress
     finally:
+        silence.cancel()
         progress.cancel()  # After Ctrl+C, the workers stop too.
         if bar.live.is_started:
             bar.stop()

@@ -1,6 +1,6 @@
 """The ODE engine beside scipy on the noisy three-station line, and on long lines.
 
-Run with ``python -m tests.benchmarks.ode``. Times are the best of several, in CPU seconds of this process.
+Run with ``python -m tests.benchmarks.ode``. Times are in CPU seconds of this process.
 """
 
 import time
@@ -57,8 +57,14 @@ def beside_scipy():
         ours.append(run.engine.read().stores[[station.inputs[0].store for station in line.stations], m.LEVEL])
     exact = with_scipy(edges, rates, method="DOP853", rtol=1e-13, atol=1e-13)
     theirs = with_scipy(edges, rates, rtol=1e-7, atol=1e-9)
-    slow = best_time(lambda: with_scipy(edges, rates, rtol=1e-7, atol=1e-9), 3)
-    fast = best_time(lambda: solve(line), 50)
+    rounds = [  # In turns, each for about as long, as a shared computer's speed drifts. The median round counts.
+        (
+            best_time(lambda: with_scipy(edges, rates, rtol=1e-7, atol=1e-9), 1),
+            best_time(lambda: [solve(line) for _ in range(100)], 1) / 100,
+        )
+        for _ in range(15)
+    ]
+    slow, fast = sorted(rounds, key=lambda pair: pair[0] / pair[1])[len(rounds) // 2]
     print(f"The noisy three-station line, {UNTIL:g} minutes, from the netlist to the figures")
     for name, seconds, path in (("solve_ivp", slow, theirs), ("ode", fast, ours)):
         error = np.abs(path / exact - 1).max()
