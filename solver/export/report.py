@@ -48,6 +48,8 @@ def _sections(diagram: Diagram, result: Result) -> Iterator[str]:
         yield _table([("Parameter", "Value"), *((name, str(value)) for name, value in diagram.parameters.items())])
     if result.trace and (plots := charts(result.trace, telling_probes(result.trace))):
         yield f"<h2>Plots</h2>\n{charts_svg(plots)}"
+        if result.replications > 1:
+            yield '<p class="faint">The plots show the first replication. The tables give the means over all.</p>'
     yield "<h2>Results</h2>"
     if result.system:
         yield _table([("Whole line", ""), *system_text(result)])

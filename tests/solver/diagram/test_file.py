@@ -1,6 +1,8 @@
 import json
 import os
 import random
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -94,6 +96,18 @@ def test_a_full_disk_leaves_the_old_file_whole(tmp_path, monkeypatch):
         save(case("tandem"), path)
     assert load(path) == case("mm1")
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_kill_during_a_save_leaves_the_old_file_whole(tmp_path):
+    path = tmp_path / "line.line"
+    save(case("mm1"), path)
+    script = (
+        "import os, sys, solver\n"
+        "os.fsync = lambda descriptor: os._exit(9)\n"
+        "solver.load('booster-cable').save(sys.argv[1])"
+    )
+    assert subprocess.run([sys.executable, "-c", script, path], cwd=CASES.parents[1]).returncode == 9
+    assert load(path) == case("mm1")
 
 
 def test_every_target_can_be_read_and_set():
