@@ -25,7 +25,8 @@ def formal_definition(name: str, values: Values) -> str:
     start = [_text(state.get("name")) for state in states[:1]] + [
         f"{_text(k)}&nbsp;=&nbsp;{_text(v)}" for k, v in variables.items()
     ]
-    order = (_EXT, _INT) if values.get("confluent") == "external first" else (_INT, _EXT)
+    external_first = values.get("confluent") == "external first"
+    tie = f"{_EXT}, then λ and {_INT} if the lifetime is still over" if external_first else f"{_INT}, then {_EXT}"
     sections = [
         ("", [f"<b>{_text(name)}</b> = ⟨X, Y, S, {_INT}, {_EXT}, λ, ta⟩"]),
         ("Inputs and outputs", [f"X = {_ports(values.get('inputs'))}", f"Y = {_ports(values.get('outputs'))}"]),
@@ -37,7 +38,7 @@ def formal_definition(name: str, values: Values) -> str:
         ),
         ("Outputs", [f"λ({s}) = {_sends(arc)}{when}" for arc, s, when in internal]),
         ("Time advance", [f"ta({_text(state.get('name'))}) = {_lifetime(state.get('lifetime'))}" for state in states]),
-        ("At a tie", [f"{_CON}: {order[0]}, then {order[1]}"]),
+        ("At a tie", [f"{_CON}: {tie}"]),
     ]
     return "".join(_section(heading, lines) for heading, lines in sections if lines)
 

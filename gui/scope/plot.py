@@ -189,7 +189,8 @@ class Plot(pg.PlotWidget):
                 painter.drawLine(QPointF(x, area.top()), QPointF(x, area.bottom()))
                 width = metrics.horizontalAdvance(text)
                 left = x + 4 if x + 4 + width < area.right() else x - 4 - width
-                place = QRectF(left, area.top() + 2 + metrics.height() * (number % 3), width + 1, metrics.height())
+                top = area.bottom() - metrics.height() * (1.5 + number % 3)  # Curves tend to run along the top.
+                place = QRectF(left, top, width + 1, metrics.height())
                 painter.fillRect(place, veil())
                 painter.drawText(place, text)
 
