@@ -1,7 +1,7 @@
 """How a value says what is wrong with it."""
 
 import difflib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -23,6 +23,11 @@ def shown(raw: object) -> str:
     """Quote a piece of input, short enough for a message."""
     text = f'"{raw}"' if isinstance(raw, str) else "nothing" if raw is None else repr(raw)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def some_of(names: Sequence[str], most: int = 5) -> str:
+    """List the first few names for a message, and count the rest."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
 @contextmanager

@@ -5,8 +5,8 @@ import numpy as np
 from solver.devs import records as r
 from solver.devs.moments import SAME
 from solver.devs.network import MAX_MACHINES
-from solver.devs.tables import Tables, whole
-from solver.netlist.primitives import Holds
+from solver.devs.tables import Tables
+from solver.netlist.primitives import Holds, whole
 
 
 def carry_over(old: Tables, new: Tables) -> None:

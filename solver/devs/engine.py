@@ -14,13 +14,13 @@ from solver.devs.event_log import EventLog, Port
 from solver.devs.kernel import simulate
 from solver.devs.metering import logged_entries, read_meters, time_in_system
 from solver.devs.network import Delivery, Network, refusal
-from solver.devs.tables import MAX_TIMED_PARTS, Tables, whole
+from solver.devs.tables import MAX_TIMED_PARTS, Tables
 from solver.diagram.problems import InputError, Problem
 from solver.engine import meters as m
 from solver.engine.interface import Engine
 from solver.engine.meters import Reading
 from solver.engine.progress import Progress
-from solver.netlist.primitives import Holds, Netlist
+from solver.netlist.primitives import Holds, Netlist, whole
 
 _SLICE_SECONDS = 0.02
 _MAX_NAMES = 12

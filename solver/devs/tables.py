@@ -19,17 +19,12 @@ from solver.devs.records import Board, Line, Table
 from solver.kernels.agenda import new_agenda
 from solver.kernels.random import new_streams
 from solver.kernels.tape import Tape
-from solver.netlist.primitives import Atomic, Holds, Mover, Station, Store, Terminal
+from solver.netlist.primitives import Atomic, Holds, Mover, Station, Store, Terminal, whole
 
 MAX_TIMED_PARTS = 500_000  # Beyond this many waiting parts, neighbours share one time of entry.
 
 _STORE_KINDS = {Holds.WIP: r.CAPACITOR, Holds.CARDS: r.CARDS, Holds.EXITS: r.GROUND}
 _Rows = list[dict[str, Any]]
-
-
-def whole(amount: float) -> float:
-    """Round down to whole parts, but not for the rounding of a formula."""
-    return amount if amount == math.inf else float(math.floor(amount + 1e-9))
 
 
 class Tables:

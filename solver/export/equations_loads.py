@@ -8,6 +8,7 @@ import numpy as np
 from palette.formula import OPERATIONS, Call, Node
 from palette.values import Signal, Table, levels_used
 from solver.netlist.primitives import Holds, Netlist, Station, Store, Terminal
+from solver.study.loads import mean_speed
 
 _SAMPLES = 500
 
@@ -45,7 +46,7 @@ def station_loads(netlist: Netlist) -> list[Load]:
         return []
     limits = [_mean(signal, netlist.settings.until) for signal in signals]
     for index, station in enumerate(netlist.stations):
-        if speed := limits[index] * _mean_speed(station):
+        if speed := limits[index] * mean_speed(station.modes):
             limits[index] = speed * station.k / station.cycle if station.cycle else math.inf
         else:
             limits[index] = 0.0
@@ -102,25 +103,6 @@ def _value(node: Node, time: float) -> float:
         return float(OPERATIONS[node.op](*(_value(arg, time) for arg in node.args)))
     except (ArithmeticError, ValueError):
         return 0.0
-
-
-def _mean_speed(station: Station) -> float:
-    """Return the long-run speed of a station that always has work, taking competing clocks as exponential."""
-    modes = station.modes
-    if len(modes) == 1:
-        return modes[0].speed
-    rates = np.zeros((len(modes), len(modes)))
-    for index, mode in enumerate(modes):
-        for switch in mode.switches:
-            rates[index, switch.to] += 1 / max(switch.after.mean, 1e-12)
-    np.fill_diagonal(rates, 0.0)
-    leaving = rates.sum(axis=1)
-    stays = 1 / np.where(leaving > 0, leaving, 1e-30)
-    moves = (np.diag(np.where(leaving > 0, 1.0, 2.0)) + rates * stays[:, None]) / 2  # Lazy, so that it settles.
-    for _ in range(50):
-        moves = moves @ moves
-        moves /= moves.sum(axis=1, keepdims=True)
-    return float(np.average([mode.speed for mode in modes], weights=moves[0] * stays))
 
 
 class Piece(NamedTuple):

@@ -1,6 +1,5 @@
 """A sheet as an SVG picture, drawn as the canvas draws it."""
 
-import re
 from collections.abc import Iterable, Iterator
 from html import escape
 
@@ -11,9 +10,9 @@ from solver.diagram.layout import laid_out
 from solver.diagram.lettering import Text
 from solver.diagram.model import Diagram
 from solver.diagram.problems import BlockPath
+from solver.export.tables import printable
 
 _MARGIN = 20
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def diagram_svg(diagram: Diagram, sheet: BlockPath = (), ink: str = "#1c2430", paper: str = "#ffffff") -> str:
@@ -40,7 +39,7 @@ def diagram_svg(diagram: Diagram, sheet: BlockPath = (), ink: str = "#1c2430", p
 
 
 def _plain(words: str) -> str:
-    return escape(_NOT_XML.sub("\ufffd", words))
+    return escape(printable(words))
 
 
 def _points(points: Iterable[Point]) -> str:

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterable
 
+from palette.errors import some_of
 from palette.values import is_stepwise, levels_used
 from solver.flow.clocks import SIGNAL_TOLERANCE
 from solver.flow.critical_times import LEVEL_TOLERANCE
 from solver.flow.layout import is_unlimited
 from solver.netlist.primitives import Holds, Netlist, Primitive
-
-_NAMED = 5
 
 
 def approximations(netlist: Netlist) -> list[str]:
@@ -31,9 +30,6 @@ def approximations(netlist: Netlist) -> list[str]:
             owner for owner, signal in signals if levels_used(signal)
         ),
     }
-    return [f"{names}: {text}" for text, blocks in notes.items() if (names := _listed(blocks))]
-
-
-def _listed(blocks: Iterable[Primitive]) -> str:
-    names = [block.name for block in blocks]
-    return ", ".join(names[:_NAMED]) + (f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else "")
+    return [
+        f"{names}: {text}" for text, blocks in notes.items() if (names := some_of([block.name for block in blocks]))
+    ]

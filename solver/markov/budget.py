@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from palette.distributions import Duration
 from solver.markov.phases import phase_count, with_transfer
-from solver.netlist.primitives import Holds, Netlist, Store
+from solver.netlist.primitives import Holds, Netlist, Store, whole
 
 MAX_STATES = 2_500_000
 MAX_STATE_NUMBERS = 160_000_000  # States times the numbers that describe one: 640 MB.
@@ -19,11 +19,6 @@ _FIT_BUDGET = 600_000  # States times phases, as more phases also mean shorter s
 _USUAL_QUEUE = 40
 _FIRST_LOG_SIZE = 4.3
 LARGE_STORE = 1000  # Beyond this, a capacity or a number of machines is truncated as if it were endless.
-
-
-def whole(amount: float) -> float:
-    """Round down, but not a number that is whole but for rounding."""
-    return amount if amount == math.inf else float(math.floor(amount + 1e-9))
 
 
 def is_open_ended(store: Store) -> bool:

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from solver.markov.budget import whole
 from solver.markov.layout import Layout, lasting_mode
 from solver.markov.phases import phase_count
 from solver.markov.records import ZERO, Ints
-from solver.netlist.primitives import Holds, Station
+from solver.netlist.primitives import Holds, Station, whole
 
 
 def carried(states: Ints, old: Layout, new: Layout) -> Ints:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from palette.distributions import Duration
 from palette.values import levels_used, uses_time
-from solver.markov.budget import most_phases, whole
+from solver.markov.budget import most_phases
 from solver.markov.phases import fit, phase_count, with_transfer
-from solver.netlist.primitives import Holds, Netlist, Station, Store, Terminal
+from solver.netlist.primitives import Holds, Netlist, Station, Store, Terminal, whole
 from solver.netlist.typeset import number, signal, text
 
 _MOST_LINES = 200

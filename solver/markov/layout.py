@@ -11,10 +11,10 @@ from palette.modes import ALWAYS_UP, Mode
 from palette.values import Signal, levels_used, uses_time
 from solver.kernels.tape import Tape
 from solver.markov import records as r
-from solver.markov.budget import LARGE_STORE, is_open_ended, whole
+from solver.markov.budget import LARGE_STORE, is_open_ended
 from solver.markov.phases import fit, with_transfer
 from solver.markov.records import Clocks, Ints, Line
-from solver.netlist.primitives import Holds, Mover, Netlist, Primitive, Station, Terminal, Valve
+from solver.netlist.primitives import Holds, Mover, Netlist, Primitive, Station, Terminal, Valve, whole
 
 _Fields = dict[str, Any]
 

@@ -4,6 +4,7 @@ No mover touches another: the compiler puts a store of capacity 0 between. Cards
 Every list is in an order that comes from the names, so the order in the file and the nesting change nothing.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -208,7 +209,7 @@ class Netlist:
             [(m.name, m.inputs, [link.store for link in m.outputs], m.cards_on_start) for m in self.movers],
             [mover.cards_on_finish for mover in self.movers],
             [[[switch.to for switch in mode.switches] for mode in station.modes] for station in self.stations],
-            [terminal.rate == float("inf") for terminal in (*self.sources, *self.demands)],
+            [terminal.rate == math.inf for terminal in (*self.sources, *self.demands)],
             [(a.name, len(a.graph.variables), len(a.graph.states), len(a.graph.transitions)) for a in self.atomics],
             self.couplings,
             self.settings,
@@ -227,3 +228,8 @@ class Netlist:
             for store, amount in ties:
                 found[store].append((mover, amount))
         return tuple(map(tuple, found))
+
+
+def whole(amount: float) -> float:
+    """Round down to whole parts, but not a number that is whole but for the rounding of a formula."""
+    return amount if amount == math.inf else float(math.floor(amount + 1e-9))

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from palette.distributions import FAMILIES
+from palette.errors import some_of
 from palette.formula import Time
 from solver.diagram.problems import InputError, Problem
 from solver.engine import meters as m
@@ -129,17 +130,17 @@ class OdeEngine(Engine):
 
     def _note_approximations(self, netlist: Netlist) -> None:
         if random := [terminal.name for terminal in (*netlist.sources, *netlist.demands) if terminal.gap.cv]:
-            self.note(f"{_some(random)}: random arrivals flow evenly, at their mean rate.")
+            self.note(f"{some_of(random)}: random arrivals flow evenly, at their mean rate.")
         redrawn = [station for station in netlist.stations if is_redrawn(station, netlist)]
         if redrawn:
             period = netlist.settings.redraw
             self.note(
-                f"{_some([station.name for station in redrawn])}: the random processing time is redrawn every "
+                f"{some_of([station.name for station in redrawn])}: the random processing time is redrawn every "
                 f"{f'{period:g} {netlist.time_unit}' if period else 'mean processing time'}, for the whole station, "
                 "and fitted so that 1/te has the station's mean and cv."
             )
         elif means := [station.name for station in netlist.stations if station.te.cv]:
-            self.note(f"{_some(means)}: the mean of the random processing time is used.")
+            self.note(f"{some_of(means)}: the mean of the random processing time is used.")
         for station in redrawn:
             wanted, reached = station.te.cv / math.sqrt(station.k), fit_reciprocal(station.te, station.k).cv
             if reached < 0.999 * wanted:
@@ -147,7 +148,3 @@ class OdeEngine(Engine):
                     f"{station.name}: with {FAMILIES[station.te.family].label.lower()} times of this shape, 1/te "
                     f"cannot have a cv of {wanted:.3g}. It has {reached:.3g}."
                 )
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")

@@ -8,6 +8,7 @@ random numbers. No choice depends on the clock, so the answer is the same on any
 import math
 from dataclasses import replace
 
+from palette.errors import some_of
 from solver.diagram.problems import InputError
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
@@ -220,5 +221,4 @@ class _Inquiry:
         ]
         if not names:
             return ""
-        listed = ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
-        return f" {listed} {'is' if len(names) == 1 else 'are'} no faster, and would have to be sped up too."
+        return f" {some_of(names, 3)} {'is' if len(names) == 1 else 'are'} no faster, and would have to be sped up too."
