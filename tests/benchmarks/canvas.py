@@ -9,8 +9,6 @@ import statistics
 import time
 from itertools import count
 
-os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-
 from PySide6.QtCore import QEvent, QPointF
 from PySide6.QtWidgets import QApplication
 
@@ -69,6 +67,7 @@ def dragging(label, editor, name):
 
 
 def main():
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     application = QApplication([])
     apply_theme(LIGHT)
     editor = opened(dumps(plant(500)))

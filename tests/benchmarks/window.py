@@ -27,6 +27,7 @@ from solver.diagram.model import Diagram
 from solver.diagram.opening import open_diagram
 from solver.diagram.targets import get_value, set_value
 from solver.run.driver import SAMPLES, solve
+from tests.benchmarks.canvas import plant
 
 ROOT = Path(__file__).parents[2]
 BARE = """
@@ -119,8 +120,10 @@ def redraw(window: MainWindow, example: str) -> None:
     print(f"Slider to curve, {example:15}{medians(whole)}; a run with no window {medians(bare)}")
 
 
-def frames(window: MainWindow) -> None:
-    solved(window, "three-stations-cv25")
+def frames(window: MainWindow, drawing: Diagram) -> None:
+    window.document.replace(laid_out(drawing))
+    window.runs.solve()
+    wait(lambda: window.runs.state is State.IDLE)
     scope, trace = window.workspace.tabs.panel("Scope"), window.playback.trace
     for name in trace.netlist.order:
         for key in ("level", "waiting", "throughput"):
@@ -132,7 +135,7 @@ def frames(window: MainWindow) -> None:
             window.playback.show(replace(trace, readings=trace.readings[:count]))
             paint()
     curves = sum(len(plot.curves) for plot in scope.plots.values())
-    print(f"A frame of the canvas and {curves} noisy curves {medians(times)}")
+    print(f"A frame of {len(drawing.sheet.blocks)} blocks and {curves} curves {medians(times)}")
 
 
 def stopping(window: MainWindow, endless: Diagram) -> None:
@@ -161,7 +164,8 @@ def main() -> None:
     window.resize(1366, 740)
     for example in ("three-stations", "mm1", "booster-cable"):
         redraw(window, example)
-    frames(window)
+    frames(window, open_diagram("three-stations-cv25"))
+    frames(window, plant(500).with_run(engine="devs"))
     noisy, tidal = open_diagram("three-stations-cv25"), set_value(open_diagram("mm1k"), "Feed.rate", "8 + 4*sin(t)")
     for engine, diagram in {"ode": noisy, "markov": tidal, "flow": open_diagram("quality"), "devs": noisy}.items():
         stopping(window, diagram.with_run(engine=engine, until=1e9))
