@@ -47,7 +47,7 @@ def main(arguments: list[str] | None = None) -> int:
 
 def _carry_out(options: argparse.Namespace) -> None:
     if options.command == "examples":
-        from solver.diagram.examples import examples
+        from solver.diagram.files.examples import examples
 
         for example in examples():
             print(f"{example.name:28} {example.engine:7} {example.summary}")
@@ -71,7 +71,7 @@ def _remark(options: argparse.Namespace, text: str) -> None:
 
 
 def _open(options: argparse.Namespace) -> Diagram:
-    from solver.diagram.opening import open_diagram
+    from solver.diagram.files.opening import open_diagram
     from solver.diagram.options import split_assignment
     from solver.diagram.targets import set_value
 
@@ -95,8 +95,8 @@ def _means(options: argparse.Namespace, progress: Progress) -> dict[str, Any]:
 def _run(diagram: Diagram, options: argparse.Namespace, progress: Progress) -> Any:
     from solver.netlist.compiler import compile_diagram
     from solver.study.answer import answer
-    from solver.study.precision import replicate_with_bands
-    from solver.study.what_if import what_if
+    from solver.study.bottleneck.what_if import what_if
+    from solver.study.statistics.precision import replicate_with_bands
 
     if options.what_if:
         return what_if(diagram, **_means(options, progress))
@@ -126,8 +126,8 @@ def _sweep(diagram: Diagram, options: argparse.Namespace, progress: Progress) ->
 def _optimize(diagram: Diagram, options: argparse.Namespace, progress: Progress) -> Any:
     from solver.diagram.options import read_rate, split_list
     from solver.netlist.compiler import compile_diagram
-    from solver.study.sizing.goals import BestSplit, Goal, LeastCapacity, MostProfit
-    from solver.study.sizing.optimize import optimize
+    from solver.study.optimize.goals import BestSplit, Goal, LeastCapacity, MostProfit
+    from solver.study.optimize.sizing import optimize
 
     goal: Goal
     if (options.price is None) != (options.holding is None):
@@ -184,7 +184,7 @@ def _count(text: str) -> int:
 
 def _amount(text: str) -> float:
     from palette.parameters import Unit
-    from palette.typed import read_typed
+    from palette.values.typed_input import read_typed
 
     amount = read_typed(text, Unit.NONE, "")
     if isinstance(amount, str) or amount < 0:
@@ -193,17 +193,14 @@ def _amount(text: str) -> float:
 
 
 def _parser() -> argparse.ArgumentParser:
-    from importlib.metadata import PackageNotFoundError, version
+    from solver.release import VERSION
 
     parser = argparse.ArgumentParser(
         prog="wipscope",
         usage="wipscope [FILE]\n       wipscope COMMAND FILE [options]",
         description="Draw a production line or a queue as a circuit, and solve it. With no command, opens the window.",
     )
-    try:
-        parser.add_argument("--version", action="version", version=f"wipscope {version('wipscope')}")
-    except PackageNotFoundError:
-        parser.add_argument("--version", action="version", version="wipscope, not installed")
+    parser.add_argument("--version", action="version", version=f"wipscope {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND", prog="wipscope")
 
     def command(name: str, purpose: str) -> argparse.ArgumentParser:

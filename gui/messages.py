@@ -11,7 +11,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from palette.errors import BadValue
+from palette.values.errors import BadValue
 from solver.diagram.problems import InputError
 
 _MAX_MESSAGE_LINES = 12

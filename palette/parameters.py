@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any
 
-from palette.distributions import read_duration
-from palette.errors import BadValue, shown, suggest
-from palette.modes import read_failures, read_modes
-from palette.values import LARGEST, Scope, read_number, read_signal
+from palette.values.distributions import read_duration
+from palette.values.errors import BadValue, shown, suggest
+from palette.values.modes import read_failures, read_modes
+from palette.values.signals import LARGEST, Scope, read_number, read_signal
 
 UNLIMITED = "unlimited"
 

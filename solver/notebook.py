@@ -9,7 +9,8 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from solver.diagram import file, targets
+from solver.diagram import targets
+from solver.diagram.files import line_file as file
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 
@@ -24,7 +25,7 @@ def load(source: str | os.PathLike[str], *, encoding: str | None = None) -> Line
 
     What had to be guessed or left out comes as a warning. A fault raises ``InputError``.
     """
-    from solver.diagram.opening import open_diagram
+    from solver.diagram.files.opening import open_diagram
 
     remarks: list[str] = []
     try:
@@ -75,7 +76,7 @@ class Line:
         file.save(self._diagram, Path(path))
 
     def _repr_svg_(self) -> str:
-        from solver.diagram.layout import laid_out
+        from solver.diagram.drawing.layout import laid_out
         from solver.export.picture import diagram_svg
 
         return diagram_svg(laid_out(self._diagram))
@@ -87,7 +88,7 @@ class Answer:
     def __init__(self, _result: Result, /) -> None:
         self._result = _result
         self.engine: str = _result.engine
-        self.notes: list[str] = list(_result.notes)
+        self.notes: list[str] = list(map(str, _result.notes))
         self.bottleneck: str | None = _result.bottleneck
         self.blocks: dict[str, dict[str, Any]] = _result.blocks
         self.half_width: dict[str, dict[str, Any]] = _result.half_width

@@ -4,7 +4,7 @@ import json
 from itertools import pairwise
 from pathlib import Path
 
-from solver.diagram.file import load, loads
+from solver.diagram.files.line_file import load, loads
 from solver.netlist.compiler import compile_diagram
 from solver.run.driver import solve
 

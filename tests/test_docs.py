@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from palette.reference import page
-from solver.diagram.file import loads
+from solver.diagram.files.line_file import loads
 from solver.netlist.compiler import compile_diagram
 from tests.commands import wipscope
 

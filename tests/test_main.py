@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import solver
-from solver.diagram.examples import examples
+from solver.diagram.files.examples import examples
 from tests.building import CASES
 from tests.commands import wipscope
 

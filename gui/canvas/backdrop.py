@@ -13,10 +13,10 @@ from gui.style import mix
 from gui.theme import LIGHT, Theme, themes
 from palette.block_type import Role
 from palette.shapes import GRID, Point
-from solver.diagram.drawing import MARK_REACH
-from solver.diagram.figures import Figure
-from solver.diagram.geometry import Rect, plus
-from solver.diagram.lettering import Style, Text
+from solver.diagram.drawing.block_drawing import Figure
+from solver.diagram.drawing.geometry import Rect, plus
+from solver.diagram.drawing.sheet_drawing import MARK_REACH
+from solver.diagram.drawing.text_metrics import Style, Text
 from solver.diagram.problems import Problem
 
 _MOST_PATCHES = 60  # With more, one repaint of everything is quicker.

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QTransform
 
 from palette.shapes import Point
-from solver.diagram.geometry import Rect
+from solver.diagram.drawing.geometry import Rect
 
 _LEAST_ZOOM, _MOST_ZOOM = 0.02, 4.0
 _MOST_FITTED_ZOOM = 1.25

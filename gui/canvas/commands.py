@@ -13,20 +13,21 @@ from gui.canvas.view import View
 from gui.document import Selection
 from gui.messages import error_text
 from palette.block_type import Role
-from palette.errors import BadValue
 from palette.shapes import Point
-from solver.diagram import adding, arranging, edits, grouping
-from solver.diagram.adding import Stencil
-from solver.diagram.connecting import End
-from solver.diagram.copying import Added, copied, pasted
-from solver.diagram.drawing import Drawing, Route
-from solver.diagram.figures import figure_of
-from solver.diagram.file import dumps, loads
-from solver.diagram.geometry import Rect, plus, snapped
-from solver.diagram.layout import laid_out, rearranged
+from palette.values.errors import BadValue
+from solver.diagram.drawing.block_drawing import figure_of
+from solver.diagram.drawing.geometry import Rect, plus, snapped
+from solver.diagram.drawing.layout import laid_out, rearranged
+from solver.diagram.drawing.sheet_drawing import Drawing, Route
+from solver.diagram.edits import adding, arranging, grouping
+from solver.diagram.edits import naming as edits
+from solver.diagram.edits.adding import Stencil
+from solver.diagram.edits.connecting import End
+from solver.diagram.edits.copying import Added, copied, pasted
+from solver.diagram.edits.retiming import in_time_unit
+from solver.diagram.files.line_file import dumps, loads
 from solver.diagram.model import Diagram, Sheet
 from solver.diagram.problems import InputError
-from solver.diagram.retiming import in_time_unit
 
 _Arguments = ParamSpec("_Arguments")
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gui.canvas.moment import flows_at, rate_window
-from solver.diagram.connecting import Wiring
-from solver.diagram.drawing import Route
-from solver.diagram.geometry import length
+from solver.diagram.drawing.geometry import length
+from solver.diagram.drawing.sheet_drawing import Route
+from solver.diagram.edits.connecting import Wiring
 from solver.engine.meters import Floats
 from solver.netlist.primitives import Netlist
 from solver.run.trace import Trace

@@ -9,9 +9,9 @@ from gui.canvas.gestures import INSERT_REACH, Gesture
 from gui.canvas.painting import Artist
 from gui.messages import error_text
 from palette.shapes import GRID, Point
-from solver.diagram.adding import STENCILS, Stencil, add, insert
-from solver.diagram.drawing import Drawing, Route
-from solver.diagram.geometry import Rect, snapped
+from solver.diagram.drawing.geometry import Rect, snapped
+from solver.diagram.drawing.sheet_drawing import Drawing, Route
+from solver.diagram.edits.adding import STENCILS, Stencil, add, insert
 from solver.diagram.problems import InputError
 
 _MIME_TYPE = "application/x-wipscope-stencil"

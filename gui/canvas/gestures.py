@@ -7,10 +7,10 @@ from gui.canvas.commands import Commands
 from gui.canvas.painting import NO_BRUSH, Artist, pen, rectangle, translucent
 from gui.document import Selection
 from palette.shapes import Point
-from solver.diagram.arranging import dragged_bends, moved, with_bends
-from solver.diagram.drawing import Route, distance
-from solver.diagram.figures import Figure
-from solver.diagram.geometry import Rect, plus, snapped
+from solver.diagram.drawing.block_drawing import Figure
+from solver.diagram.drawing.geometry import Rect, plus, snapped
+from solver.diagram.drawing.sheet_drawing import Route, distance
+from solver.diagram.edits.arranging import dragged_bends, moved, with_bends
 from solver.diagram.problems import InputError
 
 WIRE_REACH = 6  # In the view's pixels.

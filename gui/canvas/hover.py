@@ -9,10 +9,10 @@ from gui.canvas.painting import Artist
 from gui.canvas.view import View
 from gui.canvas.wire_gesture import paint_port_name
 from palette.shapes import Point
-from solver.diagram.connecting import End
-from solver.diagram.drawing import Route
-from solver.diagram.figures import Figure
-from solver.diagram.labels import block_summary, brief
+from solver.diagram.drawing.block_drawing import Figure
+from solver.diagram.drawing.labels import block_summary, brief
+from solver.diagram.drawing.sheet_drawing import Route
+from solver.diagram.edits.connecting import End
 
 _PORT_REACH = 9
 _LEAST_PORT_ZOOM = 0.3  # Further out, a press on a block always moves it.

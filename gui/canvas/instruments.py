@@ -15,9 +15,9 @@ from gui.canvas.moment import Readout
 from gui.canvas.painting import LEAST_TEXT_HEIGHT, NO_PEN, Artist, advance, font, pen, polygon, translucent
 from gui.theme import Theme
 from palette.shapes import Circle, Gauge, Point
-from solver.diagram.figures import Figure, Symbol
-from solver.diagram.geometry import plus
-from solver.diagram.lettering import Style, shortened
+from solver.diagram.drawing.block_drawing import Figure, Symbol
+from solver.diagram.drawing.geometry import plus
+from solver.diagram.drawing.text_metrics import Style, shortened
 from solver.engine.meters import Floats
 
 _CROWD, _LEAST_CROWDED_HEIGHT = 120, 7  # So many tiny, changing figures would only flicker.

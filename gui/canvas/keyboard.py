@@ -10,7 +10,7 @@ from gui.canvas.mouse import Mouse
 from gui.canvas.prompts import Prompts
 from gui.canvas.scene import Item, items_of
 from palette.shapes import GRID, Point
-from solver.diagram.geometry import plus
+from solver.diagram.drawing.geometry import plus
 
 _Key, _Modifier = Qt.Key, Qt.KeyboardModifier
 _ARROWS: dict[int, Point] = {

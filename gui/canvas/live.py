@@ -9,8 +9,8 @@ from gui.canvas.instruments import paint_dots, paint_readouts
 from gui.canvas.moment import Moment, Readout
 from gui.canvas.painting import Artist
 from gui.canvas.scene import Scene
-from solver.diagram.figures import Figure
-from solver.diagram.geometry import Rect
+from solver.diagram.drawing.block_drawing import Figure
+from solver.diagram.drawing.geometry import Rect
 
 _FRAME = 33  # Milliseconds.
 _TOP_SPEED = 75.0  # Of the dots, in the sheet's pixels a second, at the largest flow of the run.

@@ -10,10 +10,10 @@ from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QPainter, QPaint
 from gui.style import mix
 from gui.theme import Theme
 from palette.shapes import HEAVY_STROKE, STROKE, Circle, Line, Point, Polygon, Shape
-from solver.diagram.drawing import DASHES, Carries, Route
-from solver.diagram.figures import Figure
-from solver.diagram.geometry import Rect
-from solver.diagram.lettering import Style, Text
+from solver.diagram.drawing.block_drawing import Figure
+from solver.diagram.drawing.geometry import Rect
+from solver.diagram.drawing.sheet_drawing import DASHES, Carries, Route
+from solver.diagram.drawing.text_metrics import Style, Text
 
 NO_PEN = QPen(Qt.PenStyle.NoPen)
 NO_BRUSH = QBrush()

@@ -18,8 +18,8 @@ from gui.canvas.icons import block_icon
 from gui.canvas.painting import NO_PEN, translucent
 from gui.theme import themes
 from gui.widgets import tooltip
-from solver.diagram.adding import PALETTE, STENCILS
-from solver.diagram.edits import PASSAGES
+from solver.diagram.edits.adding import PALETTE, STENCILS
+from solver.diagram.edits.naming import PASSAGES
 
 _Index = QModelIndex | QPersistentModelIndex
 _KEY = Qt.ItemDataRole.UserRole

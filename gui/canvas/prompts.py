@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 from gui.canvas.commands import Commands
 from gui.canvas.finder import Choice, Finder
 from palette.shapes import Point
-from solver.diagram.adding import STENCILS, Stencil, fitting
-from solver.diagram.connecting import End
-from solver.diagram.edits import PASSAGES
-from solver.diagram.limits import MAX_NAME_LENGTH
+from solver.diagram.edits.adding import STENCILS, Stencil, fitting
+from solver.diagram.edits.connecting import End
+from solver.diagram.edits.naming import PASSAGES
+from solver.diagram.files.limits import MAX_NAME_LENGTH
 
 _SYNONYMS = {"buffer": ("queue", "stock"), "capacitor": ("queue",), "transistor": ("server",), "ground": ("sink",)}
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)

@@ -7,10 +7,10 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from gui.document import Document, Selection
 from gui.playback import Playback
-from solver.diagram.connecting import Wiring
-from solver.diagram.drawing import MARK_REACH, Drawing
-from solver.diagram.geometry import Rect
-from solver.diagram.layout import laid_out
+from solver.diagram.drawing.geometry import Rect
+from solver.diagram.drawing.layout import laid_out
+from solver.diagram.drawing.sheet_drawing import MARK_REACH, Drawing
+from solver.diagram.edits.connecting import Wiring
 from solver.diagram.model import Diagram, Sheet
 from solver.diagram.problems import BlockPath, Problem
 

@@ -13,7 +13,7 @@ from gui.canvas.live import Live
 from gui.canvas.painting import Artist
 from gui.canvas.scene import Scene
 from gui.theme import themes
-from solver.diagram.geometry import Rect
+from solver.diagram.drawing.geometry import Rect
 from solver.diagram.problems import BlockPath
 
 _FIT_MARGINS = QMarginsF(20, 28, 20, 46)  # Clear of the buttons above and of the bottleneck's sentence below.

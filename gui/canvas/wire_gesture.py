@@ -9,12 +9,12 @@ from gui.canvas.commands import Commands
 from gui.canvas.gestures import Gesture
 from gui.canvas.painting import Artist, pen, polygon
 from palette.shapes import GRID, Point
-from solver.diagram.connecting import End
-from solver.diagram.drawing import Route
-from solver.diagram.figures import Pin
-from solver.diagram.geometry import Path, heading, snapped
-from solver.diagram.lettering import Style, Text
-from solver.diagram.routing import direct
+from solver.diagram.drawing.block_drawing import Pin
+from solver.diagram.drawing.geometry import Path, heading, snapped
+from solver.diagram.drawing.sheet_drawing import Route
+from solver.diagram.drawing.text_metrics import Style, Text
+from solver.diagram.drawing.wire_routing import direct
+from solver.diagram.edits.connecting import End
 
 _SNAP_REACH = 16
 _LEAST_PULL = 25  # A wire let go nearer than this to its port is taken back.

@@ -15,8 +15,8 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile
 
 from gui.preferences import home
-from solver.diagram.disk import write_bytes
-from solver.diagram.file import dumps, loads
+from solver.diagram.files.disk import write_bytes
+from solver.diagram.files.line_file import dumps, loads
 from solver.diagram.model import Diagram
 
 

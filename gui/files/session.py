@@ -13,12 +13,12 @@ from gui.document import Document
 from gui.files import recent
 from gui.files.recovery import RecoveryFile, Work
 from gui.messages import ask_save_path, choose, report_error
-from solver.diagram import examples
-from solver.diagram.disk import read_bytes
-from solver.diagram.file import save
-from solver.diagram.layout import laid_out
+from solver.diagram.drawing.layout import laid_out
+from solver.diagram.files import examples
+from solver.diagram.files.disk import read_bytes
+from solver.diagram.files.line_file import save
+from solver.diagram.files.opening import TABLE_ENDINGS, is_table, open_diagram
 from solver.diagram.model import Diagram
-from solver.diagram.opening import TABLE_ENDINGS, is_table, open_diagram
 from solver.diagram.problems import InputError
 
 _AUTOSAVE_MS = 1000

@@ -17,8 +17,8 @@ from gui.inspector.places import Keys, Place, as_list, as_mapping, changed_at, v
 from gui.inspector.rows import Strays, add_parameter
 from gui.widgets import Label
 from palette.blocks.atomic import ATOMIC
-from palette.devs_graph import read_graph
 from palette.parameters import Kind, Parameter, Unit
+from palette.values.devs_graph import read_graph
 from solver.diagram.model import Diagram
 
 _LIFETIME = Parameter(

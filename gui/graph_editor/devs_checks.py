@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from gui.inspector.places import Place, as_list, as_mapping
-from palette.devs_graph import RESERVED, read_graph
-from palette.errors import BadValue
+from palette.values.devs_graph import RESERVED, read_graph
+from palette.values.errors import BadValue
 
 _ANY_STATE = "s"
 

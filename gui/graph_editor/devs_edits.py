@@ -6,13 +6,13 @@ from typing import Any
 
 from gui.inspector.places import as_list, as_mapping, with_key_renamed
 from palette.block_type import Role
-from palette.devs_graph import RESERVED
-from palette.errors import BadValue, shown
-from palette.formula import renamed
+from palette.values.devs_graph import RESERVED
+from palette.values.errors import BadValue, shown
+from palette.values.formula import renamed
+from solver.diagram.edits.references import names_used
 from solver.diagram.model import Diagram, Sheet, Wire, with_entry
 from solver.diagram.names import Names
 from solver.diagram.problems import BlockPath
-from solver.diagram.references import names_used
 
 Record = Mapping[str, Any]
 

@@ -12,11 +12,11 @@ from gui.inspector.fields import Field
 from gui.inspector.form import Choice, Flag, Form, Section, button, icon_button
 from gui.inspector.places import Place, as_list, as_mapping, value_at, with_key_renamed
 from gui.inspector.rows import Pairs, add_amount, fresh_name
-from palette.devs_graph import RESERVED
-from palette.errors import BadValue
-from palette.formula import quoted
 from palette.parameters import Kind, Parameter
-from palette.values import LARGEST
+from palette.values.devs_graph import RESERVED
+from palette.values.errors import BadValue
+from palette.values.formula import quoted
+from palette.values.signals import LARGEST
 from solver.diagram.model import Diagram
 
 _INITIAL = Parameter("initial", "Initial value", Kind.NUMBER, "", low=-LARGEST, required=True)

@@ -12,8 +12,8 @@ from gui.inspector.form import Form
 from gui.inspector.places import Keys, Place, as_list, as_mapping, changed_at, value_at
 from gui.inspector.rows import Strays, add_parameter
 from gui.widgets import Label
-from palette.modes import read_modes
 from palette.parameters import Kind, Parameter, Unit
+from palette.values.modes import read_modes
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.diagram.targets import find_target

@@ -12,8 +12,8 @@ from gui.inspector.form import Choice, Form, Section, button
 from gui.inspector.places import Keys, Place, as_list, as_mapping, changed_at, value_at
 from gui.inspector.rows import fresh_name
 from gui.widgets import Label
-from palette.errors import BadValue
-from solver.diagram.limits import MAX_COORDINATE
+from palette.values.errors import BadValue
+from solver.diagram.files.limits import MAX_COORDINATE
 from solver.diagram.model import Diagram
 
 Values = Mapping[str, Any]

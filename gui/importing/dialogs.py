@@ -11,9 +11,9 @@ from gui.importing.schedule import SchedulePreview
 from gui.importing.stations import StationsPreview
 from gui.messages import report_error
 from palette.parameters import Unit
-from solver.diagram.layout import laid_out
+from solver.diagram.drawing.layout import laid_out
+from solver.diagram.files.opening import TABLE_ENDINGS
 from solver.diagram.model import Diagram
-from solver.diagram.opening import TABLE_ENDINGS
 from solver.diagram.problems import InputError
 
 

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QListWidget, QVBoxLayout, QWidget
 from gui.importing.preview import Preview, column_items, fill, fill_units
 from gui.scope.plot import Curve, Plot
 from gui.theme import themes
-from palette.distributions import FAMILIES
-from palette.laws import law
+from palette.values.densities import law
+from palette.values.distributions import FAMILIES
 from solver.diagram.importing.fitting import Fit, fits
 from solver.diagram.importing.series import Series
 

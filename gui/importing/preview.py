@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QHBoxLayout,
 
 from gui.table import Table
 from gui.widgets import Label
-from palette.units import SECONDS, time_unit_named
-from solver.diagram.decoding import CODE_PAGES
+from palette.values.units import SECONDS, time_unit_named
+from solver.diagram.files.decoding import CODE_PAGES
 from solver.diagram.importing.cells import cell_text, column_name
 from solver.diagram.importing.grid import Grid, Row, read_grids, text_grid
 from solver.diagram.problems import InputError

@@ -17,12 +17,12 @@ from gui.inspector.rows import Pairs, SliderButton, Strays, add_amount, add_para
 from gui.inspector.selection_forms import Notices
 from gui.widgets import Label
 from palette.block_type import Role
-from palette.errors import BadValue, named
-from palette.modes import look_up
 from palette.parameters import Kind, Parameter, Unit
 from palette.settings import ENGINES, RUN
-from palette.values import LARGEST
-from solver.diagram.edits import rename_parameter
+from palette.values.errors import BadValue, named
+from palette.values.modes import look_up
+from palette.values.signals import LARGEST
+from solver.diagram.edits.naming import rename_parameter
 from solver.diagram.model import Block, Diagram
 from solver.diagram.names import Names
 from solver.diagram.problems import BlockPath, Problem

@@ -12,10 +12,10 @@ from gui.inspector.lists import Column, ListCells, ListForm, data_button
 from gui.inspector.places import MIXED, Place, as_mapping, common, with_key_renamed
 from gui.inspector.rows import Strays, add_amount, complaint
 from gui.inspector.sketch import Outline, Sketch, duration_outline
-from palette.distributions import FAMILIES, MAX_CV, Duration, read_duration
-from palette.errors import BadValue
 from palette.parameters import Kind, Parameter, Unit
-from palette.values import Scope
+from palette.values.distributions import FAMILIES, MAX_CV, Duration, read_duration
+from palette.values.errors import BadValue
+from palette.values.signals import Scope
 
 FIXED, FOREVER = "fixed", "forever"
 _USUAL_CV = 0.25

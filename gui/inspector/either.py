@@ -13,10 +13,10 @@ from gui.inspector.rows import Strays, add_parameter, complaint
 from gui.inspector.schedule import SignalForm
 from gui.widgets import Label
 from palette.block_type import BlockType
-from palette.errors import BadValue
-from palette.modes import CLOCKS, failures_as_modes, read_modes
 from palette.parameters import Kind, Parameter, Unit
-from palette.values import Scope, read_number
+from palette.values.errors import BadValue
+from palette.values.modes import CLOCKS, failures_as_modes, read_modes
+from palette.values.signals import Scope, read_number
 
 _BOTH = "both"
 MTBF = Parameter("mtbf", "MTBF", Kind.DURATION, "The time from a repair to the next failure.", Unit.TIME, required=True)

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 from gui.document import Selection
 from gui.inspector.places import MIXED, Blocks, Place
-from palette.distributions import Duration
-from palette.errors import BadValue, shown
 from palette.parameters import Parameter, Unit
-from palette.typed import as_stored, as_typed, read_typed
-from solver.diagram.edits import rename_block
-from solver.diagram.limits import MAX_NAME_LENGTH
+from palette.values.distributions import Duration
+from palette.values.errors import BadValue, shown
+from palette.values.typed_input import as_stored, as_typed, read_typed
+from solver.diagram.edits.naming import rename_block
+from solver.diagram.files.limits import MAX_NAME_LENGTH
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QPlainTextEdit, QSizePoli
 
 from gui.inspector.entries import Entry, Verdict
 from gui.theme import themes
-from palette.errors import BadValue
+from palette.values.errors import BadValue
 
 _BOX_LINES = 3, 10
 _HISTORY = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)

@@ -27,7 +27,7 @@ from gui.style import mix
 from gui.table import inert
 from gui.theme import themes
 from gui.widgets import tooltip
-from palette.errors import BadValue
+from palette.values.errors import BadValue
 from solver.diagram.model import Diagram
 
 _Index = QModelIndex | QPersistentModelIndex

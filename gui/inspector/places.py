@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from gui.document import Document
-from palette.values import Scope
+from palette.values.signals import Scope
 from solver.diagram.model import Block, Diagram, Sheet, Wire, with_entry
 from solver.diagram.problems import BlockPath
 from solver.netlist.compiler import scope_of

@@ -16,10 +16,10 @@ from gui.inspector.fields import Field, TextBox
 from gui.inspector.form import BUTTON_SIZE, Choice, Flag, Form, Remark, button, icon_button
 from gui.inspector.places import Place, as_mapping, common, with_key_renamed
 from gui.widgets import Label, tooltip
-from palette.errors import BadValue, shown
 from palette.parameters import Kind, Parameter, Unit
+from palette.values.errors import BadValue, shown
+from solver.diagram.edits.references import names_used
 from solver.diagram.model import Diagram
-from solver.diagram.references import names_used
 
 _EXAMPLES = {Unit.TIME: "You can type 90 s, 2 h or 1:30.", Unit.RATE: "You can type 120/h."}
 _CHOICE_LABELS = {"even": "Evenly spaced", "poisson": "At random (Poisson)", "milp": "Program (MILP)"}

@@ -10,9 +10,9 @@ from gui.inspector.lists import Column, ListCells, ListForm, data_button
 from gui.inspector.places import MIXED, Place, as_mapping, common, value_at
 from gui.inspector.rows import Strays, add_amount, complaint
 from gui.inspector.sketch import Outline, Sketch, schedule_outline
-from palette.errors import BadValue
 from palette.parameters import UNLIMITED, Kind, Parameter, Unit
-from palette.values import Scope, Table, read_number, read_signal
+from palette.values.errors import BadValue
+from palette.values.signals import Scope, Table, read_number, read_signal
 
 _FORMULA = "formula"
 _TABLES = {"steps": "Schedule", "points": "Ramps"}

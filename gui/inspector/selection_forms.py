@@ -19,9 +19,9 @@ from gui.inspector.schedule import SignalForm
 from gui.widgets import Label
 from palette.block_type import BlockType, Role
 from palette.catalog import BLOCK_TYPES, UNKNOWN
-from palette.errors import BadValue
 from palette.parameters import Kind, Parameter
 from palette.settings import WIRE
+from palette.values.errors import BadValue
 from palette.wiring import split
 from solver.diagram.model import Block, Sheet, Wire
 from solver.diagram.problems import BlockPath, Problem

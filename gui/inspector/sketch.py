@@ -11,9 +11,9 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
 from gui.theme import themes
-from palette.distributions import Duration
-from palette.errors import BadValue
-from palette.values import LARGEST, Table
+from palette.values.distributions import Duration
+from palette.values.errors import BadValue
+from palette.values.signals import LARGEST, Table
 
 _POINTS = 160
 

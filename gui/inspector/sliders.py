@@ -17,9 +17,9 @@ from gui.inspector.form import Form, Remark, button, icon_button, scrolling
 from gui.inspector.places import Place, Whole, as_list
 from gui.playback import Playback
 from gui.widgets import Label, menu_text, tooltip
-from palette.errors import BadValue
 from palette.parameters import Kind, Parameter
-from palette.values import LARGEST
+from palette.values.errors import BadValue
+from palette.values.signals import LARGEST
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.diagram.targets import find_target, targets

@@ -9,10 +9,10 @@ from typing import Any
 from gui.inspector.entries import plain
 from gui.inspector.places import Blocks, Place, Whole, as_list, as_mapping, value_at
 from palette.block_type import Role
-from palette.errors import BadValue, named
-from palette.formula import renamed
 from palette.parameters import UNLIMITED, Kind, Parameter, Unit
-from palette.values import LARGEST, Scope, read_number
+from palette.values.errors import BadValue, named
+from palette.values.formula import renamed
+from palette.values.signals import LARGEST, Scope, read_number
 from solver.diagram.model import Block, Diagram
 from solver.diagram.problems import InputError
 from solver.diagram.targets import Target, find_target, get_value, set_value

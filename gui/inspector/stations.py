@@ -21,9 +21,9 @@ from palette.block_type import Role
 from palette.blocks.buffer import BUFFER
 from palette.blocks.capacitor import CAPACITOR
 from palette.blocks.transistor import TRANSISTOR
-from palette.errors import BadValue
 from palette.parameters import Parameter
-from palette.values import Scope
+from palette.values.errors import BadValue
+from palette.values.signals import Scope
 from solver.diagram.model import Diagram, with_entry
 from solver.diagram.problems import BlockPath, InputError
 from solver.netlist.flatten import connections

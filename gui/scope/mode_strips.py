@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QFont, QImage, QPainter
 
 from gui.scope.legend import small_font
 from gui.theme import themes
-from palette.modes import Mode
+from palette.values.modes import Mode
 from solver.engine.meters import Floats
 
 _HEIGHT = 10

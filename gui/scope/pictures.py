@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGraphicsView, QWidget
 
 from gui.messages import ask_save_path, report_error
 from gui.theme import themes
-from solver.diagram.disk import write_bytes
+from solver.diagram.files.disk import write_bytes
 
 _SCALE = 2  # Sharp enough for a slide or a printed page.
 

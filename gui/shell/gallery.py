@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QFrame, QListWidget, QStyle, QStyledItemDelegate, 
 from gui.raster import svg_image
 from gui.theme import themes
 from gui.widgets import tooltip
-from solver.diagram.examples import Example, examples
-from solver.diagram.layout import laid_out
+from solver.diagram.drawing.layout import laid_out
+from solver.diagram.files.examples import Example, examples
 from solver.export.picture import diagram_svg
 
 _LEAST_WIDTH = 245

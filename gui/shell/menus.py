@@ -14,7 +14,7 @@ from gui.icons import icon
 from gui.style import THEME_CHOICES, choose_theme, chosen_theme
 from gui.widgets import menu_text, tool_button, tooltip
 from palette.settings import ENGINES
-from solver.diagram.examples import examples
+from solver.diagram.files.examples import examples
 
 if TYPE_CHECKING:
     from gui.shell.window import MainWindow

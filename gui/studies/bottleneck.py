@@ -21,9 +21,9 @@ from solver.engine.progress import Progress
 from solver.export.numbers import figure, label
 from solver.netlist.primitives import Netlist
 from solver.run.result import Result
-from solver.study.bottleneck import stores_by_wip
-from solver.study.loads import utilisation
-from solver.study.what_if import Option, WhatIf, improved, what_if
+from solver.study.bottleneck.traffic import utilisation
+from solver.study.bottleneck.verdict import stores_by_wip
+from solver.study.bottleneck.what_if import Option, WhatIf, improved, what_if
 
 _MOST_BARS = 100
 _BAR_HEIGHT = 15

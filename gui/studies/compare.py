@@ -19,8 +19,8 @@ from solver.engine.progress import Progress
 from solver.export.numbers import figure, keyed_figure
 from solver.netlist.primitives import Netlist
 from solver.study.compare import Comparison, Difference, compare
-from solver.study.outcome import Figure, figure_of
-from solver.study.replications import with_settings
+from solver.study.statistics.replications import with_settings
+from solver.study.workers.outcome import Figure, figure_of
 
 _SAMPLES = 200
 _USUAL_REPLICATIONS = 10

@@ -6,13 +6,13 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QLineEdit, QListWidget, QListWidgetItem, QSizePolicy, QSpinBox
 
-from palette.errors import BadValue, shown
 from palette.parameters import Unit
-from palette.typed import as_typed, read_typed
+from palette.values.errors import BadValue, shown
+from palette.values.typed_input import as_typed, read_typed
 from solver.diagram.problems import InputError
 from solver.export.numbers import label, unit_of
 from solver.netlist.primitives import Holds, Netlist
-from solver.study.outcome import LINE, Figure
+from solver.study.workers.outcome import LINE, Figure
 
 _MOST_BLOCKS = 200
 _MOST_LINES = 5

@@ -11,14 +11,14 @@ from gui.scope.plot import Curve, Plot
 from gui.studies.fields import Choice, Count, figure_label, figure_options
 from gui.studies.panel import StudyPanel
 from gui.table import Cell, Table
-from palette.typed import tidy
+from palette.values.typed_input import tidy
 from solver.diagram.model import Diagram
 from solver.engine.progress import Progress
 from solver.export.numbers import figure, keyed_figure
 from solver.netlist.primitives import Netlist
-from solver.study.outcome import WIP, Figure, figure_of
-from solver.study.precision import Replicated, replicate_with_bands
-from solver.study.replications import with_settings
+from solver.study.statistics.precision import Replicated, replicate_with_bands
+from solver.study.statistics.replications import with_settings
+from solver.study.workers.outcome import WIP, Figure, figure_of
 
 _USUAL_REPLICATIONS = 20
 _PRECISIONS = (0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)

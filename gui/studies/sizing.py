@@ -17,10 +17,10 @@ from solver.diagram.model import Diagram
 from solver.engine.progress import Progress
 from solver.export.numbers import figure
 from solver.netlist.primitives import Netlist
-from solver.study.loads import always_stocked
-from solver.study.sizing.goals import BestSplit, Goal, LeastCapacity, MostProfit
-from solver.study.sizing.optimize import Sizing, optimize, with_capacities
-from solver.study.sizing.trials import sizable
+from solver.study.bottleneck.traffic import always_stocked
+from solver.study.optimize.goals import BestSplit, Goal, LeastCapacity, MostProfit
+from solver.study.optimize.sizing import Sizing, optimize, with_capacities
+from solver.study.optimize.trials import sizable
 
 _GOALS = [("Least capacity", "least"), ("Most profit", "profit"), ("Best split of a total", "split")]
 _METHODS = [("Search", "search"), ("Linear program (milp)", "milp")]

@@ -15,8 +15,8 @@ from gui.studies.fields import Choice, Count, Number, figure_label, figure_optio
 from gui.studies.heat_map import HeatMap
 from gui.studies.panel import StudyPanel, side_by_side
 from gui.table import Cell, Table
-from palette.errors import BadValue
-from palette.values import read_number
+from palette.values.errors import BadValue
+from palette.values.signals import read_number
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.diagram.targets import find_target, get_value, targets
@@ -25,8 +25,8 @@ from solver.export.numbers import keyed_figure
 from solver.export.tables import write_rows
 from solver.netlist.compiler import scope_of
 from solver.netlist.primitives import Netlist
-from solver.study.outcome import THROUGHPUT, WIP, Figure, figure_of
 from solver.study.sweep import Sweep, evenly, sweep
+from solver.study.workers.outcome import THROUGHPUT, WIP, Figure, figure_of
 
 _MOST_CURVES = 8
 

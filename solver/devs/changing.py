@@ -30,7 +30,7 @@ def carry_over(old: Tables, new: Tables) -> None:
     line.clock["next_input"] = new.board.inputs["time"].searchsorted(now + SAME * now, side="right")
     new.line = line._replace(links=new.line.links, tape=new.line.tape, nodes=nodes)
     sent = board.sent if len(board.sent) == len(new.board.sent) else new.board.sent  # A port may have been added.
-    new.board = new.board._replace(agenda=board.agenda, drawn=board.drawn, sent=sent, variables=board.variables)
+    new.board = new.board._replace(event_list=board.event_list, drawn=board.drawn, sent=sent, variables=board.variables)
 
 
 def _retime_stations(old: Tables, new: Tables) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from palette.values import levels_used
+from palette.values.signals import levels_used
 from solver.devs import network as n
 from solver.devs.event_log import Port
 from solver.devs.network import Delivery, Network

@@ -5,7 +5,7 @@ from time import perf_counter
 
 import numpy as np
 
-from palette.distributions import Duration
+from palette.values.distributions import Duration
 from solver.devs import records as r
 from solver.devs.changing import carry_over
 from solver.devs.couplings import ports
@@ -15,6 +15,7 @@ from solver.devs.kernel import simulate
 from solver.devs.metering import logged_entries, read_meters, time_in_system
 from solver.devs.network import Delivery, Network, refusal
 from solver.devs.tables import MAX_TIMED_PARTS, Tables
+from solver.devs.traits import TRAITS
 from solver.diagram.problems import InputError, Problem
 from solver.engine import meters as m
 from solver.engine.interface import Engine
@@ -27,7 +28,7 @@ _MAX_NAMES = 12
 
 
 class DevsEngine(Engine):
-    jumpy = True
+    traits = TRAITS
 
     def __init__(self, netlist: Netlist, replication: int, progress: Progress) -> None:
         super().__init__(netlist, replication, progress)
@@ -107,7 +108,7 @@ class DevsEngine(Engine):
         for time, blocks in deadlocks(self._tables.network, line):
             how = "wait for each other" if len(blocks) > 1 else "waits for itself"
             found.append(f"A deadlock at t = {time:.10g}: {_listed(blocks)} {how}, and will not move again.")
-        if atomics and not found and not line.clock["rouse"] and board.agenda[1]["time"] == math.inf:
+        if atomics and not found and not line.clock["rouse"] and board.event_list[1]["time"] == math.inf:
             states = zip(atomics, board.drawn["state"], strict=True)
             waiting = _listed(tuple(f"{model.name} ({model.graph.states[state].name})" for model, state in states))
             found.append(f"Nothing happens after t = {self._clock['now'].real:.10g}. Waiting for input: {waiting}.")

@@ -18,7 +18,7 @@ from solver.devs.pool import EMPTY, new_node
 from solver.devs.records import ENDLESS, MAX_EVENTS_AT_ONCE, NONE, OPERATION, Board, Line, Row, Table, wide
 from solver.devs.rounds import count_event, stir, tally, touch
 from solver.devs.terminals import arrive, follow_gate, refuse_the_rest
-from solver.kernels.agenda import Agenda, earliest, schedule
+from solver.kernels.event_list import EventList, earliest, schedule
 from solver.kernels.jit import inline, kernel, routine
 from solver.kernels.tape import UNDEFINED
 
@@ -26,12 +26,12 @@ from solver.kernels.tape import UNDEFINED
 @kernel
 def simulate(line: Line, board: Board, to: float, budget: int) -> bool:
     """Run whole instants up to ``to``, and say whether that is done. It stops short after ``budget`` events."""
-    clock, nodes, movers, agenda, drawn = line.clock, line.nodes, line.movers, board.agenda, board.drawn
+    clock, nodes, movers, event_list, drawn = line.clock, line.nodes, line.movers, board.event_list, board.drawn
     tape, streams, levels = line.tape, line.streams, line.levels  # Once, as numba counts each reference.
     first_drawn, input_list = len(movers), len(movers) + len(drawn)
     last, enough = end_of_instant(to), clock.events + budget
     while not tape[UNDEFINED]:
-        time, item = earliest(agenda)
+        time, item = earliest(event_list)
         if clock.rouse:
             _rouse(line, drawn)
         elif time > last or clock.events >= enough:
@@ -44,26 +44,26 @@ def simulate(line: Line, board: Board, to: float, budget: int) -> bool:
         clock.ceiling = clock.events + MAX_EVENTS_AT_ONCE
 
         while True:
-            alone = time <= horizon and _is_alone(agenda, item, horizon)
-            item = item if alone else _next_due(agenda, wide(0), horizon)
+            alone = time <= horizon and _is_alone(event_list, item, horizon)
+            item = item if alone else _next_due(event_list, wide(0), horizon)
             while item >= 0:
                 if item < first_drawn:
                     _fire(line, movers[item])
                 elif item < input_list:
                     output(line, board, drawn[item - first_drawn])
                 else:
-                    schedule(agenda, item, play_inputs(clock, nodes, board))
-                item = -1 if alone else _next_due(agenda, item + 1, horizon)
+                    schedule(event_list, item, play_inputs(clock, nodes, board))
+                item = -1 if alone else _next_due(event_list, item + 1, horizon)
 
             while clock.active != NONE:
                 model = drawn[clock.active]
                 clock.active, model.active = model.next_active, False
                 due = transition(clock, nodes, tape, streams, board, model)
-                schedule(agenda, first_drawn + model.number, due)
+                schedule(event_list, first_drawn + model.number, due)
             if clock.rouse:  # A drawn model may shut a gate as it starts, so the line waits one round.
                 clock.rouse = False
-                schedule(agenda, input_list, clock.now.real)
-                time, item = earliest(agenda)
+                schedule(event_list, input_list, clock.now.real)
+                time, item = earliest(event_list)
                 continue
             settle(line)
             if clock.changed != NONE or len(drawn):
@@ -77,12 +77,12 @@ def simulate(line: Line, board: Board, to: float, budget: int) -> bool:
                 draw_work(mover, nodes, tape, streams)
                 plan(mover, nodes)
                 if mover.wake.real != before:
-                    schedule(agenda, wide(mover.number), mover.wake.real)
+                    schedule(event_list, wide(mover.number), mover.wake.real)
 
             if clock.fault or clock.events >= clock.ceiling:
                 clock.fault = clock.fault or ENDLESS
                 return False
-            time, item = earliest(agenda)
+            time, item = earliest(event_list)
             if time > horizon and clock.active == NONE:
                 if clock.deferred == NONE:
                     break
@@ -157,28 +157,28 @@ def _rouse(line: Line, drawn: Table) -> None:
 
 
 @inline
-def _is_alone(agenda: Agenda, item: int, horizon: float) -> bool:
+def _is_alone(event_list: EventList, item: int, horizon: float) -> bool:
     """Say whether no item but this one is due: the usual case, and quicker to see than to search."""
-    row, rivals = (len(agenda) >> 1) + item, False
+    row, rivals = (len(event_list) >> 1) + item, False
     while row > 1:
-        rivals |= agenda[row ^ 1]["time"] <= horizon
+        rivals |= event_list[row ^ 1]["time"] <= horizon
         row >>= 1
     return not rivals
 
 
 @inline
-def _next_due(agenda: Agenda, item: int, horizon: float) -> int:
+def _next_due(event_list: EventList, item: int, horizon: float) -> int:
     """Return the first item from this one on that is due, or -1. So rounding has no say in the order of a tie."""
-    leaves = len(agenda) >> 1
+    leaves = len(event_list) >> 1
     if item >= leaves:
         return -1
     row = leaves + item
-    while agenda[row]["time"] > horizon:
+    while event_list[row]["time"] > horizon:
         while row & 1:
             row >>= 1
         if row == 0:
             return -1
         row += 1
     while row < leaves:
-        row = 2 * row + (agenda[2 * row]["time"] > horizon)
+        row = 2 * row + (event_list[2 * row]["time"] > horizon)
     return row - leaves

@@ -11,7 +11,7 @@ from enum import IntEnum
 from itertools import accumulate
 from typing import NamedTuple
 
-from palette.distributions import Duration
+from palette.values.distributions import Duration
 from solver.diagram.problems import Problem
 from solver.netlist.primitives import End, Link, Mover, Netlist, Terminal
 

@@ -1,7 +1,7 @@
 """The time advance of operations, sources and demands.
 
 Each has one measure of ``work``, which grows at its speed. A part is done, or an arrival comes, when that reaches
-the job's mark. So a change of speed moves one entry on the agenda, however many machines are at work.
+the job's mark. So a change of speed moves one entry on the event list, however many machines are at work.
 """
 
 import math

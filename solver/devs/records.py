@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.engine import meters
 from solver.engine.meters import Floats
-from solver.kernels.agenda import Agenda
+from solver.kernels.event_list import EventList
 from solver.kernels.random import Streams
 
 Row = Any  # One record. Compiled code reads its fields as attributes.
@@ -234,10 +234,10 @@ class Line(NamedTuple):
 class Board(NamedTuple):
     """The drawn models and their couplings. The routes of port p run from ``fanout[p]`` to ``fanout[p + 1]``.
 
-    The agenda's items are the movers, then the drawn models, then the list of input events.
+    The event list's items are the movers, then the drawn models, then the list of input events.
     """
 
-    agenda: Agenda
+    event_list: EventList
     drawn: Table
     states: Table
     arcs: Table

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from palette.distributions import Duration
-from palette.formula import COMPARISONS, Call, walk
-from palette.values import Signal, is_stepwise, levels_used, uses_time
+from palette.values.distributions import Duration
+from palette.values.formula import COMPARISONS, Call, walk
+from palette.values.signals import Signal, is_stepwise, levels_used, uses_time
 from solver.devs import records as r
 from solver.devs.moments import NEVER
 from solver.devs.network import LEVEL, MAX_MACHINES, MOVER_PORTS, Network
 from solver.devs.pace import PURPOSES
 from solver.devs.records import Board, Line, Table
-from solver.kernels.agenda import new_agenda
+from solver.kernels.event_list import new_event_list
 from solver.kernels.random import new_streams
 from solver.kernels.tape import Tape
 from solver.netlist.primitives import Atomic, Holds, Mover, Station, Store, Terminal, whole
@@ -71,7 +71,7 @@ class Tables:
         )
         routes = np.array(network.routes, r.ROUTE)
         self.board = Board(
-            new_agenda(len(movers) + len(drawn) + 1),
+            new_event_list(len(movers) + len(drawn) + 1),
             drawn,
             _table(r.STATE, self._states),
             _table(r.ARC, self._arcs),

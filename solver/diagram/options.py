@@ -4,11 +4,11 @@ import re
 from pathlib import Path
 from typing import Any
 
-from palette.errors import BadValue, shown
 from palette.parameters import Kind, Unit
-from palette.typed import read_typed
-from solver.diagram.decoding import Notify
-from solver.diagram.edited_json import parse
+from palette.values.errors import BadValue, shown
+from palette.values.typed_input import read_typed
+from solver.diagram.files.decoding import Notify
+from solver.diagram.files.edited_json import parse
 from solver.diagram.importing.grid import read_grids
 from solver.diagram.importing.series import Series
 from solver.diagram.model import Diagram

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from palette.errors import shown, suggest
 from palette.parameters import Kind, Parameter, Unit
 from palette.settings import RUN
+from palette.values.errors import shown, suggest
 from solver.diagram.model import Diagram
 from solver.diagram.names import Names
 from solver.diagram.problems import BlockPath, InputError, Problem

@@ -5,7 +5,9 @@ from typing import ClassVar
 
 from solver.diagram.problems import InputError, Problem
 from solver.engine.meters import Reading
+from solver.engine.notes import Note
 from solver.engine.progress import Progress
+from solver.engine.traits import Traits
 from solver.netlist.primitives import Netlist
 
 
@@ -20,21 +22,21 @@ class Engine(ABC):
     model that shows only while running, such as a loop that takes no time, raises ``InputError``.
     """
 
-    jumpy: ClassVar[bool] = False
-    """Set where parts move whole, so that a flow only has a meaning over a stretch of time."""
+    traits: ClassVar[Traits]
 
     def __init__(self, netlist: Netlist, replication: int, progress: Progress) -> None:
         self.netlist = netlist
         self.replication = replication
         self.progress = progress
         self.time = 0.0
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
 
     @classmethod
     @abstractmethod
     def refusal(cls, netlist: Netlist) -> Problem | None:
-        """Say quickly what this engine cannot do, given the netlist and its settings.
+        """Say quickly which of the netlist's values or settings this engine cannot take.
 
+        It is asked only if ``traits`` covers every feature that the netlist uses.
         What shows only on trying, such as a chain that is too large, raises ``Refusal`` later.
         """
 
@@ -85,7 +87,7 @@ class Engine(ABC):
         """Return the figures for the whole diagram that the meters cannot give."""
         return {}
 
-    def findings(self) -> list[str]:
+    def findings(self) -> list[Note]:
         """Return notes that are true of the present state, such as a deadlock."""
         return []
 
@@ -96,7 +98,8 @@ class Engine(ABC):
         """Return a copy of what only this engine's own panel can show, such as an event log."""
         return None
 
-    def note(self, text: str) -> None:
-        """Tell the user, once, of an approximation or a finding."""
-        if text not in self.notes:
-            self.notes.append(text)
+    def note(self, *notes: Note) -> None:
+        """Tell the user, once, of each approximation or finding."""
+        for note in notes:
+            if note not in self.notes:
+                self.notes.append(note)

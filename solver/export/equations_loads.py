@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from palette.formula import OPERATIONS, Call, Node
-from palette.values import Signal, Table, levels_used
+from palette.values.formula import OPERATIONS, Call, Node
+from palette.values.signals import Signal, Table, levels_used
 from solver.netlist.primitives import Holds, Netlist, Station, Store, Terminal
-from solver.study.loads import mean_speed
+from solver.study.bottleneck.traffic import mean_speed
 
 _SAMPLES = 500
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from palette.errors import shown
-from solver.diagram.disk import write_bytes
-from solver.diagram.file import dumps
-from solver.diagram.layout import laid_out
+from palette.values.errors import shown
+from solver.diagram.drawing.layout import laid_out
+from solver.diagram.files.disk import write_bytes
+from solver.diagram.files.line_file import dumps
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.export import results

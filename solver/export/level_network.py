@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from palette.formula import COMPARISONS, Call, Node, Slot, quoted
-from palette.values import Signal, Table
-from solver.diagram.layout import laid_out
+from palette.values.formula import COMPARISONS, Call, Node, Slot, quoted
+from palette.values.signals import Signal, Table
+from solver.diagram.drawing.layout import laid_out
 from solver.diagram.model import Block, Diagram, Sheet, Wire
 from solver.markov.network import LevelNetwork
 from solver.netlist.primitives import Netlist

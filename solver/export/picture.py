@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from html import escape
 
 from palette.shapes import HEAVY_STROKE, STROKE, Circle, Line, Point, Polygon, Shape
-from solver.diagram.drawing import DASHES, Drawing, Route
-from solver.diagram.figures import Figure
-from solver.diagram.layout import laid_out
-from solver.diagram.lettering import Text
+from solver.diagram.drawing.block_drawing import Figure
+from solver.diagram.drawing.layout import laid_out
+from solver.diagram.drawing.sheet_drawing import DASHES, Drawing, Route
+from solver.diagram.drawing.text_metrics import Text
 from solver.diagram.model import Diagram
 from solver.diagram.problems import BlockPath
 from solver.export.tables import printable

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from html import escape
 
-from solver.diagram.file import dumps
+from solver.diagram.files.line_file import dumps
 from solver.diagram.model import Diagram
 from solver.export.chart import charts_svg
 from solver.export.picture import diagram_svg

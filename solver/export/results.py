@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from palette.errors import shown, suggest
+from palette.values.errors import shown, suggest
 from solver.diagram.problems import InputError
 from solver.engine import meters as m
 from solver.engine.meters import Floats

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from solver.diagram.disk import write_bytes
+from solver.diagram.files.disk import write_bytes
 
 Rows = Iterable[Sequence[object]]
 

@@ -19,12 +19,12 @@ from solver.engine.progress import Progress
 from solver.export.numbers import figure, keyed_figure, label
 from solver.export.results import run_text, summary_tables, system_text, table_text
 from solver.run.result import Result
-from solver.study.bottleneck import stores_by_wip
+from solver.study.bottleneck.verdict import stores_by_wip
+from solver.study.bottleneck.what_if import WhatIf
 from solver.study.compare import Comparison
-from solver.study.precision import Replicated
-from solver.study.sizing.optimize import Sizing
+from solver.study.optimize.sizing import Sizing
+from solver.study.statistics.precision import Replicated
 from solver.study.sweep import Sweep
-from solver.study.what_if import WhatIf
 
 _QUIET_SECONDS = 0.7  # A run shorter than this shows no bar.
 _SILENT_SECONDS = 3.0  # With no word for this long, an engine is probably being compiled.

@@ -9,8 +9,8 @@ import re
 from graphlib import CycleError, TopologicalSorter
 from xml.etree.ElementTree import Comment, Element, SubElement, indent, tostring
 
-from palette.formula import COMPARISONS, Call, Node, Slot
-from palette.values import Signal, Table
+from palette.values.formula import COMPARISONS, Call, Node, Slot
+from palette.values.signals import Signal, Table
 from solver.diagram.problems import InputError
 from solver.netlist.primitives import Holds, Mover, Netlist, Primitive, Station, Terminal, Valve
 

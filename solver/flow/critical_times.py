@@ -32,7 +32,7 @@ from solver.flow.network import (
 )
 from solver.flow.offers import plan_rate, spread
 from solver.flow.regions import solve_regions
-from solver.kernels.agenda import Agenda, earliest, schedule
+from solver.kernels.event_list import EventList, earliest, schedule
 from solver.kernels.jit import inline, kernel, routine
 
 LEVEL_TOLERANCE = 0.001
@@ -48,7 +48,7 @@ def advance(net: Network, timeline: Timeline, work: Workspace, to: float, effort
     now, run.effort = run.now, 0.0
     at_once, most_at_once = 0, _MOST_AT_ONCE + 100 * len(net.movers)
     while not run.fault:
-        time, item = earliest(timeline.agenda)
+        time, item = earliest(timeline.event_list)
         if time > now:
             if has_any(net.touched) or has_any(timeline.stale):
                 if run.looped:
@@ -77,7 +77,7 @@ def advance(net: Network, timeline: Timeline, work: Workspace, to: float, effort
             store = net.stores[item - len(net.movers)]
             _meter_store(store, now)
             store.level, store.due = store.target, math.inf
-            schedule(timeline.agenda, item, math.inf)
+            schedule(timeline.event_list, item, math.inf)
             _arrive(net, timeline, item - len(net.movers), now)
     return False
 
@@ -89,7 +89,7 @@ def _change_mover(net: Network, timeline: Timeline, index: int, now: float) -> N
     before = mover.capacity
     wake(mover, timeline.tape, timeline.streams, index, timeline.seen, now, net.run[0].until)
     mover.due = min(mover.time_due, mover.work_due, mover.signal_due)
-    schedule(timeline.agenda, index, mover.due)
+    schedule(timeline.event_list, index, mover.due)
     put(net.touched, index)
     if mover.capacity != before:
         for tie in range(mover.first, mover.last):
@@ -109,7 +109,7 @@ def _arrive(net: Network, timeline: Timeline, index: int, now: float) -> None:
     for place in range(store.first_reader, store.last_reader):
         reader = net.movers[timeline.readers[place]]
         reader.signal_due = reader.due = now
-        schedule(timeline.agenda, timeline.readers[place], now)
+        schedule(timeline.event_list, timeline.readers[place], now)
 
 
 @inline
@@ -166,7 +166,7 @@ def _set_rate(net: Network, timeline: Timeline, index: int, now: float) -> None:
         due = min(mover.time_due, mover.work_due, mover.signal_due)
         if due != mover.due:
             mover.due = due
-            schedule(timeline.agenda, index, due)
+            schedule(timeline.event_list, index, due)
 
 
 @inline
@@ -198,7 +198,7 @@ def _set_course(net: Network, timeline: Timeline, index: int, now: float) -> Non
         due = now + max((store.target - store.level) / flow, 0.0)
     if due != store.due:
         store.due = due
-        schedule(timeline.agenda, len(net.movers) + index, due)
+        schedule(timeline.event_list, len(net.movers) + index, due)
     if _is_leaving(store):
         put(timeline.leaving, index)
 
@@ -266,9 +266,9 @@ def _meter_store(store: Record, now: float) -> None:
 
 
 @kernel
-def schedule_all(agenda: Agenda, items: int, time: float) -> None:
+def schedule_all(event_list: EventList, items: int, time: float) -> None:
     for item in range(items):
-        schedule(agenda, item, time)
+        schedule(event_list, item, time)
 
 
 @kernel

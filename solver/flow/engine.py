@@ -12,12 +12,15 @@ from solver.flow.notes import approximations
 from solver.flow.pair import Pair
 from solver.flow.sample_path import draw_path, precompile_paths
 from solver.flow.steady import steady_pair, steady_reading
+from solver.flow.traits import TRAITS
 from solver.flow.trajectory import MAX_CRITICAL_TIMES, Trajectory, program_pair
 from solver.netlist.primitives import Holds, Netlist
 
 
 class FlowEngine(Engine):
     """Fluid that passes at once, from one critical time to the next."""
+
+    traits = TRAITS
 
     def __init__(self, netlist: Netlist, replication: int, progress: Progress) -> None:
         super().__init__(netlist, replication, progress)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from palette.modes import Switch
+from palette.values.modes import Switch
 from solver.diagram.problems import InputError, Problem
 from solver.engine import meters as m
 from solver.engine.meters import Reading
@@ -32,7 +32,7 @@ class Iteration:
 
     @property
     def next_time(self) -> float:
-        return float(self._timeline.agenda["time"][1])
+        return float(self._timeline.event_list["time"][1])
 
     @property
     def events(self) -> int:
@@ -74,11 +74,11 @@ class Iteration:
         return net, meters
 
     def _make_all_due(self) -> None:
-        """Put every mover and store on the agenda for this instant, so that the kernel begins by finding all rates."""
-        movers, stores, agenda = self._net.movers, self._net.stores, self._timeline.agenda
+        """Put every mover and store on the event list for this instant, so that the kernel first finds all rates."""
+        movers, stores, event_list = self._net.movers, self._net.stores, self._timeline.event_list
         movers["since"] = movers["due"] = movers["signal_due"] = stores["since"] = stores["due"] = self.time
         self._net.run["now"], stores["target"] = self.time, stores["level"]
-        critical_times.schedule_all(agenda, len(movers) + len(stores), self.time)
+        critical_times.schedule_all(event_list, len(movers) + len(stores), self.time)
 
     def _take_over(self, before: "Iteration") -> None:
         net, timeline, (old, _), reading = self._net, self._timeline, before._caught_up(), before.read()

@@ -11,11 +11,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from palette.modes import ALWAYS_UP, Mode
-from palette.values import Signal, is_stepwise, levels_used
+from palette.values.modes import ALWAYS_UP, Mode
+from palette.values.signals import Signal, is_stepwise, levels_used
 from solver.engine import meters as m
 from solver.flow.network import FASTEST, INSTANT, LINK, MOVER, RUN, STORE, Network, Timeline, Workspace, new_pile
-from solver.kernels.agenda import new_agenda
+from solver.kernels.event_list import new_event_list
 from solver.kernels.random import new_streams
 from solver.kernels.tape import Tape
 from solver.netlist.primitives import Holds, Link, Mover, Netlist, Station, Terminal
@@ -96,7 +96,7 @@ class Layout:
             pump.flows = [flow for flow in pump.flows if flow.store not in left_out]
 
     def network(self, replication: int, tape: Tape) -> tuple[Network, Timeline]:
-        """Return the state at time 0, with nothing yet on the agenda."""
+        """Return the state at time 0, with nothing yet on the event list."""
         settings, pumps, count = self.netlist.settings, self.pumps, len(self.rooms)
         links = np.zeros(sum(len(pump.flows) for pump in pumps), LINK)
         rows = sorted((s, amount > 0, i, abs(amount)) for i, pump in enumerate(pumps) for s, amount in pump.flows)
@@ -125,7 +125,7 @@ class Layout:
         ties = np.argsort(links["mover"], kind="stable").astype(np.uint32)
         net = Network(run, movers, stores, links, ties, new_pile(max(count, len(pumps))), new_pile(len(pumps)))
         return net, Timeline(
-            agenda=new_agenda(len(pumps) + count),
+            event_list=new_event_list(len(pumps) + count),
             tape=tape.array(),
             streams=new_streams(settings.seed, replication, ((pump.owner, "modes") for pump in pumps)),
             meters=np.zeros((len(pumps), m.MOVER_COLUMNS)),

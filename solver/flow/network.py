@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.engine.meters import Floats
-from solver.kernels.agenda import Agenda
+from solver.kernels.event_list import EventList
 from solver.kernels.jit import inline
 from solver.kernels.random import Streams
 
@@ -78,9 +78,9 @@ class Network(NamedTuple):
 
 
 class Timeline(NamedTuple):
-    """All that carries a network through time. On the agenda, the movers come first and then the stores."""
+    """All that carries a network through time. On the event list, the movers come first and then the stores."""
 
-    agenda: Agenda
+    event_list: EventList
     tape: Floats
     streams: Streams
     meters: Floats

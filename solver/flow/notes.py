@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from palette.errors import some_of
-from palette.values import is_stepwise, levels_used
+from palette.values.errors import some_of
+from palette.values.signals import is_stepwise, levels_used
 from solver.flow.clocks import SIGNAL_TOLERANCE
 from solver.flow.critical_times import LEVEL_TOLERANCE
 from solver.flow.layout import is_unlimited

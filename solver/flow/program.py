@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from palette.errors import shown, suggest
+from palette.values.errors import shown, suggest
 from solver.diagram.problems import InputError
 from solver.engine import meters as m
 from solver.engine.interface import Refusal

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from palette.values import levels_used
+from palette.values.signals import levels_used
 from solver.diagram.problems import Problem
 from solver.engine.interface import Refusal
 from solver.engine.meters import Floats

@@ -1,21 +1,13 @@
-"""The two ways to compile a function, and where compiled code is kept.
+"""The three ways to compile a function with numba: as a kernel, an inlined helper or a called one."""
 
-numba's cache misses a change to a helper in another file. So each package has a cache folder named after a
-hash of its own sources and the shared ones.
-"""
-
-import hashlib
-import os
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
+
+from solver.kernels.cache import KernelCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_SHARED = Path(__file__).parent
 _HELPER: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 if numba.version_info.short == (0, 68):  # With any other release, the first compilation is only slower.
@@ -26,12 +18,10 @@ if numba.version_info.short == (0, 68):  # With any other release, the first com
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls. It is cached on disk, and runs without the GIL."""
-    usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = cache_folder(Path(function.__code__.co_filename).parent)
-    try:
-        return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
-    finally:
-        numba.config.CACHE_DIR = usual
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    if compiled is not function:  # With NUMBA_DISABLE_JIT=1 it stays plain Python.
+        compiled._cache = KernelCache(function)
+    return cast(_Function, compiled)
 
 
 def inline(function: _Function) -> _Function:
@@ -47,12 +37,3 @@ def routine(function: _Function) -> _Function:
 def compile_for(compiled: Any, *arguments: object) -> None:
     """Get a kernel ready for arguments like these, without running it."""
     compiled.compile(tuple(map(numba.typeof, arguments)))
-
-
-@cache
-def cache_folder(package: Path) -> str:
-    digest = hashlib.sha256(numba.__version__.encode())
-    for source in sorted({*package.glob("*.py"), *_SHARED.glob("*.py"), _SHARED.parent / "engine" / "meters.py"}):
-        digest.update(source.read_bytes())
-    root = os.environ.get("WIPSCOPE_CACHE") or platformdirs.user_cache_dir("wipscope", appauthor=False)
-    return str(Path(root) / f"{package.name}-{digest.hexdigest()[:16]}")

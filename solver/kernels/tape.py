@@ -13,12 +13,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from palette.distributions import Duration
-from palette.formula import MAX_DEPTH, OPERATIONS, Call, Slot, Time, walk
-from palette.modes import Mode
-from palette.values import Signal, Table
+from palette.values.distributions import Duration
+from palette.values.formula import MAX_DEPTH, OPERATIONS, Call, Slot, Time, walk
+from palette.values.modes import Mode
+from palette.values.signals import Signal, Table
 from solver.diagram.problems import InputError
 from solver.engine.meters import Floats
+from solver.engine.notes import Kind, Note
 from solver.netlist.primitives import Primitive
 
 # The tape starts with the place of a formula that had no value, that of one that went negative, and a stack.
@@ -83,13 +84,14 @@ class Tape:
             places.append(self._write(mode.speed, len(ways), *(cell for way in ways for cell in way)))
         return self._write(len(modes), *places)
 
-    def findings(self, array: Floats, time: float) -> list[str]:
+    def findings(self, array: Floats, time: float) -> list[Note]:
         """After running a kernel: raise if a formula had no value, and return a note if one went negative."""
         if array[UNDEFINED]:
             message = f"its formula has no finite value at or just before t = {time:g}. Does it divide by a level of 0?"
             raise InputError(self._owners[int(array[UNDEFINED])].problem(message))
         if array[NEGATIVE]:
-            return [f"{self._owners[int(array[NEGATIVE])].name}: where its formula is negative, it counts as 0."]
+            owner = self._owners[int(array[NEGATIVE])]
+            return [Note.about(Kind.WARNING, [owner], "where its formula is negative, it counts as 0.")]
         return []
 
     def _write(self, *cells: float) -> int:

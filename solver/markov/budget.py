@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from palette.distributions import Duration
+from palette.values.distributions import Duration
 from solver.markov.phases import phase_count, with_transfer
 from solver.netlist.primitives import Holds, Netlist, Store, whole
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from palette.values import Signal, Table, is_stepwise, levels_used, uses_time
+from palette.values.signals import Signal, Table, is_stepwise, levels_used, uses_time
 from solver.engine.meters import Floats
 from solver.kernels.jit import kernel
 from solver.kernels.jumps import next_jump

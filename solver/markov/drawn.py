@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import shortest_path
 
-from palette.formula import Slot
+from palette.values.formula import Slot
 from solver.engine import meters as m
 from solver.engine.interface import Refusal
 from solver.engine.meters import Floats

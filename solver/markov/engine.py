@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from palette.values import uses_time
+from palette.values.signals import uses_time
 from solver.diagram.problems import Problem
 from solver.engine.interface import Engine, Refusal
 from solver.engine.meters import Floats, Reading
@@ -17,6 +17,7 @@ from solver.markov.model import Model
 from solver.markov.network import NetworkRun
 from solver.markov.refusals import at_final_values, refusals
 from solver.markov.stationary import limit
+from solver.markov.traits import TRAITS
 from solver.markov.transient import Transient
 from solver.netlist.primitives import Netlist
 
@@ -24,6 +25,8 @@ _HISTORY = 2000
 
 
 class MarkovEngine(Engine):
+    traits = TRAITS
+
     def __init__(self, netlist: Netlist, replication: int, progress: Progress) -> None:
         super().__init__(netlist, replication, progress)
         if netlist.settings.steady:

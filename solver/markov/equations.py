@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from palette.distributions import Duration
-from palette.values import levels_used, uses_time
+from palette.values.distributions import Duration
+from palette.values.signals import levels_used, uses_time
 from solver.markov.budget import most_phases
 from solver.markov.phases import fit, phase_count, with_transfer
 from solver.netlist.primitives import Holds, Netlist, Station, Store, Terminal, whole

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from palette.distributions import Duration
-from palette.modes import ALWAYS_UP, Mode
-from palette.values import Signal, levels_used, uses_time
+from palette.values.distributions import Duration
+from palette.values.modes import ALWAYS_UP, Mode
+from palette.values.signals import Signal, levels_used, uses_time
 from solver.kernels.tape import Tape
 from solver.markov import records as r
 from solver.markov.budget import LARGE_STORE, is_open_ended

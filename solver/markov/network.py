@@ -5,7 +5,7 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
 
-from palette.values import Signal
+from palette.values.signals import Signal
 from solver.engine.meters import Floats
 
 MAX_LEVELS = 400

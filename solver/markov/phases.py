@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from palette.distributions import Duration
+from palette.values.distributions import Duration
 
 _GAMMAS = ("exponential", "erlang", "gamma", "chi_square")
 

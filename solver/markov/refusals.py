@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from palette.values import Signal, Table, levels_used, uses_time
+from palette.values.signals import Signal, Table, levels_used, uses_time
 from solver.diagram.problems import Problem
 from solver.markov.layout import signal_of
 from solver.netlist.primitives import Holds, Netlist, Station, Valve

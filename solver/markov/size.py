@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from palette.values import Table
+from palette.values.signals import Table
 from solver.engine.interface import Refusal
 from solver.markov import budget
 from solver.markov.layout import Layout, signal_of

@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from palette.formula import Call, Node, Slot, call
-from palette.values import Signal, Table, uses_time
+from palette.values.formula import Call, Node, Slot, call
+from palette.values.signals import Signal, Table, uses_time
 from solver.engine.meters import Floats
 from solver.markov import search
 from solver.markov.chain import Chain

@@ -7,9 +7,9 @@ from typing import Any
 
 from palette.block_type import Role
 from palette.catalog import BLOCK_TYPES, UNKNOWN
-from palette.devs_graph import read_graph
-from palette.errors import BadValue, named, record, shown, suggest
-from palette.values import LARGEST, Scope, read_number
+from palette.values.devs_graph import read_graph
+from palette.values.errors import BadValue, named, record, shown, suggest
+from palette.values.signals import LARGEST, Scope, read_number
 from solver.diagram.model import Block, Diagram
 from solver.diagram.names import Names
 from solver.diagram.problems import BlockPath, InputError, Problem

@@ -4,11 +4,11 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 
 from palette.block_type import Port, Role
-from palette.errors import shown, suggest
 from palette.settings import WIRE
-from palette.values import Scope
+from palette.values.errors import shown, suggest
+from palette.values.signals import Scope
 from palette.wiring import refusal, split
-from solver.diagram.limits import MAX_NESTING, MAX_WIRES
+from solver.diagram.files.limits import MAX_NESTING, MAX_WIRES
 from solver.diagram.model import Block, Diagram, Sheet, Wire
 from solver.diagram.problems import BlockPath, InputError, Problem, WireRef
 from solver.netlist.reading import read_values

@@ -8,8 +8,8 @@ from typing import Any
 
 from palette.block_type import Role
 from palette.blocks.capacitor import CAPACITOR
-from palette.distributions import Duration, scaled
-from palette.modes import ALWAYS_UP
+from palette.values.distributions import Duration, scaled
+from palette.values.modes import ALWAYS_UP
 from palette.wiring import split
 from solver.diagram.model import Block
 from solver.diagram.problems import BlockPath, Problem, WireRef

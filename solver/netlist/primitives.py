@@ -11,10 +11,10 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple
 
-from palette.devs_graph import Graph
-from palette.distributions import Duration
-from palette.modes import Mode
-from palette.values import Signal
+from palette.values.devs_graph import Graph
+from palette.values.distributions import Duration
+from palette.values.modes import Mode
+from palette.values.signals import Signal
 from solver.diagram.problems import BlockPath, Problem, WireRef
 
 

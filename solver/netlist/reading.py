@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from palette.errors import BadValue, shown, suggest
-from palette.formula import Name, parse, walk
 from palette.parameters import Parameter
 from palette.settings import RUN
-from palette.values import LARGEST, Scope, read_number
+from palette.values.errors import BadValue, shown, suggest
+from palette.values.formula import Name, parse, walk
+from palette.values.signals import LARGEST, Scope, read_number
 from solver.diagram.model import Diagram
 from solver.diagram.problems import Problem
 from solver.netlist.primitives import Settings

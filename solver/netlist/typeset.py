@@ -3,8 +3,8 @@
 import math
 import re
 
-from palette.formula import Call, Node, Slot
-from palette.values import Signal, Table
+from palette.values.formula import Call, Node, Slot
+from palette.values.signals import Signal, Table
 from solver.netlist.primitives import Netlist
 
 TEXT = re.compile(r"\\text\{([^{}]*)\}")

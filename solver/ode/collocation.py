@@ -10,6 +10,7 @@ import numpy as np
 from numpy.polynomial import Legendre, Polynomial
 
 from solver.engine.meters import Floats
+from solver.kernels.by_reference import by_reference
 from solver.kernels.jit import inline, kernel, routine
 from solver.kernels.signals import signal
 from solver.kernels.tape import NEGATIVE, UNDEFINED
@@ -19,7 +20,6 @@ from solver.ode.curves import set_constant, value_at
 from solver.ode.cuts import spread
 from solver.ode.jacobian import Workspace, differentiate, drive, factorise_shifted
 from solver.ode.records import DEGREE, INSTANT, NONE, Net, Record
-from solver.ode.reference import by_reference
 from solver.ode.skyline import solve
 from solver.ode.taylor import net_inflow
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from palette.distributions import FAMILIES
-from palette.errors import some_of
-from palette.formula import Time
+from palette.values.distributions import FAMILIES
+from palette.values.errors import some_of
+from palette.values.formula import Time
 from solver.diagram.problems import InputError, Problem
 from solver.engine import meters as m
 from solver.engine.interface import Engine, Refusal
@@ -22,12 +22,15 @@ from solver.ode.meters import read_meters
 from solver.ode.network import Network, is_instant, is_redrawn, is_smooth
 from solver.ode.noise import fit_reciprocal
 from solver.ode.patch import RUSH
+from solver.ode.traits import TRAITS
 
 _SLICE = 60_000.0  # Pumps worked out in one call of the kernel: about 20 ms.
 
 
 class OdeEngine(Engine):
     """Steps go from event to event and never stop at a sampling time, so sampling cannot change a run."""
+
+    traits = TRAITS
 
     def __init__(self, netlist: Netlist, replication: int, progress: Progress) -> None:
         super().__init__(netlist, replication, progress)
@@ -71,7 +74,7 @@ class OdeEngine(Engine):
             patch["budget"] = _SLICE
             while (outcome := run_to(net, to)) == IMPLICIT:
                 collocate(net, self._workspace)
-            self._next_event = float(net.agenda["time"][1])
+            self._next_event = float(net.event_list["time"][1])
             self._report(outcome, float(patch["now"]))
             if outcome != ARRIVED:  # There may be more to do at the instant that it has reached.
                 to = min(float(patch["now"]), math.nextafter(to, 0.0))

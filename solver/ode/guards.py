@@ -1,10 +1,10 @@
-"""Finds when the patch's curves stop telling the truth, and puts those times on the agenda."""
+"""Finds when the patch's curves stop telling the truth, and puts those times on the event list."""
 
 import math
 
 import numpy as np
 
-from solver.kernels.agenda import schedule
+from solver.kernels.event_list import schedule
 from solver.kernels.jit import inline, routine
 from solver.ode import tolerances
 from solver.ode.clocks import gain
@@ -49,7 +49,7 @@ def watch(net: Net) -> None:
 def set_due(net: Net, record: Record, item: int, due: float) -> None:
     if due != record.due:
         record.due = due
-        schedule(net.agenda, item, due)
+        schedule(net.event_list, item, due)
 
 
 @inline

@@ -2,13 +2,13 @@
 
 import math
 
-from solver.kernels.agenda import earliest
+from solver.kernels.by_reference import by_reference
+from solver.kernels.event_list import earliest
 from solver.kernels.jit import inline, kernel
 from solver.kernels.tape import UNDEFINED
 from solver.ode.guards import set_due, watch
 from solver.ode.patch import gather
 from solver.ode.records import DEGREE, Net
-from solver.ode.reference import by_reference
 from solver.ode.rush import rush
 from solver.ode.taylor import expand
 
@@ -28,11 +28,11 @@ def run_to(state: Net, to: float) -> int:
     patch = net.patch[0]
     if patch.stamp == 0:
         _wake(net)
-    while patch.unfinished or earliest(net.agenda)[0] <= to:
+    while patch.unfinished or earliest(net.event_list)[0] <= to:
         if not patch.unfinished:
             if patch.budget <= 0.0 or net.tape[UNDEFINED] != 0.0:
                 return PAUSED
-            gather(net, earliest(net.agenda)[0])
+            gather(net, earliest(net.event_list)[0])
             patch.budget -= patch.pumps + 1
             if patch.tangled:
                 return TANGLED

@@ -4,11 +4,11 @@ import math
 
 from solver.engine import meters as m
 from solver.engine.meters import Floats
+from solver.kernels.by_reference import by_reference
 from solver.kernels.jit import inline, kernel, routine
 from solver.ode import tolerances
 from solver.ode.curves import integral, value_at
 from solver.ode.records import GIVERS, INSTANT, TAKERS, Net, Record, Records, record_type
-from solver.ode.reference import by_reference
 
 # Where a store's and a mover's figures are. ``level`` is the place that is full when the store is.
 STORE_METER = record_type(integers="waiting level", flags="holds_work")

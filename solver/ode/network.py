@@ -12,8 +12,8 @@ from functools import cached_property
 
 import numpy as np
 
-from palette.values import Signal, is_stepwise, levels_used
-from solver.kernels.agenda import new_agenda
+from palette.values.signals import Signal, is_stepwise, levels_used
+from solver.kernels.event_list import new_event_list
 from solver.kernels.random import new_streams
 from solver.kernels.tape import Tape
 from solver.netlist.primitives import Holds, Link, Netlist, Station, Terminal, Valve
@@ -220,7 +220,7 @@ class Network:
         uses = [(station, purpose) for station in netlist.stations for purpose in ("times", "modes")]
         return Net(
             places, pumps, links, ties, self.stations, self.tape.array(), np.zeros(len(netlist.stores)),
-            new_streams(netlist.settings.seed, replication, uses), new_agenda(len(places) + len(pumps)), patch,
+            new_streams(netlist.settings.seed, replication, uses), new_event_list(len(places) + len(pumps)), patch,
             np.zeros(len(places), np.int64), np.zeros(len(pumps), np.int64), np.zeros(len(places), np.int64),
             np.zeros(len(places), np.int64), np.zeros(len(places), np.int64), np.zeros((len(places), 2 * MAX_TEARS)),
             np.zeros(len(pumps), CLUSTER),

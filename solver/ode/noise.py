@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from palette.distributions import Duration, scaled
+from palette.values.distributions import Duration, scaled
 from solver.engine.meters import Floats
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(64)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from solver.kernels.agenda import earliest, schedule
+from solver.kernels.event_list import earliest, schedule
 from solver.kernels.jit import inline, routine
 from solver.ode import tolerances
 from solver.ode.clocks import IDLE_WEIGHT, gain, is_ringing, ring, smooth_signal
@@ -24,16 +24,16 @@ _CALM = 200.0  # An implicit step is tried only with this many time constants to
 
 @routine
 def gather(net: Net, now: float) -> None:
-    """Take all that is due off the agenda, with whatever it affects, and find each pump's binder."""
+    """Take all that is due off the event list, with whatever it affects, and find each pump's binder."""
     patch = net.patch[0]
     patch.now = now
     patch.stamp += 1
     patch.places = patch.pumps = patch.pins = patch.clusters = 0
     patch.implicit = patch.smooth = patch.jolted = patch.rushing = False
     stiff, here = False, patch.places  # A depth of 0. Written as a number, it would have helpers compiled twice.
-    while earliest(net.agenda)[0] <= now:
-        item = earliest(net.agenda)[1]
-        schedule(net.agenda, item, math.inf)
+    while earliest(net.event_list)[0] <= now:
+        item = earliest(net.event_list)[1]
+        schedule(net.event_list, item, math.inf)
         if item < len(net.places):
             place = net.places[item]
             place.due = math.inf

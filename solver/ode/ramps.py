@@ -5,8 +5,8 @@ fluid is the flow that holds it there. So each jump that depends on a level beco
 side that leaves the answer at the threshold itself as written.
 """
 
-from palette.formula import COMPARISONS, Call, Node
-from palette.values import Signal, Table, levels_used, uses_time
+from palette.values.formula import COMPARISONS, Call, Node
+from palette.values.signals import Signal, Table, levels_used, uses_time
 from solver.ode.tolerances import RAMP
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.engine.meters import Floats
-from solver.kernels.agenda import Agenda
+from solver.kernels.event_list import EventList
 from solver.kernels.random import Streams
 
 Record = Any
@@ -36,7 +36,7 @@ def record_type(floats: str = "", integers: str = "", flags: str = "", curves: s
 PLACE = record_type(
     floats="capacity noise"  # ``noise`` is the error in its level that is always tolerated.
     " time level area empty full"  # Its meters, as of ``time``.
-    " expiry due"  # When its curve stops being good enough, and its entry on the agenda.
+    " expiry due"  # When its curve stops being good enough, and its entry on the event list.
     " span"  # While it cuts pumps, the sum of their weights times their amounts.
     " trial rise moment",
     integers="first last"  # Its links.
@@ -104,7 +104,7 @@ class Net(NamedTuple):
     tape: Floats
     levels: Floats
     streams: Streams
-    agenda: Agenda
+    event_list: EventList
     patch: Records
     patch_places: Integers
     patch_pumps: Integers

@@ -8,9 +8,10 @@ from solver.diagram.problems import InputError
 from solver.engine import meters as m
 from solver.engine.interface import Refusal
 from solver.engine.meters import Reading
+from solver.engine.notes import Note
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
-from solver.run.engines import engine_class
+from solver.run.engines import engine_class, refusal, traits_of
 from solver.run.figures import block_figures, system_figures
 from solver.run.result import Result
 from solver.run.trace import Trace
@@ -34,11 +35,10 @@ class Run:
     ) -> None:
         if not netlist.movers and not netlist.atomics:
             raise InputError("there is nothing to run: no source, machine, rate or atomic model is wired up.")
-        kind = engine_class(netlist.settings.engine)
-        if problem := kind.refusal(netlist):
+        if problem := refusal(netlist):
             raise Refusal(problem)
         self.progress = progress or Progress()
-        self.engine = kind(netlist, replication, self.progress)
+        self.engine = engine_class(netlist.settings.engine)(netlist, replication, self.progress)
         if samples:
             self.engine.watch()
         self.settings = netlist.settings
@@ -103,7 +103,7 @@ class Run:
         """Take new values from this instant, and mark it in the trace. The shape must be the same."""
         if netlist.shape != self.engine.netlist.shape:
             raise InputError("this change needs a new run.")
-        if problem := self.engine.refusal(netlist):
+        if problem := refusal(netlist):
             raise Refusal(problem)
         self.mark()
         self.engine.change(netlist)
@@ -112,7 +112,12 @@ class Run:
         self._changes[len(self._changes) - bool(near) :] = [(self.time, label)]
 
     def trace(self) -> Trace:
-        return Trace(self.engine.netlist, tuple(self._readings), self.engine.jumpy, tuple(self._changes))
+        return Trace(
+            self.engine.netlist,
+            tuple(self._readings),
+            traits_of(self.engine.netlist).single_parts,
+            tuple(self._changes),
+        )
 
     def result(self) -> Result:
         """Return the figures so far. During the warm-up they cover the time from 0."""
@@ -123,7 +128,7 @@ class Run:
             span = self.settings.until - self.settings.warmup
             for figures in blocks.values():
                 figures.update({key: figures[key] * span for key in ("total", "lost") if key in figures})
-        notes = (*map(str, netlist.warnings), *self.engine.notes, *self.engine.findings())
+        notes = (*map(Note.of_problem, netlist.warnings), *self.engine.notes, *self.engine.findings())
         system = system_figures(netlist, self._start, end) | self.engine.summary()
         result = Result(netlist, self.time, notes, blocks, system, detail=self.engine.detail())
         return replace(result, trace=self.trace()) if self._readings else result

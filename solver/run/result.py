@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from solver.engine.notes import Note
 from solver.netlist.primitives import Netlist
 from solver.run.figures import Figures
 from solver.run.trace import Trace
@@ -18,7 +19,7 @@ class Result:
 
     netlist: Netlist
     time: float
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     blocks: dict[str, Figures]
     system: Figures
     trace: Trace | None = None
@@ -36,7 +37,7 @@ class Result:
     def as_json(self) -> dict[str, Any]:
         return {
             "engine": self.engine,
-            "notes": list(self.notes),
+            "notes": list(map(str, self.notes)),
             "bottleneck": self.bottleneck,
             "evidence": self.evidence,
             "replications": self.replications,

@@ -12,10 +12,12 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from importlib.metadata import version
 from pathlib import Path
 
 from solver.diagram.model import Block, Diagram, Sheet, Wire
 from solver.engine.progress import Cancelled, Progress
+from solver.kernels.cache_folder import cache_folder
 from solver.netlist.compiler import compile_diagram
 from solver.run.driver import Run
 from solver.run.engines import engine_class
@@ -95,12 +97,11 @@ class Warmer:
 
 
 def _stamp(engine: str) -> Path:
-    """Return the file that marks a full cache. Like numba's own entries, it goes by the sources' places and dates."""
-    from solver.kernels.jit import cache_folder
-
-    sources = sorted([*(_SOLVER / engine).rglob("*.py"), *(_SOLVER / "kernels").glob("*.py")])
-    facts = repr([sys.version, *((str(source), source.stat().st_mtime) for source in sources)])
-    return Path(cache_folder(_SOLVER / engine)) / f"{hashlib.sha256(facts.encode()).hexdigest()[:16]}.compiled"
+    """Return the file that says that the cache has all of an engine's kernels, as its sources now stand."""
+    digest = hashlib.sha256(f"{sys.version} {version('numba')} {version('numpy')}".encode())
+    for source in sorted([*(_SOLVER / engine).rglob("*.py"), *(_SOLVER / "kernels").rglob("*.py")]):
+        digest.update(source.read_bytes())
+    return cache_folder() / f"{engine}-{digest.hexdigest()[:16]}.compiled"
 
 
 def _start(*arguments: str) -> "subprocess.Popen[bytes] | None":

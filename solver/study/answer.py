@@ -3,9 +3,9 @@
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
 from solver.run.result import Result
-from solver.study.bottleneck import with_bottleneck
-from solver.study.pool import Workers, open_pool
-from solver.study.replications import replicate
+from solver.study.bottleneck.verdict import with_bottleneck
+from solver.study.statistics.replications import replicate
+from solver.study.workers.pool import Workers, open_pool
 
 
 def answer(

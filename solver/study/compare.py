@@ -11,11 +11,11 @@ from solver.engine.interface import Refusal
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
 from solver.run.result import Result
-from solver.study.bottleneck import with_bottleneck
-from solver.study.intervals import CONFIDENCE, Estimate, NamedTally, p_value
-from solver.study.outcome import LINE, Figure, Outcome, figure_of, run_once
-from solver.study.pool import Workers, open_pool
-from solver.study.replications import Band, Means, is_random, runs_needed, with_settings
+from solver.study.bottleneck.verdict import with_bottleneck
+from solver.study.statistics.intervals import CONFIDENCE, Estimate, NamedTally, p_value
+from solver.study.statistics.replications import Band, Means, is_random, runs_needed, with_settings
+from solver.study.workers.outcome import LINE, Figure, Outcome, figure_of, run_once
+from solver.study.workers.pool import Workers, open_pool
 
 _REFERENCES = ("devs", "markov", "ode", "flow")  # The first that solves the diagram; devs approximates nothing.
 

@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
-from solver.diagram.examples import FOLDER
-from solver.diagram.file import load
+from solver.diagram.files.examples import FOLDER
+from solver.diagram.files.line_file import load
 from solver.diagram.targets import set_value
 from solver.netlist.compiler import compile_diagram
 from solver.study.compare import Difference, compare
-from solver.study.pool import Workers, open_pool
+from solver.study.workers.pool import Workers, open_pool
 
 FIGURES = {14: ("uniform", (0.1, 0.18)), 15: ("gamma", (0.1, 0.25))}  # The family of te, and the stations' cvs.
 PLACES = ("beginning", "middle", "end")

@@ -16,10 +16,10 @@ from solver.engine.progress import Progress
 from solver.netlist.compiler import compile_diagram
 from solver.netlist.primitives import Netlist
 from solver.run.result import Result
-from solver.study.bottleneck import with_bottleneck
-from solver.study.outcome import Figure, Outcome, figure_of, run_once
-from solver.study.pool import Pool, Workers, open_pool
-from solver.study.replications import Means, runs_needed
+from solver.study.bottleneck.verdict import with_bottleneck
+from solver.study.statistics.replications import Means, runs_needed
+from solver.study.workers.outcome import Figure, Outcome, figure_of, run_once
+from solver.study.workers.pool import Pool, Workers, open_pool
 
 MAX_POINTS = 10_000
 

@@ -17,8 +17,8 @@ from gui.document import Document
 from gui.playback import Playback
 from gui.style import apply_theme
 from gui.theme import LIGHT
-from solver.diagram.file import dumps, loads
-from solver.diagram.layout import laid_out
+from solver.diagram.drawing.layout import laid_out
+from solver.diagram.files.line_file import dumps, loads
 from solver.run.driver import solve
 from tests.building import block, chain, diagram, netlist, wire
 from tests.gui.canvas.driving import place, send

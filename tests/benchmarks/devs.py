@@ -5,8 +5,8 @@ import time
 
 import simpy
 
-from solver.diagram.examples import FOLDER
-from solver.diagram.file import load
+from solver.diagram.files.examples import FOLDER
+from solver.diagram.files.line_file import load
 from solver.run.driver import Run, solve
 from tests.building import block, diagram, exponential, netlist
 

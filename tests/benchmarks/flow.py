@@ -5,7 +5,7 @@ import sys
 import time
 import tracemalloc
 
-from solver.diagram.opening import open_diagram
+from solver.diagram.files.opening import open_diagram
 from solver.diagram.targets import set_value
 from solver.engine.progress import Progress
 from solver.flow.iteration import Iteration

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from solver.diagram.examples import FOLDER
-from solver.diagram.file import load
+from solver.diagram.files.examples import FOLDER
+from solver.diagram.files.line_file import load
 from solver.engine.interface import Refusal
 from solver.run.driver import SAMPLES, solve
 from solver.run.warm import warm

@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 from solver.run.driver import solve
 from solver.study.answer import answer
-from solver.study.sizing.goals import BestSplit, LeastCapacity, MostProfit
-from solver.study.sizing.optimize import optimize
+from solver.study.optimize.goals import BestSplit, LeastCapacity, MostProfit
+from solver.study.optimize.sizing import optimize
 from tests.building import case, exponential, netlist
 from tests.solver.study.lines import serial, unreliable
 

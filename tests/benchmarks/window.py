@@ -22,9 +22,9 @@ from gui.running.controller import State
 from gui.scope.channels import Channel
 from gui.shell.window import MainWindow
 from gui.tasks import wait_for_tasks
-from solver.diagram.layout import laid_out
+from solver.diagram.drawing.layout import laid_out
+from solver.diagram.files.opening import open_diagram
 from solver.diagram.model import Diagram
-from solver.diagram.opening import open_diagram
 from solver.diagram.targets import get_value, set_value
 from solver.run.driver import SAMPLES, solve
 from tests.benchmarks.canvas import plant

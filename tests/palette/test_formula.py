@@ -3,9 +3,9 @@ import random
 
 import pytest
 
-from palette.errors import BadValue
-from palette.formula import renamed
-from palette.values import Scope, is_stepwise, levels_used, read_number, read_signal, uses_time
+from palette.values.errors import BadValue
+from palette.values.formula import renamed
+from palette.values.signals import Scope, is_stepwise, levels_used, read_number, read_signal, uses_time
 
 SCOPE = Scope({"demand": 8.0, "unit cost": 2.0}, {"Queue": 0, "Cable buffer": 1}.get, ("Queue", "Cable buffer"))
 

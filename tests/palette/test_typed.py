@@ -2,9 +2,9 @@ import random
 
 import pytest
 
-from palette.errors import BadValue
 from palette.parameters import Unit
-from palette.typed import as_typed, read_typed
+from palette.values.errors import BadValue
+from palette.values.typed_input import as_typed, read_typed
 
 
 @pytest.mark.parametrize(

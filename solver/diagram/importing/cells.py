@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from palette.errors import BadValue, shown
 from palette.parameters import Unit
-from palette.typed import as_stored, as_typed, read_quantity, tidy, unit_written
-from palette.units import length_of, time_unit_named
+from palette.values.errors import BadValue, shown
+from palette.values.typed_input import as_stored, as_typed, read_quantity, tidy, unit_written
+from palette.values.units import length_of, time_unit_named
 from solver.diagram.importing.grid import UNCALCULATED, Cell, Grid, Row
 from solver.diagram.problems import InputError
 

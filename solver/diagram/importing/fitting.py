@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from palette.distributions import Duration, read_duration
-from palette.errors import BadValue
-from palette.laws import law
-from palette.values import Scope
+from palette.values.densities import law
+from palette.values.distributions import Duration, read_duration
+from palette.values.errors import BadValue
+from palette.values.signals import Scope
 
 MIN_TIMES = 5
 

@@ -14,10 +14,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from palette.typed import decimal_mark
-from solver.diagram.decoding import Notify, decode, ignore, tidy_text
-from solver.diagram.disk import read_bytes
-from solver.diagram.limits import MAX_TABLE_CELLS, MAX_WORKBOOK_BYTES
+from palette.values.typed_input import decimal_mark
+from solver.diagram.files.decoding import Notify, decode, ignore, tidy_text
+from solver.diagram.files.disk import read_bytes
+from solver.diagram.files.limits import MAX_TABLE_CELLS, MAX_WORKBOOK_BYTES
 from solver.diagram.problems import InputError
 
 Cell = str | float | datetime.timedelta | datetime.datetime

@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from palette.units import time_unit_named
+from palette.values.units import time_unit_named
 from solver.diagram.importing.cells import is_blank, is_numeric, read_header, unit_alone
 from solver.diagram.importing.grid import Grid, Row
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from palette.errors import BadValue
 from palette.parameters import Unit
-from palette.typed import tidy
-from palette.units import time_unit_named
+from palette.values.errors import BadValue
+from palette.values.typed_input import tidy
+from palette.values.units import time_unit_named
 from solver.diagram.importing.cells import (
     Header,
     Numbers,

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from palette.errors import BadValue, shown
 from palette.parameters import UNLIMITED, Unit
-from palette.units import length_of, time_unit_named
-from solver.diagram.decoding import Notify, ignore
+from palette.values.errors import BadValue, shown
+from palette.values.units import length_of, time_unit_named
+from solver.diagram.files.decoding import Notify, ignore
+from solver.diagram.files.limits import MAX_BLOCKS, MAX_NAME_LENGTH
 from solver.diagram.importing.cells import (
     Numbers,
     at_cell,
@@ -20,7 +21,6 @@ from solver.diagram.importing.cells import (
 )
 from solver.diagram.importing.grid import UNCALCULATED, Grid, Row
 from solver.diagram.importing.headers import FIELDS, TIMES, Layout, guess_layout
-from solver.diagram.limits import MAX_BLOCKS, MAX_NAME_LENGTH
 from solver.diagram.model import Block, Diagram, Sheet, Wire
 from solver.diagram.problems import InputError, Problem
 

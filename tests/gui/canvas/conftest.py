@@ -3,7 +3,7 @@ import pytest
 from gui.canvas.editor import CanvasEditor
 from gui.document import Document
 from gui.playback import Playback
-from solver.diagram.layout import laid_out
+from solver.diagram.drawing.layout import laid_out
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from gui.canvas.dots import Tracks
 from gui.canvas.hover import Hover
 from gui.style import apply_theme
 from gui.theme import DARK, LIGHT
-from solver.diagram.geometry import plus
+from solver.diagram.drawing.geometry import plus
 from solver.run.driver import solve
 from tests.building import block, case, chain, diagram, netlist, wire
 from tests.gui.canvas.driving import click, drag, drop, on_wire, place

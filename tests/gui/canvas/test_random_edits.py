@@ -6,9 +6,9 @@ from collections import Counter
 
 from PySide6.QtCore import Qt
 
-from solver.diagram.adding import STENCILS
-from solver.diagram.drawing import Drawing
-from solver.diagram.file import dumps, loads
+from solver.diagram.drawing.sheet_drawing import Drawing
+from solver.diagram.edits.adding import STENCILS
+from solver.diagram.files.line_file import dumps, loads
 from tests.building import case
 from tests.gui.canvas.driving import click, drag, drop, on_wire, press, type_in
 

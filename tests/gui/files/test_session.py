@@ -10,8 +10,8 @@ from gui.document import Document
 from gui.files.recent import recent_files
 from gui.files.recovery import abandoned
 from gui.files.session import Session
-from solver.diagram.examples import FOLDER
-from solver.diagram.file import load, save
+from solver.diagram.files.examples import FOLDER
+from solver.diagram.files.line_file import load, save
 from solver.diagram.targets import get_value, set_value
 from tests.building import CASES
 from tests.gui.lines import one_station

@@ -16,9 +16,9 @@ from gui.inspector.form import Choice
 from gui.inspector.panel import Inspector
 from gui.inspector.places import changed_at
 from palette.blocks.atomic import ATOMIC
-from solver.diagram.edits import remove, rename_block
-from solver.diagram.file import dumps
-from solver.diagram.opening import open_diagram
+from solver.diagram.edits.naming import remove, rename_block
+from solver.diagram.files.line_file import dumps
+from solver.diagram.files.opening import open_diagram
 from tests.building import block, case, diagram, figures, wire
 from tests.gui.inspector.driving import (
     WRONG_VALUES,

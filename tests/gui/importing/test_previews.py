@@ -8,7 +8,7 @@ from gui.importing.schedule import SchedulePreview
 from gui.importing.stations import StationsPreview
 from gui.playback import Playback
 from palette.parameters import Unit
-from solver.diagram.opening import open_diagram
+from solver.diagram.files.opening import open_diagram
 from tests.building import CASES, case
 
 

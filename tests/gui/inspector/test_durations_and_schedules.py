@@ -12,9 +12,9 @@ from gui.inspector.duration import recast
 from gui.inspector.grid import Grid
 from gui.inspector.panel import Inspector
 from gui.inspector.sketch import Sketch, duration_outline, schedule_outline
-from palette.distributions import FAMILIES, read_duration
-from palette.laws import law
-from palette.values import Scope, Table
+from palette.values.densities import law
+from palette.values.distributions import FAMILIES, read_duration
+from palette.values.signals import Scope, Table
 from tests.gui.inspector.driving import choose, errors, field, line, opened, press, type_into, values, visible, words
 
 GAMMA = {"dist": "gamma", "mean": 2, "cv": 0.25}

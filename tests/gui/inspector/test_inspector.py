@@ -16,8 +16,8 @@ from gui.inspector.grid import Grid
 from gui.inspector.panel import Inspector
 from gui.inspector.places import changed_at
 from palette.catalog import BLOCK_TYPES
-from solver.diagram.edits import remove
-from solver.diagram.file import dumps
+from solver.diagram.edits.naming import remove
+from solver.diagram.files.line_file import dumps
 from tests.building import block, diagram, exponential, wire
 from tests.gui.inspector.driving import (
     WRONG_VALUES,

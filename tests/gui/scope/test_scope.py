@@ -12,7 +12,7 @@ from gui.scope.panel import ScopePanel
 from gui.scope.picker import ChannelPicker
 from gui.scope.plot import Curve, Plot
 from gui.theme import LIGHT
-from solver.diagram.file import dumps, loads
+from solver.diagram.files.line_file import dumps, loads
 from solver.diagram.targets import set_value
 from solver.run.driver import solve
 from tests.building import block, diagram, netlist

@@ -18,8 +18,8 @@ from gui.running.controller import State
 from gui.shell.panel_tabs import PANELS, STUDIES
 from gui.style import choose_theme
 from gui.theme import DARK, themes
-from solver.diagram.examples import examples
-from solver.diagram.file import save
+from solver.diagram.files.examples import examples
+from solver.diagram.files.line_file import save
 from solver.diagram.model import Wire
 from solver.diagram.targets import set_value
 from tests.gui.canvas.driving import LEFT, PLAIN, click, drag_wire, drop, press, type_in

@@ -12,8 +12,8 @@ from gui.studies.compare import ComparePanel
 from gui.studies.replications import ReplicationsPanel
 from gui.studies.sizing import SizingPanel
 from gui.studies.sweep import SweepPanel
-from solver.diagram.examples import examples
-from solver.diagram.file import dumps, loads
+from solver.diagram.files.examples import examples
+from solver.diagram.files.line_file import dumps, loads
 from solver.diagram.model import Diagram
 from solver.diagram.targets import get_value, set_value
 from solver.study.answer import answer

@@ -8,8 +8,8 @@ from collections import Counter
 from fractions import Fraction
 from itertools import accumulate
 
-from palette.formula import OPERATIONS, Slot
-from palette.values import Table
+from palette.values.formula import OPERATIONS, Slot
+from palette.values.signals import Table
 from solver.kernels.random import new_streams
 from solver.netlist.primitives import Holds, Station
 

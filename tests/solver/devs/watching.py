@@ -1,7 +1,7 @@
 """Short ways to run a diagram on the devs engine and read its event log."""
 
-from solver.diagram.examples import FOLDER
-from solver.diagram.file import load
+from solver.diagram.files.examples import FOLDER
+from solver.diagram.files.line_file import load
 from solver.run.driver import solve
 from tests.building import block, diagram, netlist
 

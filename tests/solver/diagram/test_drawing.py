@@ -5,13 +5,13 @@ from itertools import combinations, pairwise
 
 import pytest
 
-from solver.diagram.arranging import moved, rotated
-from solver.diagram.drawing import Drawing
-from solver.diagram.examples import examples
-from solver.diagram.geometry import Rect
-from solver.diagram.labels import block_summary, wire_summary
-from solver.diagram.layout import laid_out
-from solver.diagram.lettering import Style, width_of, wrapped
+from solver.diagram.drawing.geometry import Rect
+from solver.diagram.drawing.labels import block_summary, wire_summary
+from solver.diagram.drawing.layout import laid_out
+from solver.diagram.drawing.sheet_drawing import Drawing
+from solver.diagram.drawing.text_metrics import Style, width_of, wrapped
+from solver.diagram.edits.arranging import moved, rotated
+from solver.diagram.files.examples import examples
 from tests.building import CASES, block, case, chain, diagram, exponential, wire
 
 SHIPPED = {example.name: example.diagram for example in examples()} | {
@@ -100,7 +100,7 @@ def test_a_long_line_is_folded_to_suit_a_screen():
 
 
 def test_past_the_limit_on_work_wires_go_direct_but_still_join_their_pins(monkeypatch):
-    monkeypatch.setattr("solver.diagram.drawing._MOST_WORK", 0)
+    monkeypatch.setattr("solver.diagram.drawing.sheet_drawing._MOST_WORK", 0)
     found = faults(drawn(case("rework")))
     assert any("through" in fault for fault in found)
     assert not any("slants" in fault or "misses" in fault for fault in found)

@@ -2,17 +2,17 @@
 
 import pytest
 
-from palette.errors import BadValue
-from solver.diagram.adding import STENCILS, add
-from solver.diagram.arranging import aligned, dragged_bends, moved, rotated, spaced
-from solver.diagram.connecting import End, Wiring
-from solver.diagram.copying import copied, pasted
-from solver.diagram.edits import FreshNames, remove, rename_block, rename_parameter
-from solver.diagram.grouping import group
-from solver.diagram.limits import MAX_NESTING
+from palette.values.errors import BadValue
+from solver.diagram.edits.adding import STENCILS, add
+from solver.diagram.edits.arranging import aligned, dragged_bends, moved, rotated, spaced
+from solver.diagram.edits.connecting import End, Wiring
+from solver.diagram.edits.copying import copied, pasted
+from solver.diagram.edits.grouping import group
+from solver.diagram.edits.naming import FreshNames, remove, rename_block, rename_parameter
+from solver.diagram.edits.retiming import in_time_unit
+from solver.diagram.files.limits import MAX_NESTING
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
-from solver.diagram.retiming import in_time_unit
 from solver.netlist.compiler import check, compile_diagram
 from tests.building import block, case, chain, diagram, wire
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from palette.catalog import BLOCK_TYPES
-from solver.diagram.file import dumps, load, loads, save
+from solver.diagram.files.line_file import dumps, load, loads, save
 from solver.diagram.problems import InputError
 from solver.diagram.targets import get_value, set_value, targets
 from solver.netlist.compiler import check

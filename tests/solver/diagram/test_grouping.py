@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from solver.diagram.grouping import group, ungroup
-from solver.diagram.layout import laid_out
+from solver.diagram.drawing.layout import laid_out
+from solver.diagram.edits.grouping import group, ungroup
 from solver.diagram.problems import InputError
 from solver.diagram.targets import get_value
 from solver.netlist.compiler import compile_diagram

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from solver.diagram.examples import examples
+from solver.diagram.files.examples import examples
 from solver.diagram.targets import set_value
 from solver.export.equations import equations
 from solver.export.equations_loads import single_station, station_loads

@@ -7,7 +7,7 @@ import pytest
 from openpyxl import load_workbook
 from PySide6.QtGui import QImage
 
-from solver.diagram.file import load, save
+from solver.diagram.files.line_file import load, save
 from tests.building import block, diagram
 from tests.commands import wipscope
 

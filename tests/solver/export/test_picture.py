@@ -1,7 +1,7 @@
 from xml.etree import ElementTree
 
-from solver.diagram.grouping import group
-from solver.diagram.layout import laid_out
+from solver.diagram.drawing.layout import laid_out
+from solver.diagram.edits.grouping import group
 from solver.export.picture import diagram_svg
 from tests.building import block, case, diagram
 

@@ -2,7 +2,7 @@
 
 from pytest import approx
 
-from solver.diagram.opening import open_diagram
+from solver.diagram.files.opening import open_diagram
 from solver.diagram.targets import set_value
 from tests.building import figures
 

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from palette.distributions import read_duration, scaled
-from palette.values import Scope, read_signal
+from palette.values.distributions import read_duration, scaled
+from palette.values.signals import Scope, read_signal
 from solver.diagram.problems import InputError
-from solver.kernels.agenda import earliest, new_agenda, schedule
+from solver.kernels.event_list import earliest, new_event_list, schedule
 from solver.kernels.jumps import next_jump
 from solver.kernels.random import draw, new_streams
 from solver.kernels.signals import signal
@@ -102,12 +102,12 @@ def test_a_negative_rate_counts_as_zero_with_a_note():
 
 def test_the_agenda_agrees_with_a_plain_search():
     @numba.njit
-    def reschedule(agenda, item, time):
-        schedule(agenda, item, time)
-        return earliest(agenda)
+    def reschedule(event_list, item, time):
+        schedule(event_list, item, time)
+        return earliest(event_list)
 
     random = np.random.default_rng(1)
-    agenda, times = new_agenda(11), np.full(11, np.inf)
+    event_list, times = new_event_list(11), np.full(11, np.inf)
     for item, time in zip(random.integers(11, size=500), random.integers(8, size=500), strict=True):
         times[item] = time
-        assert reschedule(agenda, item, float(time)) == (times.min(), times.argmin())
+        assert reschedule(event_list, item, float(time)) == (times.min(), times.argmin())

@@ -5,8 +5,8 @@ import math
 import pytest
 from pytest import approx
 
-from solver.diagram.examples import FOLDER
-from solver.diagram.file import dumps, load, loads
+from solver.diagram.files.examples import FOLDER
+from solver.diagram.files.line_file import dumps, load, loads
 from solver.export.level_network import network_diagram
 from solver.markov.equations import forward_equations
 from solver.run.driver import solve

@@ -7,9 +7,9 @@ import pytest
 from solver.diagram.problems import InputError
 from solver.diagram.targets import set_value
 from solver.run.driver import solve
-from solver.study import bottleneck
 from solver.study.answer import answer
-from solver.study.what_if import Change, improved, what_if
+from solver.study.bottleneck import verdict as bottleneck
+from solver.study.bottleneck.what_if import Change, improved, what_if
 from tests.building import block, case, chain, diagram, exponential, netlist, wire
 from tests.solver.study.lines import queue, serial, two_machine_throughput, unreliable
 

@@ -6,8 +6,8 @@ import pytest
 
 from solver.diagram.problems import InputError
 from solver.engine.progress import Progress
-from solver.study import cluster
 from solver.study.answer import answer
+from solver.study.workers import cluster
 from tests.building import netlist
 from tests.solver.study.lines import queue
 

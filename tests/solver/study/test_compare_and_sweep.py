@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from solver.diagram.examples import FOLDER
-from solver.diagram.file import load
+from solver.diagram.files.examples import FOLDER
+from solver.diagram.files.line_file import load
 from solver.diagram.problems import InputError
 from solver.diagram.targets import set_value
 from solver.run.driver import solve
 from solver.study.answer import answer
 from solver.study.compare import compare
 from solver.study.fluid_or_parts import grid
-from solver.study.outcome import THROUGHPUT, WIP
 from solver.study.sweep import evenly, sweep
+from solver.study.workers.outcome import THROUGHPUT, WIP
 from tests.building import case, exponential, netlist
 from tests.solver.study.lines import queue, serial, two_machine_throughput
 

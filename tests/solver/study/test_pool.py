@@ -6,7 +6,7 @@ import pytest
 
 from solver.diagram.problems import InputError
 from solver.engine.progress import Cancelled, Progress
-from solver.study.pool import Pool, open_pool
+from solver.study.workers.pool import Pool, open_pool
 
 
 def square_slowly(number, progress):

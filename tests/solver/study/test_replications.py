@@ -4,11 +4,11 @@ from scipy import stats
 
 from solver.run.driver import solve
 from solver.study.answer import answer
-from solver.study.intervals import NamedTally, estimate, p_value
-from solver.study.outcome import WIP, Outcome
-from solver.study.pool import Pool
-from solver.study.precision import replicate_with_bands, suggest_warmup
-from solver.study.replications import Band, Means
+from solver.study.statistics.intervals import NamedTally, estimate, p_value
+from solver.study.statistics.precision import replicate_with_bands, suggest_warmup
+from solver.study.statistics.replications import Band, Means
+from solver.study.workers.outcome import WIP, Outcome
+from solver.study.workers.pool import Pool
 from tests.building import case, netlist
 from tests.solver.study.lines import queue
 

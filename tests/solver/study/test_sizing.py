@@ -6,9 +6,9 @@ import pytest
 from solver.diagram.problems import InputError
 from solver.diagram.targets import get_value, set_value
 from solver.run.driver import solve
-from solver.study.sizing.goals import BestSplit, LeastCapacity, MostProfit
-from solver.study.sizing.optimize import optimize, with_capacities
-from solver.study.sizing.trials import Trials
+from solver.study.optimize.goals import BestSplit, LeastCapacity, MostProfit
+from solver.study.optimize.sizing import optimize, with_capacities
+from solver.study.optimize.trials import Trials
 from tests.building import case, exponential, netlist
 from tests.solver.study.lines import queue, serial, two_machine_throughput, unreliable
 
@@ -138,7 +138,7 @@ def test_five_buffers_come_within_a_hundredth_of_the_linear_programs_optimum():
 
 def test_starting_on_a_shorter_run_loses_next_to_nothing(monkeypatch):
     line = netlist(serial([unreliable(1, 10, mttr) for mttr in (1, 0.5, 2, 0.8, 1.2, 0.6)], 1), "flow", until=4000)
-    monkeypatch.setattr("solver.study.sizing.trials._ENOUGH_FAILURES", 100)
+    monkeypatch.setattr("solver.study.optimize.trials._ENOUGH_FAILURES", 100)
     names = [f"B{number}" for number in range(1, 6)]
     quick = optimize(line, names, LeastCapacity(0.72), workers=1)
     monkeypatch.setattr(Trials, "shortened", lambda self: None)

@@ -4,7 +4,7 @@ import random
 import pytest
 from openpyxl import Workbook
 
-from solver.diagram.opening import open_diagram
+from solver.diagram.files.opening import open_diagram
 from solver.diagram.problems import InputError
 from solver.netlist.compiler import check
 from tests.building import CASES, exponential

@@ -1,0 +1,149 @@
+"""Durations: a constant, or one of the families of distributions."""
+
+import math
+import statistics
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from palette.values.errors import BadValue, listed, record, shown, suggest, within
+from palette.values.signals import Scope, read_number
+
+MAX_CV = 100.0
+
+
+@dataclass(frozen=True)
+class Family:
+    """A family's name for people, and the sets of keys that can define it, the usual one first."""
+
+    label: str
+    forms: tuple[tuple[str, ...], ...]
+    help: str
+
+
+FAMILIES = {
+    "exponential": Family("Exponential", (("mean",),), "Wholly unpredictable: the cv is 1."),
+    "erlang": Family("Erlang", (("mean", "phases"),), "Several exponential phases in a row."),
+    "gamma": Family("Gamma", (("mean", "cv"),), "Any mean and spread. A good first choice."),
+    "lognormal": Family("Lognormal", (("mean", "cv"),), "Now and then very long, like repairs."),
+    "weibull": Family("Weibull", (("mean", "cv"),), "Wear-out: the usual law for lifetimes."),
+    "uniform": Family("Uniform", (("low", "high"), ("mean", "cv")), "Anywhere between two limits."),
+    "triangular": Family("Triangular", (("low", "mode", "high"),), "The shortest, likeliest and longest time."),
+    "chi_square": Family("Chi-square", (("mean",),), "The mean is also the degrees of freedom."),
+    "empirical": Family("Measured values", (("values",),), "Each listed value is equally likely."),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Duration:
+    """A length of time, fixed or random.
+
+    ``family`` is ``"constant"`` or a key of ``FAMILIES``. ``shape`` holds what a sampler needs:
+
+    - exponential, erlang, gamma, chi_square: the gamma shape and scale
+    - lognormal: the mean and deviation of the logarithm
+    - weibull: shape and scale
+    - uniform: low, high; triangular: low, mode, high; empirical: the values; constant: nothing
+    """
+
+    family: str
+    mean: float
+    cv: float = 0.0
+    shape: tuple[float, ...] = ()
+
+
+def from_moments(family: str, mean: float, cv: float) -> Duration:
+    """Return the member of a two-parameter family with this mean and coefficient of variation."""
+    if cv < 1e-9 or mean == 0:
+        return Duration("constant", mean)
+    if family == "lognormal":
+        variance = math.log1p(cv * cv)
+        shape = (math.log(mean) - variance / 2, math.sqrt(variance))
+    elif family == "weibull":
+        power = _weibull_shape(cv)
+        shape = (power, mean / math.gamma(1 + 1 / power))
+    elif family == "uniform":
+        reach = math.sqrt(3) * cv
+        if reach > 1 + 1e-12:
+            raise BadValue(f"a uniform time with a cv above 0.577 would be negative; this one has {cv:.3g}.")
+        shape = (max(0.0, mean * (1 - reach)), mean * (1 + reach))
+    else:
+        shape = (1 / cv**2, mean * cv**2)
+    return Duration(family, mean, cv, shape)
+
+
+def scaled(duration: Duration, factor: float) -> Duration:
+    """Return the distribution of ``factor`` times the duration."""
+    shape = duration.shape
+    if duration.family == "lognormal":
+        shape = (shape[0] + math.log(factor), shape[1])
+    elif duration.family in ("uniform", "triangular", "empirical"):
+        shape = tuple(value * factor for value in shape)
+    elif shape:
+        shape = (shape[0], shape[1] * factor)
+    return Duration(duration.family, duration.mean * factor, duration.cv, shape)
+
+
+def _weibull_shape(cv: float) -> float:
+    low, high = 0.05, 1e6
+    for _ in range(60):  # The cv falls as the shape rises: bisect on a log scale.
+        power = math.sqrt(low * high)
+        too_wide = math.lgamma(1 + 2 / power) - 2 * math.lgamma(1 + 1 / power) > math.log1p(cv * cv)
+        low, high = (power, high) if too_wide else (low, power)
+    return high
+
+
+def read_duration(raw: object, scope: Scope, *, station: bool = False) -> Duration:
+    """Read a constant or a distribution. ``station`` allows ``station_cv`` in place of ``cv``."""
+    if not isinstance(raw, Mapping):
+        return Duration("constant", read_number(raw, scope))
+    family = raw.get("dist")
+    if not isinstance(family, str) or family not in FAMILIES:
+        if "dist" not in raw:
+            raise BadValue('a duration is a number, a formula, or a distribution with a "dist" key.')
+        raise BadValue(f"{shown(family)} is not a distribution.{suggest(str(family), FAMILIES)}")
+    forms = FAMILIES[family].forms
+    form = max(forms, key=lambda keys: len(set(keys) & set(raw)))
+    if station and "station_cv" in raw and "cv" in form:
+        if "cv" in raw:
+            raise BadValue('give "cv" or "station_cv", not both.')
+        form = ("mean", "station_cv")
+    record(raw, required=("dist", *form))
+    if family == "empirical":
+        return _empirical(raw["values"], scope)
+    given = {}
+    for key in form:
+        with within(key):
+            high = {"cv": MAX_CV, "station_cv": MAX_CV / math.sqrt(scope.machines), "phases": 1e6}.get(key, 1e30)
+            given[key] = read_number(raw[key], scope, high=high, positive=key == "phases", whole=key == "phases")
+    if "low" in given:
+        return _bounded(family, tuple(given.values()))
+    mean = given["mean"]
+    if "station_cv" in given:
+        return from_moments(family, mean, given["station_cv"] * math.sqrt(scope.machines))
+    if "cv" in given or mean == 0:
+        return from_moments(family, mean, given.get("cv", 0.0))
+    phases = mean / 2 if family == "chi_square" else given.get("phases", 1.0)
+    return Duration(family, mean, phases**-0.5, (phases, mean / phases))
+
+
+def _bounded(family: str, limits: tuple[float, ...]) -> Duration:
+    if list(limits) != sorted(limits):
+        raise BadValue(f"{', '.join(FAMILIES[family].forms[0])} must be in rising order.")
+    low, high = limits[0], limits[-1]
+    if low == high:
+        return Duration("constant", low)
+    mean = statistics.fmean(limits)
+    variance = (high - low) ** 2 / 12 if family == "uniform" else sum((limit - mean) ** 2 for limit in limits) / 12
+    return Duration(family, mean, math.sqrt(variance) / mean, limits)
+
+
+def _empirical(raw: object, scope: Scope) -> Duration:
+    with within("values"):
+        values = tuple(read_number(value, scope) for value in listed(raw, "measured times"))
+        if not values:
+            raise BadValue("the list is empty.")
+    if min(values) == max(values):
+        return Duration("constant", values[0])
+    mean = statistics.fmean(values)
+    deviation = math.sqrt(statistics.fmean((value - mean) ** 2 for value in values))
+    return Duration("empirical", mean, deviation / mean, values)

@@ -1,0 +1,320 @@
+"""A sheet as a picture: where every symbol, label and wire goes. The canvas and picture files both draw this."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+from itertools import pairwise
+
+from palette.block_type import Port, Role
+from palette.shapes import Point
+from solver.diagram.drawing.block_drawing import Figure, Pin, figure_of
+from solver.diagram.drawing.geometry import Index, Path, Rect, heading, length, plus, segments
+from solver.diagram.drawing.labels import wire_summary
+from solver.diagram.drawing.text_metrics import Style, Text, shortened, width_of
+from solver.diagram.drawing.wire_routing import CLEARANCE, direct, route, through
+from solver.diagram.edits.connecting import End, ends_of
+from solver.diagram.model import Diagram, Sheet, Wire
+
+MARK_REACH = 20
+"""How far a frame or a badge may stand out from the block that it marks."""
+
+_WIRE_REACH = 11
+_MOST_WORK = 900_000  # For one update. In a huge tangle, the wires still left after this much go direct.
+
+
+class Carries(Enum):
+    MATERIAL = auto()
+    CARDS = auto()
+    SIGNALS = auto()
+
+
+DASHES: dict[Carries, tuple[float, ...]] = {Carries.MATERIAL: (), Carries.CARDS: (4, 3), Carries.SIGNALS: (0.5, 2.5)}
+"""The dashes and gaps of each kind of wire, in widths of its line."""
+
+
+@dataclass(eq=False)
+class Route:
+    """A wire as drawn. ``index`` is its place in the sheet's list, and ``junctions`` are where it forks."""
+
+    wire: Wire
+    index: int
+    source: End
+    target: End
+    carries: Carries
+    path: Path = ()
+    stretches: tuple[Rect, ...] = ()
+    label: Text | None = None
+    junctions: tuple[Point, ...] = ()
+
+    @property
+    def arrow(self) -> Path:
+        """The head at the wire's end, as a triangle."""
+        tip = self.path[-1]
+        x, y = heading(tip, self.path[-2])
+        base = plus(tip, (x, y), 7)
+        return plus(tip, (x, y), -1), plus(base, (y, x), 3.5), plus(base, (y, x), -3.5)
+
+    @property
+    def areas(self) -> list[Rect]:
+        """All that painting it may touch."""
+        return [rect.grown(_WIRE_REACH) for rect in (*self.stretches, *([self.label.rect] if self.label else []))]
+
+    def shares_a_pin(self, other: "Route") -> bool:
+        return self.source == other.source or self.target == other.target
+
+
+class Drawing:
+    """Follows a sheet from version to version, and redraws only what changed.
+
+    A wire that names a missing block or port has no route. The compiler reports it.
+    """
+
+    def __init__(self) -> None:
+        self.sheet = Sheet()
+        self.figures: dict[str, Figure] = {}
+        self.routes: dict[int, Route] = {}
+        self._diagram = Diagram()
+        self._wired: dict[str, frozenset[Port]] = {}
+        self._figure_index: Index[Figure] = Index()
+        self._route_index: Index[Route] = Index()
+        self._label_index: Index[Route] = Index()
+        self._work_limit = 0
+        self._put_off: set[Route] = set()
+
+    @classmethod
+    def of(cls, sheet: Sheet, diagram: Diagram) -> "Drawing":
+        drawing = cls()
+        drawing.update(sheet, diagram)
+        return drawing
+
+    @property
+    def bounds(self) -> Rect:
+        wires = (area for way in self.routes.values() if len(way.path) > 2 for area in way.areas)
+        return Rect.around((*(figure.bounds for figure in self.figures.values()), *wires))
+
+    def figures_in(self, area: Rect) -> list[Figure]:
+        return self._figure_index.within(area)
+
+    def routes_in(self, area: Rect) -> list[Route]:
+        return self._route_index.within(area)
+
+    def routes_showing_in(self, area: Rect) -> list[Route]:
+        """List the wires that reach into an area, or whose arrows, badges or labels may."""
+        return self.routes_in(area.grown(_WIRE_REACH)) + self._label_index.within(area.grown(_WIRE_REACH))
+
+    def figure_at(self, point: Point) -> Figure | None:
+        """Find the block whose symbol, or else whose caption, is at a point."""
+        near = self.figures_in(Rect(*point, *point).grown(1))
+        hits = [f for f in near if f.caption.contains(point)] + [f for f in near if f.body.contains(point)]
+        return hits[-1] if hits else None
+
+    def route_at(self, point: Point, reach: float) -> Route | None:
+        near = self.routes_in(Rect(*point, *point).grown(reach))
+        return min(near, key=lambda way: min(distance(point, rect) for rect in way.stretches), default=None)
+
+    def ends_near(self, point: Point, reach: float) -> list[End]:
+        """List the ports within reach of a point, the nearest first."""
+        found = {
+            End(figure.block.name, port): math.dist(figure.pin(port).at, point)
+            for figure in self.figures_in(Rect(*point, *point).grown(reach + 12))
+            for port in figure.symbol.pins
+        }
+        return sorted((end for end in found if found[end] <= reach), key=found.__getitem__)
+
+    def pin(self, end: End) -> Pin:
+        return self.figures[end.block].pin(end.port)
+
+    def update(self, sheet: Sheet, diagram: Diagram, hasty: bool = False) -> list[Rect]:
+        """Draw another version of the sheet, and return the areas that now look different.
+
+        A ``hasty`` update only routes the wires of blocks that moved. The next careful one makes up for it.
+        """
+        self._work_limit = self._work + _MOST_WORK
+        reworded = (diagram.time_unit, diagram.parameters) != (self._diagram.time_unit, self._diagram.parameters)
+        before, self.sheet, self._diagram = self.sheet, sheet, diagram
+        rewired = sheet.wires is not before.wires or not _same_ports(before, sheet)
+        changed = self._match_routes() if rewired else []
+        moved, areas = self._match_figures(reworded)
+        stale = {
+            way
+            for way in self.routes.values()
+            if not way.path or way.source.block in moved or way.target.block in moved
+        }
+        if len(stale) < len(self.routes):  # A wire makes way for a block, and takes a shorter way once it has gone.
+            self._put_off.update(way for area in areas for way in self.routes_in(area.grown(CLEARANCE + 12)))
+        if hasty:
+            self._put_off |= stale
+        else:
+            stale.update(way for way in self._put_off if self.routes.get(way.index) is way)
+            self._put_off.clear()
+        changed += [area.grown(MARK_REACH) for area in areas] + self._reroute(stale, hasty)
+        touched = set(self.routes.values()) if reworded else stale
+        if not hasty and len(touched) < len(self.routes):
+            touched = touched.union(way for area in changed for way in self.routes_in(area.grown(12)))
+        for way in sorted(touched, key=lambda way: way.index):
+            changed += self._decorate(way)
+        return changed
+
+    @property
+    def _work(self) -> int:
+        return self._figure_index.work + self._route_index.work
+
+    @property
+    def _is_spent(self) -> bool:
+        return self._work > self._work_limit
+
+    def charge(self, work: int) -> None:
+        """Count work that was done for this update elsewhere."""
+        self._work_limit -= work
+
+    def _match_routes(self) -> list[Rect]:
+        """Keep the route of each wire that is still there, and return the areas of those that are not."""
+        old = {(way.source, way.target, way.wire.bends): way for way in self.routes.values()}
+        gone, self.routes = set(self.routes.values()), {}
+        wired = defaultdict(set)
+        for index, wire in enumerate(self.sheet.wires):
+            if ends := ends_of(self.sheet, wire):
+                way = old.pop((*ends, wire.bends), None)
+                if way is None or way.wire.values != wire.values or way.carries is not _carries(self.sheet, *ends):
+                    way = Route(wire, index, *ends, _carries(self.sheet, *ends))
+                way.wire, way.index = wire, index
+                self.routes[index] = way
+                gone.discard(way)
+                for end in ends:
+                    wired[end.block].add(end.port)
+        self._wired = {name: frozenset(ports) for name, ports in wired.items()}
+        for way in gone:
+            self._route_index.remove(way)
+            self._label_index.remove(way)
+        return [area for way in gone for area in way.areas]
+
+    def _match_figures(self, reworded: bool) -> tuple[set[str], list[Rect]]:
+        """Return the names of the blocks that look different, and the areas that they took and take."""
+        moved, areas = set(), []
+        for name in self.figures.keys() - self.sheet.by_name.keys():
+            areas.append(self.figures[name].bounds)
+            self._figure_index.remove(self.figures.pop(name))
+        for block in self.sheet.blocks:
+            old, wired = self.figures.get(block.name), self._wired.get(block.name, frozenset())
+            if old and old.block is block and old.wired == wired and not reworded:
+                continue
+            new = self.figures[block.name] = figure_of(block, self._diagram, wired)
+            if old:
+                self._figure_index.remove(old)
+            self._figure_index.add(new, [new.bounds])
+            if not old or not old.looks_like(new):
+                moved.add(block.name)
+                areas += [figure.bounds for figure in (old, new) if figure]
+        return moved, areas
+
+    def _reroute(self, stale: set[Route], hasty: bool) -> list[Rect]:
+        """Route the short wires first: they have the least choice."""
+        before = {way: way.areas for way in stale if way.path}
+        for way in before:
+            self._route_index.remove(way)
+        pins = {way: (self.pin(way.source), self.pin(way.target)) for way in stale}
+        changed = []
+        for way in sorted(
+            stale, key=lambda way: (not way.wire.bends, length([pin.at for pin in pins[way]]), way.index)
+        ):
+            path = self._path(way, *pins[way], hasty)
+            if path != way.path:
+                way.path, way.stretches = path, segments(path)
+                changed += [*before.get(way, ()), *way.areas]
+            self._route_index.add(way, way.stretches)
+        return changed
+
+    def _path(self, way: Route, start: Pin, end: Pin, hasty: bool) -> Path:
+        ends = self.figures[way.source.block], self.figures[way.target.block]
+        if way.wire.bends:
+            path = through(start, way.wire.bends, end)
+            if not any(figure.body.grown(-1).overlaps(stretch) for figure in ends for stretch in segments(path)):
+                return path
+        if self._is_spent:
+            return direct(start, end)
+        return route(start, end, (ends[0].bounds, ends[1].bounds), _Surroundings(self, way), hasty)
+
+    def _decorate(self, way: Route) -> list[Rect]:
+        """Place a wire's label and junction dots, and return the areas that this changes."""
+        junctions = tuple(corner for corner in way.path[1:-1] if not self._is_spent and self._forks(way, corner))
+        label = None
+        if words := wire_summary(way.wire, self._diagram):
+            places = list(_label_places(way, shortened(words, Style.DETAIL, 90)))
+            label = next(
+                (text for text in places if self._is_spent or self._is_free(text.rect.grown(2), way)), places[0]
+            )
+        if (label, junctions) == (way.label, way.junctions):
+            return []
+        before = way.areas
+        way.label, way.junctions = label, junctions
+        self._label_index.remove(way)
+        self._label_index.add(way, [label.rect] if label else [])
+        return before + way.areas
+
+    def _forks(self, way: Route, corner: Point) -> bool:
+        near = self.routes_in(Rect(*corner, *corner).grown(1))
+        own = _arms(way.path, corner)
+        return any(way.shares_a_pin(other) and len(own | _arms(other.path, corner)) > 2 for other in near)
+
+    def _is_free(self, area: Rect, way: Route) -> bool:
+        taken = any(other is not way for other in self._label_index.within(area))
+        return not (taken or self.routes_in(area) or _Surroundings(self, way).solids(area))
+
+
+def distance(point: Point, rect: Rect) -> float:
+    x, y = point
+    return math.hypot(max(rect.left - x, 0, x - rect.right), max(rect.top - y, 0, y - rect.bottom))
+
+
+@dataclass(frozen=True)
+class _Surroundings:
+    drawing: Drawing
+    way: Route
+
+    def solids(self, area: Rect) -> list[Rect]:
+        return [solid for figure in self.drawing.figures_in(area) for solid in figure.solids if solid.overlaps(area)]
+
+    def charge(self, work: int) -> None:
+        self.drawing.charge(work)
+
+    def strangers(self, area: Rect) -> list[Rect]:
+        others = (other for other in self.drawing.routes_in(area) if not self.way.shares_a_pin(other))
+        return [stretch for other in others for stretch in other.stretches if stretch.overlaps(area)]
+
+
+def _same_ports(before: Sheet, after: Sheet) -> bool:
+    return len(before.blocks) == len(after.blocks) and all(
+        old is new or (old.name, old.type, old.ports) == (new.name, new.type, new.ports)
+        for old, new in zip(before.blocks, after.blocks, strict=True)
+    )
+
+
+def _carries(sheet: Sheet, source: End, target: End) -> Carries:
+    roles = sheet.by_name[source.block].role, sheet.by_name[target.block].role
+    if Role.CARDS in roles:
+        return Carries.CARDS
+    return Carries.SIGNALS if source.port.signal or target.port.signal else Carries.MATERIAL
+
+
+def _arms(path: Path, point: Point) -> set[Point]:
+    """Return the ways that a path leads from a point on it."""
+    on = (pair for pair in pairwise(path) if Rect.between(*pair).contains(point))
+    return {heading(point, end) for pair in on for end in pair if end != point}
+
+
+def _label_places(way: Route, words: str) -> Iterator[Text]:
+    """Yield places beside a wire, best first: where it runs level, and alone, away from the pin that it shares."""
+    width = width_of(words, Style.DETAIL)
+    path = way.path[::-1] if way.wire.values.get("share") is not None else way.path
+    for a, b in sorted(pairwise(path), key=lambda pair: abs(pair[0][0] - pair[1][0]) < width + 10):
+        step, span = heading(a, b), length((a, b))
+        half = width / 2 if step[0] else 7
+        for along in (min(span / 2, half + 10), span / 2, span - half - 6):
+            x, y = plus(a, step, along)
+            if step[0]:
+                yield from (Text(words, (x, y + rise), Style.DETAIL) for rise in (-7, 16))
+            else:
+                yield Text(words, (x + 6, y + 4), Style.DETAIL, "start")
+                yield Text(words, (x - 6, y + 4), Style.DETAIL, "end")

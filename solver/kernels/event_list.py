@@ -1,0 +1,47 @@
+"""The future event list, as a tournament tree: each item's next time, with the earliest always at hand.
+
+Row 1 is the winner, and a change replays one item's matches: a cost that grows with the logarithm of the size.
+Of equal times, the lowest item wins.
+"""
+
+import numpy as np
+
+from solver.kernels.jit import inline
+from solver.kernels.records import Record, Table, new_table
+
+
+class Entry(Record):
+    time: float
+    item: int
+
+
+EventList = Table[Entry]
+
+
+def new_event_list(items: int) -> EventList:
+    """Make an event list on which nothing is due."""
+    leaves = 1 << max(items - 1, 1).bit_length()
+    events = new_table(Entry, 2 * leaves)
+    events["time"] = np.inf
+    events["item"][leaves:] = np.arange(leaves)
+    return events
+
+
+@inline
+def earliest(events: EventList) -> tuple[float, int]:
+    return events[1].time, events[1].item
+
+
+@inline
+def schedule(events: EventList, item: int, time: float) -> None:
+    """Set an item's time; infinity takes it off."""
+    row = (len(events) >> 1) + item
+    events[row].time = time
+    while row > 1:
+        rival_time, rival = events[row ^ 1].time, events[row ^ 1].item
+        beaten = (rival_time < time) | ((rival_time == time) & (row & 1 == 1))  # The lower item is on the left.
+        time = rival_time if rival_time < time else time
+        item = rival if beaten else item
+        row >>= 1
+        events[row].time = time
+        events[row].item = item

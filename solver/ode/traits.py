@@ -1,0 +1,32 @@
+"""What the ode engine solves, approximates and shows."""
+
+from solver.engine.traits import Traits, View
+from solver.netlist.features import Feature
+
+TRAITS = Traits(
+    name="ode",
+    material="fluid",
+    solves=frozenset(
+        {
+            Feature.FINITE_STORES,
+            Feature.PARALLEL_MACHINES,
+            Feature.ASSEMBLY,
+            Feature.SPLITS,
+            Feature.DEMANDS,
+            Feature.MODES,
+            Feature.SCHEDULES,
+            Feature.CAPACITORS,
+            Feature.CARDS,
+            Feature.GENERAL_TIMES,
+            Feature.SMOOTH_SIGNALS,
+            Feature.LEVEL_FORMULAS,
+            Feature.LEVEL_NETWORKS,
+        }
+    ),
+    approximates={
+        Feature.RANDOM_ARRIVALS: "random arrivals flow evenly, at their mean rate.",
+        Feature.RANDOM_TIMES: "the mean of the random processing time is used.",
+    },
+    settings=frozenset({"seed", "replications", "noise", "redraw"}),
+    views=frozenset({View.EQUATIONS}),
+)

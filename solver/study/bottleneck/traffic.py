@@ -1,0 +1,141 @@
+"""What a line would carry at its mean rates if nothing were ever blocked: the traffic equations, with limits."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from palette.values.modes import Mode
+from solver.netlist.primitives import Holds, Netlist, Station, Terminal
+from solver.run.figures import Figures
+from solver.run.result import Result
+
+ROUNDING = 1e-9
+_MOST_SWEEPS = 2000
+
+
+@dataclass(frozen=True)
+class Loads:
+    """For each mover, the most that it can pass and what it is offered. For each store, what comes in."""
+
+    capacity: list[float]
+    offered: list[float]
+    inflow: list[float]
+
+    def flow(self, mover: int) -> float:
+        return min(self.capacity[mover], self.offered[mover])
+
+    def overloaded(self, mover: int) -> bool:
+        return self.offered[mover] > self.capacity[mover] * (1 + ROUNDING)
+
+
+def mean_loads(result: Result) -> Loads:
+    """The run is only used for the means of rates and controls that vary."""
+    netlist = result.netlist
+    capacity = [_capacity(result, index) for index in range(len(netlist.movers))]
+    loads = Loads(capacity, [0.0] * len(capacity), [0.0] * len(netlist.stores))
+    pooled = [sum(capacity[taker] * quantity for taker, quantity in takers) for takers in netlist.takers]
+    order = downstream_order(netlist)
+    for _ in range(max(2, min(_MOST_SWEEPS, 100_000 // len(capacity)))):  # More than one is needed only by loops.
+        settled = True
+        for index in order:
+            offers = []
+            for store, quantity in netlist.movers[index].inputs:
+                if netlist.stores[store].holds is not Holds.CARDS:
+                    inflow = loads.inflow[store] = sum(
+                        loads.flow(giver) * share for giver, share in netlist.givers[store]
+                    )
+                    part = capacity[index] / pooled[store] if 0 < pooled[store] < math.inf else 1 / quantity
+                    offers.append(inflow * part if part else 0.0)
+            offer = min(offers, default=math.inf)
+            settled = settled and math.isclose(offer, loads.offered[index], rel_tol=1e-12)
+            loads.offered[index] = offer
+        if settled:
+            break
+    return loads
+
+
+def flows_freely(netlist: Netlist) -> bool:
+    """Say whether mean rates tell the whole story: steady rates into an empty line where no machine can be blocked."""
+    if netlist.atomics or netlist.demands or not netlist.sources:
+        return False
+    signals = [*(source.rate for source in netlist.sources), *(station.control for station in netlist.stations)]
+    if not all(isinstance(signal, float) and signal > 0 for signal in signals):
+        return False
+    return all(
+        store.holds is not Holds.CARDS
+        and (always_stocked(netlist, index) or (store.capacity == math.inf and not store.initial))
+        for index, store in enumerate(netlist.stores)
+    ) and all(station.cycle > 0 and _has_plain_modes(station) for station in netlist.stations)
+
+
+def always_stocked(netlist: Netlist, store: int) -> bool:
+    """Say whether a store has an unlimited source to itself, and room enough for every machine that it feeds."""
+    givers = [netlist.movers[giver] for giver, _ in netlist.givers[store]]
+    if len(givers) != 1 or not isinstance(source := givers[0], Terminal):
+        return False
+    roomy = netlist.stores[store].capacity >= netlist.machine_places(store)
+    return roomy and source.rate == math.inf and len(source.outputs) == 1 and not source.inputs
+
+
+def downstream_order(netlist: Netlist) -> list[int]:
+    """List the movers so that, loops apart, each comes after all that feed it."""
+    finished: list[int] = []
+    seen: set[int] = set()
+    stack = [(index, False) for index, mover in reversed(list(enumerate(netlist.movers))) if mover.inputs]
+    stack += [(index, False) for index, mover in enumerate(netlist.movers) if not mover.inputs]
+    while stack:
+        index, leaving = stack.pop()
+        if leaving:
+            finished.append(index)
+        elif index not in seen:
+            seen.add(index)
+            stack.append((index, True))
+            outputs = netlist.movers[index].outputs
+            stack.extend((taker, False) for store, _ in outputs for taker, _ in netlist.takers[store])
+    return finished[::-1]
+
+
+def utilisation(figures: Figures) -> float:
+    """Return a station's busy share of the time for which it was able to work."""
+    able = figures["busy"] + figures["starved"] + figures["blocked"]
+    return float(figures["busy"] / able) if able > 0 else 1.0
+
+
+def mean_speed(modes: tuple[Mode, ...]) -> float:
+    """Return the long-run speed of a machine that never waits. Clocks that race are taken to be exponential."""
+    if len(modes) == 1:
+        return modes[0].speed
+    rates = np.zeros((len(modes), len(modes)))
+    for number, mode in enumerate(modes):
+        for switch in mode.switches:
+            rates[number, switch.to] += 1 / max(switch.after.mean, 1e-12)
+    steps = np.eye(len(modes)) + (rates - np.diag(rates.sum(axis=1))) / (2 * rates.sum(axis=1).max() or 1.0)
+    for _ in range(60):  # Squaring reaches the limit even where some modes are never left.
+        steps = steps @ steps
+        steps /= steps.sum(axis=1, keepdims=True)
+    return float(steps[0] @ [mode.speed for mode in modes])
+
+
+def _has_plain_modes(station: Station) -> bool:
+    """Say whether ``mean_speed`` is exact, and every mode is left again."""
+    return len(station.modes) == 1 or all(
+        len(mode.switches) == 1 or {switch.after.family for switch in mode.switches} == {"exponential"}
+        for mode in station.modes
+    )
+
+
+def _capacity(result: Result, index: int) -> float:
+    mover = result.netlist.movers[index]
+    figures = result.blocks[mover.name]
+    if isinstance(mover, Terminal):
+        if isinstance(mover.rate, float):
+            return mover.rate
+        span = result.time - result.netlist.settings.warmup
+        return float(figures["total"] + figures["lost"] + figures.get("backlog", 0.0)) / span
+    if not isinstance(mover, Station) or mover.cycle == 0:
+        return math.inf
+    if isinstance(mover.control, float) and _has_plain_modes(mover):
+        return mover.k * mover.control * mean_speed(mover.modes) / mover.cycle
+    used = utilisation(figures)
+    return figures["throughput"] / used if used > 0 else math.inf

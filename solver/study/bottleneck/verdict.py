@@ -1,0 +1,233 @@
+"""Names the machine whose extra speed would raise throughput most, or says that supply or demand is the limit.
+
+Every run asks, so it must be cheap. Mean rates settle a line where nothing can be blocked. On any other, the
+shares of time pick a few suspects, and only if they leave a doubt is each suspect run faster, on the same
+random numbers. No choice depends on the clock, so the answer is the same on any computer.
+"""
+
+import math
+from dataclasses import replace
+
+from palette.values.errors import some_of
+from solver.diagram.problems import InputError
+from solver.engine.meters import Floats
+from solver.engine.progress import Progress
+from solver.netlist.primitives import Netlist, Terminal
+from solver.run.driver import solve
+from solver.run.result import Result
+from solver.study.bottleneck.overload import growing_queues, is_pressed
+from solver.study.bottleneck.sensitivity import blame_by_rates, blame_by_shares
+from solver.study.bottleneck.traffic import downstream_order, flows_freely, mean_loads, utilisation
+from solver.study.statistics.replications import (
+    can_be_stretched,
+    is_random,
+    run_each,
+    runs_needed,
+    stretched,
+    with_settings,
+)
+from solver.study.workers.outcome import LINE, Outcome
+from solver.study.workers.pool import Pool
+
+FASTER = 1.1
+_MOST_SUSPECTS = 5
+_SUSPECT = 0.1  # A suspect has at least this part of the blame of the chief one.
+_BUSY = 0.8  # Or this part of its utilisation.
+_BLAMELESS = 0.01
+_GAIN = 0.005  # Where supply or demand has most of the blame, a faster machine must gain this much to count.
+_MOST_REPLICATIONS = 25
+_MOST_STATES = 20_000  # A larger chain is not solved again: its shares are exact, and they decide.
+_LONG_RUN = 1e6  # Operations. The trials of a longer run are shortened, to cost about as much as it did.
+_SHORT_RUN = 1e5  # A random run of fewer is made again, up to this long.
+_FEW_PARTS = 2000  # For each station. Trials cut shorter than this would tell less than the shares do.
+_MOST_STRETCH = 50
+
+_Verdict = tuple[str | None, str]
+
+
+def with_bottleneck(result: Result, pool: Pool, progress: Progress) -> Result:
+    """Return the result of a whole run with its ``bottleneck`` and ``evidence``."""
+    if not result.netlist.stations or result.time <= result.netlist.settings.warmup:
+        return result
+    if not _operations(result):
+        return replace(result, evidence="No machine finished a part, so none can be named.")
+    if _is_deadlocked(result):
+        return replace(result, evidence="The line runs into a deadlock, which no faster machine would cure.")
+    longer = _longer_run(result, progress.part(0.0, 0.2))
+    name, evidence = _Inquiry(longer or result).verdict(pool, progress.part(0.2, 1.0))
+    if longer:
+        evidence += " A longer run was used to tell."
+    return replace(result, bottleneck=name, evidence=evidence)
+
+
+def stores_by_wip(result: Result) -> list[tuple[str, float]]:
+    """Rank the capacitors and buffers by their mean level. The fullest need not stand before the bottleneck."""
+    levels = [(name, figures["mean_level"]) for name, figures in result.blocks.items() if "mean_waiting" in figures]
+    return sorted(levels, key=lambda pair: -pair[1])
+
+
+def faster(netlist: Netlist, index: int) -> Netlist:
+    """Speed up one station through its modes, which leaves its random numbers as they were."""
+    station = netlist.stations[index]
+    station = replace(station, modes=tuple(replace(mode, speed=mode.speed * FASTER) for mode in station.modes))
+    return replace(netlist, stations=(*netlist.stations[:index], station, *netlist.stations[index + 1 :]))
+
+
+def _operations(result: Result) -> float:
+    return float(sum(result.blocks[station.name]["total"] for station in result.netlist.stations))
+
+
+def _is_deadlocked(result: Result) -> bool:
+    return result.system.get("p_deadlock", 1.0) > 0.5 and any(
+        str(note).startswith("A deadlock") for note in result.notes
+    )
+
+
+def _longer_run(result: Result, progress: Progress) -> Result | None:
+    """The shares of a short random run are mostly luck, and a longer one takes only milliseconds."""
+    netlist, operations = result.netlist, _operations(result)
+    if netlist.settings.engine == "ode" or flows_freely(netlist) or not is_random(netlist):
+        return None
+    if 2 * operations * result.replications > _SHORT_RUN or not can_be_stretched(netlist):
+        return None
+    offered = sum(
+        result.blocks[each.name]["total"] + result.blocks[each.name]["lost"]
+        for each in (*netlist.sources, *netlist.demands)
+    )
+    factor = min(_SHORT_RUN / max(operations, offered / 5), _MOST_STRETCH)
+    try:
+        longer = (
+            solve(with_settings(stretched(netlist, factor), replications=1), 0, 0, progress) if factor > 1 else None
+        )
+    except InputError:
+        return None
+    return None if longer is None or _is_deadlocked(longer) else longer
+
+
+class _Inquiry:
+    def __init__(self, result: Result) -> None:
+        self.result = result
+        self.netlist = result.netlist
+        self.stations = result.netlist.stations
+        self.figures = [result.blocks[mover.name] for mover in result.netlist.movers]
+        self.loads = mean_loads(result)
+        operations = _operations(result)
+        dear = operations > _LONG_RUN and can_be_stretched(self.netlist)
+        self._stretch = max(_LONG_RUN / operations, 1 / (_MOST_SUSPECTS + 1)) if dear else 1.0  # Of the trials.
+
+    def verdict(self, pool: Pool, progress: Progress) -> _Verdict:
+        if flows_freely(self.netlist):
+            blame = blame_by_rates(self.netlist, self.loads)
+            chief = self._ranked(blame)[0]
+            return self._overloaded(chief) if blame[chief] > 1e-6 else self._outside(blame)
+        piles = growing_queues(self.result, self.loads)
+        blame = blame_by_shares(self.result, self.loads, piles)
+        machines = float(blame[: len(self.stations)].sum())
+        if machines < _BLAMELESS or not (piles or is_pressed(self.result, self.loads)):
+            return self._outside(blame)
+        suspects = self._suspects(blame)
+        gains = self._trials(suspects, pool, progress) if len(suspects) > 1 or machines < 0.5 else None
+        if gains is None:
+            return self._busiest(suspects[0]) if machines > _GAIN / (FASTER - 1) else self._outside(blame)
+        lasting = {index: gain - self._drained(index) for index, gain in gains.items()}
+        most = max(lasting.values())
+        if most <= (_GAIN if machines < 0.5 else _GAIN / 10):
+            return self._outside(blame) if machines < 0.5 else self._busiest(suspects[0])
+        return self._confirmed(next(index for index in suspects if lasting[index] >= most * (1 - 1e-6)), gains)
+
+    def _suspects(self, blame: Floats) -> list[int]:
+        """List the stations with much of the blame, and those that it reaches at all and are nearly as busy."""
+        ranked = self._ranked(blame)
+        blamed = [index for index in ranked if blame[index] >= _SUSPECT * blame[ranked[0]]]
+        used = {index: utilisation(self.figures[index]) for index in ranked if blame[index] > 1e-13}
+        busy = sorted(
+            (index for index in used if used[index] >= _BUSY * used[ranked[0]]), key=lambda index: -used[index]
+        )
+        return list(dict.fromkeys([*blamed[:3], *busy[:2], *blamed, *busy]))[:_MOST_SUSPECTS]
+
+    def _ranked(self, blame: Floats) -> list[int]:
+        """List the stations, the most blamed first, and of equals the one furthest upstream."""
+        stations = [index for index in downstream_order(self.netlist) if index < len(self.stations)]
+        most = blame[stations].max() or 1.0
+        return sorted(stations, key=lambda index: -round(float(blame[index] / most), 4))
+
+    def _trials(self, suspects: list[int], pool: Pool, progress: Progress) -> dict[int, float] | None:
+        """Return each suspect's relative gain from more speed, or None if that is too dear or cannot be found."""
+        if self.result.system.get("states", 0) > _MOST_STATES:
+            return None
+        if self._stretch < 1 and _operations(self.result) * self._stretch < _FEW_PARTS * len(self.stations):
+            return None
+        netlist = stretched(self.netlist, self._stretch)
+        count = min(math.ceil(runs_needed(netlist) / _MOST_SUSPECTS), _MOST_REPLICATIONS)
+        known = self._stretch == 1 and runs_needed(netlist) == 1 and self.result.system.get("throughput")
+        trials = [*([] if known else [netlist]), *(faster(netlist, index) for index in suspects)]
+        try:
+            outputs = [sum(map(self._output, runs)) for runs in run_each(trials, range(count), pool, progress)]
+        except InputError:  # A faster machine can make a chain too large, or a queue endless.
+            return None
+        base = known or outputs.pop(0)
+        return {index: output / base - 1 for index, output in zip(suspects, outputs, strict=True)} if base else None
+
+    def _output(self, outcome: Outcome) -> float:
+        if self.result.system.get("throughput"):
+            return outcome.figures[LINE, "throughput"]
+        return sum(outcome.figures[station.name, "throughput"] for station in self.stations)
+
+    def _drained(self, index: int) -> float:
+        """Return the gain that a faster machine shows once, only because it holds fewer parts."""
+        settings, figures = self.netlist.settings, self.figures[index]
+        if settings.steady or settings.engine == "flow":
+            return 0.0
+        held = self.stations[index].k * figures["busy"] * (FASTER - 1)
+        return float(held + (settings.engine == "devs" and runs_needed(self.netlist) == 1)) / (
+            figures["total"] * self._stretch or 1.0
+        )
+
+    def _overloaded(self, index: int) -> _Verdict:
+        name, unit, offered = self.stations[index].name, self.netlist.time_unit, self.loads.offered[index]
+        supply = "always has work" if offered == math.inf else f"is offered {offered:.4g}"
+        limit = f"it can make {self.loads.capacity[index]:.4g} per {unit} and {supply}"
+        return name, f"{name} limits throughput: {limit}.{self._equals(index)}"
+
+    def _busiest(self, index: int) -> _Verdict:
+        name = self.stations[index].name
+        return name, f"{name} limits throughput: {self._shares(index)}, and the line waits for it.{self._equals(index)}"
+
+    def _confirmed(self, index: int, gains: dict[int, float]) -> _Verdict:
+        name, rivals = self.stations[index].name, [other for other in gains if other != index]
+        evidence = f"{name} limits throughput: {FASTER - 1:.0%} more speed there gives {gains[index]:.1%} more output"
+        if rivals:
+            rival = max(rivals, key=lambda other: gains[other])
+            evidence += f", against {max(gains[rival], 0.0):.1%} at {self.stations[rival].name}"
+        return name, f"{evidence}."
+
+    def _outside(self, blame: Floats) -> _Verdict:
+        netlist = self.netlist
+        busiest = max(range(len(self.stations)), key=lambda index: utilisation(self.figures[index]))
+        chief = len(self.stations) + int(blame[len(self.stations) :].argmax())
+        mover = netlist.movers[chief] if chief < len(netlist.movers) and blame[chief] > _BLAMELESS else None
+        limit = "The supply"
+        if isinstance(mover, Terminal) and mover.rate != math.inf:
+            limit = f"The demand at {mover.name}" if mover.inputs else f"The supply from {mover.name}"
+        used = f"{self.stations[busiest].name}, works {utilisation(self.figures[busiest]):.0%} of the time that it can"
+        return None, f"{limit} limits throughput, not a machine: the busiest, {used}."
+
+    def _shares(self, index: int) -> str:
+        figures = self.figures[index]
+        return f"it is starved {figures['starved']:.0%} and blocked {figures['blocked']:.0%} of the time"
+
+    def _equals(self, index: int) -> str:
+        """Name the stations that are just as heavily loaded, and so would hold back any gain."""
+
+        def load(station: int) -> float:
+            return self.loads.flow(station) / (self.loads.capacity[station] or 1.0)
+
+        names = [
+            station.name
+            for other, station in enumerate(self.stations)
+            if other != index and math.isclose(load(other), 1) and not self.loads.overloaded(other)
+            if math.isclose(self.loads.capacity[other], self.loads.capacity[index])
+        ]
+        if not names:
+            return ""
+        return f" {some_of(names, 3)} {'is' if len(names) == 1 else 'are'} no faster, and would have to be sped up too."
