@@ -6,14 +6,14 @@ from solver.diagram.problems import InputError, Problem
 from solver.engine.interface import Engine
 from solver.engine.meters import Reading
 from solver.engine.progress import Progress
-from solver.flow.highs import Highs
 from solver.flow.iteration import Iteration
+from solver.flow.milp.highs import Highs
+from solver.flow.milp.sample_path import draw_path, precompile_paths
+from solver.flow.milp.trajectory import MAX_CRITICAL_TIMES, Trajectory, program_pair
 from solver.flow.notes import approximations
 from solver.flow.pair import Pair
-from solver.flow.sample_path import draw_path, precompile_paths
 from solver.flow.steady import steady_pair, steady_reading
 from solver.flow.traits import TRAITS
-from solver.flow.trajectory import MAX_CRITICAL_TIMES, Trajectory, program_pair
 from solver.netlist.primitives import Holds, Netlist
 
 

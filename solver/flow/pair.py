@@ -12,8 +12,8 @@ from solver.diagram.problems import Problem
 from solver.engine import meters as m
 from solver.engine.meters import Floats, Reading
 from solver.flow.layout import Layout, fluid_reading, is_unlimited
+from solver.flow.milp.sample_path import depends_on_flow
 from solver.flow.network import INSTANT, SAME_RATE
-from solver.flow.sample_path import depends_on_flow
 from solver.netlist.primitives import Holds, Netlist
 
 

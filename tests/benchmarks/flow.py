@@ -9,7 +9,7 @@ from solver.diagram.files.opening import open_diagram
 from solver.diagram.targets import set_value
 from solver.engine.progress import Progress
 from solver.flow.iteration import Iteration
-from solver.flow.program import least_capacities
+from solver.flow.milp.sizing import least_capacities
 from solver.run.driver import solve
 from tests.building import block, case, diagram, exponential, netlist
 

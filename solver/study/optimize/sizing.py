@@ -115,7 +115,7 @@ def _by_search(trials: Trials, goal: Goal) -> Trial:
 
 
 def _by_program(trials: Trials, goal: Goal, progress: Progress) -> Trial:
-    from solver.flow.program import least_capacities
+    from solver.flow.milp.sizing import least_capacities
 
     settings = trials.netlist.settings
     if not isinstance(goal, LeastCapacity):

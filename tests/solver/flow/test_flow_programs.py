@@ -13,10 +13,10 @@ from solver.diagram.problems import InputError
 from solver.diagram.targets import set_value
 from solver.engine.interface import Refusal
 from solver.engine.progress import Cancelled, Progress
-from solver.flow.highs import Highs
-from solver.flow.program import least_capacities
-from solver.flow.sample_path import draw_path
-from solver.flow.trajectory import Trajectory, program_pair
+from solver.flow.milp.highs import Highs
+from solver.flow.milp.sample_path import draw_path
+from solver.flow.milp.sizing import least_capacities
+from solver.flow.milp.trajectory import Trajectory, program_pair
 from solver.run.driver import solve
 from tests.building import block, case, diagram, exponential, netlist
 

@@ -6,10 +6,10 @@ from solver.diagram.problems import InputError, Problem
 from solver.engine import meters as m
 from solver.engine.interface import Refusal
 from solver.engine.meters import Floats, Reading
-from solver.flow.highs import Highs, Program
+from solver.flow.milp.highs import Highs, Program
+from solver.flow.milp.sample_path import SamplePath
 from solver.flow.network import Indices
 from solver.flow.pair import Pair, find_pair
-from solver.flow.sample_path import SamplePath
 from solver.netlist.primitives import Netlist
 
 MAX_CRITICAL_TIMES = 200_000

@@ -18,10 +18,10 @@ from solver.engine.interface import Refusal
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
 from solver.flow.engine import FlowEngine
-from solver.flow.highs import Highs, Program
 from solver.flow.layout import Layout
+from solver.flow.milp.highs import Highs, Program
+from solver.flow.milp.sample_path import SamplePath, depends_on_flow, draw_path
 from solver.flow.network import BURST, Indices
-from solver.flow.sample_path import SamplePath, depends_on_flow, draw_path
 from solver.netlist.primitives import Holds, Netlist
 
 MAX_VARIABLES = 3_000_000

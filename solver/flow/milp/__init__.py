@@ -1,0 +1,1 @@
+"""Mathematical programs over a sample path that is drawn beforehand."""
