@@ -1,4 +1,4 @@
-"""The compiler's front door: a diagram in; a netlist, or every problem at once, out."""
+"""The netlist compiler: a diagram in; a netlist, or every problem at once, out."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -7,6 +7,7 @@ from typing import Any
 
 from palette.block_type import Role
 from palette.catalog import BLOCK_TYPES, UNKNOWN
+from palette.settings import ENGINES
 from palette.values.devs_graph import read_graph
 from palette.values.errors import BadValue, named, record, shown, suggest
 from palette.values.signals import LARGEST, Scope, read_number
@@ -44,6 +45,14 @@ def check(diagram: Diagram) -> Compilation:
         netlist = None
         problems.extend(error.problems)
     return Compilation(netlist, tuple(sorted(problems, key=lambda problem: problem.warning)))
+
+
+def engine_of(diagram: Diagram) -> str:
+    """Return the engine that the diagram names, or else the format's default, even while it has errors."""
+    chosen = str(diagram.run.get("engine", "")).strip().casefold()
+    if chosen in ENGINES:
+        return chosen
+    return "devs" if any(block.role is Role.ATOMIC for _, block in diagram.sheet.walk()) else "ode"
 
 
 def scope_of(diagram: Diagram, path: BlockPath = ()) -> Scope:
@@ -93,8 +102,7 @@ def _compile(diagram: Diagram, problems: list[Problem]) -> Netlist | None:
     values = {path: _read_block(path, block, scopes.of(path, block), problems) for path, block in blocks.items()}
     left_out = set(active) - set(kept)
     problems[:] = [replace(problem, warning=True) if problem.block in left_out else problem for problem in problems]
-    has_atomics = any(block.role is Role.ATOMIC for block in blocks.values())
-    settings = read_settings(diagram, scope, "devs" if has_atomics else "ode", problems)
+    settings = read_settings(diagram, scope, engine_of(diagram), problems)
     if settings is None or not sound():
         return None
 
