@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.engine.meters import Floats, Reading
-from solver.markov.network import GROUPED
+from solver.markov.report.network import GROUPED
 from solver.run.result import Result
 from solver.run.trace import Trace
 

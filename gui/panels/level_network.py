@@ -14,7 +14,7 @@ from gui.tasks import Task
 from gui.widgets import Label, TaskStrip
 from solver.diagram.model import Diagram
 from solver.export.level_network import network_diagram
-from solver.markov.network import MAX_LEVELS, LevelNetwork, NetworkRun
+from solver.markov.report.network import MAX_LEVELS, LevelNetwork, NetworkRun
 
 _ADVICE = "Choose the markov engine and press Run (F5) to see the diagram as levels of probability joined by rates."
 

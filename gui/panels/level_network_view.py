@@ -11,7 +11,7 @@ from gui.scope.legend import small_font
 from gui.theme import themes
 from gui.widgets import tooltip
 from solver.export.level_network import written
-from solver.markov.network import LevelNetwork, Rate
+from solver.markov.report.network import LevelNetwork, Rate
 
 _WIDTH, _HEIGHT = 56, 40
 _COLUMN, _ROW, _MARGIN = 116, 70, 14

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from solver.diagram.problems import BlockPath
 from solver.export.equations_loads import Piece, Solution, single_station
-from solver.markov.equations import forward_equations
+from solver.markov.report.equations import forward_equations
 from solver.netlist.primitives import Holds, Mover, Netlist, Station, Store, Terminal, Valve
 from solver.netlist.typeset import number, signal, text
 

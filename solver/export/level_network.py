@@ -7,7 +7,7 @@ from palette.values.formula import COMPARISONS, Call, Node, Slot, quoted
 from palette.values.signals import Signal, Table
 from solver.diagram.drawing.layout import laid_out
 from solver.diagram.model import Block, Diagram, Sheet, Wire
-from solver.markov.network import LevelNetwork
+from solver.markov.report.network import LevelNetwork
 from solver.netlist.primitives import Netlist
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(1, 5)

@@ -10,7 +10,7 @@ from scipy import sparse
 from solver.engine.meters import Floats
 from solver.kernels.jit import kernel, routine
 from solver.markov.classes import origins
-from solver.markov.dials import Dials
+from solver.markov.rate_functions import Dials
 from solver.markov.records import Ints
 
 

@@ -8,17 +8,17 @@ from solver.diagram.problems import Problem
 from solver.engine.interface import Engine, Refusal
 from solver.engine.meters import Floats, Reading
 from solver.engine.progress import Progress
+from solver.markov.build import signal_of
 from solver.markov.classes import closed_classes
-from solver.markov.drawn import DrawnModel
-from solver.markov.iteration import iterate
-from solver.markov.layout import signal_of
-from solver.markov.line import LineModel
+from solver.markov.drawn_model import DrawnModel
+from solver.markov.line_model import LineModel
 from solver.markov.model import Model
-from solver.markov.network import NetworkRun
 from solver.markov.refusals import at_final_values, refusals
-from solver.markov.stationary import limit
+from solver.markov.report.network import NetworkRun
+from solver.markov.steady.bicgstab import iterate
+from solver.markov.steady.stationary import limit
 from solver.markov.traits import TRAITS
-from solver.markov.transient import Transient
+from solver.markov.transient.stepping import Transient
 from solver.netlist.primitives import Netlist
 
 _HISTORY = 2000

@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from solver.engine import meters as m
-from solver.markov import search
-from solver.markov.budget import is_open_ended
+from solver.markov.build import Layout, signal_of
 from solver.markov.chain import Chain, Moves
-from solver.markov.dials import OFF, ON, Dials, gain
-from solver.markov.gauges import Gauges
-from solver.markov.layout import Layout, signal_of
-from solver.markov.reach import Reach
+from solver.markov.rate_functions import OFF, ON, Dials, gain
 from solver.markov.records import STATION, Ints
+from solver.markov.states import search
+from solver.markov.states.budget import is_open_ended
+from solver.markov.states.state_space import Reach
+from solver.markov.statistics import Gauges
 from solver.netlist.primitives import Holds
 
 

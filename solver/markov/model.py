@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 
 from solver.engine.meters import Floats
 from solver.markov.chain import Chain
-from solver.markov.gauges import Gauges
-from solver.markov.network import Sketch
+from solver.markov.report.network import Sketch
+from solver.markov.statistics import Gauges
 from solver.netlist.primitives import Netlist
 
 

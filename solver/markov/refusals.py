@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from palette.values.signals import Signal, Table, levels_used, uses_time
 from solver.diagram.problems import Problem
-from solver.markov.layout import signal_of
+from solver.markov.build import signal_of
 from solver.netlist.primitives import Holds, Netlist, Station, Valve
 
 _MOST_PARTS = 5_000_000

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 
 from palette.values.signals import Table
 from solver.engine.interface import Refusal
-from solver.markov import budget
-from solver.markov.layout import Layout, signal_of
+from solver.markov.build import Layout, signal_of
+from solver.markov.states import budget
 from solver.netlist.primitives import Holds
 
 

@@ -10,13 +10,13 @@ from solver.engine.interface import Refusal
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
 from solver.markov.chain import Chain
-from solver.markov.elimination import Band
-from solver.markov.pieces import Piece, Still
-from solver.markov.stationary import limit
-from solver.markov.uniformization import SECONDS_PER_OPERATION, Uniformized, piece_length, ticks_of
+from solver.markov.steady.gth import Band
+from solver.markov.steady.stationary import limit
+from solver.markov.transient.pieces import Piece, Still
+from solver.markov.transient.uniformization import SECONDS_PER_OPERATION, Uniformized, piece_length, ticks_of
 
 if TYPE_CHECKING:
-    from solver.markov.integration import Stepper
+    from solver.markov.transient.runge_kutta import Stepper
 
 _ARRIVED = 1e-8  # The distance from the limit, summed over the states. It can never grow again.
 _STIFF_TICKS = 20_000
@@ -43,7 +43,7 @@ class Stretch:
         if self._stepper is None or not self._stepper.implicit:
             stiff = self._is_stiff(before)
             if stiff or (self._stepper is None and not self._constant):
-                from solver.markov.integration import Stepper  # Importing scipy's integrators takes a while.
+                from solver.markov.transient.runge_kutta import Stepper  # Importing scipy's integrators takes a while.
 
                 longest = self._until / _GLIDING_STEPS if self.chain.dials.timed and not self._constant else np.inf
                 self._stepper = Stepper(before, self.chain, self.end, longest, stiff, self._progress)

@@ -9,8 +9,8 @@ from scipy import sparse
 
 from solver.engine.interface import Refusal
 from solver.engine.progress import Progress
-from solver.markov.elimination import Band
-from solver.markov.iteration import iterate
+from solver.markov.steady.bicgstab import iterate
+from solver.markov.steady.gth import Band
 from tests.building import block, chain, diagram, exponential, wire
 from tests.solver.markov.queues import failures, machine, poisson, queue, series, steady
 

@@ -8,7 +8,7 @@ from pytest import approx
 from solver.diagram.files.examples import FOLDER
 from solver.diagram.files.line_file import dumps, load, loads
 from solver.export.level_network import network_diagram
-from solver.markov.equations import forward_equations
+from solver.markov.report.equations import forward_equations
 from solver.run.driver import solve
 from tests.building import netlist
 from tests.solver.markov.queues import failures, queue, series, steady, transient

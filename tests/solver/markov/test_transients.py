@@ -11,7 +11,7 @@ from solver.diagram.problems import InputError
 from solver.engine import meters as m
 from solver.engine.interface import Refusal
 from solver.engine.progress import Cancelled, Progress
-from solver.markov import budget
+from solver.markov.states import budget
 from solver.run.driver import Run, solve
 from tests.building import block, chain, diagram, netlist
 from tests.solver.markov.queues import birth_and_death, failures, machine, poisson, queue, series, steady, transient

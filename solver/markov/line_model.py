@@ -7,20 +7,20 @@ import numpy as np
 from solver.engine.interface import Refusal
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
-from solver.markov import budget
-from solver.markov.budget import TAIL
-from solver.markov.carry import carried
-from solver.markov.deadlock import standstills
-from solver.markov.layout import Layout
+from solver.markov.build import Layout
 from solver.markov.line_meters import counter_meters, line_chain
+from solver.markov.live_change import carried
 from solver.markov.model import Model
-from solver.markov.overload import refuse_overload
-from solver.markov.reach import reach
 from solver.markov.records import Ints
-from solver.markov.search import HELD
-from solver.markov.sketches import LineSketch
-from solver.markov.stationary import limit
-from solver.markov.vanishing import lasting
+from solver.markov.report.deadlock import standstills
+from solver.markov.report.drawing import LineSketch
+from solver.markov.states import budget
+from solver.markov.states.budget import TAIL
+from solver.markov.states.search import HELD
+from solver.markov.states.state_space import reach
+from solver.markov.states.vanishing import lasting
+from solver.markov.steady.stability import refuse_overload
+from solver.markov.steady.stationary import limit
 from solver.netlist.primitives import Netlist, Store
 
 _CROWDED = 1e-4  # A queue with this much of its long run at the bound may be overloaded.

@@ -12,14 +12,14 @@ from solver.diagram.problems import InputError
 from solver.engine.interface import Refusal
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
-from solver.markov import search
-from solver.markov.budget import MAX_STATES
-from solver.markov.layout import Layout
+from solver.markov.build import Layout
 from solver.markov.line_meters import line_chain
-from solver.markov.reach import reach
 from solver.markov.records import Ints
-from solver.markov.stationary import limit
-from solver.markov.vanishing import lasting
+from solver.markov.states import search
+from solver.markov.states.budget import MAX_STATES
+from solver.markov.states.state_space import reach
+from solver.markov.states.vanishing import lasting
+from solver.markov.steady.stationary import limit
 from solver.netlist.primitives import Holds, Netlist, Station, Store
 
 _CRITICAL = 1e-6  # A queue with less capacity to spare than this would need too many states anyway.

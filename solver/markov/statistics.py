@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from solver.engine import meters as m
 from solver.engine.meters import Floats, Reading
 from solver.markov.chain import Chain, Moves, Wiring
-from solver.markov.dials import Dials
-from solver.markov.network import GROUPED, MAX_LEVELS
+from solver.markov.rate_functions import Dials
 from solver.markov.records import Ints
+from solver.markov.report.network import GROUPED, MAX_LEVELS
 from solver.netlist.primitives import Netlist
 
 _SUMMED_STORE = [m.LEVEL_AREA, m.WAITING_AREA, m.EMPTY, m.FULL]

@@ -7,8 +7,8 @@ from solver.engine.interface import Refusal
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
 from solver.markov.classes import closed_classes
-from solver.markov.elimination import Band
-from solver.markov.iteration import iterate
+from solver.markov.steady.bicgstab import iterate
+from solver.markov.steady.gth import Band
 
 _QUICK_OPERATIONS, _MOST_OPERATIONS = 400_000_000, 100_000_000_000
 _MOST_CELLS = 100_000_000

@@ -9,13 +9,13 @@ import numpy as np
 from solver.diagram.problems import InputError
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
-from solver.markov import budget, numbering, search
+from solver.markov.build import Layout
 from solver.markov.classes import origins
-from solver.markov.layout import Layout
-from solver.markov.numbering import Numbering, rows_of
 from solver.markov.records import ENDLESS, ZERO, Instant, Ints
-from solver.markov.search import FAN_OUT, MOVE, ROW, Desk, Findings
 from solver.markov.size import state_limit, surely_too_large, too_large
+from solver.markov.states import budget, numbering, search
+from solver.markov.states.numbering import Numbering, rows_of
+from solver.markov.states.search import FAN_OUT, MOVE, ROW, Desk, Findings
 
 _SLICE = 400_000  # Numbers of state to expand between two looks at the Stop button.
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from solver.engine.meters import Floats
-from solver.markov.pieces import Piece
+from solver.markov.transient.pieces import Piece
 
 _DT, _TOLERANCE = 0.01, 1e-8
 _VANISHING = 1e-6

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from palette.values.distributions import Duration
-from solver.markov.phases import phase_count, with_transfer
+from solver.markov.states.phase_type import phase_count, with_transfer
 from solver.netlist.primitives import Holds, Netlist, Store, whole
 
 MAX_STATES = 2_500_000

@@ -14,13 +14,13 @@ from solver.engine.progress import Progress
 from solver.kernels.tape import Tape
 from solver.markov.chain import Moves
 from solver.markov.classes import closed_classes
-from solver.markov.dials import VALUE, Dials, gain
-from solver.markov.gauges import Gauges
 from solver.markov.model import Model
-from solver.markov.network import MAX_LEVELS, Level, LevelNetwork, Rate, Sketch
-from solver.markov.pieces import Piece, Still
-from solver.markov.sketches import with_slots
-from solver.markov.stationary import limit
+from solver.markov.rate_functions import VALUE, Dials, gain
+from solver.markov.report.drawing import with_slots
+from solver.markov.report.network import MAX_LEVELS, Level, LevelNetwork, Rate, Sketch
+from solver.markov.statistics import Gauges
+from solver.markov.steady.stationary import limit
+from solver.markov.transient.pieces import Piece, Still
 from solver.netlist.primitives import Holds, Netlist
 
 _MOST_STEPS = 3000
@@ -81,7 +81,7 @@ class DrawnModel(Model):
 
     def _run_to_rest(self, gains: Floats) -> Floats:
         """Rates that depend on the levels make the equations nonlinear: the long run is wherever they lead."""
-        from solver.markov.integration import Stepper  # Importing scipy's integrators takes a while.
+        from solver.markov.transient.runge_kutta import Stepper  # Importing scipy's integrators takes a while.
 
         piece: Piece = Still(self.chain, gains, 0.0, 0.0, self.start, self.moved)
         stepper = Stepper(piece, self.chain, 1e200, np.inf, True, self._progress)

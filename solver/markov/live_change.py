@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solver.markov.layout import Layout, lasting_mode
-from solver.markov.phases import phase_count
+from solver.markov.build import Layout, lasting_mode
 from solver.markov.records import ZERO, Ints
+from solver.markov.states.phase_type import phase_count
 from solver.netlist.primitives import Holds, Station, whole
 
 

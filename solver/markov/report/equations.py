@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from palette.values.distributions import Duration
 from palette.values.signals import levels_used, uses_time
-from solver.markov.budget import most_phases
-from solver.markov.phases import fit, phase_count, with_transfer
+from solver.markov.states.budget import most_phases
+from solver.markov.states.phase_type import fit, phase_count, with_transfer
 from solver.netlist.primitives import Holds, Netlist, Station, Store, Terminal, whole
 from solver.netlist.typeset import number, signal, text
 

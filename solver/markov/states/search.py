@@ -12,9 +12,9 @@ import numpy as np
 from solver.engine.meters import Floats
 from solver.kernels.jit import inline, kernel, routine
 from solver.kernels.signals import signal
-from solver.markov.numbering import Numbering, number
 from solver.markov.records import DEMAND, PASSING, SOURCE, STATION, ZERO, Clocks, Instant, Ints, Line, Records
-from solver.markov.rules import level, settle
+from solver.markov.states.numbering import Numbering, number
+from solver.markov.states.rules import level, settle
 
 # A kind is a row: its dial, how the rate depends on that, the rise and fall of the pinned number, the counts.
 DIAL, GAIN, RISE, FALL, COUNTS = range(5)

@@ -11,9 +11,9 @@ from palette.values.modes import ALWAYS_UP, Mode
 from palette.values.signals import Signal, levels_used, uses_time
 from solver.kernels.tape import Tape
 from solver.markov import records as r
-from solver.markov.budget import LARGE_STORE, is_open_ended
-from solver.markov.phases import fit, with_transfer
 from solver.markov.records import Clocks, Ints, Line
+from solver.markov.states.budget import LARGE_STORE, is_open_ended
+from solver.markov.states.phase_type import fit, with_transfer
 from solver.netlist.primitives import Holds, Mover, Netlist, Primitive, Station, Terminal, Valve, whole
 
 _Fields = dict[str, Any]

@@ -7,11 +7,11 @@ from dataclasses import replace
 from palette.values.formula import Call, Node, Slot, call
 from palette.values.signals import Signal, Table, uses_time
 from solver.engine.meters import Floats
-from solver.markov import search
+from solver.markov.build import Layout
 from solver.markov.chain import Chain
-from solver.markov.layout import Layout
-from solver.markov.network import MAX_LEVELS, Level, LevelNetwork, Rate, Sketch
-from solver.markov.reach import Reach
+from solver.markov.report.network import MAX_LEVELS, Level, LevelNetwork, Rate, Sketch
+from solver.markov.states import search
+from solver.markov.states.state_space import Reach
 from solver.netlist.primitives import Holds, Station
 
 

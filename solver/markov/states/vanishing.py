@@ -12,11 +12,11 @@ from scipy import sparse
 
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
+from solver.markov.build import Layout
 from solver.markov.classes import closed_classes, origins
-from solver.markov.layout import Layout
-from solver.markov.reach import Reach, timeless_loop
 from solver.markov.records import Ints
-from solver.markov.search import COUNTS, LASTING, RISE, VANISHING
+from solver.markov.states.search import COUNTS, LASTING, RISE, VANISHING
+from solver.markov.states.state_space import Reach, timeless_loop
 
 _NEGLIGIBLE = 1e-18
 

@@ -14,7 +14,7 @@ from solver.engine.meters import Floats
 from solver.engine.progress import Progress
 from solver.kernels.jit import kernel, routine
 from solver.markov.chain import Chain, Moves, Wiring, measure
-from solver.markov.pieces import Piece, Still
+from solver.markov.transient.pieces import Piece, Still
 
 SECONDS_PER_OPERATION = 2e-9
 _SLICE = 5_000_000

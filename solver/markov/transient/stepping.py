@@ -5,11 +5,11 @@ import numpy as np
 from solver.engine.interface import Refusal
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
-from solver.markov.budget import LARGE_FIT
 from solver.markov.model import Model
-from solver.markov.pieces import Piece, Still
-from solver.markov.settling import Settling
+from solver.markov.states.budget import LARGE_FIT
 from solver.markov.stretch import Stretch
+from solver.markov.transient.pieces import Piece, Still
+from solver.markov.transient.settling import Settling
 from solver.netlist.primitives import Netlist
 
 # In seconds, as estimated from counts of operations. After a trial, in which it may settle, a run that needs

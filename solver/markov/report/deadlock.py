@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import dijkstra
 
-from solver.markov import search
+from solver.markov.build import Layout
 from solver.markov.chain import Chain
 from solver.markov.classes import closed_classes
-from solver.markov.layout import Layout
-from solver.markov.reach import Reach
+from solver.markov.states import search
+from solver.markov.states.state_space import Reach
 from solver.netlist.primitives import Holds
 
 Mask = NDArray[np.bool_]

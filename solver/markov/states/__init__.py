@@ -1,0 +1,10 @@
+"""State-space generation: from a line's tables to its states and transitions.
+
+phase_type   Phase-type fits of durations.
+budget       Limits on a chain's size, and an estimate of it.
+rules        The immediate moves that follow an event.
+numbering    A hash table that numbers states.
+search       The kernel of the breadth-first search.
+state_space  Runs the search within the limits.
+vanishing    Vanishing-state elimination, and truncation.
+"""
