@@ -151,7 +151,7 @@ def _export(diagram: Diagram, options: argparse.Namespace, progress: Progress) -
     from solver.study.answer import answer
 
     def rasterise(svg: str) -> bytes:
-        from gui.raster import png_bytes
+        from gui.common.raster import png_bytes
 
         return png_bytes(svg)
 

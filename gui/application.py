@@ -8,14 +8,14 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox
 
+from gui.common.guards import ExceptionGuard, GarbageCollector, run_event_loop
+from gui.common.icons import icon
+from gui.common.messages import choose
+from gui.common.style import apply_chosen_theme
+from gui.common.tasks import wait_for_tasks
 from gui.files.recovery import abandoned
-from gui.guards import ExceptionGuard, GarbageCollector, run_event_loop
-from gui.icons import icon
-from gui.messages import choose
 from gui.running.warm_up import WarmUp
 from gui.shell.window import MainWindow
-from gui.style import apply_chosen_theme
-from gui.tasks import wait_for_tasks
 from solver.diagram.model import Diagram
 
 _SWITCH_SECONDS = 0.0005  # A frame takes Python's lock many times, and each time may wait this long for a worker.

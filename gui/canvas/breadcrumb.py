@@ -5,8 +5,8 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QToolButton, QWidget
 
-from gui.document import Document, Selection
-from gui.widgets import menu_text
+from gui.common.document import Document, Selection
+from gui.common.widgets import menu_text
 from solver.diagram.problems import BlockPath
 
 _MOST_CRUMBS = 5

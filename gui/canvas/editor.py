@@ -3,16 +3,16 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QToolButton, QWidget
 
-from gui.canvas.actions import Actions
 from gui.canvas.breadcrumb import Breadcrumb
-from gui.canvas.commands import Commands
-from gui.canvas.keyboard import Keyboard
-from gui.canvas.mouse import Mouse
-from gui.canvas.prompts import Prompts
+from gui.canvas.input.actions import Actions
+from gui.canvas.input.commands import Commands
+from gui.canvas.input.keyboard import Keyboard
+from gui.canvas.input.mouse import Mouse
+from gui.canvas.input.prompts import Prompts
 from gui.canvas.scene import Scene
 from gui.canvas.view import View
-from gui.document import Document
-from gui.playback import Playback
+from gui.common.document import Document
+from gui.common.playback import Playback
 
 
 class CanvasEditor(QWidget):

@@ -12,12 +12,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gui.canvas.dropping import stencil_data
 from gui.canvas.editor import CanvasEditor
-from gui.canvas.icons import block_icon
-from gui.canvas.painting import NO_PEN, translucent
-from gui.theme import themes
-from gui.widgets import tooltip
+from gui.canvas.input.dropping import stencil_data
+from gui.canvas.painting.icons import block_icon
+from gui.canvas.painting.shapes import NO_PEN, translucent
+from gui.common.theme import themes
+from gui.common.widgets import tooltip
 from solver.diagram.edits.adding import PALETTE, STENCILS
 from solver.diagram.edits.naming import PASSAGES
 

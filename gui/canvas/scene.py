@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from gui.document import Document, Selection
-from gui.playback import Playback
+from gui.common.document import Document, Selection
+from gui.common.playback import Playback
 from solver.diagram.drawing.geometry import Rect
 from solver.diagram.drawing.layout import laid_out
 from solver.diagram.drawing.sheet_drawing import MARK_REACH, Drawing

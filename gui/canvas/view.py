@@ -6,13 +6,13 @@ from PySide6.QtCore import QMarginsF, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from gui.canvas.backdrop import Backdrop, bottleneck_colour
-from gui.canvas.callouts import paint_callout, paint_empty_hint
 from gui.canvas.camera import Camera
-from gui.canvas.live import Live
-from gui.canvas.painting import Artist
+from gui.canvas.painting.backdrop import Backdrop, bottleneck_colour
+from gui.canvas.painting.callouts import paint_callout, paint_empty_hint
+from gui.canvas.painting.live import Live
+from gui.canvas.painting.shapes import Artist
 from gui.canvas.scene import Scene
-from gui.theme import themes
+from gui.common.theme import themes
 from solver.diagram.drawing.geometry import Rect
 from solver.diagram.problems import BlockPath
 

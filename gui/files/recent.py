@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from gui.preferences import settings
+from gui.common.preferences import settings
 
 _KEPT = 8
 

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile
 
-from gui.preferences import home
+from gui.common.preferences import home
 from solver.diagram.files.disk import write_bytes
 from solver.diagram.files.line_file import dumps, loads
 from solver.diagram.model import Diagram

@@ -9,10 +9,10 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QWidget
 
-from gui.document import Document
+from gui.common.document import Document
+from gui.common.messages import ask_save_path, choose, report_error
 from gui.files import recent
 from gui.files.recovery import RecoveryFile, Work
-from gui.messages import ask_save_path, choose, report_error
 from solver.diagram.drawing.layout import laid_out
 from solver.diagram.files import examples
 from solver.diagram.files.disk import read_bytes

@@ -4,10 +4,10 @@ import html
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from gui.common.theme import themes
+from gui.forms.entries import as_text
+from gui.forms.places import as_list, as_mapping
 from gui.graph_editor.notation import Values, duration_text
-from gui.inspector.entries import as_text
-from gui.inspector.places import as_list, as_mapping
-from gui.theme import themes
 
 _INT, _EXT, _CON = (f"δ<sub>{kind}</sub>" for kind in ("int", "ext", "con"))
 

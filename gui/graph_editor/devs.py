@@ -5,17 +5,17 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from gui.common.widgets import Label
+from gui.forms.entries import as_text
+from gui.forms.form import Form, Section, button
+from gui.forms.places import Keys, Place, as_list, as_mapping, changed_at, value_at
 from gui.graph_editor.definition import fallbacks, formal_definition
 from gui.graph_editor.devs_checks import check_lifetime, check_state, check_transition, sound_names
 from gui.graph_editor.devs_edits import with_each
 from gui.graph_editor.devs_forms import Ports, Variables, add_transition_rows
 from gui.graph_editor.notation import Arc, Notation, Values, duration_text, fault_of
-from gui.inspector.duration import DurationForm
-from gui.inspector.entries import as_text
-from gui.inspector.form import Form, Section, button
-from gui.inspector.places import Keys, Place, as_list, as_mapping, changed_at, value_at
-from gui.inspector.rows import Strays, add_parameter
-from gui.widgets import Label
+from gui.inspector.editors.duration import DurationForm
+from gui.inspector.editors.rows import Strays, add_parameter
 from palette.blocks.atomic import ATOMIC
 from palette.parameters import Kind, Parameter, Unit
 from palette.values.devs_graph import read_graph

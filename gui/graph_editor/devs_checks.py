@@ -4,7 +4,7 @@ into an otherwise sound model of its own."""
 from collections.abc import Mapping
 from typing import Any
 
-from gui.inspector.places import Place, as_list, as_mapping
+from gui.forms.places import Place, as_list, as_mapping
 from palette.values.devs_graph import RESERVED, read_graph
 from palette.values.errors import BadValue
 

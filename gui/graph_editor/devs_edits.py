@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from gui.inspector.places import as_list, as_mapping, with_key_renamed
+from gui.forms.places import as_list, as_mapping, with_key_renamed
 from palette.block_type import Role
 from palette.values.devs_graph import RESERVED
 from palette.values.errors import BadValue, shown

@@ -5,13 +5,13 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
+from gui.forms.entries import Amount, Entry, Name
+from gui.forms.fields import Field
+from gui.forms.form import Choice, Flag, Form, Section, button, icon_button
+from gui.forms.places import Place, as_list, as_mapping, value_at, with_key_renamed
 from gui.graph_editor.devs_checks import check_part, sound_names
 from gui.graph_editor.devs_edits import with_port_changed, with_variable_renamed, without_variable
-from gui.inspector.entries import Amount, Entry, Name
-from gui.inspector.fields import Field
-from gui.inspector.form import Choice, Flag, Form, Section, button, icon_button
-from gui.inspector.places import Place, as_list, as_mapping, value_at, with_key_renamed
-from gui.inspector.rows import Pairs, add_amount, fresh_name
+from gui.inspector.editors.rows import Pairs, add_amount, fresh_name
 from palette.parameters import Kind, Parameter
 from palette.values.devs_graph import RESERVED
 from palette.values.errors import BadValue

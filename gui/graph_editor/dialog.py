@@ -17,17 +17,17 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gui.document import Document
+from gui.common.document import Document
+from gui.common.icons import icon
+from gui.common.theme import themes
+from gui.forms.entries import Verdict
+from gui.forms.fields import Typing, commit_typing
+from gui.forms.form import Form, Pane, Remark, Section, button
+from gui.forms.places import Blocks, Place
 from gui.graph_editor.devs import DevsNotation
 from gui.graph_editor.editing import GraphEditing
 from gui.graph_editor.modes import ModesNotation
 from gui.graph_editor.view import GraphView
-from gui.icons import icon
-from gui.inspector.entries import Verdict
-from gui.inspector.fields import Typing, commit_typing
-from gui.inspector.form import Form, Pane, Remark, Section, button
-from gui.inspector.places import Blocks, Place
-from gui.theme import themes
 from palette.block_type import Role
 from solver.diagram.model import Block
 from solver.diagram.problems import BlockPath

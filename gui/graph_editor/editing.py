@@ -3,10 +3,10 @@
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QFont
 
+from gui.forms.places import Keys
 from gui.graph_editor.figure import Figure
 from gui.graph_editor.notation import Notation, Values
 from gui.graph_editor.placing import snapped
-from gui.inspector.places import Keys
 
 _STEP = 220
 

@@ -6,12 +6,12 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QPolygonF
 
+from gui.common.style import mix
+from gui.common.theme import themes
+from gui.forms.places import Keys
 from gui.graph_editor.notation import Arc, Bubble
 from gui.graph_editor.placing import placed
 from gui.graph_editor.routes import Box, Link, Route, routed, start_arrow
-from gui.inspector.places import Keys
-from gui.style import mix
-from gui.theme import themes
 
 _NAME_WIDTH, _LABEL_WIDTH = 130, 230
 _MOST_LINES = 5

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from gui.common.widgets import Label
+from gui.forms.entries import as_text
+from gui.forms.form import Form
+from gui.forms.places import Keys, Place, as_list, as_mapping, changed_at, value_at
 from gui.graph_editor.notation import Arc, Notation, Values, duration_text, fault_of
-from gui.inspector.duration import DurationForm
-from gui.inspector.either import CLOCK
-from gui.inspector.entries import as_text
-from gui.inspector.form import Form
-from gui.inspector.places import Keys, Place, as_list, as_mapping, changed_at, value_at
-from gui.inspector.rows import Strays, add_parameter
-from gui.widgets import Label
+from gui.inspector.editors.duration import DurationForm
+from gui.inspector.editors.either import CLOCK
+from gui.inspector.editors.rows import Strays, add_parameter
 from palette.parameters import Kind, Parameter, Unit
 from palette.values.modes import read_modes
 from solver.diagram.model import Diagram

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from gui.inspector.entries import Name, as_text
-from gui.inspector.fields import Field
-from gui.inspector.form import Choice, Form, Section, button
-from gui.inspector.places import Keys, Place, as_list, as_mapping, changed_at, value_at
-from gui.inspector.rows import fresh_name
-from gui.widgets import Label
+from gui.common.widgets import Label
+from gui.forms.entries import Name, as_text
+from gui.forms.fields import Field
+from gui.forms.form import Choice, Form, Section, button
+from gui.forms.places import Keys, Place, as_list, as_mapping, changed_at, value_at
+from gui.inspector.editors.rows import fresh_name
 from palette.values.errors import BadValue
 from solver.diagram.files.limits import MAX_COORDINATE
 from solver.diagram.model import Diagram

@@ -7,12 +7,12 @@ from PySide6.QtCore import QEvent, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QToolTip, QWidget
 
+from gui.common.theme import themes
+from gui.common.widgets import tooltip
 from gui.graph_editor.editing import GraphEditing
 from gui.graph_editor.figure import draw_arrow, point
 from gui.graph_editor.notation import Arc
 from gui.graph_editor.placing import SNAP, snapped
-from gui.theme import themes
-from gui.widgets import tooltip
 
 _ZOOMS = 0.1, 3.0
 _MARGIN = 12

@@ -6,10 +6,10 @@ from typing import Any
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from gui.common.messages import report_error
 from gui.importing.preview import Preview
 from gui.importing.schedule import SchedulePreview
 from gui.importing.stations import StationsPreview
-from gui.messages import report_error
 from palette.parameters import Unit
 from solver.diagram.drawing.layout import laid_out
 from solver.diagram.files.opening import TABLE_ENDINGS

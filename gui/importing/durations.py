@@ -7,9 +7,9 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QListWidget, QVBoxLayout, QWidget
 
+from gui.common.theme import themes
 from gui.importing.preview import Preview, column_items, fill, fill_units
-from gui.scope.plot import Curve, Plot
-from gui.theme import themes
+from gui.plots.plot import Curve, Plot
 from palette.values.densities import law
 from palette.values.distributions import FAMILIES
 from solver.diagram.importing.fitting import Fit, fits

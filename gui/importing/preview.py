@@ -6,8 +6,8 @@ from typing import Any
 
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
-from gui.table import Table
-from gui.widgets import Label
+from gui.common.table import Table
+from gui.common.widgets import Label
 from palette.values.units import SECONDS, time_unit_named
 from solver.diagram.files.decoding import CODE_PAGES
 from solver.diagram.importing.cells import cell_text, column_name

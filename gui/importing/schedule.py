@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from gui.importing.preview import Preview, column_items, fill, fill_units
-from gui.scope.plot import Curve, Plot
+from gui.plots.plot import Curve, Plot
 from palette.parameters import Unit
 from solver.diagram.importing.series import Series
 

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from gui.document import Document
-from gui.inspector.diagram_form import DiagramForm
-from gui.inspector.fields import commit_typing
-from gui.inspector.form import Form, Pane
-from gui.inspector.places import Blocks, Holder, Whole, Wires
-from gui.inspector.selection_forms import BlockForm, MixedForm, WireForm
-from gui.playback import Playback
+from gui.common.document import Document
+from gui.common.playback import Playback
+from gui.forms.fields import commit_typing
+from gui.forms.form import Form, Pane
+from gui.forms.places import Blocks, Holder, Whole, Wires
+from gui.inspector.pages.diagram import DiagramForm
+from gui.inspector.pages.selection import BlockForm, MixedForm, WireForm
 from palette.block_type import Role
 from solver.diagram.problems import BlockPath
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QSplitter, QVBoxLayout, QWidget
 
-from gui.document import Document
-from gui.playback import Playback
-from gui.table import Cell, Table
-from gui.widgets import Label
+from gui.common.document import Document
+from gui.common.playback import Playback
+from gui.common.table import Cell, Table
+from gui.common.widgets import Label
 from solver.devs.couplings import Coupling, Model, couplings, models
 from solver.devs.network import Network, refusal
 

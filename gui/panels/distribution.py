@@ -6,12 +6,12 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
-from gui.document import Document
+from gui.common.document import Document
+from gui.common.playback import Playback
+from gui.common.theme import themes
+from gui.common.widgets import Label
 from gui.panels.distribution_data import Spread, final_spreads, heat, spreads_of
-from gui.playback import Playback
-from gui.scope.plot import Curve, Plot
-from gui.theme import themes
-from gui.widgets import Label
+from gui.plots.plot import Curve, Plot
 from solver.export.numbers import figure
 from solver.run.trace import Trace
 

@@ -18,13 +18,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gui.document import Document
-from gui.messages import error_text
-from gui.playback import Playback
-from gui.table import Cell, Table
-from gui.tasks import Task
-from gui.theme import themes
-from gui.widgets import Label
+from gui.common.document import Document
+from gui.common.messages import error_text
+from gui.common.playback import Playback
+from gui.common.table import Cell, Table
+from gui.common.tasks import Task
+from gui.common.theme import themes
+from gui.common.widgets import Label
 from solver.diagram.problems import BlockPath
 from solver.engine import meters as m
 from solver.engine.progress import Progress

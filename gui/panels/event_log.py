@@ -9,12 +9,12 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QVBoxLayout, QWidget
 
-from gui.document import Document
-from gui.messages import ask_save_path, report_error
-from gui.playback import Playback
-from gui.table import Cell, Table
-from gui.tasks import Task
-from gui.widgets import Label, TaskStrip
+from gui.common.document import Document
+from gui.common.messages import ask_save_path, report_error
+from gui.common.playback import Playback
+from gui.common.table import Cell, Table
+from gui.common.tasks import Task
+from gui.common.widgets import Label, TaskStrip
 from solver.devs.event_log import EventLog
 from solver.engine.progress import Progress
 from solver.export.tables import write_rows

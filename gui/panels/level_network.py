@@ -6,12 +6,12 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette, QShowEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
-from gui.document import Document
-from gui.messages import report_error
+from gui.common.document import Document
+from gui.common.messages import report_error
+from gui.common.playback import Playback
+from gui.common.tasks import Task
+from gui.common.widgets import Label, TaskStrip
 from gui.panels.level_network_view import NetworkView
-from gui.playback import Playback
-from gui.tasks import Task
-from gui.widgets import Label, TaskStrip
 from solver.diagram.model import Diagram
 from solver.export.level_network import network_diagram
 from solver.markov.report.network import MAX_LEVELS, LevelNetwork, NetworkRun

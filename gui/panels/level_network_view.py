@@ -7,9 +7,9 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QHelpEvent, QPainter, QPainterPath, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from gui.scope.legend import small_font
-from gui.theme import themes
-from gui.widgets import tooltip
+from gui.common.theme import themes
+from gui.common.widgets import tooltip
+from gui.plots.legend import small_font
 from solver.export.level_network import written
 from solver.markov.report.network import LevelNetwork, Rate
 

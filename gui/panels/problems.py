@@ -5,12 +5,12 @@ from dataclasses import replace
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from gui.document import Document, Selection
-from gui.messages import error_text
-from gui.playback import Playback
-from gui.table import Cell, Table
-from gui.theme import themes
-from gui.widgets import Label
+from gui.common.document import Document, Selection
+from gui.common.messages import error_text
+from gui.common.playback import Playback
+from gui.common.table import Cell, Table
+from gui.common.theme import themes
+from gui.common.widgets import Label
 from solver.diagram.model import Diagram, Wire
 from solver.diagram.problems import InputError, Problem
 

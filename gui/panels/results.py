@@ -4,10 +4,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette, QShowEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QVBoxLayout, QWidget
 
-from gui.document import Document
-from gui.playback import Playback
-from gui.table import Cell, Table
-from gui.widgets import Label
+from gui.common.document import Document
+from gui.common.playback import Playback
+from gui.common.table import Cell, Table
+from gui.common.widgets import Label
 from solver.export import results
 from solver.export.numbers import label, unit_of
 from solver.run.result import Result

@@ -7,12 +7,12 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from gui.document import Document
-from gui.playback import Playback
+from gui.common.document import Document
+from gui.common.playback import Playback
+from gui.common.tasks import Task
 from gui.running.afterwards import completed
 from gui.running.change_label import change_label
 from gui.running.live_run import FRAME_SECONDS, Frame, LiveRun, Refused
-from gui.tasks import Task
 from solver.netlist.primitives import Netlist
 from solver.run.driver import SAMPLES
 from solver.run.result import Result

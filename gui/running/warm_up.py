@@ -4,7 +4,7 @@ from importlib import import_module
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from gui.tasks import Task
+from gui.common.tasks import Task
 from palette.settings import ENGINES
 from solver.engine.progress import Progress
 from solver.run.warm import Warmer

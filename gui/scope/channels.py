@@ -5,8 +5,8 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from gui.document import Document
-from gui.inspector.places import as_list, as_mapping
+from gui.common.document import Document
+from gui.forms.places import as_list, as_mapping
 from solver.diagram.model import Diagram
 from solver.diagram.problems import WireRef
 from solver.engine.meters import Floats

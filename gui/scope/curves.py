@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from gui.plots.plot import Curve
 from gui.scope.channels import Channel
 from gui.scope.mode_strips import Strip
-from gui.scope.plot import Curve
 from gui.scope.time_plot import TimePlot
 from solver.engine.meters import Floats
 from solver.netlist.primitives import Netlist

@@ -9,8 +9,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QImage, QPainter
 
-from gui.scope.legend import small_font
-from gui.theme import themes
+from gui.common.theme import themes
+from gui.plots.legend import small_font
 from palette.values.modes import Mode
 from solver.engine.meters import Floats
 

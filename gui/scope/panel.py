@@ -7,15 +7,15 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QPalette, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QMenu, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
-from gui.document import Document
-from gui.icons import icon
-from gui.playback import Playback
+from gui.common.document import Document
+from gui.common.icons import icon
+from gui.common.playback import Playback
+from gui.common.widgets import Label, menu_text, tool_button
+from gui.plots.pictures import ask_to_save_picture
 from gui.scope.channels import Channel, ChannelChoice, wire_channel
 from gui.scope.curves import AXES, draw_channels
 from gui.scope.picker import ChannelPicker
-from gui.scope.pictures import ask_to_save_picture
 from gui.scope.time_plot import TimePlot
-from gui.widgets import Label, menu_text, tool_button
 from solver.diagram.problems import WireRef
 from solver.run.trace import Trace
 

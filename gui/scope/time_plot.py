@@ -8,10 +8,10 @@ from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QWidget
 
-from gui.scope.legend import Entry, small_font
+from gui.common.theme import themes
+from gui.plots.legend import Entry, small_font
+from gui.plots.plot import Curve, Plot
 from gui.scope.mode_strips import ModeStrips, Strip
-from gui.scope.plot import Curve, Plot
-from gui.theme import themes
 
 _AXIS_WIDTH = 60  # The same for all, so that plots above each other line up.
 _KEY_STEPS = 100

@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QWidget
 
-from gui.icons import icon
-from gui.widgets import Label, menu_text, tool_button, tooltip
+from gui.common.icons import icon
+from gui.common.widgets import Label, menu_text, tool_button, tooltip
 
 _MAX_LENGTH = 500
 

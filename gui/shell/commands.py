@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QAction, QKeySequence
 
-from gui.icons import icon
+from gui.common.icons import icon
+from gui.common.widgets import menu_text
 from gui.running.controller import State
 from gui.shell.help import FIRST_STEPS, KEYS
 from gui.shell.panel_tabs import PANELS, STUDIES
-from gui.widgets import menu_text
 
 if TYPE_CHECKING:
     from gui.shell.window import MainWindow

@@ -7,9 +7,9 @@ from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QRectF, QS
 from PySide6.QtGui import QColor, QFont, QImage, QKeyEvent, QPainter, QPalette, QPen, QResizeEvent
 from PySide6.QtWidgets import QFrame, QListWidget, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
-from gui.raster import svg_image
-from gui.theme import themes
-from gui.widgets import tooltip
+from gui.common.raster import svg_image
+from gui.common.theme import themes
+from gui.common.widgets import tooltip
 from solver.diagram.drawing.layout import laid_out
 from solver.diagram.files.examples import Example, examples
 from solver.export.picture import diagram_svg

@@ -8,11 +8,11 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolBar, QToolButton, QWidget
 
+from gui.common.icons import icon
+from gui.common.style import THEME_CHOICES, choose_theme, chosen_theme
+from gui.common.widgets import menu_text, tool_button, tooltip
 from gui.files.recent import recent_files
 from gui.files.session import Session
-from gui.icons import icon
-from gui.style import THEME_CHOICES, choose_theme, chosen_theme
-from gui.widgets import menu_text, tool_button, tooltip
 from palette.settings import ENGINES
 from solver.diagram.files.examples import examples
 

@@ -5,9 +5,9 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 
-from gui.document import Document
+from gui.common.document import Document
+from gui.common.messages import error_text, report_error
 from gui.files.session import Session
-from gui.messages import error_text, report_error
 from gui.running.controller import RunController, State
 from gui.running.live_run import Refused
 from gui.shell.workspace import Workspace

@@ -7,10 +7,10 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QIcon, QShowEvent
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
-from gui.document import Document
-from gui.icons import icon
-from gui.playback import Playback
-from gui.widgets import tooltip
+from gui.common.document import Document
+from gui.common.icons import icon
+from gui.common.playback import Playback
+from gui.common.widgets import tooltip
 
 _COUNT_MS = 200
 
@@ -29,7 +29,9 @@ PANELS = (
     PanelKind("Scope", "gui.scope.panel:ScopePanel", "Curves over time."),
     PanelKind("Results", "gui.panels.results:ResultsPanel", "The figures of the last run."),
     PanelKind("Problems", "gui.panels.problems:ProblemsPanel", "What is wrong with the diagram."),
-    PanelKind("Stations", "gui.inspector.stations:StationsPanel", "All stations in one table, to edit at once."),
+    PanelKind(
+        "Stations", "gui.inspector.station_table.panel:StationsPanel", "All stations in one table, to edit at once."
+    ),
     PanelKind("Equations", "gui.panels.equations:EquationsPanel", "The governing equations.", ("ode", "markov")),
     PanelKind(
         "Level network", "gui.panels.level_network:LevelNetworkPanel", "The states and their rates.", ("markov",)

@@ -3,15 +3,15 @@
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QProgressBar, QSizePolicy, QSlider, QStatusBar, QWidget
 
-from gui.document import Document
-from gui.inspector.entries import Amount, Verdict
-from gui.inspector.fields import Field
-from gui.inspector.places import Place, Whole
-from gui.playback import Playback
-from gui.preferences import settings
+from gui.common.document import Document
+from gui.common.playback import Playback
+from gui.common.preferences import settings
+from gui.common.widgets import Label, tooltip
+from gui.forms.entries import Amount, Verdict
+from gui.forms.fields import Field
+from gui.forms.places import Place, Whole
 from gui.running.controller import SPEEDS, USUAL_SPEED, RunController, State
 from gui.running.warm_up import WarmUp
-from gui.widgets import Label, tooltip
 from palette.settings import ENGINES, RUN
 from solver.export.numbers import figure
 

@@ -7,11 +7,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QToolButton, QVBoxLayout, QWidget
 
+from gui.common.icons import icon
+from gui.common.widgets import Label, tool_button, tooltip
 from gui.files.recent import recent_files
 from gui.files.session import Session
-from gui.icons import icon
 from gui.shell.gallery import Gallery
-from gui.widgets import Label, tool_button, tooltip
 
 _SIDE_WIDTH = 240
 

@@ -6,10 +6,11 @@ from PySide6.QtCore import QByteArray, QEvent, QMimeData, QSize, Qt, QTimer, Sig
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QPaintEvent
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QWidget
 
-from gui.document import Document, Selection
+from gui.common.document import Document, Selection
+from gui.common.playback import Playback
+from gui.common.preferences import settings
+from gui.common.tasks import Task
 from gui.files.session import Session
-from gui.playback import Playback
-from gui.preferences import settings
 from gui.running.controller import RunController
 from gui.running.warm_up import WarmUp
 from gui.shell import menus
@@ -19,7 +20,6 @@ from gui.shell.notices import Notices
 from gui.shell.run_bar import RunSettings, StatusBar
 from gui.shell.start_page import StartPage
 from gui.shell.workspace import Workspace
-from gui.tasks import Task
 from solver.diagram.model import Diagram
 
 _SETTLE_MS = 30
@@ -82,7 +82,7 @@ class MainWindow(QMainWindow):
         self.workspace.reset_layout()
 
     def export(self) -> None:
-        from gui.exporting import export_dialog
+        from gui.files.exporting import export_dialog
 
         export_dialog(self, self.document, self.playback)
 

@@ -5,13 +5,13 @@ from PySide6.QtWidgets import QApplication, QSplitter, QVBoxLayout, QWidget
 
 from gui.canvas.editor import CanvasEditor
 from gui.canvas.palette_list import PaletteList
-from gui.document import Document
+from gui.common.document import Document
+from gui.common.playback import Playback
+from gui.common.preferences import settings
 from gui.inspector.panel import Inspector
-from gui.inspector.sliders import SlidersPanel
-from gui.playback import Playback
-from gui.preferences import settings
 from gui.shell.banner import Banner
 from gui.shell.panel_tabs import PanelTabs
+from gui.sliders.panel import SlidersPanel
 
 _SIZES = {"across": (200, 866, 300), "middle": (365, 285), "side": (460, 190)}  # As at 1366 x 768.
 

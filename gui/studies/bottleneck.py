@@ -8,13 +8,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QWidget
 
-from gui.document import Document
-from gui.playback import Playback
-from gui.scope.plot import Plot
+from gui.common.document import Document
+from gui.common.playback import Playback
+from gui.common.table import Cell, Table
+from gui.common.theme import themes
+from gui.plots.plot import Plot
 from gui.studies.fields import percentage
 from gui.studies.panel import StudyPanel
-from gui.table import Cell, Table
-from gui.theme import themes
 from solver.diagram.model import Diagram
 from solver.engine.meters import SHARES
 from solver.engine.progress import Progress

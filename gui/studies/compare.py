@@ -5,13 +5,13 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
-from gui.document import Document
-from gui.playback import Playback
-from gui.scope.plot import Curve, Plot
+from gui.common.document import Document
+from gui.common.playback import Playback
+from gui.common.table import Cell, Table
+from gui.common.theme import themes
+from gui.plots.plot import Curve, Plot
 from gui.studies.fields import Choice, Count, Ticks, figure_label, percentage
 from gui.studies.panel import StudyPanel
-from gui.table import Cell, Table
-from gui.theme import themes
 from palette.settings import ENGINES
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError

@@ -19,12 +19,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gui.document import Document
-from gui.messages import error_text, message_box, report_error
-from gui.playback import Playback
+from gui.common.document import Document
+from gui.common.messages import error_text, message_box, report_error
+from gui.common.playback import Playback
+from gui.common.tasks import Task
+from gui.common.widgets import Label, TaskStrip, tooltip
 from gui.studies.fields import Field, Number
-from gui.tasks import Task
-from gui.widgets import Label, TaskStrip, tooltip
 from solver.diagram.model import Diagram, with_entry
 from solver.diagram.problems import InputError
 from solver.engine.progress import Progress

@@ -6,12 +6,12 @@ from typing import Any
 
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from gui.document import Document
-from gui.playback import Playback
-from gui.scope.plot import Curve, Plot
+from gui.common.document import Document
+from gui.common.playback import Playback
+from gui.common.table import Cell, Table
+from gui.plots.plot import Curve, Plot
 from gui.studies.fields import Choice, Number, Ticks
 from gui.studies.panel import StudyPanel
-from gui.table import Cell, Table
 from palette.parameters import Unit
 from solver.diagram.model import Diagram
 from solver.engine.progress import Progress

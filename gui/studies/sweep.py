@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from PySide6.QtWidgets import QFormLayout, QPushButton, QWidget
 
-from gui.document import Document
-from gui.messages import ask_save_path, report_error
-from gui.playback import Playback
-from gui.scope.plot import Curve
+from gui.common.document import Document
+from gui.common.messages import ask_save_path, report_error
+from gui.common.playback import Playback
+from gui.common.table import Cell, Table
+from gui.plots.heat_map import HeatMap
+from gui.plots.plot import Curve
 from gui.studies.fields import Choice, Count, Number, figure_label, figure_options
-from gui.studies.heat_map import HeatMap
 from gui.studies.panel import StudyPanel, side_by_side
-from gui.table import Cell, Table
 from palette.values.errors import BadValue
 from palette.values.signals import read_number
 from solver.diagram.model import Diagram

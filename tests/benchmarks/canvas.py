@@ -13,10 +13,10 @@ from PySide6.QtCore import QEvent, QPointF
 from PySide6.QtWidgets import QApplication
 
 from gui.canvas.editor import CanvasEditor
-from gui.document import Document
-from gui.playback import Playback
-from gui.style import apply_theme
-from gui.theme import LIGHT
+from gui.common.document import Document
+from gui.common.playback import Playback
+from gui.common.style import apply_theme
+from gui.common.theme import LIGHT
 from solver.diagram.drawing.layout import laid_out
 from solver.diagram.files.line_file import dumps, loads
 from solver.run.driver import solve

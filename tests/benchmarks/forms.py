@@ -9,13 +9,13 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication, QSlider
 
-from gui.document import Document, Selection
+from gui.common.document import Document, Selection
+from gui.common.playback import Playback
+from gui.common.style import apply_theme
+from gui.common.theme import LIGHT
 from gui.inspector.panel import Inspector
-from gui.inspector.sliders import SlidersPanel
-from gui.inspector.stations import StationsPanel
-from gui.playback import Playback
-from gui.style import apply_theme
-from gui.theme import LIGHT
+from gui.inspector.station_table.panel import StationsPanel
+from gui.sliders.panel import SlidersPanel
 from solver.diagram.targets import set_value
 from tests.building import block, diagram
 

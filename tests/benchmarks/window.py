@@ -18,10 +18,10 @@ from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
 from gui.application import Windows, prepare
+from gui.common.tasks import wait_for_tasks
 from gui.running.controller import State
 from gui.scope.channels import Channel
 from gui.shell.window import MainWindow
-from gui.tasks import wait_for_tasks
 from solver.diagram.drawing.layout import laid_out
 from solver.diagram.files.opening import open_diagram
 from solver.diagram.model import Diagram

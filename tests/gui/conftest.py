@@ -4,9 +4,9 @@ import pytest
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from gui.style import apply_theme
-from gui.tasks import wait_for_tasks
-from gui.theme import LIGHT, themes
+from gui.common.style import apply_theme
+from gui.common.tasks import wait_for_tasks
+from gui.common.theme import LIGHT, themes
 
 
 @pytest.fixture(autouse=True)

@@ -6,14 +6,14 @@ import sys
 import threading
 from pathlib import Path
 
-from gui.guards import GarbageCollector
+from gui.common.guards import GarbageCollector
 
 FAULTY = """
 import os, sys
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QMessageBox, QWidget
 from gui.application import Windows, launch
-from gui.preferences import home
+from gui.common.preferences import home
 from gui.running.warm_up import WarmUp
 
 class Faulty(QWidget):

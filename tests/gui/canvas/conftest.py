@@ -1,8 +1,8 @@
 import pytest
 
 from gui.canvas.editor import CanvasEditor
-from gui.document import Document
-from gui.playback import Playback
+from gui.common.document import Document
+from gui.common.playback import Playback
 from solver.diagram.drawing.layout import laid_out
 
 

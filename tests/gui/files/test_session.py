@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from gui.document import Document
+from gui.common.document import Document
 from gui.files.recent import recent_files
 from gui.files.recovery import abandoned
 from gui.files.session import Session

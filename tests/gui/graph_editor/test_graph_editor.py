@@ -10,11 +10,11 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from gui.document import Document
+from gui.common.document import Document
+from gui.forms.form import Choice
+from gui.forms.places import changed_at
 from gui.graph_editor.dialog import GraphDialog
-from gui.inspector.form import Choice
 from gui.inspector.panel import Inspector
-from gui.inspector.places import changed_at
 from palette.blocks.atomic import ATOMIC
 from solver.diagram.edits.naming import remove, rename_block
 from solver.diagram.files.line_file import dumps

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from gui.document import Document
-from gui.exporting import ExportDialog
+from gui.common.document import Document
+from gui.common.playback import Playback
+from gui.files.exporting import ExportDialog
 from gui.importing.durations import DurationPreview
 from gui.importing.schedule import SchedulePreview
 from gui.importing.stations import StationsPreview
-from gui.playback import Playback
 from palette.parameters import Unit
 from solver.diagram.files.opening import open_diagram
 from tests.building import CASES, case

@@ -4,10 +4,10 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QWidget
 
-from gui.document import Document, Selection
-from gui.inspector.fields import Field
-from gui.inspector.form import Choice
-from gui.playback import Playback
+from gui.common.document import Document, Selection
+from gui.common.playback import Playback
+from gui.forms.fields import Field
+from gui.forms.form import Choice
 from tests.building import block, diagram
 
 WRONG_VALUES = (True, -1, 10**400, float("nan"), "", "<b>", [], [[]], [None, {"x": 1}], {}, {"dist": []}, {"steps": 3})

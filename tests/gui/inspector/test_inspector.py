@@ -9,12 +9,12 @@ from PySide6.QtGui import QAction, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QToolButton
 
-from gui.document import Selection
-from gui.inspector.fields import Field, TextBox
-from gui.inspector.form import Choice
-from gui.inspector.grid import Grid
+from gui.common.document import Selection
+from gui.forms.fields import Field, TextBox
+from gui.forms.form import Choice
+from gui.forms.grid import Grid
+from gui.forms.places import changed_at
 from gui.inspector.panel import Inspector
-from gui.inspector.places import changed_at
 from palette.catalog import BLOCK_TYPES
 from solver.diagram.edits.naming import remove
 from solver.diagram.files.line_file import dumps

@@ -5,11 +5,11 @@ import csv
 import pytest
 from PySide6.QtCore import Qt
 
-from gui.document import Document
+from gui.common.document import Document
+from gui.common.playback import Playback
 from gui.panels import event_log
 from gui.panels.couplings import CouplingsPanel
 from gui.panels.event_log import PAGE, EventLogPanel
-from gui.playback import Playback
 from tests.building import block, case, diagram
 from tests.solver.devs.watching import OUT, example, machine, watched
 

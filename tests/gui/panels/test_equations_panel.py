@@ -1,10 +1,10 @@
 import pytest
 from PySide6.QtWidgets import QApplication
 
-from gui.document import Document, Selection
+from gui.common.document import Document, Selection
+from gui.common.playback import Playback
+from gui.common.widgets import Label
 from gui.panels.equations import Equation, EquationsPanel
-from gui.playback import Playback
-from gui.widgets import Label
 from solver.diagram.targets import set_value
 from solver.run.driver import solve
 from tests.building import block, case, diagram, netlist

@@ -5,10 +5,10 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 from pytest import approx
 
-from gui.document import Document
+from gui.common.document import Document
+from gui.common.playback import Playback
 from gui.panels.distribution import DistributionPanel
 from gui.panels.level_network import LevelNetworkPanel
-from gui.playback import Playback
 from tests.building import figures
 from tests.solver.markov.queues import queue, series, steady, transient
 

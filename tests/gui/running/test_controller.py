@@ -4,11 +4,11 @@ import threading
 import numpy as np
 import pytest
 
-from gui.document import Document
-from gui.playback import Playback
+from gui.common.document import Document
+from gui.common.playback import Playback
+from gui.common.tasks import wait_for_tasks
 from gui.running.change_label import change_label
 from gui.running.controller import SPEEDS, RunController, State
-from gui.tasks import wait_for_tasks
 from solver.diagram.model import Block
 from solver.diagram.problems import InputError
 from solver.diagram.targets import set_value

@@ -6,12 +6,12 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QImage
 
-from gui.document import Document
-from gui.playback import Playback
+from gui.common.document import Document
+from gui.common.playback import Playback
+from gui.common.theme import LIGHT
+from gui.plots.plot import Curve, Plot
 from gui.scope.panel import ScopePanel
 from gui.scope.picker import ChannelPicker
-from gui.scope.plot import Curve, Plot
-from gui.theme import LIGHT
 from solver.diagram.files.line_file import dumps, loads
 from solver.diagram.targets import set_value
 from solver.run.driver import solve

@@ -12,12 +12,12 @@ from PySide6.QtGui import QAction, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QMenu, QToolButton
 
 from gui.application import Windows
+from gui.common.style import choose_theme
+from gui.common.theme import DARK, themes
 from gui.files.recovery import RecoveryFile, Work, abandoned
-from gui.inspector.fields import Field
+from gui.forms.fields import Field
 from gui.running.controller import State
 from gui.shell.panel_tabs import PANELS, STUDIES
-from gui.style import choose_theme
-from gui.theme import DARK, themes
 from solver.diagram.files.examples import examples
 from solver.diagram.files.line_file import save
 from solver.diagram.model import Wire

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gui.document import Document
-from gui.playback import Playback
+from gui.common.document import Document
+from gui.common.playback import Playback
 from gui.studies.bottleneck import BottleneckPanel
 from gui.studies.compare import ComparePanel
 from gui.studies.replications import ReplicationsPanel

@@ -1,0 +1,81 @@
+"""What is under the pointer, how it answers to being pointed at, and its tooltip."""
+
+import math
+from dataclasses import dataclass
+
+from gui.canvas.input.gestures import WIRE_REACH
+from gui.canvas.input.wire_gesture import paint_port_name
+from gui.canvas.painting.backdrop import selection_frame
+from gui.canvas.painting.shapes import Artist
+from gui.canvas.view import View
+from palette.shapes import Point
+from solver.diagram.drawing.block_drawing import Figure
+from solver.diagram.drawing.labels import block_summary, brief
+from solver.diagram.drawing.sheet_drawing import Route
+from solver.diagram.edits.connecting import End
+
+_PORT_REACH = 9
+_LEAST_PORT_ZOOM = 0.3  # Further out, a press on a block always moves it.
+_MOST_PROBLEMS = 6
+
+
+@dataclass(frozen=True)
+class Hover:
+    """A port comes before its block, and a block before a wire. ``figure`` is also set for a port."""
+
+    view: View
+    end: End | None = None
+    figure: Figure | None = None
+    route: Route | None = None
+
+    @staticmethod
+    def at(view: View, point: Point) -> "Hover":
+        drawing, zoom = view.scene.drawing, view.camera.zoom
+        if zoom >= _LEAST_PORT_ZOOM:
+            for end in drawing.ends_near(point, max(_PORT_REACH, 6 / zoom)):
+                if view.scene.wiring.is_usable(end):
+                    return Hover(view, end, drawing.figures[end.block])
+        if figure := drawing.figure_at(point):
+            return Hover(view, figure=figure)
+        return Hover(view, route=drawing.route_at(point, WIRE_REACH / zoom))
+
+    def __bool__(self) -> bool:
+        return bool(self.figure or self.route)
+
+    def paint(self, artist: Artist) -> None:
+        accent = artist.theme.accent
+        if self.route:
+            artist.route(self.route, accent)
+            for corner in self.route.path[1:-1]:
+                artist.port(corner, accent, 2.5)
+        if self.figure:
+            artist.halo(selection_frame(self.figure), accent, outline=0, fill=0.06)
+            for port in self.figure.symbol.pins if artist.zoom >= _LEAST_PORT_ZOOM else ():
+                end = End(self.figure.block.name, port)
+                if self.view.scene.wiring.is_usable(end):
+                    artist.port(self.figure.pin(port).at, accent, 5 if end == self.end else 4, filled=end == self.end)
+            if self.end and self.end.port.signal and not self.view.live.readout(self.figure):
+                paint_port_name(artist, self.figure.pin(self.end.port).at, self.end.port.name)
+
+    def tip(self) -> str:
+        scene, lines = self.view.scene, []
+        if self.end:
+            side = "Input" if self.end.port.is_input else "Output"
+            return f'{side} "{self.end.port.name}" of {self.end.block}. Drag from here to wire it.'
+        if self.figure:
+            block = self.figure.block
+            lines = [f"{block.name} ({block.kind.label})", ", ".join(block_summary(block, scene.diagram))]
+            if readout := self.view.live.readout(self.figure):
+                lines.append(f"Now: {readout.words}")
+            if block.name == scene.marks.bottleneck:
+                lines.append(self.view.verdict)
+            problems = scene.marks.problems.get(block.name, ())
+        elif self.route:
+            lines = [f"{self.route.wire.source} → {self.route.wire.target}"]
+            if (flow := self.view.live.flow(self.route.index)) and math.isfinite(flow):
+                lines.append(f"Now: {brief(flow)}/{scene.diagram.time_unit}")
+            problems = scene.marks.problems.get(self.route.index, ())
+        else:
+            return ""
+        lines += [f"{'Warning' if problem.warning else 'Error'}: {problem}" for problem in problems[:_MOST_PROBLEMS]]
+        return "\n".join(filter(None, lines))

@@ -1,0 +1,96 @@
+"""File → Export: the diagram, its results and its equations, in other programs' formats."""
+
+import re
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+
+from gui.common.document import Document
+from gui.common.messages import ask_save_path, report_error
+from gui.common.playback import Playback
+from gui.common.raster import png_bytes
+from gui.common.tasks import Task
+from gui.common.widgets import Label, TaskStrip
+from solver.engine.progress import Progress
+from solver.export.formats import Export
+from solver.netlist.compiler import compile_diagram
+from solver.run.driver import SAMPLES
+from solver.run.result import Result
+
+_PICTURES = {".png": "PNG picture", ".svg": "SVG drawing"}
+# Each choice: its name, what it holds, the kinds of file, and the options of the ``Export``.
+_CHOICES: tuple[tuple[str, str, dict[str, str], dict[str, object]], ...] = (
+    ("Report", "One web page with the diagram, plots, tables, notes and seed", {".html": "Web page"}, {}),
+    ("Workbook", "The figures and the time series, for Excel", {".xlsx": "Workbook"}, {}),
+    ("Time series", "A row for each time, as CSV", {".csv": "CSV"}, {}),
+    ("Summary", "A row for each figure, as CSV", {".csv": "CSV"}, {"summary": True}),
+    ("Diagram", "The drawing, as PNG or SVG", _PICTURES, {}),
+    ("Plots", "Levels and throughput, as PNG or SVG", _PICTURES, {"plot": ()}),
+    ("Equations", "The governing equations, as LaTeX", {".tex": "LaTeX"}, {}),
+    ("System dynamics model", "XMILE, for Stella, Vensim or PySD", {".xmile": "XMILE"}, {}),
+)
+
+
+def export_dialog(parent: QWidget | None, document: Document, playback: Playback) -> "ExportDialog":
+    dialog = ExportDialog(document, playback, parent)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.open()
+    return dialog
+
+
+class ExportDialog(QDialog):
+    """Uses the run on show if it is a whole run of this very diagram, and otherwise makes one."""
+
+    def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Export")
+        self._document, self._playback = document, playback
+        self.choices = QListWidget()
+        self.choices.setAccessibleName("What to export")
+        self.choices.setSpacing(3)
+        for name, holds, _, _ in _CHOICES:
+            self.choices.addItem(QListWidgetItem(f"{name}\n{holds}"))
+        self.choices.setCurrentRow(0)
+        self.choices.setMinimumHeight((self.choices.sizeHintForRow(0) + 6) * len(_CHOICES) + 8)
+        self.choices.itemDoubleClicked.connect(self._ask)
+        self._task = Task(self)
+        self._task.succeeded.connect(self.accept)
+        self._task.failed.connect(self._report)
+        self.finished.connect(self._task.cancel)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons.addButton("Export…", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        buttons.accepted.connect(self._ask)
+        buttons.rejected.connect(self.reject)
+        column = QVBoxLayout(self)
+        for widget in (Label("What do you want to export?", "heading"), self.choices, TaskStrip(self._task), buttons):
+            column.addWidget(widget)
+        self.setMinimumWidth(480)
+
+    def write(self, path: Path) -> None:
+        """Export the chosen thing in the background, and close when it is written."""
+        export = Export(path, **_CHOICES[self.choices.currentRow()][3])  # type: ignore[arg-type]
+        diagram, shown = self._document.diagram, self._playback.result
+        current = shown and shown.netlist == self._document.compilation.netlist
+        whole = shown and shown.time >= shown.netlist.settings.until and not (shown.trace and shown.trace.changes)
+
+        def job(progress: Progress) -> None:
+            def run() -> Result:
+                from solver.study.answer import answer
+
+                if shown and current and whole and shown.evidence:
+                    return shown
+                return answer(compile_diagram(diagram), samples=SAMPLES, progress=progress)
+
+            export.write(diagram, run, png_bytes)
+
+        self._task.start(job)
+
+    def _ask(self) -> None:
+        name, _, kinds, _ = _CHOICES[self.choices.currentRow()]
+        stem = re.sub(r"[^\w -]+", "", self._document.diagram.title).strip() or name
+        if path := ask_save_path(self, f"Export: {name}", stem + next(iter(kinds)), kinds):
+            self.write(path)
+
+    def _report(self, error: BaseException) -> None:
+        report_error(self, error, "Nothing was exported.")

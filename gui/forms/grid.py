@@ -1,0 +1,286 @@
+"""A table that is edited like a spreadsheet: type into any cell, copy, paste, and clear."""
+
+import csv
+import io
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import (
+    QAbstractItemModel,
+    QAbstractTableModel,
+    QEvent,
+    QModelIndex,
+    QObject,
+    QPersistentModelIndex,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QAction, QColor, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
+
+from gui.common.document import Document
+from gui.common.style import mix
+from gui.common.table import inert
+from gui.common.theme import themes
+from gui.common.widgets import tooltip
+from gui.forms.entries import Entry, Verdict
+from gui.forms.fields import Field
+from gui.forms.form import Choice
+from palette.values.errors import BadValue
+from solver.diagram.model import Diagram
+
+_Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+_Role = Qt.ItemDataRole
+_FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
+
+
+class Cells(ABC):
+    """What a grid shows. A cell is an entry, or text that cannot be edited."""
+
+    document: Document
+
+    @abstractmethod
+    def headings(self) -> list[tuple[str, str]]:
+        """Return each column's heading and help."""
+
+    @abstractmethod
+    def count(self) -> int: ...
+
+    @abstractmethod
+    def cell(self, row: int, column: int) -> Entry | str: ...
+
+    def group(self, row: int) -> str:
+        """Return what stands in the margin beside a row."""
+        return ""
+
+    def grown(self, diagram: Diagram, count: int) -> Diagram | None:
+        """Return the diagram with this many rows, or None if rows cannot be added here."""
+        return None
+
+
+def clipboard_rows() -> list[list[str]]:
+    """Return the cells on the clipboard, as spreadsheets put them there."""
+    text = QApplication.clipboard().text().rstrip("\r\n")
+    try:
+        rows = list(csv.reader(io.StringIO(text, newline=""), delimiter="\t"))
+    except csv.Error:
+        rows = [line.split("\t") for line in text.splitlines()]
+    return [[cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell for cell in row] or [""] for row in rows]
+
+
+class _Look(NamedTuple):
+    cell: Entry | str
+    text: str
+    verdict: Verdict
+    roles: dict[int, object]
+
+
+def _look_at(cell: Entry | str) -> _Look:
+    theme = themes.current
+    if isinstance(cell, str):
+        text, verdict, shown, ink, paper = cell, Verdict(), cell, theme.faint, mix(theme.paper, theme.window, 0.7)
+    else:
+        text, verdict = cell.text(), cell.verdict()
+        shown, ink, paper = text[:200] or cell.placeholder(), theme.ink if text else theme.faint, ""
+    if verdict.wrong:
+        ink, paper = theme.error, mix(theme.paper, theme.error, 0.15)
+    roles: dict[int, object] = {
+        _Role.DisplayRole: shown,
+        _Role.ToolTipRole: tooltip(verdict.message) or None,
+        _Role.ForegroundRole: QColor(ink),
+        _Role.BackgroundRole: QColor(paper) if paper else None,
+    }
+    return _Look(cell, text, verdict, roles)
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self, cells: Cells, parent: QObject) -> None:
+        super().__init__(parent)
+        self.cells = cells
+        self._count, self._headings = 0, cells.headings()
+        self._seen: dict[tuple[int, int], _Look] = {}
+
+    def refresh(self) -> None:
+        """Rows come and go at the end, without a reset, so that the current cell stays."""
+        self._seen, self._headings = {}, self.cells.headings()
+        count = self.cells.count()
+        if count > self._count:
+            self.beginInsertRows(_ROOT, self._count, count - 1)
+            self._count = count
+            self.endInsertRows()
+        elif count < self._count:
+            self.beginRemoveRows(_ROOT, count, self._count - 1)
+            self._count = count
+            self.endRemoveRows()
+        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self._headings) - 1)
+        self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, max(count - 1, 0))
+
+    def look(self, index: _Index) -> _Look:
+        """A cell is worked out only once it is in view, and then kept until the diagram changes."""
+        at = index.row(), index.column()
+        if at not in self._seen:
+            self._seen[at] = _look_at(self.cells.cell(*at) if 0 <= at[0] < self.cells.count() else "")
+        return self._seen[at]
+
+    def rowCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() else self._count
+
+    def columnCount(self, parent: _Index = _ROOT) -> int:
+        return len(self._headings)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        if orientation != Qt.Orientation.Horizontal:
+            return self.cells.group(section) if role == _Role.DisplayRole and section < self.cells.count() else None
+        heading, help = self._headings[section]
+        return heading if role == _Role.DisplayRole else tooltip(help) if role == _Role.ToolTipRole else None
+
+    def flags(self, index: _Index) -> Qt.ItemFlag:
+        return _FIXED if isinstance(self.look(index).cell, str) else _EDITABLE
+
+    def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
+        return self.look(index).roles.get(role)
+
+
+class _Editors(QStyledItemDelegate):
+    """A cell is edited in a ``Field``, which writes to its own entry whatever happens to the rows meanwhile."""
+
+    def __init__(self, grid: "Grid") -> None:
+        super().__init__(grid)
+        self._grid = grid
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: _Index) -> QWidget:
+        entry = self._grid.rows.look(index).cell
+        assert isinstance(entry, Entry)
+        editor: Choice | Field
+        if entry.choices:
+            editor = Choice({choice: choice for choice in entry.choices}, entry.text, entry.write)
+            editor.setParent(parent)
+        else:
+            editor = Field(entry, parent, with_unit=False)
+            editor.typing.judged.connect(self._grid.judged)
+        editor.refresh()
+        return editor
+
+    def setEditorData(self, editor: QWidget, index: _Index) -> None:
+        pass
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: _Index) -> None:
+        if isinstance(editor, Field):
+            editor.typing.commit()
+            if editor.typing.pending:
+                self._grid.refusal = editor.verdict
+
+    def eventFilter(self, editor: QObject, event: QEvent) -> bool:
+        if isinstance(editor, Field) and isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape:
+            editor.typing.revert()
+        return super().eventFilter(editor, event)
+
+
+class Grid(QTableView):
+    judged = Signal(object)  # The Verdict on the current cell, on what is being typed, or on a paste.
+
+    def __init__(self, cells: Cells, most_rows: int | None = None) -> None:
+        """With ``most_rows``, the grid is as tall as its rows, up to that many."""
+        super().__init__()
+        self.cells, self.rows, self._most_rows = cells, _Model(cells, self), most_rows
+        self.refusal: Verdict | None = None  # Why the last thing typed was not taken, until that has been shown.
+        self.setModel(self.rows)
+        self.setItemDelegate(_Editors(self))
+        self.setSelectionMode(QTableView.SelectionMode.ContiguousSelection)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(most_rows is None)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        header = self.horizontalHeader()
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+        header.setHighlightSections(False)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        themes.changed.connect(self.refresh)
+        self.offer("Copy", QKeySequence.StandardKey.Copy, self.copy)
+        self.offer("Paste", QKeySequence.StandardKey.Paste, self.paste)
+        self.offer("Clear", QKeySequence.StandardKey.Delete, self.clear)
+
+    def offer(self, text: str, keys: QKeySequence.StandardKey | str, act: Callable[[], None]) -> None:
+        """Add to the context menu."""
+        action = QAction(text, self)
+        action.setShortcut(QKeySequence(keys))
+        action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        action.triggered.connect(lambda: act())
+        self.addAction(action)
+
+    def refresh(self) -> None:
+        self.rows.refresh()
+        self.viewport().update()
+        if self._most_rows is not None:
+            rows = min(self.cells.count(), self._most_rows) * self.verticalHeader().defaultSectionSize()
+            self.setFixedHeight(self.horizontalHeader().sizeHint().height() + rows + 2)
+        self._judge()
+
+    def selected_rows(self) -> list[int]:
+        return sorted({index.row() for index in self.selectedIndexes()})
+
+    def copy(self) -> None:
+        columns = sorted({index.column() for index in self.selectedIndexes()})
+        texts = ([self.rows.look(self.rows.index(row, c)).text for c in columns] for row in self.selected_rows())
+        QApplication.clipboard().setText("\n".join("\t".join(map(inert, row)) for row in texts))
+
+    def paste(self) -> None:
+        """Paste from the selection's top left cell. A single value fills the whole selection."""
+        rows, chosen = clipboard_rows(), [(index.row(), index.column()) for index in self.selectedIndexes()]
+        if len(rows) == len(rows[0] if rows else ()) == 1 and chosen:
+            self._write("Paste", [(row, column, rows[0][0]) for row, column in chosen])
+        elif rows:
+            top, left = min(chosen, default=(0, 0))
+            texts = [
+                (top + down, left + across, text) for down, row in enumerate(rows) for across, text in enumerate(row)
+            ]
+            self._write("Paste", texts)
+
+    def clear(self) -> None:
+        self._write("Clear cells", [(index.row(), index.column(), "") for index in self.selectedIndexes()])
+
+    def _write(self, action: str, texts: Sequence[tuple[int, int, str]]) -> None:
+        """Make one edit of many cells. A row's name comes first, so it is written last: the rest go by it."""
+        document, count = self.cells.document, self.cells.count()
+        diagram, needed = document.diagram, 1 + max((row for row, _, _ in texts), default=0)
+        if needed > count and (grown := self.cells.grown(diagram, needed)) is not None:
+            diagram, count = grown, needed
+        left_out = []
+        for row, column, text in sorted(texts, key=lambda cell: -cell[1]):
+            cell = self.cells.cell(row, column) if row < count and column < self.rows.columnCount() else None
+            try:
+                if isinstance(cell, Entry):
+                    diagram = cell.applied(diagram, text)
+                elif text.strip() and text != cell:
+                    raise BadValue("it lies outside the table." if cell is None else "that cell cannot be edited.")
+            except BadValue as error:
+                left_out.append(f"row {row + 1}, column {column + 1}: {error}")
+        document.edit(action, diagram)
+        if left_out:
+            many = (
+                f"{len(left_out)} cells were left out. The first is" if len(left_out) > 1 else "One cell was left out,"
+            )
+            self.judged.emit(Verdict(f"{many} {left_out[0]}", wrong=True))
+
+    def _judge(self) -> None:
+        current = self.currentIndex()
+        self.judged.emit(self.refusal or (self.rows.look(current).verdict if current.isValid() else Verdict()))
+        self.refusal = None
+
+    def currentChanged(self, current: _Index, previous: _Index) -> None:
+        super().currentChanged(current, previous)
+        self._judge()
+
+    def closeEditor(self, editor: QWidget, hint: QStyledItemDelegate.EndEditHint) -> None:
+        """Enter goes down a row, as in a spreadsheet."""
+        refusal = self.refusal
+        super().closeEditor(editor, hint)
+        below = self.currentIndex().siblingAtRow(self.currentIndex().row() + 1)
+        if hint == QStyledItemDelegate.EndEditHint.SubmitModelCache and below.isValid() and not refusal:
+            self.setCurrentIndex(below)
+        self.refusal = refusal
+        self._judge()

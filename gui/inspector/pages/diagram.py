@@ -1,0 +1,209 @@
+"""The form for the diagram itself: its words, its parameters, its run, and the events that drive its models."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from gui.common.document import Document
+from gui.common.widgets import Label
+from gui.forms.entries import Amount, Entry, Verdict, plain
+from gui.forms.fields import Field, TextBox
+from gui.forms.form import Choice, Form, Remark, Section
+from gui.forms.places import Place, Whole, as_list, as_mapping, value_at
+from gui.inspector.editors.lists import Column, ListCells, ListForm
+from gui.inspector.editors.rows import (
+    Pairs,
+    SliderButton,
+    Strays,
+    add_amount,
+    add_parameter,
+    chosen,
+    complaint,
+    fresh_name,
+)
+from gui.inspector.pages.selection import Notices
+from gui.sliders import sliding
+from palette.block_type import Role
+from palette.parameters import Kind, Parameter, Unit
+from palette.settings import ENGINES, RUN
+from palette.values.errors import BadValue, named
+from palette.values.modes import look_up
+from palette.values.signals import LARGEST
+from solver.diagram.edits.naming import rename_parameter
+from solver.diagram.model import Block, Diagram
+from solver.diagram.names import Names
+from solver.diagram.problems import BlockPath, Problem
+from solver.netlist.reading import read_parameters, read_values
+
+_TIME_UNITS = {"s": "Seconds", "min": "Minutes", "h": "Hours", "day": "Days", "week": "Weeks"}
+_SETTINGS = {parameter.key: parameter for parameter in RUN}
+_ENGINES_OF = {
+    "seed": ("ode", "flow", "devs"),
+    "replications": ("ode", "flow", "devs"),
+    "steady": ("markov", "flow"),
+    "noise": ("ode",),
+    "redraw": ("ode",),
+    "method": ("flow",),
+    "time_limit": ("flow",),
+}
+_ANY_NUMBER = Parameter("value", "Value", Kind.NUMBER, "", low=-LARGEST, required=True)
+_EVENT_TIME = Parameter("time", "Time", Kind.NUMBER, "", Unit.TIME, required=True)
+
+
+def _atomics(diagram: Diagram) -> dict[BlockPath, Block]:
+    return {path: block for path, block in diagram.sheet.walk() if block.role is Role.ATOMIC}
+
+
+class _ParameterValue(Amount):
+    """It is judged among the other parameters, as it may lead round in a circle with them."""
+
+    def __init__(self, place: Place) -> None:
+        super().__init__(place, _ANY_NUMBER, self._worked_out, blank="")
+
+    def _worked_out(self, raw: Any) -> float:
+        name, problems = str(self.place.keys[-1]), list[Problem]()
+        known = read_parameters(self.place.changed(self.place.document.diagram, lambda _: raw), problems)
+        for problem in problems:
+            if problem.key == f"parameters.{name}":
+                raise BadValue(problem.message)
+        return known[name]
+
+
+class _Parameters(Pairs):
+    noun = "parameter"
+    help = "A named number that any field can use in a formula, so that it is changed in one place."
+
+    def value_entry(self, place: Place) -> Entry:
+        return _ParameterValue(place)
+
+    def new_pair(self) -> tuple[str, Any]:
+        return fresh_name("p", as_mapping(self.place.value)), 1
+
+    def renamed(self, diagram: Diagram, old: str, new: str) -> Diagram:
+        return rename_parameter(diagram, old, new)
+
+    def removed(self, diagram: Diagram, name: str) -> Diagram:
+        return sliding.without_slider(super().removed(diagram, name), name)
+
+    def extras(self, entry: Entry) -> list[QWidget]:
+        return [SliderButton(entry)]
+
+
+class DiagramForm(Form):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document, self._place = document, Place(document, Whole())
+        self._run = self._place / "run"
+
+    def build(self) -> None:
+        place = self._place
+        title, description = Entry(place / "title", "Title"), Entry(place / "description", "Description")
+        title.hint, description.hint = "Title", "What this diagram shows"
+        self.add(Label("Diagram", "heading"))
+        self.add(Field(title), help="The title of the diagram, in reports and on the start page.")
+        self.add(TextBox(description), help="What the diagram shows, for whoever opens it next.")
+        unit = place / "time_unit"
+        self.add(
+            Choice(_TIME_UNITS, lambda: unit.value, partial(unit.write, "Change time unit")),
+            label="Time unit",
+            help="The unit of every time and rate. Changing it converts no numbers.",
+        )
+        self.add_heading("Run")
+        engine = self._run / "engine"
+        engines = Choice({name: name for name in ENGINES}, self._engine, partial(engine.write, "Change engine"))
+        self.add(engines, label="Engine", help=_SETTINGS["engine"].help)
+        self.add(Remark(self._describe_engine))
+        self.add(Section(self._build_settings, self._settings))
+        self.add(Strays(self._run, _SETTINGS))
+        self.add(Notices(self._document, self._is_unsaid))
+        self.add_heading("Parameters")
+        self.add(_Parameters(place / "parameters"))
+        self.add(Section(self._build_events, self._has_events))
+
+    def _engine(self) -> Any:
+        engine = chosen(self._run / "engine", _SETTINGS["engine"])
+        return self._document.engine if engine is None else engine
+
+    def _describe_engine(self) -> Verdict:
+        verdict = complaint(self._run / "engine", lambda raw: _SETTINGS["engine"].read(raw, self._place.scope))
+        return verdict if verdict.wrong else Verdict(ENGINES[self._engine()])
+
+    def _settings(self) -> list[str]:
+        """List the settings that the engine uses, and any other that stands in the way of a run."""
+        engine, run = self._engine(), self._document.diagram.run
+        values, complaints = read_values(RUN, run, self._place.scope)
+        unused = {"time_limit": values.get("method") != "milp", "redraw": values.get("noise") is False}
+        used = [key for key in _SETTINGS if engine in _ENGINES_OF.get(key, (engine,)) and not unused.get(key)]
+        in_the_way = [*complaints, *(["steady"] if values.get("steady") else [])]
+        return [key for key in _SETTINGS if key != "engine" and key in (*used, *in_the_way)]
+
+    def _build_settings(self, form: Form) -> None:
+        for key in self._settings():
+            if key == "redraw":
+                entry = Amount(self._run / key, _SETTINGS[key])
+                entry.hint = "its mean"
+                add_amount(form, entry, slider=False)
+            else:
+                add_parameter(form, self._run / key, _SETTINGS[key], slider=False)
+
+    def _is_unsaid(self, problem: Problem) -> bool:
+        return problem.key == "run.warmup" and not read_values(RUN, self._run.value, self._place.scope)[1]
+
+    def _has_events(self) -> bool:
+        return bool(self._document.diagram.events or _atomics(self._document.diagram))
+
+    def _build_events(self, form: Form) -> None:
+        if not self._has_events():
+            return
+        columns = [
+            Column("Time", Unit.NONE, lambda row: Amount(row / "time", _EVENT_TIME)),
+            Column("Model", Unit.NONE, lambda row: _one_of(row / "block", "atomic model", self._models(row))),
+            Column("Port", Unit.NONE, lambda row: _one_of(row / "port", "input", self._inputs((row / "block").value))),
+            Column(
+                "Value", Unit.NONE, lambda row: Amount(row / "value", replace(_ANY_NUMBER, required=False, default=1))
+            ),
+        ]
+        events = self._place / "events"
+        form.add_heading("Input events")
+        form.add(ListForm(ListCells(events, columns, self._next_event), "Each row sends a value to a model's input."))
+        form.add(Section(partial(self._build_event_strays, events), partial(_events_with_strays, events)))
+
+    def _build_event_strays(self, events: Place, form: Form) -> None:
+        for row in _events_with_strays(events):
+            form.add(Strays(events / row, _EVENT_KEYS))
+
+    def _models(self, row: Place | None = None) -> list[str]:
+        """Name each atomic model, the row's own as the row does."""
+        atomics = _atomics(self._document.diagram)
+        names, written = Names(atomics), (row / "block").value if row else None
+        own = names.find(written) if isinstance(written, str) else None
+        return [str(written) if path == own else names.shortest(path) for path in atomics]
+
+    def _inputs(self, model: Any) -> list[str]:
+        atomics = _atomics(self._document.diagram)
+        path = Names(atomics).find(model) if isinstance(model, str) else None
+        return [port.name for port in atomics[path].ports if port.is_input] if path else []
+
+    def _next_event(self, rows: list[Any]) -> dict[str, Any]:
+        if rows:
+            time = value_at(rows[-1], ("time",))
+            return {
+                **rows[-1],
+                "time": plain(time + 1, 12) if isinstance(time, int | float) and abs(time) < LARGEST else 0,
+            }
+        ends = ((model, port) for model in self._models() for port in self._inputs(model))
+        model, port = next(ends, ("", ""))
+        return {"time": 0, "block": model, "port": port, "value": 1}
+
+
+_EVENT_KEYS = ("time", "block", "port", "value")
+
+
+def _events_with_strays(events: Place) -> list[int]:
+    return [row for row, event in enumerate(as_list(events.value)) if set(event) - set(_EVENT_KEYS)][:3]
+
+
+def _one_of(place: Place, what: str, names: list[str]) -> Entry:
+    return Entry(place, what, lambda raw: look_up(named(raw), dict.fromkeys(names, 0), what), tuple(names))

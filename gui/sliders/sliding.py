@@ -1,0 +1,210 @@
+"""What a slider does to a diagram: its target, its range, its stops, and the edit that a move makes."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from gui.forms.entries import plain
+from gui.forms.places import Blocks, Place, Whole, as_list, as_mapping, value_at
+from palette.block_type import Role
+from palette.parameters import UNLIMITED, Kind, Parameter, Unit
+from palette.values.errors import BadValue, named
+from palette.values.formula import renamed
+from palette.values.signals import LARGEST, Scope, read_number
+from solver.diagram.model import Block, Diagram
+from solver.diagram.problems import InputError
+from solver.diagram.targets import Target, find_target, get_value, set_value
+from solver.netlist.reading import read_parameters
+
+_WHOLE_PART_ENGINES = ("devs", "markov")
+_PART_NAMES = {"mtbf": "MTBF", "mttr": "MTTR", "station_cv": "station cv", "next": "→", "after": ""}
+
+
+@dataclass(frozen=True)
+class Knob:
+    """A slider's target as things stand. ``value`` is infinite if unlimited, and None if it is no plain number."""
+
+    text: str
+    target: Target
+    raw: Any
+    value: float | None
+    whole: bool
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The stops of a slider: both its ends, and round numbers between them."""
+
+    low: float
+    high: float
+    step: float
+
+    @classmethod
+    def between(cls, low: float, high: float, whole: bool) -> "Scale":
+        if whole:
+            low, high = math.ceil(low), math.floor(high)
+        if not high - low > 1e-9 * abs(high) + 1 / LARGEST:
+            raise BadValue("the right end must be above the left.")
+        rough = (high - low) / 100
+        power = 10.0 ** math.floor(math.log10(rough) + 1e-9)
+        step = max(power * factor for factor in (1, 2, 5) if power * factor <= rough * (1 + 1e-6))
+        return cls(low, high, max(step, 1.0) if whole else step)
+
+    @property
+    def _first(self) -> int:
+        return math.floor(self.low / self.step + 1e-6)
+
+    @property
+    def last_stop(self) -> int:
+        return math.ceil(self.high / self.step - 1e-6) - self._first
+
+    def value(self, stop: int) -> float:
+        return plain(min(max((self._first + stop) * self.step, self.low), self.high), 14)
+
+    def stop(self, value: float) -> int:
+        if not self.low < value < self.high:
+            return 0 if value <= self.low else self.last_stop
+        return round(value / self.step) - self._first
+
+
+def target_of(place: Place) -> str | None:
+    """Return the target that a slider for this field would move. For a parameter's name, it is the parameter."""
+    diagram, holder = place.document.diagram, place.holder
+    if isinstance(holder, Whole):
+        return str(place.keys[1]) if place.keys[0] == "parameters" else None
+    if len(place.values) != 1:
+        return None
+    if isinstance(place.value, str):
+        for name in _names_in(place.value):
+            if name in diagram.parameters and place.value.strip(" =[]") == name:
+                return name
+    if not isinstance(holder, Blocks) or place.keys[0] in ("states", "variables", "transitions"):
+        return None
+    values = holder.read(diagram)[0]
+    parts = ["/".join(holder.path)]
+    for depth, key in enumerate(place.keys):
+        if isinstance(key, int):  # A mode goes by its name, and a change by its target, if it is the first to it.
+            items = map(as_mapping, as_list(value_at(values, place.keys[:depth]))[: key + 1])
+            labels = [str(item.get("name", item.get("to"))) for item in items]
+            if len(labels) <= key or labels.index(labels[key]) != key:
+                return None
+            key = labels[key]
+        parts.append(key)
+    return ".".join(parts)
+
+
+def has_slider(diagram: Diagram, text: str | None) -> bool:
+    return text is not None and any(slider.get("set") == text for slider in diagram.sliders)
+
+
+def without_slider(diagram: Diagram, text: str) -> Diagram:
+    return replace(diagram, sliders=tuple(slider for slider in diagram.sliders if slider.get("set") != text))
+
+
+def with_slider(diagram: Diagram, text: str) -> Diagram:
+    slider: dict[str, Any] = {"set": text}
+    with suppress(BadValue):
+        slider["low"], slider["high"] = usual_range(knob(diagram, text))
+    return replace(diagram, sliders=(*diagram.sliders, slider))
+
+
+def usual_range(knob: Knob) -> tuple[float, float]:
+    """Return a range with the present value near its middle, and only values that make sense."""
+    value, parameter = knob.value, knob.target.parameter
+    if value is None or value in (0, math.inf):
+        high: float = 20 if knob.target.unit is Unit.PARTS or knob.target.unit is Unit.RATE or knob.whole else 1
+    else:
+        high = plain(2 * abs(value), 2)
+    if knob.whole:
+        high = max(math.ceil(high), 5)
+    if value is not None and value < 0:
+        return -high, 0
+    may_be_zero = parameter is not None and parameter.kind in (Kind.NUMBER, Kind.SIGNAL)
+    if parameter is not None and may_be_zero and not parameter.positive:
+        return plain(parameter.low), high
+    if value == 0 or knob.target.keys[-1] in ("cv", "station_cv", "speed"):
+        return 0, high
+    return (1 if knob.whole else plain(high / 20, 1)), high
+
+
+def knob(diagram: Diagram, raw: object) -> Knob:
+    """Find what a slider moves, or raise ``BadValue``. It follows a time that turns random, or fixed again."""
+    text = named(raw)
+    try:
+        if text.endswith(".mean") and not isinstance(get_value(diagram, text.removesuffix(".mean")), Mapping):
+            text = text.removesuffix(".mean")
+    except InputError:  # It may be a parameter with a full stop in its name.
+        pass
+    try:
+        if "mean" in as_mapping(value := get_value(diagram, text)):
+            text, value = f"{text}.mean", value["mean"]
+        target = find_target(diagram, text)
+    except InputError as error:
+        raise BadValue(str(error)) from None
+    if value is None or isinstance(value, Mapping | list) or _stands_in_for_a_part(diagram, text, target):
+        raise BadValue("there is no single number here to move any more.")
+    number = math.inf if value == UNLIMITED else None
+    with suppress(BadValue):
+        number = number or read_number(value, Scope(read_parameters(diagram, [])), low=-LARGEST)
+    return Knob(text, target, value, number, _is_whole(diagram, target))
+
+
+def _stands_in_for_a_part(diagram: Diagram, text: str, target: Target) -> bool:
+    """A missing part of a value reads as the default of the whole."""
+    parent = text.removesuffix(f".{target.keys[-1]}")
+    return bool(target.block) and len(target.keys) > 1 and not isinstance(get_value(diagram, parent), Mapping)
+
+
+def caption(target: Target) -> str:
+    if target.parameter is None:
+        return target.keys[-1]
+    parts = [_PART_NAMES.get(key, key) for key in target.keys[1:]]
+    label = "" if target.parameter.kind in (Kind.FAILURES, Kind.MODES) else target.parameter.label.lower()
+    return f"{'/'.join(target.block) or 'Run'}: {' '.join(part for part in (label, *parts) if part)}"
+
+
+def moved(diagram: Diagram, text: str, value: float) -> tuple[Diagram, list[str]]:
+    """Set a target. Also return the stores that must now start with less, so that the diagram still runs."""
+    diagram = set_value(diagram, text, value)
+    scope = Scope(read_parameters(diagram, []))
+    emptied = []
+    for path, block in list(diagram.sheet.walk()):
+        if block.role is Role.STORE and block.values.get("initial"):
+            with suppress(BadValue):
+                capacity = read_number(block.values.get("capacity"), scope)
+                if read_number(block.values["initial"], scope) > capacity:
+                    diagram = diagram.with_block(path, block.with_value("initial", plain(capacity)))
+                    emptied.append("/".join(path))
+    return diagram, emptied
+
+
+def _is_whole(diagram: Diagram, target: Target) -> bool:
+    """A diagram's parameter is whole if anything that must be whole is worked out from it."""
+    whole_parts = diagram.run.get("engine") in _WHOLE_PART_ENGINES
+
+    def counts(block: Block, parameter: Parameter) -> bool:
+        is_stock = block.role is Role.STORE and whole_parts
+        return parameter.whole or is_stock or block.role is Role.CARDS
+
+    if target.parameter is not None:
+        return target.whole or (bool(target.block) and counts(diagram.block_at(target.block), target.parameter))
+    for _, block in diagram.sheet.walk():
+        for parameter in block.kind.parameters:
+            raw = block.values.get(parameter.key)
+            raw = raw if counts(block, parameter) else as_mapping(raw).get("phases")
+            if isinstance(raw, str) and target.keys[-1] in _names_in(raw):
+                return True
+    return False
+
+
+def _names_in(formula: str) -> list[str]:
+    names: list[str] = []
+
+    def note(name: str) -> str:
+        names.append(name)
+        return name
+
+    renamed(formula, note)
+    return names
