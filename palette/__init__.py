@@ -1,6 +1,11 @@
-"""What can be drawn: blocks, and the formulas, tables and distributions that they hold.
+"""What can be drawn. Forms, checks, help and the block reference all come from these declarations.
 
-Private to Wipscope: only the names in ``solver.__all__`` are kept stable between releases.
+- ``blocks/``: a file for each block
+- ``values/``: formulas, distributions, units and typed input
+- ``examples/``: the diagrams of the gallery
+- ``block_type``, ``parameters``, ``shapes``: what a block declares about itself
+- ``catalog``: every kind of block
+- ``settings``: the parameters of a run and of a wire
+- ``wiring``: which wires make sense
+- ``reference``: the block reference, as Markdown
 """
-
-__all__: list[str] = []

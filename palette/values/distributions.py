@@ -25,7 +25,7 @@ FAMILIES = {
     "erlang": Family("Erlang", (("mean", "phases"),), "Several exponential phases in a row."),
     "gamma": Family("Gamma", (("mean", "cv"),), "Any mean and spread. A good first choice."),
     "lognormal": Family("Lognormal", (("mean", "cv"),), "Now and then very long, like repairs."),
-    "weibull": Family("Weibull", (("mean", "cv"),), "Wear-out: the usual law for lifetimes."),
+    "weibull": Family("Weibull", (("mean", "cv"),), "Wear-out: the usual choice for lifetimes."),
     "uniform": Family("Uniform", (("low", "high"), ("mean", "cv")), "Anywhere between two limits."),
     "triangular": Family("Triangular", (("low", "mode", "high"),), "The shortest, likeliest and longest time."),
     "chi_square": Family("Chi-square", (("mean",),), "The mean is also the degrees of freedom."),

@@ -1,6 +1,8 @@
-"""The one interface that every engine has, and the meters that it keeps.
+"""What every engine has in common.
 
-Private to Wipscope: only the names in ``solver.__all__`` are kept stable between releases.
+- ``interface``: the ``Engine`` that each one subclasses
+- ``traits``: what it declares about itself
+- ``meters``: what it measures
+- ``notes``: what it tells the user
+- ``progress``: how its work is followed and stopped
 """
-
-__all__: list[str] = []

@@ -1,6 +1,9 @@
-"""The compiler: flatten a diagram, check it, and lower it to a few primitives.
+"""The compiler: a diagram becomes a few primitives.
 
-Private to Wipscope: only the names in ``solver.__all__`` are kept stable between releases.
+- ``compiler``: the entry: every problem at once, or a netlist
+- ``flatten``, ``reading``, ``lower``: its three passes: subsystems go, values are read, blocks become primitives
+- ``endless``: the check for flow that takes no time
+- ``primitives``: stores, movers and the ``Netlist``
+- ``features``: what a netlist uses
+- ``typeset``: its values as LaTeX
 """
-
-__all__: list[str] = []

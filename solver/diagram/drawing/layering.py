@@ -1,4 +1,4 @@
-"""The first half of the layout: which blocks hang together, which lead backward, and each one's column."""
+"""Sugiyama layering: connected components, cycle removal, and each block's layer, which is its column."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence

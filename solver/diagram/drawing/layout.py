@@ -1,4 +1,4 @@
-"""Automatic layout that reads left to right.
+"""Layered layout, left to right: the rows and coordinates for the columns that ``layering`` gives.
 
 Each connected piece is set on a grid of columns and rows. The longest line runs straight, feeders end beside
 the machine that they feed, and whatever leads backward (cards, rework, a rate down a level network) is turned

@@ -1,4 +1,4 @@
-"""Orthogonal ways for wires, round blocks and their labels.
+"""Orthogonal routing of wires by A* search, round blocks and their labels.
 
 Most wires take one of a few plain shapes. The rest are found by an A* search along the lines that run just
 clear of the obstacles.

@@ -1,6 +1,6 @@
 """Stations, schedules and measured times, from spreadsheets as people really save them.
 
-Private to Wipscope: only the names in ``solver.__all__`` are kept stable between releases.
+- ``grid``, ``cells``: a sheet as rows of cells, and their numbers
+- ``headers``, ``stations``: a table of stations
+- ``series``, ``fitting``: schedules, measured times and their distributions
 """
-
-__all__: list[str] = []
