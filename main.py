@@ -53,7 +53,7 @@ def _carry_out(options: argparse.Namespace) -> None:
             print(f"{example.name:28} {example.engine:7} {example.summary}")
         return
     diagram = _open(options)
-    from solver.export.terminal import progress_bar, show
+    from solver.cli.terminal import progress_bar, show
 
     with progress_bar() as progress:
         answer = _COMMANDS[options.command](diagram, options, progress)

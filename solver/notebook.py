@@ -77,7 +77,7 @@ class Line:
 
     def _repr_svg_(self) -> str:
         from solver.diagram.drawing.layout import laid_out
-        from solver.export.picture import diagram_svg
+        from solver.export.pictures.sheet import diagram_svg
 
         return diagram_svg(laid_out(self._diagram))
 

@@ -28,12 +28,12 @@ from gui.common.widgets import Label
 from solver.diagram.problems import BlockPath
 from solver.engine import meters as m
 from solver.engine.progress import Progress
-from solver.export.equations import Line, Section, equations
-from solver.export.equations_loads import Load, station_loads
-from solver.export.latex import latex_document
+from solver.export.equations.latex import latex_document
+from solver.export.equations.sections import Line, Section, equations
 from solver.export.numbers import figure
 from solver.netlist.primitives import Netlist
 from solver.run.result import Result
+from solver.study.bottleneck.station_loads import Load, station_loads
 
 _MOST_LINES = 60
 _SETTLE_MS = 120
@@ -55,7 +55,7 @@ class _Page(NamedTuple):
 
 def _typeset(netlist: Netlist, chosen: set[BlockPath], size: float, ink: str, progress: Progress) -> _Page:
     """Of a large diagram, set the equations of the chosen blocks, or else the first."""
-    from solver.export.equations_svg import equation_svg
+    from solver.export.equations.svg import equation_svg
 
     sections, remark = equations(netlist), ""
     if sum(len(section.lines) for section in sections) > _MOST_LINES:

@@ -13,7 +13,7 @@ from gui.common.tasks import Task
 from gui.common.widgets import Label, TaskStrip
 from gui.panels.level_network_view import NetworkView
 from solver.diagram.model import Diagram
-from solver.export.level_network import network_diagram
+from solver.export.models.level_network import network_diagram
 from solver.markov.report.network import MAX_LEVELS, LevelNetwork, NetworkRun
 
 _ADVICE = "Choose the markov engine and press Run (F5) to see the diagram as levels of probability joined by rates."

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from gui.common.theme import themes
 from gui.common.widgets import tooltip
 from gui.plots.legend import small_font
-from solver.export.level_network import written
+from solver.export.models.level_network import written
 from solver.markov.report.network import LevelNetwork, Rate
 
 _WIDTH, _HEIGHT = 56, 40

@@ -12,7 +12,7 @@ from gui.common.theme import themes
 from gui.common.widgets import tooltip
 from solver.diagram.drawing.layout import laid_out
 from solver.diagram.files.examples import Example, examples
-from solver.export.picture import diagram_svg
+from solver.export.pictures.sheet import diagram_svg
 
 _LEAST_WIDTH = 245
 _PICTURE_HEIGHT = 84

@@ -11,8 +11,8 @@ from solver.diagram.files.line_file import dumps
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.export import results
-from solver.export.chart import charts_svg
-from solver.export.picture import diagram_svg
+from solver.export.pictures.chart import charts_svg
+from solver.export.pictures.sheet import diagram_svg
 from solver.export.report import html_report
 from solver.export.tables import csv_bytes, xlsx_bytes
 from solver.netlist.compiler import compile_diagram
@@ -66,16 +66,16 @@ class Export:
         sheets = {"Summary": results.summary_rows(result)}
         if trace:
             sheets["Time series"] = results.series_rows(trace)
-        about.extend(["Note", note] for note in result.notes)
+        about.extend(["Note", note.text] for note in result.notes)
         return xlsx_bytes(sheets | {"Run": about})
 
     def _text(self, diagram: Diagram, run: Callable[[], Result]) -> str:
         if self.ending == ".tex":
-            from solver.export.latex import latex_document
+            from solver.export.equations.latex import latex_document
 
             return latex_document(compile_diagram(diagram))
         if self.ending == ".xmile":
-            from solver.export.xmile import xmile
+            from solver.export.models.xmile import xmile
 
             return xmile(compile_diagram(diagram))
         if self.plot is not None:

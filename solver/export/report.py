@@ -5,8 +5,8 @@ from html import escape
 
 from solver.diagram.files.line_file import dumps
 from solver.diagram.model import Diagram
-from solver.export.chart import charts_svg
-from solver.export.picture import diagram_svg
+from solver.export.pictures.chart import charts_svg
+from solver.export.pictures.sheet import diagram_svg
 from solver.export.results import charts, run_text, summary_tables, system_text, table_text, telling_probes
 from solver.export.tables import printable
 from solver.run.result import Result
@@ -55,7 +55,7 @@ def _sections(diagram: Diagram, result: Result) -> Iterator[str]:
         yield _table([("Whole line", ""), *system_text(result)])
     yield from (_table(table_text(result, table)) for table in summary_tables(result))
     if result.notes:
-        yield f"<h2>Notes</h2>\n<ul>{''.join(f'<li>{escape(note)}</li>' for note in result.notes)}</ul>"
+        yield f"<h2>Notes</h2>\n<ul>{''.join(f'<li>{escape(note.text)}</li>' for note in result.notes)}</ul>"
     summary = "The diagram's file: save it as .line to run it again"
     yield f"<details><summary>{summary}</summary><pre>{escape(dumps(diagram), quote=False)}</pre></details>"
 

@@ -1,6 +1,6 @@
 """What a run gives."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from solver.engine.notes import Note
@@ -33,6 +33,9 @@ class Result:
     @property
     def engine(self) -> str:
         return self.netlist.settings.engine
+
+    def with_note(self, note: Note) -> "Result":
+        return replace(self, notes=(*self.notes, note))
 
     def as_json(self) -> dict[str, Any]:
         return {

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -25,6 +25,14 @@ class Trace:
     readings: tuple[Reading, ...]
     jumpy: bool
     changes: tuple[tuple[float, str], ...] = ()
+
+    @property
+    def discrete(self) -> bool:
+        return self.jumpy
+
+    def averaged(self) -> "Trace":
+        """Return the trace with each flow averaged over a window, as those of whole parts are."""
+        return replace(self, jumpy=True)
 
     @cached_property
     def times(self) -> Floats:

@@ -1,23 +1,23 @@
 """One diagram on every engine that can solve it, and a t-test of each difference from a reference engine."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
 from palette.settings import ENGINES
 from solver.diagram.problems import InputError
 from solver.engine.interface import Refusal
+from solver.engine.notes import Kind, Note
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
+from solver.run.engines import TRAITS, traits_of
 from solver.run.result import Result
 from solver.study.bottleneck.verdict import with_bottleneck
 from solver.study.statistics.intervals import CONFIDENCE, Estimate, NamedTally, p_value
 from solver.study.statistics.replications import Band, Means, is_random, runs_needed, with_settings
 from solver.study.workers.outcome import LINE, Figure, Outcome, figure_of, run_once
 from solver.study.workers.pool import Workers, open_pool
-
-_REFERENCES = ("devs", "markov", "ode", "flow")  # The first that solves the diagram; devs approximates nothing.
 
 
 class Difference(NamedTuple):
@@ -88,8 +88,8 @@ def compare(
         results = {engine: with_bottleneck(means.result(), pool, last) for engine, means in table.means.items()}
     for engine, result in results.items():
         if netlist.settings.steady and not result.netlist.settings.steady:
-            note = f"The {engine} engine has no exact long run for this diagram, so it ran from 0 to {result.time:g}."
-            results[engine] = replace(result, notes=(*result.notes, note))
+            text = f"The {engine} engine has no exact long run for this diagram, so it ran from 0 to {result.time:g}."
+            results[engine] = result.with_note(Note(Kind.APPROXIMATION, text))
     bands = {engine: means.bands() for engine, means in table.means.items()}
     return Comparison(results, table.refused, table.reference, table.differences(results), bands)
 
@@ -106,7 +106,8 @@ class _Table:
 
     @property
     def reference(self) -> str:
-        return next(engine for engine in _REFERENCES if engine in self.means)
+        """The most faithful of the engines that solve the diagram."""
+        return next(engine for engine in TRAITS if engine in self.means)
 
     def add(self, outcomes: Mapping[str, Outcome | str]) -> None:
         """Take one replication. An engine that is missing from it is exact, and keeps its figures."""
@@ -142,11 +143,11 @@ def _is_compared(figure: Figure) -> bool:
 
 
 def _start(samples: int, netlist: Netlist, progress: Progress) -> tuple[Netlist, Outcome | str]:
-    """Run replication 0. An engine with no exact long run simulates instead."""
+    """Run replication 0. An engine that follows sample paths, and has no exact long run here, simulates instead."""
     try:
         return netlist, run_once(netlist, 0, progress, samples)
     except InputError as error:
-        if not (netlist.settings.steady and isinstance(error, Refusal)) or netlist.settings.engine == "markov":
+        if not (netlist.settings.steady and isinstance(error, Refusal)) or traits_of(netlist).probabilities:
             return netlist, str(error)
     netlist = with_settings(netlist, steady=False)
     return netlist, _attempt(netlist, 0, samples, progress)

@@ -17,6 +17,7 @@ from solver.netlist.compiler import compile_diagram
 from solver.netlist.primitives import Netlist
 from solver.run.result import Result
 from solver.study.bottleneck.verdict import with_bottleneck
+from solver.study.ranges import has_whole_parts
 from solver.study.statistics.replications import Means, runs_needed
 from solver.study.workers.outcome import Figure, Outcome, figure_of, run_once
 from solver.study.workers.pool import Pool, Workers, open_pool
@@ -87,7 +88,7 @@ def sweep(
 def evenly(diagram: Diagram, target: str, low: float, high: float, count: int) -> list[float]:
     """Return evenly spaced values for a target: fewer, if it takes only whole numbers."""
     found = find_target(diagram, target)
-    parts = diagram.run.get("engine") in ("devs", "markov") and found.keys[-1] in ("capacity", "initial", "count")
+    parts = has_whole_parts(diagram) and found.keys[-1] in ("capacity", "initial", "count")
     values = np.linspace(low, high, count).tolist()
     whole = found.whole or (parts and bool(found.block))
     return list(dict.fromkeys(round(value) if whole else float(f"{value:.12g}") for value in values))

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable
 
 from palette.values.signals import levels_used
 from solver.netlist.primitives import Holds, Netlist
+from solver.run.engines import traits_of
 from solver.run.result import Result
 from solver.study.bottleneck.traffic import Loads
 from solver.study.statistics.replications import is_random
@@ -70,7 +71,7 @@ def _is_pile(result: Result, waiting: float, passed: float, share: float) -> boo
     settings = result.netlist.settings
     if settings.steady or waiting <= max(share * passed, 1.0):
         return False
-    return waiting > 2 * math.sqrt(passed) or not (settings.engine == "markov" or is_random(result.netlist))
+    return waiting > 2 * math.sqrt(passed) or not (traits_of(result.netlist).probabilities or is_random(result.netlist))
 
 
 def _capped_by_cards(netlist: Netlist) -> set[int]:

@@ -14,6 +14,7 @@ import numpy as np
 from palette.values.signals import levels_used
 from solver.engine.meters import Floats
 from solver.netlist.primitives import Holds, Netlist, Station, Terminal
+from solver.run.engines import traits_of
 from solver.run.result import Result
 from solver.study.bottleneck.traffic import ROUNDING, Loads, always_stocked, utilisation
 
@@ -40,7 +41,7 @@ def blame_by_shares(result: Result, loads: Loads, piles: set[int]) -> Floats:
     """For any line. ``piles`` are the stores whose queues grow, so that they starve no one for long."""
     netlist = result.netlist
     flows = [result.blocks[mover.name]["throughput"] for mover in netlist.movers]
-    carded = netlist.settings.engine != "flow" and any(store.holds is Holds.CARDS for store in netlist.stores)
+    carded = not traits_of(netlist).instant_flow and any(store.holds is Holds.CARDS for store in netlist.stores)
     moves: _Moves = []
     for index, mover in enumerate(netlist.movers):
         starved, blocked = _waits(result, index, loads)

@@ -1,4 +1,4 @@
-"""What a line would carry at its mean rates if nothing were ever blocked: the traffic equations, with limits."""
+"""The traffic equations, with capacities: what a line would carry at its mean rates if nothing were blocked."""
 
 import math
 from dataclasses import dataclass
@@ -30,29 +30,61 @@ class Loads:
 
 
 def mean_loads(result: Result) -> Loads:
-    """The run is only used for the means of rates and controls that vary."""
-    netlist = result.netlist
-    capacity = [_capacity(result, index) for index in range(len(netlist.movers))]
+    """Return the loads of a line that has been run. The run is only used for the means of what varies."""
+    capacity = [_capacity(result, index) for index in range(len(result.netlist.movers))]
+    return solve_traffic(result.netlist, capacity, max(2, min(_MOST_SWEEPS, 100_000 // len(capacity))))
+
+
+def solve_traffic(netlist: Netlist, capacity: list[float], most_sweeps: int, *, leftovers: bool = False) -> Loads:
+    """Solve for each mover's offered flow by Gauss-Seidel sweeps downstream. Only loops need more than one.
+
+    The takers of a store share its inflow by capacity. With ``leftovers``, one is also offered what an assembly
+    beside it cannot use, and a taker of unlimited capacity leaves nothing for the others.
+    """
     loads = Loads(capacity, [0.0] * len(capacity), [0.0] * len(netlist.stores))
     pooled = [sum(capacity[taker] * quantity for taker, quantity in takers) for takers in netlist.takers]
+
+    def offer_from(store: int, mover: int, quantity: float) -> float:
+        inflow = loads.inflow[store] = sum(loads.flow(giver) * share for giver, share in netlist.givers[store])
+        if leftovers:
+            return _share_or_leftover(netlist, loads, store, mover, quantity)
+        part = capacity[mover] / pooled[store] if 0 < pooled[store] < math.inf else 1 / quantity
+        return inflow * part if part else 0.0
+
     order = downstream_order(netlist)
-    for _ in range(max(2, min(_MOST_SWEEPS, 100_000 // len(capacity)))):  # More than one is needed only by loops.
+    for _ in range(most_sweeps):
         settled = True
         for index in order:
-            offers = []
-            for store, quantity in netlist.movers[index].inputs:
-                if netlist.stores[store].holds is not Holds.CARDS:
-                    inflow = loads.inflow[store] = sum(
-                        loads.flow(giver) * share for giver, share in netlist.givers[store]
-                    )
-                    part = capacity[index] / pooled[store] if 0 < pooled[store] < math.inf else 1 / quantity
-                    offers.append(inflow * part if part else 0.0)
-            offer = min(offers, default=math.inf)
+            parts = (
+                link for link in netlist.movers[index].inputs if netlist.stores[link.store].holds is not Holds.CARDS
+            )
+            offer = min((offer_from(store, index, quantity) for store, quantity in parts), default=math.inf)
             settled = settled and math.isclose(offer, loads.offered[index], rel_tol=1e-12)
             loads.offered[index] = offer
         if settled:
             break
     return loads
+
+
+def _share_or_leftover(netlist: Netlist, loads: Loads, store: int, mover: int, quantity: float) -> float:
+    """Return a taker's part of what flows into a store: its share by capacity, or all that the others leave."""
+    inflow, capacity = loads.inflow[store], loads.capacity
+    rivals = [(taker, amount) for taker, amount in netlist.takers[store] if taker != mover]
+    wanted = sum(capacity[taker] * amount for taker, amount in rivals)
+    if inflow == math.inf or not wanted:
+        return inflow / quantity
+    fair = inflow / (quantity + wanted / capacity[mover]) if capacity[mover] and wanted < math.inf else 0.0
+    if all(len(netlist.movers[taker].inputs) == 1 for taker, _ in rivals):  # Then each takes its full share.
+        return fair
+    return max(fair, (inflow - sum(loads.flow(taker) * amount for taker, amount in rivals)) / quantity)
+
+
+def station_capacity(station: Station, control: float) -> float:
+    """Return the most that a station can pass in the long run, at a mean value of its control."""
+    speed = station.k * control * mean_speed(station.modes)
+    if not speed:
+        return 0.0
+    return speed / station.cycle if station.cycle else math.inf
 
 
 def flows_freely(netlist: Netlist) -> bool:
@@ -136,6 +168,6 @@ def _capacity(result: Result, index: int) -> float:
     if not isinstance(mover, Station) or mover.cycle == 0:
         return math.inf
     if isinstance(mover.control, float) and _has_plain_modes(mover):
-        return mover.k * mover.control * mean_speed(mover.modes) / mover.cycle
+        return station_capacity(mover, mover.control)
     used = utilisation(figures)
     return figures["throughput"] / used if used > 0 else math.inf

@@ -11,13 +11,16 @@ from dataclasses import replace
 from palette.values.errors import some_of
 from solver.diagram.problems import InputError
 from solver.engine.meters import Floats
+from solver.engine.notes import Kind
 from solver.engine.progress import Progress
-from solver.netlist.primitives import Netlist, Terminal
+from solver.netlist.primitives import Holds, Netlist, Terminal
 from solver.run.driver import solve
+from solver.run.engines import traits_of
 from solver.run.result import Result
 from solver.study.bottleneck.overload import growing_queues, is_pressed
 from solver.study.bottleneck.sensitivity import blame_by_rates, blame_by_shares
 from solver.study.bottleneck.traffic import downstream_order, flows_freely, mean_loads, utilisation
+from solver.study.statistics.notes import Occasional
 from solver.study.statistics.replications import (
     can_be_stretched,
     is_random,
@@ -78,15 +81,20 @@ def _operations(result: Result) -> float:
 
 
 def _is_deadlocked(result: Result) -> bool:
+    """Say whether the line deadlocks in every replication, or more likely than not. A level network is no line."""
+    levels = {store.path for store in result.netlist.stores if store.holds is Holds.LEVEL}
     return result.system.get("p_deadlock", 1.0) > 0.5 and any(
-        str(note).startswith("A deadlock") for note in result.notes
+        note.kind is Kind.DEADLOCK and not isinstance(note, Occasional) and levels.isdisjoint(note.blocks)
+        for note in result.notes
     )
 
 
 def _longer_run(result: Result, progress: Progress) -> Result | None:
     """The shares of a short random run are mostly luck, and a longer one takes only milliseconds."""
     netlist, operations = result.netlist, _operations(result)
-    if netlist.settings.engine == "ode" or flows_freely(netlist) or not is_random(netlist):
+    traits = traits_of(netlist)
+    event_driven = traits.single_parts or traits.instant_flow  # An integrator's cost is not bounded by the operations.
+    if not event_driven or flows_freely(netlist) or not is_random(netlist):
         return None
     if 2 * operations * result.replications > _SHORT_RUN or not can_be_stretched(netlist):
         return None
@@ -175,13 +183,12 @@ class _Inquiry:
 
     def _drained(self, index: int) -> float:
         """Return the gain that a faster machine shows once, only because it holds fewer parts."""
-        settings, figures = self.netlist.settings, self.figures[index]
-        if settings.steady or settings.engine == "flow":
+        traits, figures = traits_of(self.netlist), self.figures[index]
+        if self.netlist.settings.steady or traits.instant_flow:
             return 0.0
         held = self.stations[index].k * figures["busy"] * (FASTER - 1)
-        return float(held + (settings.engine == "devs" and runs_needed(self.netlist) == 1)) / (
-            figures["total"] * self._stretch or 1.0
-        )
+        last_part = traits.single_parts and runs_needed(self.netlist) == 1  # It may finish just inside the run.
+        return float(held + last_part) / (figures["total"] * self._stretch or 1.0)
 
     def _overloaded(self, index: int) -> _Verdict:
         name, unit, offered = self.stations[index].name, self.netlist.time_unit, self.loads.offered[index]

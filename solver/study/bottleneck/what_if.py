@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from solver.diagram.model import Diagram
 from solver.diagram.problems import BlockPath, InputError
+from solver.engine.notes import Kind, Note
 from solver.engine.progress import Progress
 from solver.netlist.compiler import compile_diagram
 from solver.netlist.primitives import Netlist, Station
@@ -47,7 +48,7 @@ class WhatIf:
 
     base: Result
     options: list[Option]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def as_json(self) -> dict[str, Any]:
         rows = [
@@ -60,7 +61,7 @@ class WhatIf:
             }
             for option in self.options
         ]
-        return self.base.as_json() | {"what_if": rows, "notes": [*self.base.notes, *self.notes]}
+        return self.base.as_json() | {"what_if": rows, "notes": list(map(str, (*self.base.notes, *self.notes)))}
 
 
 def what_if(diagram: Diagram, *, workers: Workers = None, progress: Progress | None = None) -> WhatIf:
@@ -80,7 +81,8 @@ def what_if(diagram: Diagram, *, workers: Workers = None, progress: Progress | N
             netlist.stations, key=lambda one: (one.name != base.bottleneck, -utilisation(base.blocks[one.name]))
         )
         if len(stations) > MOST_STATIONS:
-            notes.append(f"Only the {MOST_STATIONS} busiest of the {len(stations):,} stations were tried.")
+            text = f"Only the {MOST_STATIONS} busiest of the {len(stations):,} stations were tried."
+            notes.append(Note(Kind.INCOMPLETE, text))
         edits = [(station, change) for station in stations[:MOST_STATIONS] for change in Change]
         trials = (_trial(diagram, station, change) for station, change in edits)
         pairs = ((trial, number) for trial in trials for number in range(count))
@@ -94,7 +96,8 @@ def what_if(diagram: Diagram, *, workers: Workers = None, progress: Progress | N
                 else:
                     tally.add({figure: new[figure] - old[figure] for figure in old})
             if refused:
-                notes.append(f"{change.value} at {station.name} could not be tried: {refused}")
+                text = f"{change.value} at {station.name} could not be tried: {refused}"
+                notes.append(Note(Kind.INCOMPLETE, text, (station.path,)))
                 continue
             gaps = tally.estimates().values()
             gain, wip = gaps if is_random(netlist) else (gap._replace(half_width=0.0) for gap in gaps)

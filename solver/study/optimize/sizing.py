@@ -11,8 +11,10 @@ from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.diagram.targets import set_value
 from solver.engine.interface import Refusal
+from solver.engine.notes import Kind, Note
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
+from solver.run.engines import traits_of
 from solver.study.optimize.allocation import allocate
 from solver.study.optimize.goals import BestSplit, Goal, LeastCapacity, MostProfit
 from solver.study.optimize.line_search import Ray, least_for, most_profit, surplus_over, unreachable
@@ -41,7 +43,7 @@ class Sizing:
     confirmed: dict[str, Estimate]
     curve: list[Trial]
     trials: int
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @property
     def profit(self) -> float | None:
@@ -66,7 +68,7 @@ class Sizing:
             "confirmed": {key: value.mean for key, value in self.confirmed.items()},
             "half_width": {key: value.half_width for key, value in self.confirmed.items()},
             "trials": self.trials,
-            "notes": list(self.notes),
+            "notes": list(map(str, self.notes)),
         }
 
 
@@ -120,7 +122,7 @@ def _by_program(trials: Trials, goal: Goal, progress: Progress) -> Trial:
     settings = trials.netlist.settings
     if not isinstance(goal, LeastCapacity):
         raise InputError("milp finds the least capacity for a throughput. For the other goals, use search.")
-    if settings.engine != "flow" or settings.steady:
+    if "method" not in traits_of(trials.netlist).settings or settings.steady:
         raise InputError("milp works on sample paths: use the flow engine, with no exact long run.")
     if (ceiling := trials.unlimited()) and surplus_over(goal.throughput)(ceiling) < 0:
         raise unreachable(trials, goal.throughput)
@@ -128,7 +130,7 @@ def _by_program(trials: Trials, goal: Goal, progress: Progress) -> Trial:
     return trials.at(tuple(max(found[name], least) for name, least in zip(trials.names, trials.least, strict=True)))
 
 
-def _confirm(trials: Trials, goal: Goal, best: Trial) -> tuple[dict[str, Estimate], tuple[str, ...]]:
+def _confirm(trials: Trials, goal: Goal, best: Trial) -> tuple[dict[str, Estimate], tuple[Note, ...]]:
     """A search fits its own random numbers a little too well, so the answer is run again on others."""
     random, used = is_random(trials.netlist), len(trials.replications)
     [outcomes] = trials.run([best.capacities], range(used, used + max(used, _CONFIRMATIONS) if random else 2))
@@ -144,10 +146,11 @@ def _confirm(trials: Trials, goal: Goal, best: Trial) -> tuple[dict[str, Estimat
     notes = means.result().notes
     mean, width, _ = confirmed["throughput"]
     if random and isinstance(goal, LeastCapacity) and mean + (width or 0.0) < goal.throughput:
-        notes += (
+        text = (
             f"On fresh random numbers the throughput is only {mean:.5g} ± {width:.2g}, short of the target. "
-            "Search again with a longer run or more replications.",
+            "Search again with a longer run or more replications."
         )
+        notes += (Note(Kind.INCOMPLETE, text),)
     return confirmed, notes
 
 

@@ -13,6 +13,7 @@ from solver.engine.interface import Refusal
 from solver.engine.progress import Progress
 from solver.netlist.endless import endless_flows
 from solver.netlist.primitives import Holds, Netlist
+from solver.run.engines import traits_of
 from solver.study.statistics.replications import (
     can_be_stretched,
     is_random,
@@ -61,8 +62,9 @@ class Trials:
     def __init__(self, netlist: Netlist, names: Sequence[str], pool: Pool, progress: Progress) -> None:
         self.netlist = with_settings(netlist, method="iterate")
         self.names = _full_names(netlist, names)
-        self.whole = netlist.settings.engine in ("devs", "markov")
-        self.exact = netlist.settings.engine == "markov" or netlist.settings.steady
+        self._traits = traits_of(netlist)
+        self.whole = self._traits.whole_parts
+        self.exact = self._traits.probabilities or netlist.settings.steady
         self._stores = [netlist.store_index[name] for name in self.names]
         self.least: Capacities = tuple(map(self._smallest, self._stores))
         self.replications = range(runs_needed(netlist))
@@ -112,7 +114,7 @@ class Trials:
             return None
         modes = (mode for station in netlist.stations for mode in station.modes if mode.switches)
         spans = [_ENOUGH_FAILURES * min(switch.after.mean for switch in mode.switches) for mode in modes]
-        if netlist.settings.engine != "flow":
+        if not self._traits.instant_flow:
             spans += [_ENOUGH_PARTS * station.cycle / station.k for station in netlist.stations]
         factor = max(spans, default=math.inf) / (netlist.settings.until * len(self.replications))
         if not 0 < factor <= 1 / 3:
@@ -152,9 +154,9 @@ class Trials:
             last, room = trial, 2 * room
 
     def _smallest(self, index: int) -> float:
-        """A store holds its initial level, and a capacitor one part or, on flow, one for each of its machines."""
-        store, on_flow = self.netlist.stores[index], self.netlist.settings.engine == "flow"
-        least = max(store.initial, float(store.holds is Holds.WIP), self.netlist.machine_places(index) * on_flow)
+        """A store holds its initial level, and a capacitor one part or, under instant flow, one for each machine."""
+        store, instant = self.netlist.stores[index], self._traits.instant_flow
+        least = max(store.initial, float(store.holds is Holds.WIP), self.netlist.machine_places(index) * instant)
         return float(math.ceil(least)) if self.whole else least
 
 

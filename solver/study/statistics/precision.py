@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from solver.diagram.problems import InputError
+from solver.engine.notes import Kind, Note
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
 from solver.run.result import Result
@@ -77,7 +78,7 @@ def replicate_with_bands(
         result = replace(result, netlist=with_settings(netlist, replications=result.replications))
         result = with_bottleneck(result, pool, progress.part(0.9, 1.0, "Finding the bottleneck"))
     if not reached:
-        result = replace(result, notes=(*result.notes, f"{count:,} replications did not reach the precision."))
+        result = result.with_note(Note(Kind.INCOMPLETE, f"{count:,} replications did not reach the precision."))
     bands = means.bands()
     return Replicated(result, bands, suggest_warmup(bands[WIP]) if WIP in bands else None, reached, random)
 

@@ -1,8 +1,7 @@
 """Independent runs of one netlist, and their means."""
 
-import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -13,10 +12,11 @@ from solver.engine.meters import Floats
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Holds, Netlist
 from solver.run.driver import solve
-from solver.run.engines import engine_class
+from solver.run.engines import engine_class, traits_of
 from solver.run.figures import Figures
 from solver.run.result import Result
 from solver.study.statistics.intervals import NamedTally, Tally
+from solver.study.statistics.notes import NoteTally
 from solver.study.workers.outcome import LINE, Figure, Outcome, outcome_of, run_once
 from solver.study.workers.pool import Pool
 
@@ -36,7 +36,7 @@ def with_settings(netlist: Netlist, **settings: Any) -> Netlist:
 
 def can_be_stretched(netlist: Netlist) -> bool:
     """Say whether a simulation of another length would show the same line at work."""
-    if netlist.settings.engine == "markov" or netlist.settings.steady or netlist.atomics:
+    if traits_of(netlist).probabilities or netlist.settings.steady or netlist.atomics:
         return False
     signals = [
         *(each.control for each in netlist.stations),
@@ -102,24 +102,15 @@ class Band(NamedTuple):
     half_width: Floats | None
 
 
-@dataclass
-class _Note:
-    text: str
-    replication: int
-    count: int = 0
-
-
 class Means:
     """Gathers the outcomes of replications 0, 1, 2 and so on, in memory that does not grow with their number."""
-
-    _MOST_NOTES = 100
 
     def __init__(self, netlist: Netlist) -> None:
         self.netlist = netlist
         self.count = 0
         self.figures = NamedTally()
         self._entries = NamedTally()
-        self._notes: dict[str, _Note] = {}
+        self._notes = NoteTally()
         self._curves: dict[Figure, Tally] = {}
 
     def add(self, outcome: Outcome) -> None:
@@ -129,13 +120,7 @@ class Means:
             self._entries.add({(name, at): entry for name, entries in lists for at, entry in enumerate(entries)})
         for figure, curve in outcome.curves.items():
             self._curves.setdefault(figure, Tally()).add(curve)
-        for text in map(str, outcome.notes):
-            # Notes that differ only in their numbers, such as the times of deadlocks, are told once.
-            kind = re.sub(r"(?<![\w/])\d[\d.,e+-]*", "#", text)
-            if kind in self._notes and self._notes[kind].replication == self.count:
-                kind = text
-            if kind in self._notes or not self.count or len(self._notes) < self._MOST_NOTES:
-                self._notes.setdefault(kind, _Note(text, self.count)).count += 1
+        self._notes.add(outcome.notes)
         self.count += 1
 
     def result(self) -> Result:
@@ -156,7 +141,7 @@ class Means:
         return Result(
             self.netlist,
             settings.until,
-            tuple(map(self._worded, self._notes.values())),
+            self._notes.notes(),
             means,
             system,
             replications=settings.replications if alike else self.count,
@@ -172,8 +157,3 @@ class Means:
             )
             for figure, tally in self._curves.items()
         }
-
-    def _worded(self, note: _Note) -> str:
-        if note.count == self.count:
-            return note.text
-        return f"In {note.count} of {self.count} replications, such as number {note.replication + 1}: {note.text}"

@@ -9,9 +9,11 @@ import numpy as np
 
 from solver.engine import meters as m
 from solver.engine.meters import Floats
+from solver.engine.notes import Note
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Holds, Netlist
 from solver.run.driver import solve
+from solver.run.engines import traits_of
 from solver.run.result import Result
 from solver.run.trace import Trace
 
@@ -33,14 +35,14 @@ _CHAINS = threading.Semaphore(max(1, _MEMORY // (3 * 2**30)))
 class Outcome(NamedTuple):
     """``lists`` are the figures that are not one number, such as ``p``. ``curves`` are at even steps of time."""
 
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     figures: dict[Figure, float]
     lists: dict[Figure, list[float]]
     curves: dict[Figure, Floats]
 
 
 def run_once(netlist: Netlist, replication: int, progress: Progress, samples: int = 0) -> Outcome:
-    with _CHAINS if netlist.settings.engine == "markov" else nullcontext():
+    with _CHAINS if traits_of(netlist).probabilities else nullcontext():
         result = solve(netlist, replication, samples, progress)
     return outcome_of(result)._replace(curves=_curves(result.trace) if result.trace else {})
 

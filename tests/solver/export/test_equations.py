@@ -4,12 +4,13 @@ import pytest
 
 from solver.diagram.files.examples import examples
 from solver.diagram.targets import set_value
-from solver.export.equations import equations
-from solver.export.equations_loads import single_station, station_loads
-from solver.export.equations_svg import equation_svg
-from solver.export.latex import latex_document
+from solver.export.equations.latex import latex_document
+from solver.export.equations.sections import equations
+from solver.export.equations.single_station import single_station
+from solver.export.equations.svg import equation_svg
 from solver.netlist.typeset import TEXT, signal, text, unescaped
 from solver.run.driver import solve
+from solver.study.bottleneck.station_loads import station_loads
 from tests.building import block, case, chain, diagram, netlist
 
 OUT = block("Out", "ground")

@@ -2,7 +2,7 @@ from xml.etree import ElementTree
 
 from solver.diagram.drawing.layout import laid_out
 from solver.diagram.edits.grouping import group
-from solver.export.picture import diagram_svg
+from solver.export.pictures.sheet import diagram_svg
 from tests.building import block, case, diagram
 
 

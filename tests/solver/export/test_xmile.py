@@ -6,7 +6,7 @@ import pysd
 import pytest
 
 from solver.diagram.problems import InputError
-from solver.export.xmile import xmile
+from solver.export.models.xmile import xmile
 from tests.building import block, case, chain, diagram, figures, netlist, wire
 
 OUT = block("Out", "ground")

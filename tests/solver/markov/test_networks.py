@@ -7,7 +7,7 @@ from pytest import approx
 
 from solver.diagram.files.examples import FOLDER
 from solver.diagram.files.line_file import dumps, load, loads
-from solver.export.level_network import network_diagram
+from solver.export.models.level_network import network_diagram
 from solver.markov.report.equations import forward_equations
 from solver.run.driver import solve
 from tests.building import netlist

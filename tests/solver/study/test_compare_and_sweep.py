@@ -54,7 +54,7 @@ def test_an_engine_that_cannot_says_why():
 def test_with_steady_an_engine_with_no_long_run_simulates_and_says_so():
     results = compare(netlist(queue(0.5), steady=True, until=100)).results
     assert results["markov"].system["wip"] == pytest.approx(1)
-    assert "no exact long run" in results["devs"].notes[-1]
+    assert "no exact long run" in results["devs"].notes[-1].text
     assert "Queue" in compare(netlist(queue(2), steady=True, until=20)).refused["markov"]
 
 

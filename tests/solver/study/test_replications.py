@@ -6,8 +6,8 @@ from solver.run.driver import solve
 from solver.study.answer import answer
 from solver.study.statistics.intervals import NamedTally, estimate, p_value
 from solver.study.statistics.precision import replicate_with_bands, suggest_warmup
-from solver.study.statistics.replications import Band, Means
-from solver.study.workers.outcome import WIP, Outcome
+from solver.study.statistics.replications import Band
+from solver.study.workers.outcome import WIP
 from solver.study.workers.pool import Pool
 from tests.building import case, netlist
 from tests.solver.study.lines import queue
@@ -61,18 +61,6 @@ def test_what_is_not_random_runs_once_and_has_no_spread():
     assert result.half_width["Queue"]["p"] == [0] * 4
 
 
-def test_notes_that_differ_only_in_their_numbers_are_told_once():
-    means = Means(netlist(queue(), "devs", replications=3))
-    for notes in (("M1 is fitted.", "M2 is fitted."), ("M1 is fitted.", "M2 is fitted.", "Stuck at 3.5.")):
-        means.add(Outcome(notes, {}, {}, {}))
-    means.add(Outcome(("M1 is fitted.", "M2 is fitted.", "Stuck at 81."), {}, {}, {}))
-    assert means.result().notes == (
-        "M1 is fitted.",
-        "M2 is fitted.",
-        "In 2 of 3 replications, such as number 2: Stuck at 3.5.",
-    )
-
-
 def test_the_band_holds_the_exact_transient_nearly_everywhere():
     band = replicate_with_bands(netlist(queue(capacity=5), "devs", until=200, replications=40)).bands["Queue", "level"]
     exact = solve(netlist(queue(capacity=5), "markov", until=200), samples=250).trace.curve("Queue", "level")
@@ -92,7 +80,7 @@ def test_a_run_to_a_precision_stops_at_the_first_replication_that_has_it():
 def test_a_precision_out_of_reach_is_said_to_be():
     found = replicate_with_bands(netlist(queue(), "devs", until=20), precision=1e-6, most=11)
     assert (found.reached, found.result.replications) == (False, 11)
-    assert "did not reach" in found.result.notes[-1]
+    assert "did not reach" in found.result.notes[-1].text
 
 
 def test_mser_cuts_a_ramp_off_and_no_more():

@@ -28,7 +28,7 @@ def xmile(netlist: Netlist) -> str:
     _refuse_what_cannot_be_carried(netlist)
     model = _Model(netlist)
     root = Element("xmile", version="1.0", xmlns="http://docs.oasis-open.org/xmile/ns/XMILE/v1.0")
-    root.extend(Comment(f" {note} ") for note in model.notes)
+    root.extend(Comment(f" {caveat} ") for caveat in model.caveats)
     header = SubElement(root, "header")
     SubElement(header, "vendor").text = "Wipscope"
     SubElement(header, "product", version="1").text = "Wipscope"
@@ -86,7 +86,7 @@ class _Model:
     def __init__(self, netlist: Netlist) -> None:
         self.netlist = netlist
         self.variables = Element("variables")
-        self.notes: dict[str, None] = {}
+        self.caveats: dict[str, None] = {}
         self._taken = {*_RESERVED.split(), _STEP.casefold()}
         self._needs: dict[str, set[str]] = {}
         self._owners: dict[str, Primitive] = {}
@@ -116,12 +116,12 @@ class _Model:
         self._taken.add(name.casefold())
         return name
 
-    def _add(self, kind: str, name: str, equation: str, owner: Primitive, note: str = "") -> Element:
+    def _add(self, kind: str, name: str, equation: str, owner: Primitive, caveat: str = "") -> Element:
         element = SubElement(self.variables, kind, name=name)
-        SubElement(element, "doc").text = _printable(f"{owner.name}: {note}" if note else owner.name)
+        SubElement(element, "doc").text = _printable(f"{owner.name}: {caveat}" if caveat else owner.name)
         SubElement(element, "eqn").text = equation
-        if note:
-            self.notes[note] = None
+        if caveat:
+            self.caveats[caveat] = None
         if kind != "stock":
             self._needs[name], self._owners[name] = set(re.findall(r"\w+", equation)), owner
         return element
@@ -158,27 +158,27 @@ class _Model:
         store = self.netlist.stores[index]
         name = self._name(f"{store.name} admitted")
         wanted = " + ".join(f"{share!r} * {self._wanted[giver]}" for giver, share in self.netlist.givers[index])
-        note = "A full store takes in only the room that one step has left, shared in proportion to what is offered."
+        caveat = "A full store takes in only the room that one step has left, shared in proportion to what is offered."
         assembles = any(len(self.netlist.movers[taker].inputs) > 1 for taker, _ in self._machines(index))
         if assembles and store.holds is Holds.WAITING:
-            note += " A buffer before a machine that waits for other parts or cards may hold that machine's load too."
-        self._add("aux", name, f"MIN(1, {self._room(index)} / MAX({wanted or 0}, 1e-30))", store, note)
+            caveat += " A buffer before a machine that waits for other parts or cards may hold that machine's load too."
+        self._add("aux", name, f"MIN(1, {self._room(index)} / MAX({wanted or 0}, 1e-30))", store, caveat)
         return name
 
     def _add_mover(self, index: int, mover: Mover) -> None:
-        flow, note = self._flows[index], ""
+        flow, caveat = self._flows[index], ""
         if isinstance(mover, Station):
-            wanted, note = self._work(index, mover)
+            wanted, caveat = self._work(index, mover)
         elif isinstance(mover, Valve):
             wanted = f"{self._signal(mover.rate, mover)} * {self._levels[mover.inputs[0].store]}"
         else:
             assert isinstance(mover, Terminal)
             wanted = self._arrivals(flow, mover)
-            note = "Random arrivals flow evenly, at their mean rate." if mover.gap.cv else ""
+            caveat = "Random arrivals flow evenly, at their mean rate." if mover.gap.cv else ""
         if limits := [self._admitted[store] for store, _ in mover.outputs if store in self._admitted]:
             self._add("aux", self._wanted[index], wanted, mover)
             wanted = f"{self._wanted[index]} * {_least(limits)}"
-        self._add("flow", flow, wanted, mover, note)
+        self._add("flow", flow, wanted, mover, caveat)
         gives = (*mover.outputs, *mover.cards_on_start, *mover.cards_on_finish)
         for side, word, links in (("outflow", "from", mover.inputs), ("inflow", "to", gives)):
             for place, (store, amount) in enumerate(links):
@@ -189,16 +189,16 @@ class _Model:
                 SubElement(self._stocks[store], side).text = name
 
     def _work(self, index: int, station: Station) -> tuple[str, str]:
-        notes, supplies = ["A random processing time is replaced by its mean."] * (station.te.cv > 0), []
+        caveats, supplies = ["A random processing time is replaced by its mean."] * (station.te.cv > 0), []
         for store, _ in station.inputs:
             rivals = [(self.netlist.stations[taker], each) for taker, each in self._machines(store)]
             parts = sum(each * rival.k for rival, each in rivals) / station.k
             supplies.append(self._wip(store) + ("" if parts == 1 else f" / {parts!r}"))
             if len(rivals) > 1:
-                notes.append("Parallel machines share the WIP of their store in proportion to their numbers.")
+                caveats.append("Parallel machines share the WIP of their store in proportion to their numbers.")
         self._add("aux", self._held[index], _least([str(station.k), *supplies]), station)
         factors = [self._signal(station.control, station), repr(station.modes[0].speed), self._held[index]]
-        return f"{' * '.join(factor for factor in factors if factor != '1.0')} / {station.cycle!r}", " ".join(notes)
+        return f"{' * '.join(factor for factor in factors if factor != '1.0')} / {station.cycle!r}", " ".join(caveats)
 
     def _arrivals(self, flow: str, terminal: Terminal) -> str:
         limits = []

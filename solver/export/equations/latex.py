@@ -2,10 +2,10 @@
 
 import math
 
-from solver.export.equations import equations
-from solver.export.equations_loads import Load, station_loads
+from solver.export.equations.sections import equations
 from solver.netlist.primitives import Netlist
 from solver.netlist.typeset import escaped, number
+from solver.study.bottleneck.station_loads import Load, station_loads
 
 _OPENING = r"""% Written by Wipscope. For names outside the Latin alphabet, use LuaLaTeX with a font that has them.
 \documentclass[fleqn]{article}

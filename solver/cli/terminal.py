@@ -4,7 +4,7 @@ import re
 import sys
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import singledispatch
 
@@ -15,6 +15,7 @@ from rich.progress import Progress as Bar
 from rich.table import Table
 from rich.text import Text
 
+from solver.engine.notes import Note
 from solver.engine.progress import Progress
 from solver.export.numbers import figure, keyed_figure, label
 from solver.export.results import run_text, summary_tables, system_text, table_text
@@ -110,7 +111,7 @@ def _(comparison: Comparison) -> None:
     else:
         show(comparison.results[comparison.reference])
     for engine, result in comparison.results.items():
-        _notes([f"{engine}: {note}" for note in result.notes])
+        _notes(result.notes, f"{engine}: ")
     for engine, reason in comparison.refused.items():
         _say(f"Not {engine}: {reason}")
 
@@ -130,7 +131,7 @@ def _(sweep: Sweep) -> None:
             cells += [*(figure(result.blocks[name].get("level", 0)) for name in levels), result.bottleneck or "none"]
         rows.append([*map(str, values.values()), *cells])
     _table(rows)
-    _notes(list(dict.fromkeys(note for result in results for note in result.notes)))
+    _notes({note.text: note for result in results for note in result.notes}.values())
 
 
 @show.register
@@ -150,9 +151,9 @@ def _say(text: str, style: str = "") -> None:
     Console().print(_plain(text, style), soft_wrap=True)
 
 
-def _notes(notes: Sequence[str]) -> None:
+def _notes(notes: Iterable[Note], prefix: str = "") -> None:
     for note in notes:
-        _say(f"Note: {note}")
+        _say(f"Note: {prefix}{note}")
 
 
 def _table(rows: Sequence[Sequence[str]]) -> None:

@@ -1,0 +1,1 @@
+"""TODO: map this folder."""

@@ -1,0 +1,95 @@
+"""The range over which a slider or a sweep moves a value, until the user gives another."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+
+from palette.block_type import Role
+from palette.parameters import Kind, Parameter, Unit
+from palette.values.errors import BadValue
+from palette.values.formula import renamed
+from palette.values.signals import LARGEST, Scope, read_number
+from palette.values.typed_input import as_stored
+from solver.diagram.model import Block, Diagram
+from solver.diagram.problems import InputError
+from solver.diagram.targets import Target, find_target, get_value
+from solver.netlist.reading import read_parameters
+from solver.run.engines import TRAITS
+
+
+def usual_range(target: Target, value: float | None, whole: bool) -> tuple[float, float]:
+    """Return a range with the present value near its middle, and only values that make sense.
+
+    ``value`` is infinite if it is unlimited, and None if it is no plain number.
+    """
+    parameter = target.parameter
+    if value is None or value in (0, math.inf):
+        high: float = 20 if target.unit in (Unit.PARTS, Unit.RATE) or whole else 1
+    else:
+        high = _rounded(2 * abs(value), 2)
+    if whole:
+        high = max(math.ceil(high), 5)
+    if value is not None and value < 0:
+        return -high, 0
+    if parameter is not None and parameter.kind in (Kind.NUMBER, Kind.SIGNAL) and not parameter.positive:
+        return as_stored(float(parameter.low)), high
+    if value == 0 or target.keys[-1] in ("cv", "station_cv", "speed"):
+        return 0, high
+    return (1 if whole else _rounded(high / 20, 1)), high
+
+
+def range_of(diagram: Diagram, name: str) -> tuple[float, float]:
+    """Return the range of a target's slider or, if it has none, the range that a new slider would get."""
+    scope = Scope(read_parameters(diagram, []))
+    for slider in diagram.sliders:
+        if slider.get("set") == name:
+            with suppress(BadValue):
+                low, high = (read_number(slider.get(end), scope, low=-LARGEST) for end in ("low", "high"))
+                return low, high
+    try:
+        target, value = find_target(diagram, name), None
+        with suppress(BadValue):
+            value = read_number(get_value(diagram, name), scope, low=-LARGEST)
+    except InputError:  # Its block has been deleted since it was chosen.
+        return 0, 1
+    return usual_range(target, value, is_whole(diagram, target))
+
+
+def is_whole(diagram: Diagram, target: Target) -> bool:
+    """Say whether a target is a count. A diagram's parameter is one if any count is worked out from it."""
+    whole_parts = has_whole_parts(diagram)
+
+    def counts(block: Block, parameter: Parameter) -> bool:
+        return parameter.whole or (block.role is Role.STORE and whole_parts) or block.role is Role.CARDS
+
+    if target.parameter is not None:
+        return target.whole or (bool(target.block) and counts(diagram.block_at(target.block), target.parameter))
+    for _, block in diagram.sheet.walk():
+        for parameter in block.kind.parameters:
+            raw = block.values.get(parameter.key)
+            if not counts(block, parameter):
+                raw = raw.get("phases") if isinstance(raw, Mapping) else None
+            if isinstance(raw, str) and target.keys[-1] in names_in(raw):
+                return True
+    return False
+
+
+def has_whole_parts(diagram: Diagram) -> bool:
+    """Say whether the diagram's engine counts whole parts. The diagram need not compile, nor name a real engine."""
+    return diagram.run.get("engine") in [name for name, traits in TRAITS.items() if traits.whole_parts]
+
+
+def names_in(formula: str) -> list[str]:
+    """List the names that a formula uses."""
+    names: list[str] = []
+
+    def keep(name: str) -> str:
+        names.append(name)
+        return name
+
+    renamed(formula, keep)
+    return names
+
+
+def _rounded(number: float, digits: int) -> float:
+    return as_stored(float(f"{number:.{digits}g}"))
