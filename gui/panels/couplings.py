@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QSplitter, QVBoxLayout, QWidget
@@ -10,8 +11,13 @@ from gui.common.document import Document
 from gui.common.playback import Playback
 from gui.common.table import Cell, Table
 from gui.common.widgets import Label
-from solver.devs.couplings import Coupling, Model, couplings, models
-from solver.devs.network import Network, refusal
+from solver.devs.network import Network
+from solver.devs.refusals import uncountable
+from solver.devs.report.couplings import Coupling, Model, couplings, models
+from solver.devs.traits import TRAITS
+from solver.diagram.problems import Problem
+from solver.netlist.primitives import Netlist
+from solver.run.engines import undeclared_feature
 
 _MAX_ROWS = 2000
 
@@ -57,7 +63,7 @@ class CouplingsPanel(QWidget):
         self._models, self._couplings = [], []
         if netlist is None:
             self.models.message = "Mend the diagram's errors, listed under Problems, to see its DEVS models."
-        elif problem := refusal(netlist):
+        elif problem := _refusal(netlist):
             self.models.message = str(problem)
         else:
             network = Network(netlist)
@@ -96,6 +102,12 @@ class CouplingsPanel(QWidget):
     def _reveal(self, row: int) -> None:
         if model := self._model_at(row):
             self._document.reveal(model.path)
+
+
+def _refusal(netlist: Netlist) -> Problem | None:
+    """Say why a netlist has no network of whole parts, whichever engine it is set to run on."""
+    on_devs = replace(netlist, settings=replace(netlist.settings, engine=TRAITS.name))
+    return undeclared_feature(on_devs) or uncountable(netlist)
 
 
 def _cut(rows: Sequence[Sequence[Cell | str]], total: int) -> Sequence[Sequence[Cell | str]]:

@@ -15,7 +15,7 @@ from gui.common.playback import Playback
 from gui.common.table import Cell, Table
 from gui.common.tasks import Task
 from gui.common.widgets import Label, TaskStrip
-from solver.devs.event_log import EventLog
+from solver.devs.report.event_log import EventLog
 from solver.engine.progress import Progress
 from solver.export.tables import write_rows
 

@@ -8,12 +8,13 @@ import numpy as np
 from palette.values.distributions import Duration
 from solver.devs import records as r
 from solver.devs.changing import carry_over
-from solver.devs.couplings import ports
-from solver.devs.deadlock import deadlocks
-from solver.devs.event_log import EventLog, Port
 from solver.devs.kernel import simulate
 from solver.devs.metering import logged_entries, read_meters, time_in_system
-from solver.devs.network import Delivery, Network, refusal
+from solver.devs.network import Delivery, Network
+from solver.devs.refusals import refusal
+from solver.devs.report.couplings import ports
+from solver.devs.report.deadlock import deadlocks
+from solver.devs.report.event_log import EventLog, Port
 from solver.devs.tables import MAX_TIMED_PARTS, Tables
 from solver.devs.traits import TRAITS
 from solver.diagram.problems import InputError, Problem
@@ -38,11 +39,7 @@ class DevsEngine(Engine):
 
     @classmethod
     def refusal(cls, netlist: Netlist) -> Problem | None:
-        if (problem := refusal(netlist)) or not netlist.settings.steady:
-            return problem
-        block = (*netlist.movers, *netlist.atomics)[0]
-        other = "Set a long run with a warm-up" if netlist.atomics else "Use the markov engine"
-        return block.problem(f"the devs engine follows it event by event, so it has no exact long run. {other}.")
+        return refusal(netlist)
 
     @classmethod
     def is_random(cls, netlist: Netlist) -> bool:

@@ -12,11 +12,9 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from palette.values.distributions import Duration
-from solver.diagram.problems import Problem
 from solver.netlist.primitives import End, Link, Mover, Netlist, Terminal
 
 MAX_MACHINES = 1_000_000
-MAX_PARTS = 1e15  # Up to here a float counts exactly.
 
 # Every output port has a number. These are added to the first number of a mover, and of a store.
 OUT, REQUEST, LOST, MODE, SPEED, TAKE, MOVER_PORTS = range(7)
@@ -39,24 +37,6 @@ class Route(NamedTuple):
     delivery: Delivery
     target: int
     input: int = 0
-
-
-def refusal(netlist: Netlist) -> Problem | None:
-    """Say why a netlist cannot become a network of whole parts, if it cannot."""
-    if netlist.valves:
-        return netlist.valves[0].problem("a level network has no whole parts. Use the markov or the ode engine.")
-    fluid, machines = "Use the ode or the flow engine.", 0
-    for station in netlist.stations:
-        machines += station.k
-        if machines > MAX_MACHINES:
-            return station.problem(f"with it, the line has over {MAX_MACHINES:,} machines. {fluid}")
-        for _, quantity in station.inputs:
-            if quantity < 0.5 or abs(quantity - round(quantity)) > 1e-9:
-                return station.problem(f"it takes {quantity:g} from a wire, but parts are whole. {fluid}")
-    for store in netlist.stores:
-        if store.initial > MAX_PARTS:
-            return store.problem(f"over {MAX_PARTS:g} parts cannot be counted one by one. {fluid}")
-    return None
 
 
 class Network:

@@ -37,7 +37,7 @@ def log(qtbot):
 def test_choosing_a_model_lists_its_couplings_and_activating_it_shows_its_block(qtbot):
     document = Document(example("booster-cable"))
     panel = shown(qtbot, CouplingsPanel, document, Playback())
-    assert "Operation 7" in panel.summary.text()
+    assert "Station 7" in panel.summary.text()
     qtbot.keyClicks(panel.filter, "rivet")
     panel.models.selectRow(1)
     assert [row[:4] for row in panel.couplings.texts()[1:]] == [

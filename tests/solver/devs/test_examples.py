@@ -2,8 +2,8 @@
 
 import pytest
 
-from solver.devs.couplings import couplings, models
 from solver.devs.network import Network
+from solver.devs.report.couplings import couplings, models
 from solver.diagram.targets import set_value
 from solver.run.driver import solve
 from tests.building import case, netlist
@@ -49,7 +49,7 @@ def test_the_warehouse_discards_what_it_has_no_room_for():
 def test_the_booster_cable_line_has_the_papers_eighteen_models_and_its_exit():
     network = Network(netlist(example("booster-cable")))
     kinds = [model.kind for model in models(network) if model.name != "Out"]
-    assert [kinds.count(kind) for kind in ("Source", "Buffer", "Operation", "Controller")] == [2, 8, 7, 1]
+    assert [kinds.count(kind) for kind in ("Source", "Buffer", "Station", "Controller")] == [2, 8, 7, 1]
     assert [coupling[:4] for coupling in couplings(network) if "controller" in coupling.target] == [
         ("Assembly/Assemble", "done", "Assembly/Assemble (controller)", "request"),
         ("Assembly/CableWait", "level", "Assembly/Assemble (controller)", "level"),

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from palette.values.signals import levels_used
 from solver.devs import network as n
-from solver.devs.event_log import Port
 from solver.devs.network import Delivery, Network
+from solver.devs.report.event_log import Port
 from solver.diagram.problems import BlockPath
 from solver.netlist.primitives import Holds, Station, Terminal
 
@@ -41,7 +41,7 @@ def models(network: Network) -> list[Model]:
     found = []
     for number, mover in enumerate(netlist.movers):
         if isinstance(mover, Station):
-            found.append(Model(mover.name, "Operation", _count(mover.k, "machine"), mover.path))
+            found.append(Model(mover.name, "Station", _count(mover.k, "machine"), mover.path))
         else:
             kind, role = ("Demand", "orders parts") if mover.inputs else ("Source", "offers parts")
             found.append(Model(mover.name, kind, role, mover.path))
