@@ -1,6 +1,11 @@
-"""Results and models in other programs' formats.
+"""Results and models in the forms that people and other programs read.
 
-Private to Wipscope: only the names in ``solver.__all__`` are kept stable between releases.
+formats     Every export, by the ending of its file.
+numbers     A figure's heading, unit and digits.
+results     A result arranged as tables and plots.
+tables      CSV and xlsx.
+report      One HTML page with everything.
+equations/  The governing equations.
+models/     The model in another form.
+pictures/   Diagrams and plots as SVG.
 """
-
-__all__: list[str] = []

@@ -1,6 +1,12 @@
 """Questions that take more than one run.
 
-Private to Wipscope: only the names in ``solver.__all__`` are kept stable between releases.
+answer          The means over a diagram's replications, with its bottleneck.
+compare         One diagram on every engine, with a t-test of each difference.
+sweep           One diagram over a grid of values.
+ranges          The default range of a slider or a sweep.
+fluid_or_parts  A paper's study of fluid against whole parts, and a model for one's own.
+bottleneck/     What limits throughput, and what a change would gain.
+optimize/       Buffer sizing.
+statistics/     Replications, confidence intervals and the warm-up.
+workers/        Runs a study's jobs on threads, processes or a cluster.
 """
-
-__all__: list[str] = []

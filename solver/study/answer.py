@@ -5,7 +5,7 @@ from solver.netlist.primitives import Netlist
 from solver.run.result import Result
 from solver.study.bottleneck.verdict import with_bottleneck
 from solver.study.statistics.replications import replicate
-from solver.study.workers.pool import Workers, open_pool
+from solver.study.workers.opening import Workers, open_pool
 
 
 def answer(

@@ -16,8 +16,8 @@ from solver.run.result import Result
 from solver.study.bottleneck.verdict import with_bottleneck
 from solver.study.statistics.intervals import CONFIDENCE, Estimate, NamedTally, p_value
 from solver.study.statistics.replications import Band, Means, is_random, runs_needed, with_settings
+from solver.study.workers.opening import Workers, open_pool
 from solver.study.workers.outcome import LINE, Figure, Outcome, figure_of, run_once
-from solver.study.workers.pool import Workers, open_pool
 
 
 class Difference(NamedTuple):

@@ -14,7 +14,7 @@ from solver.diagram.files.line_file import load
 from solver.diagram.targets import set_value
 from solver.netlist.compiler import compile_diagram
 from solver.study.compare import Difference, compare
-from solver.study.workers.pool import Workers, open_pool
+from solver.study.workers.opening import Workers, open_pool
 
 FIGURES = {14: ("uniform", (0.1, 0.18)), 15: ("gamma", (0.1, 0.25))}  # The family of te, and the stations' cvs.
 PLACES = ("beginning", "middle", "end")

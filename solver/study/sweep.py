@@ -19,8 +19,9 @@ from solver.run.result import Result
 from solver.study.bottleneck.verdict import with_bottleneck
 from solver.study.ranges import has_whole_parts
 from solver.study.statistics.replications import Means, runs_needed
+from solver.study.workers.opening import Workers, open_pool
 from solver.study.workers.outcome import Figure, Outcome, figure_of, run_once
-from solver.study.workers.pool import Pool, Workers, open_pool
+from solver.study.workers.pool import Pool
 
 MAX_POINTS = 10_000
 

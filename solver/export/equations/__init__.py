@@ -1,1 +1,7 @@
-"""TODO: map this folder."""
+"""A diagram's governing equations.
+
+sections        The equations in the user's own names, block by block.
+single_station  The closed-form WIP of a single station.
+latex           The equations and the loads as a LaTeX document.
+svg             One equation, typeset as outlines.
+"""

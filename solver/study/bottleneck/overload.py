@@ -1,7 +1,7 @@
-"""Tells a line that cannot keep up from one that merely holds some WIP.
+"""Overload and instability: tells a line that cannot keep up from one that merely holds some WIP.
 
 Any faster machine gives a little more output over a finite run, by draining its queue once. So a machine can
-only be the limit if work is pressing: turned away or put off, piling up, or on offer without end.
+only be the limit under overload: work is turned away or put off, a queue grows, or the supply has no end.
 """
 
 import math
@@ -15,12 +15,12 @@ from solver.study.bottleneck.traffic import Loads
 from solver.study.statistics.replications import is_random
 
 _LOSS = 0.01  # A line that turns away less than this share of its supply keeps up with it.
-_PILE = 0.02  # A queue of this share of all that passed is more than the ups and downs of shifts and batches.
+_BACKLOG = 0.02  # A queue of this share of all that passed is more than the ups and downs of shifts and batches.
 _NEVER = 0.01
 _SELDOM = 0.1
 
 
-def is_pressed(result: Result, loads: Loads) -> bool:
+def is_overloaded(result: Result, loads: Loads) -> bool:
     """Say whether more is offered to the line than it takes."""
     netlist = result.netlist
     if not netlist.sources and not netlist.atomics:  # A stock that runs out is a supply; one that circles is not.
@@ -29,13 +29,13 @@ def is_pressed(result: Result, loads: Loads) -> bool:
         figures = result.blocks[source.name]
         if source.rate == math.inf or figures["lost"] > _LOSS * (figures["total"] + figures["lost"]):
             return True
-        if levels_used(source.rate) or _is_pile(result, figures.get("backlog", 0.0), figures["total"], _PILE):
+        if levels_used(source.rate) or _is_backlog(result, figures.get("backlog", 0.0), figures["total"], _BACKLOG):
             return True
     return any(map(loads.overloaded, range(len(netlist.stations))))
 
 
 def growing_queues(result: Result, loads: Loads) -> set[int]:
-    """Find the stores that never fill, and whose queues grow by more than chance."""
+    """Find the stores that never fill, and whose queues grow by more than random variation."""
     netlist = result.netlist
     capped = _capped_by_cards(netlist)
     roomy = (
@@ -52,7 +52,7 @@ def _grows(result: Result, loads: Loads, index: int) -> bool:
     starved = max(result.blocks[taker.name].get("starved", 1.0) for taker, _ in takers)
     taken = sum(result.blocks[taker.name]["total"] * quantity for taker, quantity in takers)
     waiting = result.blocks[store.name]["level"] - netlist.machine_places(index)
-    if _is_pile(result, waiting, taken, _PILE if starved > _NEVER else 0.0):
+    if _is_backlog(result, waiting, taken, _BACKLOG if starved > _NEVER else 0.0):
         return True
     # Mean rates overstate what a blocked machine passes on, so unless sources feed the store the run must agree.
     from_sources = not any(netlist.movers[giver].inputs for giver, _ in netlist.givers[index])
@@ -67,7 +67,7 @@ def _grows(result: Result, loads: Loads, index: int) -> bool:
     return any(loads.overloaded(taker) and len(netlist.movers[taker].inputs) == 1 for taker in machines)
 
 
-def _is_pile(result: Result, waiting: float, passed: float, share: float) -> bool:
+def _is_backlog(result: Result, waiting: float, passed: float, share: float) -> bool:
     settings = result.netlist.settings
     if settings.steady or waiting <= max(share * passed, 1.0):
         return False

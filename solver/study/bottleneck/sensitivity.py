@@ -1,9 +1,9 @@
-"""A first guess, with no more runs, at how much the throughput hangs on each mover.
+"""Sensitivity of the throughput to each mover's speed, estimated by a random walk, with no more runs.
 
-Follow the delay of the output backward. A busy machine keeps the blame, a starved one passes it to those that
-feed it, and a blocked one to those that it feeds. The share of time that the blame spends with a mover in this
-random walk is close to the throughput's elasticity to its speed. On a serial line the walk's peaks are the
-bottlenecks of the arrow method of Li and Meerkov; it also covers splits, assembly, loops and cards.
+The walk follows a delay of the output backward. It stays at a busy machine, moves from a starved one to those that
+feed it, and from a blocked one to those that it feeds. The share of time that it spends at a mover is close to the
+throughput's elasticity to that mover's speed. On a serial line the walk's peaks are the bottlenecks of the arrow
+method of Li and Meerkov; it also covers splits, assembly, loops and cards.
 """
 
 import math
@@ -26,8 +26,8 @@ _AT_ONCE = 1e3
 _DENSE = 300
 
 
-def blame_by_rates(netlist: Netlist, loads: Loads) -> Floats:
-    """For a line that flows freely: the blame goes upstream until it meets a queue that grows, or a source."""
+def sensitivity_by_rates(netlist: Netlist, loads: Loads) -> Floats:
+    """For a line that flows freely: the walk goes upstream until it meets a queue that grows, or a source."""
     flows = [loads.flow(index) for index in range(len(netlist.movers))]
     moves: _Moves = []
     for index, station in enumerate(netlist.stations):
@@ -37,8 +37,8 @@ def blame_by_rates(netlist: Netlist, loads: Loads) -> Floats:
     return _walk(netlist, moves, flows)
 
 
-def blame_by_shares(result: Result, loads: Loads, piles: set[int]) -> Floats:
-    """For any line. ``piles`` are the stores whose queues grow, so that they starve no one for long."""
+def sensitivity_by_shares(result: Result, loads: Loads, unstable: set[int]) -> Floats:
+    """For any line. ``unstable`` are the stores whose queues grow, and so starve no one for long."""
     netlist = result.netlist
     flows = [result.blocks[mover.name]["throughput"] for mover in netlist.movers]
     carded = not traits_of(netlist).instant_flow and any(store.holds is Holds.CARDS for store in netlist.stores)
@@ -50,7 +50,7 @@ def blame_by_shares(result: Result, loads: Loads, piles: set[int]) -> Floats:
         scarce = {
             store: _tightness(_waiting(result, store) / quantity)
             for store, quantity in mover.inputs
-            if store not in piles and not always_stocked(netlist, store)
+            if store not in unstable and not always_stocked(netlist, store)
         }
         if isinstance(mover, Station) and any(_waiting(result, store) < ROUNDING for store in scarce):
             starved = max(starved, _TIE)  # Fluid that it only just keeps up with: faster, it would starve.
@@ -103,7 +103,7 @@ def _spread(index: int, rate: float, others: Iterable[tuple[int, float]], flows:
 
 
 def _walk(netlist: Netlist, moves: _Moves, flows: list[float]) -> Floats:
-    """Return where the blame spends its time, from a start at the exits. The last entry is for outside the line."""
+    """Return where the walk spends its time, from a start at the exits. The last entry is for outside the line."""
     size = len(flows) + 1
     start = np.zeros(size)
     for index, mover in enumerate(netlist.movers):
@@ -126,5 +126,5 @@ def _walk(netlist: Netlist, moves: _Moves, flows: list[float]) -> Floats:
         from scipy.sparse.linalg import spsolve
 
         stay = spsolve(csc_array((entries, (rows, columns)), shape=(size, size)), start)
-    blame: Floats = np.abs(stay) / np.abs(stay).sum()
-    return blame
+    sensitivity: Floats = np.abs(stay) / np.abs(stay).sum()
+    return sensitivity

@@ -1,7 +1,7 @@
 """Names the machine whose extra speed would raise throughput most, or says that supply or demand is the limit.
 
 Every run asks, so it must be cheap. Mean rates settle a line where nothing can be blocked. On any other, the
-shares of time pick a few suspects, and only if they leave a doubt is each suspect run faster, on the same
+shares of time pick a few candidates, and only if they leave a doubt is each of them run faster, on common
 random numbers. No choice depends on the clock, so the answer is the same on any computer.
 """
 
@@ -17,8 +17,8 @@ from solver.netlist.primitives import Holds, Netlist, Terminal
 from solver.run.driver import solve
 from solver.run.engines import traits_of
 from solver.run.result import Result
-from solver.study.bottleneck.overload import growing_queues, is_pressed
-from solver.study.bottleneck.sensitivity import blame_by_rates, blame_by_shares
+from solver.study.bottleneck.overload import growing_queues, is_overloaded
+from solver.study.bottleneck.sensitivity import sensitivity_by_rates, sensitivity_by_shares
 from solver.study.bottleneck.traffic import downstream_order, flows_freely, mean_loads, utilisation
 from solver.study.statistics.notes import Occasional
 from solver.study.statistics.replications import (
@@ -33,11 +33,11 @@ from solver.study.workers.outcome import LINE, Outcome
 from solver.study.workers.pool import Pool
 
 FASTER = 1.1
-_MOST_SUSPECTS = 5
-_SUSPECT = 0.1  # A suspect has at least this part of the blame of the chief one.
+_MOST_CANDIDATES = 5
+_CANDIDATE = 0.1  # A candidate has at least this part of the greatest sensitivity.
 _BUSY = 0.8  # Or this part of its utilisation.
-_BLAMELESS = 0.01
-_GAIN = 0.005  # Where supply or demand has most of the blame, a faster machine must gain this much to count.
+_NEGLIGIBLE = 0.01
+_GAIN = 0.005  # Where supply or demand has most of the sensitivity, a faster machine must gain this much to count.
 _MOST_REPLICATIONS = 25
 _MOST_STATES = 20_000  # A larger chain is not solved again: its shares are exact, and they decide.
 _LONG_RUN = 1e6  # Operations. The trials of a longer run are shortened, to cost about as much as it did.
@@ -57,7 +57,7 @@ def with_bottleneck(result: Result, pool: Pool, progress: Progress) -> Result:
     if _is_deadlocked(result):
         return replace(result, evidence="The line runs into a deadlock, which no faster machine would cure.")
     longer = _longer_run(result, progress.part(0.0, 0.2))
-    name, evidence = _Inquiry(longer or result).verdict(pool, progress.part(0.2, 1.0))
+    name, evidence = _Analysis(longer or result).verdict(pool, progress.part(0.2, 1.0))
     if longer:
         evidence += " A longer run was used to tell."
     return replace(result, bottleneck=name, evidence=evidence)
@@ -112,7 +112,7 @@ def _longer_run(result: Result, progress: Progress) -> Result | None:
     return None if longer is None or _is_deadlocked(longer) else longer
 
 
-class _Inquiry:
+class _Analysis:
     def __init__(self, result: Result) -> None:
         self.result = result
         self.netlist = result.netlist
@@ -120,61 +120,61 @@ class _Inquiry:
         self.figures = [result.blocks[mover.name] for mover in result.netlist.movers]
         self.loads = mean_loads(result)
         operations = _operations(result)
-        dear = operations > _LONG_RUN and can_be_stretched(self.netlist)
-        self._stretch = max(_LONG_RUN / operations, 1 / (_MOST_SUSPECTS + 1)) if dear else 1.0  # Of the trials.
+        costly = operations > _LONG_RUN and can_be_stretched(self.netlist)
+        self._stretch = max(_LONG_RUN / operations, 1 / (_MOST_CANDIDATES + 1)) if costly else 1.0  # Of the trials.
 
     def verdict(self, pool: Pool, progress: Progress) -> _Verdict:
         if flows_freely(self.netlist):
-            blame = blame_by_rates(self.netlist, self.loads)
-            chief = self._ranked(blame)[0]
-            return self._overloaded(chief) if blame[chief] > 1e-6 else self._outside(blame)
-        piles = growing_queues(self.result, self.loads)
-        blame = blame_by_shares(self.result, self.loads, piles)
-        machines = float(blame[: len(self.stations)].sum())
-        if machines < _BLAMELESS or not (piles or is_pressed(self.result, self.loads)):
-            return self._outside(blame)
-        suspects = self._suspects(blame)
-        gains = self._trials(suspects, pool, progress) if len(suspects) > 1 or machines < 0.5 else None
+            sensitivity = sensitivity_by_rates(self.netlist, self.loads)
+            top = self._ranked(sensitivity)[0]
+            return self._overloaded(top) if sensitivity[top] > 1e-6 else self._outside(sensitivity)
+        unstable = growing_queues(self.result, self.loads)
+        sensitivity = sensitivity_by_shares(self.result, self.loads, unstable)
+        machines = float(sensitivity[: len(self.stations)].sum())
+        if machines < _NEGLIGIBLE or not (unstable or is_overloaded(self.result, self.loads)):
+            return self._outside(sensitivity)
+        candidates = self._candidates(sensitivity)
+        gains = self._trials(candidates, pool, progress) if len(candidates) > 1 or machines < 0.5 else None
         if gains is None:
-            return self._busiest(suspects[0]) if machines > _GAIN / (FASTER - 1) else self._outside(blame)
+            return self._busiest(candidates[0]) if machines > _GAIN / (FASTER - 1) else self._outside(sensitivity)
         lasting = {index: gain - self._drained(index) for index, gain in gains.items()}
         most = max(lasting.values())
         if most <= (_GAIN if machines < 0.5 else _GAIN / 10):
-            return self._outside(blame) if machines < 0.5 else self._busiest(suspects[0])
-        return self._confirmed(next(index for index in suspects if lasting[index] >= most * (1 - 1e-6)), gains)
+            return self._outside(sensitivity) if machines < 0.5 else self._busiest(candidates[0])
+        return self._confirmed(next(index for index in candidates if lasting[index] >= most * (1 - 1e-6)), gains)
 
-    def _suspects(self, blame: Floats) -> list[int]:
-        """List the stations with much of the blame, and those that it reaches at all and are nearly as busy."""
-        ranked = self._ranked(blame)
-        blamed = [index for index in ranked if blame[index] >= _SUSPECT * blame[ranked[0]]]
-        used = {index: utilisation(self.figures[index]) for index in ranked if blame[index] > 1e-13}
+    def _candidates(self, sensitivity: Floats) -> list[int]:
+        """List the stations of high sensitivity, and those that have any and are nearly as busy."""
+        ranked = self._ranked(sensitivity)
+        sensitive = [index for index in ranked if sensitivity[index] >= _CANDIDATE * sensitivity[ranked[0]]]
+        used = {index: utilisation(self.figures[index]) for index in ranked if sensitivity[index] > 1e-13}
         busy = sorted(
             (index for index in used if used[index] >= _BUSY * used[ranked[0]]), key=lambda index: -used[index]
         )
-        return list(dict.fromkeys([*blamed[:3], *busy[:2], *blamed, *busy]))[:_MOST_SUSPECTS]
+        return list(dict.fromkeys([*sensitive[:3], *busy[:2], *sensitive, *busy]))[:_MOST_CANDIDATES]
 
-    def _ranked(self, blame: Floats) -> list[int]:
-        """List the stations, the most blamed first, and of equals the one furthest upstream."""
+    def _ranked(self, sensitivity: Floats) -> list[int]:
+        """List the stations, the most sensitive first, and of equals the one furthest upstream."""
         stations = [index for index in downstream_order(self.netlist) if index < len(self.stations)]
-        most = blame[stations].max() or 1.0
-        return sorted(stations, key=lambda index: -round(float(blame[index] / most), 4))
+        most = sensitivity[stations].max() or 1.0
+        return sorted(stations, key=lambda index: -round(float(sensitivity[index] / most), 4))
 
-    def _trials(self, suspects: list[int], pool: Pool, progress: Progress) -> dict[int, float] | None:
-        """Return each suspect's relative gain from more speed, or None if that is too dear or cannot be found."""
+    def _trials(self, candidates: list[int], pool: Pool, progress: Progress) -> dict[int, float] | None:
+        """Return each candidate's relative gain from more speed, or None if that is too costly or cannot be found."""
         if self.result.system.get("states", 0) > _MOST_STATES:
             return None
         if self._stretch < 1 and _operations(self.result) * self._stretch < _FEW_PARTS * len(self.stations):
             return None
         netlist = stretched(self.netlist, self._stretch)
-        count = min(math.ceil(runs_needed(netlist) / _MOST_SUSPECTS), _MOST_REPLICATIONS)
+        count = min(math.ceil(runs_needed(netlist) / _MOST_CANDIDATES), _MOST_REPLICATIONS)
         known = self._stretch == 1 and runs_needed(netlist) == 1 and self.result.system.get("throughput")
-        trials = [*([] if known else [netlist]), *(faster(netlist, index) for index in suspects)]
+        trials = [*([] if known else [netlist]), *(faster(netlist, index) for index in candidates)]
         try:
             outputs = [sum(map(self._output, runs)) for runs in run_each(trials, range(count), pool, progress)]
         except InputError:  # A faster machine can make a chain too large, or a queue endless.
             return None
         base = known or outputs.pop(0)
-        return {index: output / base - 1 for index, output in zip(suspects, outputs, strict=True)} if base else None
+        return {index: output / base - 1 for index, output in zip(candidates, outputs, strict=True)} if base else None
 
     def _output(self, outcome: Outcome) -> float:
         if self.result.system.get("throughput"):
@@ -208,11 +208,11 @@ class _Inquiry:
             evidence += f", against {max(gains[rival], 0.0):.1%} at {self.stations[rival].name}"
         return name, f"{evidence}."
 
-    def _outside(self, blame: Floats) -> _Verdict:
+    def _outside(self, sensitivity: Floats) -> _Verdict:
         netlist = self.netlist
         busiest = max(range(len(self.stations)), key=lambda index: utilisation(self.figures[index]))
-        chief = len(self.stations) + int(blame[len(self.stations) :].argmax())
-        mover = netlist.movers[chief] if chief < len(netlist.movers) and blame[chief] > _BLAMELESS else None
+        top = len(self.stations) + int(sensitivity[len(self.stations) :].argmax())
+        mover = netlist.movers[top] if top < len(netlist.movers) and sensitivity[top] > _NEGLIGIBLE else None
         limit = "The supply"
         if isinstance(mover, Terminal) and mover.rate != math.inf:
             limit = f"The demand at {mover.name}" if mover.inputs else f"The supply from {mover.name}"

@@ -17,8 +17,8 @@ from solver.study.bottleneck.traffic import utilisation
 from solver.study.bottleneck.verdict import FASTER, with_bottleneck
 from solver.study.statistics.intervals import Estimate, NamedTally
 from solver.study.statistics.replications import Means, is_random, runs_needed, with_settings
+from solver.study.workers.opening import Workers, open_pool
 from solver.study.workers.outcome import THROUGHPUT, WIP, Figure, Outcome, run_once
-from solver.study.workers.pool import Workers, open_pool
 
 MOST_STATIONS = 30
 _TIMES = ("mean", "low", "mode", "high")

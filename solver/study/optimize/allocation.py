@@ -1,4 +1,4 @@
-"""Sizes several stores at once, by moving capacity in ever smaller steps to where it earns most.
+"""Buffer allocation by pattern search: capacity moves in ever smaller steps to the store where it earns most.
 
 Each round tries one step more and one step less at every store. Those trials rank the moves, and a move is kept
 only if running it shows a gain. Throughput is concave in the capacities of a fluid line, and nearly so for parts,
@@ -12,7 +12,7 @@ from itertools import permutations
 
 from solver.diagram.problems import InputError
 from solver.study.optimize.goals import BestSplit, Goal, MostProfit
-from solver.study.optimize.line_search import ROUNDING, Ray, least_for, most_profit, surplus_over
+from solver.study.optimize.line_search import ROUNDING, LineSearch, least_for, most_profit, surplus_over
 from solver.study.optimize.trials import Capacities, Trial, Trials
 
 _Score = Callable[[Trial], float]
@@ -40,7 +40,7 @@ def _best_split(trials: Trials, total: float, start: Capacities | None) -> Trial
         raise InputError(f"the {trials.netlist.settings.engine} engine needs a whole total, not {total:g}.")
     if total < sum(trials.least):
         raise InputError(f"a total of {total:g} is less than the {sum(trials.least):g} that the stores need at least.")
-    best = trials.at(start) if start else Ray(trials).at(total - sum(trials.least))
+    best = trials.at(start) if start else LineSearch(trials).at(total - sum(trials.least))
     for step in _steps(trials, best, near=bool(start)):
         best = _improve(trials, best, _throughput, step)
     return best
@@ -135,14 +135,14 @@ def _swaps(more: list[float], less: list[float], spare: list[float], step: float
 
 
 def _cut_back(trials: Trials, best: Trial, surplus: _Score, within: float) -> Trial:
-    ray = Ray.through(trials, best)
-    high = ray.room(best)
-    if surplus(ray.at(high)) < 0:  # Only by rounding.
+    search = LineSearch.through(trials, best)
+    high = search.room(best)
+    if surplus(search.at(high)) < 0:  # Only by rounding.
         return best
     low = math.floor(0.9 * high) if trials.whole else 0.9 * high
-    if surplus(ray.at(low)) >= 0:
+    if surplus(search.at(low)) >= 0:
         low, high = 0.0, low
-    return ray.least_where(surplus, low, high, within)
+    return search.least_where(surplus, low, high, within)
 
 
 def _drop_idle(trials: Trials, best: Trial, score: _Score, step: float) -> Trial:

@@ -17,11 +17,11 @@ from solver.netlist.primitives import Netlist
 from solver.run.engines import traits_of
 from solver.study.optimize.allocation import allocate
 from solver.study.optimize.goals import BestSplit, Goal, LeastCapacity, MostProfit
-from solver.study.optimize.line_search import Ray, least_for, most_profit, surplus_over, unreachable
+from solver.study.optimize.line_search import LineSearch, least_for, most_profit, surplus_over, unreachable
 from solver.study.optimize.trials import Trial, Trials
 from solver.study.statistics.intervals import Estimate, estimate
 from solver.study.statistics.replications import Means, is_random
-from solver.study.workers.pool import Workers, open_pool
+from solver.study.workers.opening import Workers, open_pool
 
 METHODS = ("search", "milp")
 _CONFIRMATIONS = 10
@@ -89,7 +89,7 @@ def optimize(
     with open_pool(workers) as pool:
         trials = Trials(netlist, buffers, pool, progress)
         if isinstance(goal, LeastCapacity) and goal.of_best:
-            ceiling = trials.unlimited() or list(trials.ladder())[-1]
+            ceiling = trials.unlimited() or list(trials.doublings())[-1]
             goal = LeastCapacity(goal.throughput * ceiling.throughput)
         best = _by_program(trials, goal, progress) if method == "milp" else _by_search(trials, goal)
         count = len(trials.tried)
@@ -155,12 +155,12 @@ def _confirm(trials: Trials, goal: Goal, best: Trial) -> tuple[dict[str, Estimat
 
 
 def _trace(trials: Trials, best: Trial) -> list[Trial]:
-    ray = Ray.through(trials, best)
+    search = LineSearch.through(trials, best)
     several = len(trials.names) > 1
-    reach = (1.5 if several and best.states else 3) * max(ray.room(best), 2.0 * len(trials.names))
+    reach = (1.5 if several and best.states else 3) * max(search.room(best), 2.0 * len(trials.names))
     rooms = reach * np.linspace(0, 1, _CURVE_POINTS // (3 if several else 1)) ** 1.5
     try:
-        traced = trials.each(ray.capacities(room) for room in (rooms.round() if trials.whole else rooms).tolist())
+        traced = trials.each(search.capacities(room) for room in (rooms.round() if trials.whole else rooms).tolist())
     except Refusal:  # The chain has grown too large.
-        traced = trials.each(ray.capacities(room) for room in rooms.round().tolist() if room < ray.room(best))
-    return sorted({*traced, best}, key=ray.room)
+        traced = trials.each(search.capacities(room) for room in rooms.round().tolist() if room < search.room(best))
+    return sorted({*traced, best}, key=search.room)

@@ -1,4 +1,4 @@
-"""Tries capacities on one fixed set of random numbers, so that a search sees a function with no noise in it."""
+"""Tries capacities on common random numbers, so that a search sees a function with no noise in it."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -128,7 +128,7 @@ class Trials:
         capacities = (math.inf,) * len(self.names)
         return None if self.exact or endless_flows(self.resized(capacities)) else self.at(capacities)
 
-    def ladder(self) -> Iterable[Trial]:
+    def doublings(self) -> Iterable[Trial]:
         """Try ever larger capacities, the same for each store, until more makes no difference or costs too much."""
         last, idle = self.at(self.least), 0
         yield last

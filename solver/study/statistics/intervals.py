@@ -35,7 +35,7 @@ def t_quantile(freedom: ArrayLike) -> Any:
 
 
 def p_value(difference: Estimate) -> float | None:
-    """Return the chance of a mean this far from 0 if the true one is 0, or None if there is nothing to test."""
+    """Return the probability of a mean this far from 0 if the true one is 0, or None with nothing to test."""
     from scipy.special import stdtr
 
     if not difference.half_width:

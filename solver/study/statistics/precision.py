@@ -14,8 +14,8 @@ from solver.run.result import Result
 from solver.study.bottleneck.verdict import with_bottleneck
 from solver.study.statistics.intervals import Tally
 from solver.study.statistics.replications import Band, Means, is_random, with_settings
+from solver.study.workers.opening import Workers, open_pool
 from solver.study.workers.outcome import WIP, Figure, run_once
-from solver.study.workers.pool import Workers, open_pool
 
 _SAMPLES = 250
 _BATCH = 5

@@ -10,15 +10,13 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from itertools import islice
 from typing import Any, TypeVar
 
-from solver.diagram.problems import InputError
 from solver.engine.progress import Progress
 from solver.study.workers.processes import Lost, Process
 
-MAX_WORKERS = 1024
 _LARGEST_BATCH = 32
 _POLL_SECONDS = 0.05
 _START_SECONDS = 1.5  # About what a process takes to import the solver and load its kernels.
@@ -56,7 +54,7 @@ class Pool:
             return
         running: deque[_Batch] = deque()
         sent = done = 0
-        pace = _Pace(self.size)
+        utilisation = _Utilisation(self.size)
         try:
             while done < count:
                 while len(running) < 3 * self.size and sent < count:
@@ -69,7 +67,7 @@ class Pool:
                 if wait([running[0].future], _POLL_SECONDS).done:
                     outcomes = running.popleft().future.result()
                     done += len(outcomes)
-                    if pace.processes_would_pay(done, count):
+                    if utilisation.processes_would_pay(done, count):
                         self.use_processes()
                     yield from outcomes
         finally:
@@ -109,29 +107,6 @@ class Pool:
         return self.size == 1 or count <= 1
 
 
-Workers = int | str | Pool | None
-"""What runs a study: a number of cores (None: all), the address of a Dask scheduler, or a pool already open."""
-
-
-@contextmanager
-def open_pool(workers: Workers) -> Iterator[Pool]:
-    if isinstance(workers, Pool):
-        yield workers
-        return
-    if isinstance(workers, str):
-        from solver.study.workers.cluster import ClusterPool
-
-        pool: Pool = ClusterPool(workers)
-    elif workers is None or 1 <= workers <= MAX_WORKERS:
-        pool = Pool(workers or cores())
-    else:
-        raise InputError(f"the number of workers must be from 1 to {MAX_WORKERS}, not {workers}.")
-    try:
-        yield pool
-    finally:
-        pool.close()
-
-
 def cores() -> int:
     """Count the cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -146,7 +121,7 @@ def run_batch(job: Job, items: Sequence[Any], progress: Progress | None = None) 
     return outcomes
 
 
-class _Pace:
+class _Utilisation:
     """Watches how many cores the threads keep busy, from the first result on, when all is compiled."""
 
     def __init__(self, size: int) -> None:

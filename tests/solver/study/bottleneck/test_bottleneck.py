@@ -147,7 +147,7 @@ def test_a_trial_that_fails_leaves_the_run_its_answer(monkeypatch):
     assert named(serial([exponential(1), exponential(1.2)], 1), "markov", steady=True) == "M2"
 
 
-def test_no_machine_is_blamed_for_a_deadlock():
+def test_no_machine_is_named_for_a_deadlock():
     result = answer(netlist(case("deadlock"), "devs", until=10000))
     assert result.bottleneck is None
     assert "deadlock" in result.evidence

@@ -6,7 +6,8 @@ import pytest
 
 from solver.diagram.problems import InputError
 from solver.engine.progress import Cancelled, Progress
-from solver.study.workers.pool import Pool, open_pool
+from solver.study.workers.opening import open_pool
+from solver.study.workers.pool import Pool
 
 
 def square_slowly(number, progress):

@@ -1,0 +1,11 @@
+"""The commands. To add one, write a module that fits ``dispatch.Command``, and list it in ``dispatch.COMMANDS``.
+
+Every start imports all of them, so each imports its study inside the function that needs it.
+
+run       Solves a diagram, perhaps with a what-if or to a precision.
+compare   Solves it on every engine.
+sweep     Solves it over a grid of values.
+optimize  Sizes buffers.
+export    Writes a file.
+examples  Lists the examples.
+"""
