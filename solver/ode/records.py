@@ -1,115 +1,283 @@
-"""The network as the kernels see it: places that hold fluid, and pumps that move it.
+"""The stock-and-flow network as the kernels see it: its records, and ``State``, the tuple of their tables.
 
-A pump runs at its limit unless an empty or a full place cuts it. Every level and every flow is a polynomial
-in the time since its own record was last brought up to date, so the parts of a line need not step together.
+A stock holds fluid, a flow moves it, and a link joins the two. A flow runs at its limit unless an empty or a full
+stock constrains it. Every level and every flow has a curve: a polynomial in the time since its own record was last
+brought up to date. So the parts of a line need not step together.
 """
 
-from typing import Any, NamedTuple
+import math
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from solver.engine.meters import Floats
-from solver.kernels.event_list import EventList
+from solver.kernels.event_list import EventList, new_event_list
 from solver.kernels.random import Streams
+from solver.kernels.records import Record, Table, new_table
 
-Record = Any
-Records = NDArray[Any]
-Integers = NDArray[np.int64]
-
-DEGREE = 10
-MAX_TEARS = 32  # Separate rings of cuts in one cluster.
+DEGREE = 10  # Of every curve.
+MAX_TEARS = 32  # Separate algebraic loops in one cluster.
 NONE = -1
-SHUT = -2  # In place of a binder: the pump is stopped by a place that is outside its bounds.
-INSTANT = 1e100  # The limit of a pump that has none, for each unit of its weight.
-GIVERS, TAKERS = 1, -1  # The sign of a link's amount.
+CLOSED = -2  # A flow's ``constraint`` while a stock that is outside its bounds stops it.
+UNLIMITED = 1e100  # The limit of a flow that has none, for each unit of its weight.
+INSTANT_FLOW = math.sqrt(UNLIMITED)  # A flow above this moves its fluid in no time.
+INFLOWS, OUTFLOWS = 1, -1  # The two sides of a stock, as the sign of a link's amount.
 
-_CURVE = (np.float64, (DEGREE + 1,))
-
-
-def record_type(floats: str = "", integers: str = "", flags: str = "", curves: str = "") -> np.dtype[Any]:
-    kinds = ((floats, np.float64), (integers, np.int64), (flags, np.bool_), (curves, _CURVE))
-    fields = [(name, kind) for names, kind in kinds for name in names.split()]
-    return np.dtype((np.record, np.dtype(fields, align=True)))
+Integers = NDArray[np.int64]
+Curve = Annotated[Floats, DEGREE + 1]
 
 
-PLACE = record_type(
-    floats="capacity noise"  # ``noise`` is the error in its level that is always tolerated.
-    " time level area empty full"  # Its meters, as of ``time``.
-    " expiry due"  # When its curve stops being good enough, and its entry on the event list.
-    " span"  # While it cuts pumps, the sum of their weights times their amounts.
-    " trial rise moment",
-    integers="first last"  # Its links.
-    " slot"  # The store whose level it is to a formula, or NONE.
-    " outside"  # GIVERS while above its capacity, or TAKERS while below 0, after a change during the run.
-    " side lead"  # Which pumps it cuts, or 0, and the link to one of them.
-    " seen joined depth pending row",
-    flags="floored"  # It can run empty: some pump takes from it at a rate that does not fall with its level.
-    " read"  # Some pump's limit depends on its level.
-    " pinned torn"  # It is at a bound; a ring of cuts is opened here.
-    " counts_work wet",  # It is a capacitor's queue; its machines have held work, so it is never empty again.
-    curves="curve",
-)
-PUMP = record_type(
-    floats="rate speed setting"  # Its limit is their product, times the level of its driver if it has one.
-    " nominal weight"  # Its capacity at speed and setting 1, and now.
-    " time total offered"
-    " jump alarm"  # When its signal next jumps, and the earliest of that and its station's timed events.
-    " expiry due stride"  # ``stride`` is the implicit step to try next, or 0 after an explicit one.
-    " weigh_by jitter"  # When a smooth rate is next taken as its weight, and the rounding error in its limit.
-    " moment limit flow portion",  # ``portion`` is its weight at its binder.
-    integers="first last"  # Its ties.
-    " driver signal jumps"  # A place or NONE, and places on the tape.
-    " boss helper"  # The pump whose weight it goes by, which may be itself, and another that goes by its own.
-    " binder"  # The place that cuts it, NONE or SHUT.
-    " seen",
-    flags="smooth"  # Its signal varies between jumps, so it is followed as ``offer`` and its setting is 1.
-    " loads reweighed",  # It puts work on machines that take time; its helper has yet to hear of its weight.
-    curves="curve ceiling offer",  # Its flow, its limit, and its smooth signal.
-)
-LINK = record_type(
-    floats="amount priority weight want grant",  # ``amount`` is what the place gains for each unit of flow.
-    integers="place pump",
-    flags="reads",
-)
-STATION = record_type(
-    floats="machines transfer period redraw te"
-    " switch work_left work_due"  # When its time clock runs out; what is left on its work clock, and till when.
-    " busy occupied down off held_area",
-    integers="draws modes duty mode time_next work_next",  # The first three are places on the tape.
-    flags="entering",  # The clocks of its mode have yet to be drawn.
-    curves="on loaded working",  # Under a smooth control, the shares of time on, on with a part, and busy.
-)
-CLUSTER = record_type(integers="first_pump last_pump first_pin last_pin last_cut tears drivers driver")
-PATCH = record_type(
-    floats="now until horizon budget credit",
-    integers="stamp places pumps pins clusters rushes forced fault",
-    flags="implicit smooth jolted rushing tangled unfinished collocated approximate",
-    curves="guard",
-)
+class Stock(Record):
+    capacity: float
+    absolute_tolerance: float  # The error in its level that is always tolerated.
+    first_link: int  # Its links are ``links[first_link:end_link]``.
+    end_link: int
+    store: int  # The store whose level it is to a formula, or NONE.
+
+    # Its meters, as of ``time``, which is also the origin of its curve.
+    time: float
+    level: float
+    area: float
+    empty: float
+    full: float
+
+    expiry: float  # When the error of its curve passes the tolerance.
+    due: float  # Its entry on the event list.
+    visited: int  # The stamp of the last region that it was in,
+    clustered: int  # and of the last in which it was in a cluster.
+    depth: int  # Its distance from the event, in stations.
+
+    # As a constraint.
+    closed_side: int  # After a live change: INFLOWS while above its capacity, OUTFLOWS while below 0. Otherwise 0.
+    active_side: int  # The side on which it constrains flows, or 0.
+    reference_link: int  # The link to the constrained flow of the greatest weight.
+    weight_sum: float  # Of the flows that it constrains, each times its amount.
+    pending: int  # While constraints are sorted, its dependencies that are not yet listed.
+    correction: float  # If torn, the rise in its flow per weight that would balance it alone.
+
+    # In an instant transfer.
+    transfer_rate: float
+    target: float  # The bound that it heads for.
+    transfer_time: float
+
+    # In an implicit step.
+    trial_level: float  # The level at which limits are being evaluated.
+    row: int  # Of the Jacobian, or NONE.
+
+    can_empty: bool  # Some flow takes from it at a rate that does not fall with its level.
+    is_read: bool  # Some flow's limit depends on its level.
+    at_bound: bool
+    torn: bool  # An algebraic loop is opened here.
+    in_capacitor: bool  # It is a capacitor's queue.
+    has_held_work: bool  # That capacitor's machines have, so it is never empty again.
+    curve: Curve
 
 
-class Net(NamedTuple):
-    """A run's whole state. Station i is pump i, and mover i of the netlist is pump i too.
+class Flow(Record):
+    # Its limit is the product of these three, times its driver's level and its smooth signal if it has them.
+    coefficient: float  # 1 / cycle time for a station, UNLIMITED, or 1.
+    speed: float  # Of its station's mode.
+    signal_value: float  # Of its stepwise signal. It is 1 if the signal is smooth.
+    driver: int  # A stock, or NONE.
+    first_link: int  # Its links are listed in ``flow_links[first_link:end_link]``.
+    end_link: int
+    signal: int  # Where its rate or control is on the tape,
+    jump_signal: int  # and a signal that jumps whenever that does by the clock alone.
 
-    The links are in order of place, and ``ties`` lists them in order of pump. The patch is the part of the
-    network that is being worked out afresh: ``patch[0]`` says how much of each list after it is in use.
-    """
+    # Its share of a short supply goes by its leader's weight.
+    leader: int  # Itself, unless it has no limit of its own.
+    follower: int  # Another flow that it leads, or NONE.
+    nominal_weight: float  # Its capacity at a speed and a signal of 1.
+    weight: float
+    reweigh_time: float  # When a smooth rate is next taken as its weight.
 
-    places: Records
-    pumps: Records
-    links: Records
-    ties: Integers
-    stations: Records
+    # Its meters, as of ``time``, which is also the origin of its curves.
+    time: float
+    total: float
+    offered: float  # The integral of its signal.
+
+    jump_time: float  # When its signal next jumps.
+    timer: float  # The earliest of that and its station's timed events.
+    expiry: float  # When its curves stop holding.
+    due: float  # Its entry on the event list.
+    visited: int  # The stamp of the last region that it was in.
+
+    limit: float  # At the start of the step.
+    constraint: int  # The stock that is its active constraint, NONE or CLOSED.
+    constraint_weight: float  # Its weight there.
+    value: float  # Its unknown in the linear system that ``solve_flows`` solves.
+    transfer_time: float  # How long it runs in an instant transfer.
+    next_step: float  # The length of the implicit step to try next, or 0 after an explicit one.
+    rounding: float  # The rounding error in its limit.
+
+    smooth: bool  # Its signal varies between jumps.
+    before_first_load: bool  # It loads machines that take time, and has not yet done so.
+    reweighed: bool  # Its weight has changed since its follower was last updated.
+    weight_is_stepped: bool  # Its smooth rate has served as a weight, which holds still between ``reweigh_time``s.
+    curve: Curve
+    limit_curve: Curve  # After an implicit step.
+    signal_curve: Curve  # If smooth.
+
+
+class FlowLink(Record):
+    stock: int
+    flow: int
+    amount: float  # What the stock gains for each unit of flow.
+    priority: float
+    weight: float  # The priority times the weight of the flow's leader.
+    request: float  # The flow, if this stock did not constrain it.
+    allocation: float  # The most that this stock allows it.
+    reads: bool  # The flow's limit depends on the stock's level.
+
+
+class StationState(Record):
+    machines: float
+    te: float  # The draw in force, or the mean.
+    transfer: float
+    period: float  # Between redraws, or 0.
+    redraw_time: float
+
+    # Where these are on the tape.
+    distribution: int
+    modes: int
+    duty: int  # The share of time that its control is on.
+
+    mode: int
+    switch_time: float  # When its mode's time clock runs out,
+    time_next: int  # and the mode that then follows.
+    work_left: float  # What is left on its mode's work clock,
+    work_due: float  # when that runs out,
+    work_next: int  # and the mode that then follows.
+    entering: bool  # The clocks of its mode have yet to be drawn.
+
+    # Its meters. ``occupied`` is the time busy or blocked, and ``held_area`` the integral of the parts on it.
+    busy: float
+    occupied: float
+    down: float
+    off: float
+    held_area: float
+
+    # Under a smooth control, the shares of time on, on with a part, and busy.
+    on: Curve
+    loaded: Curve
+    working: Curve
+
+
+class Cluster(Record):
+    """Flows that are coupled by stocks at a bound, and so are solved together."""
+
+    first_flow: int  # Its part of ``region_flows``.
+    end_flow: int
+    first_bound: int  # Where its part of ``bound_stocks``, ``active_stocks``, ``tears`` and ``loop_matrices`` starts.
+    end_bound: int
+    end_active: int
+    tear_count: int
+    driver_count: int  # Its unconstrained flows that have a driver,
+    driver: int  # and the driver of the last of them.
+
+
+class Region(Record):
+    """The part of the network that the present event updates, and what the event loop keeps between events."""
+
+    now: float
+    until: float
+    horizon: float  # No curve holds beyond this time.
+    budget: float  # The flows that may yet be updated before the kernel returns to Python.
+    credit: float  # Below 0 while explicit steps pay for an implicit one that was tried in vain.
+    stamp: int  # The region's serial number.
+
+    # How much of each of the state's lists is in use.
+    stock_count: int
+    flow_count: int
+    bound_count: int
+    cluster_count: int
+
+    transfers: int  # Instant transfers in a row.
+    tiny_steps: int  # Implicit steps in a row that were nearly as short as the clock allows.
+    fault: int  # The flow to name if the run fails.
+
+    implicit: bool  # It is stiff, so an implicit step is worth a try.
+    smooth: bool  # It has a smooth signal, so it needs one.
+    discontinuous: bool  # A timer has fired in it.
+    has_instant_flow: bool
+    no_active_set: bool
+    unfinished: bool  # The loop has left it to ``radau_step``,
+    collocated: bool  # which has set its curves.
+    newly_stepped: bool  # Some flow's ``weight_is_stepped`` has been set, and the user is yet to be told.
+    event_function: Curve  # The polynomial whose first root is being sought.
+
+
+class StoreMeter(Record):
+    """Where the figures of a store of the netlist are."""
+
+    waiting: int  # The stock of what waits,
+    level: int  # and the one that is full when the store is.
+    holds_work: bool
+
+
+class MoverMeter(Record):
+    lost: float  # Before the last live change.
+    backlog: int  # A stock, or NONE.
+    loses: bool
+
+
+class State(NamedTuple):
+    """A run's whole state. Mover i of the netlist is flow i, and the stations come first."""
+
+    stocks: Table[Stock]
+    flows: Table[Flow]
+    links: Table[FlowLink]  # In order of stock.
+    flow_links: Integers  # The rows of ``links``, in order of flow.
+    stations: Table[StationState]
     tape: Floats
-    levels: Floats
+    levels: Floats  # Of the stores, as formulas read them.
     streams: Streams
-    event_list: EventList
-    patch: Records
-    patch_places: Integers
-    patch_pumps: Integers
-    pins: Integers
-    cuts: Integers
-    tears: Integers
-    rings: Floats
-    clusters: Records
+    event_list: EventList  # Its items are the stocks, and then the flows.
+
+    region: Table[Region]  # One row.
+    region_stocks: Integers
+    region_flows: Integers
+    clusters: Table[Cluster]
+    bound_stocks: Integers  # The stocks that are empty or full, cluster by cluster.
+    active_stocks: Integers  # Those that are active constraints, in the order in which they are solved.
+    tears: Integers  # Those that are torn.
+    loop_matrices: Floats  # For each tear, its row of the loops' matrix, and from column MAX_TEARS that of the inverse.
+
+
+def new_state(
+    stocks: Table[Stock],
+    flows: Table[Flow],
+    links: Table[FlowLink],
+    flow_links: Integers,
+    stations: Table[StationState],
+    tape: Floats,
+    streams: Streams,
+    stores: int,
+) -> State:
+    """Add an empty event list and an empty region to the tables of a network."""
+    return State(
+        stocks=stocks,
+        flows=flows,
+        links=links,
+        flow_links=flow_links,
+        stations=stations,
+        tape=tape,
+        levels=np.zeros(stores),
+        streams=streams,
+        event_list=new_event_list(len(stocks) + len(flows)),
+        region=new_table(Region, 1),
+        region_stocks=np.zeros(len(stocks), np.int64),
+        region_flows=np.zeros(len(flows), np.int64),
+        clusters=new_table(Cluster, len(flows)),
+        bound_stocks=np.zeros(len(stocks), np.int64),
+        active_stocks=np.zeros(len(stocks), np.int64),
+        tears=np.zeros(len(stocks), np.int64),
+        loop_matrices=np.zeros((len(stocks), 2 * MAX_TEARS)),
+    )
+
+
+def empty_state() -> State:
+    """Return a state with nothing in it. Its types are those of any other, so it serves to compile a kernel."""
+    tables = new_table(Stock, 0), new_table(Flow, 0), new_table(FlowLink, 0)
+    return new_state(*tables, np.zeros(0, np.int64), new_table(StationState, 0), np.zeros(0), np.zeros(0, np.uint64), 0)

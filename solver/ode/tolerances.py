@@ -9,11 +9,11 @@ NEWTON = 0.01  # Iteration ends at this share of the tolerance.
 
 # Bounds are relative to the capacity, or to one part if that is more.
 OVERSHOOT = 1e-12  # A level goes this far past a bound before it is stopped, so that a tie is no event.
-PINNED = 1e-10  # It counts as being at the bound from this far inside,
+AT_BOUND = 1e-10  # It counts as being at the bound from this far inside,
 METERED = 1e-7  # and, for the meters, if it stays this near.
 
-SHORTAGE = 1e-13  # Pumps are cut if they want this much more than there is,
-REVIEW = 1e-10  # and the cuts are reviewed when they are this far wrong.
+SHORTAGE = 1e-13  # Flows are constrained if they request this much more than there is,
+REVIEW = 1e-10  # and the active set is reviewed when it is this far wrong.
 
 WEIGHING = 1e-3  # Of the run. Where a smooth rate is also a weight, the weight holds still for this long.
 RAMP = 2e-7  # The relative width over which a comparison of levels turns from false to true.

@@ -75,7 +75,7 @@ def random_line(seed, *, eventful=False):
 
 
 SOFTNESS = 1e-7
-_YIELD = 30  # How many times the softness a pump holds back, if others go before it.
+_YIELD = 30  # How many times the softness a flow holds back, if others go before it.
 
 
 def soft_solution(netlist):

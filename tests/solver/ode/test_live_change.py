@@ -5,10 +5,10 @@ import math
 import pytest
 
 from solver.diagram.targets import set_value
-from solver.ode.collocation import collocate
 from solver.ode.engine import OdeEngine
+from solver.ode.integrators.radau import radau_step
 from solver.ode.loop import run_to
-from solver.ode.meters import read_meters
+from solver.ode.statistics import read_meters
 from solver.run.driver import Run
 from tests.building import block, case, diagram, netlist
 
@@ -67,4 +67,4 @@ def test_arrivals_that_stop_waiting_are_counted_as_lost():
 def test_no_diagram_or_time_compiles_the_kernels_again():
     OdeEngine.precompile()
     changed(FULL, 1, 2, ("Feed.rate", "8 + sin(t)"))
-    assert [len(kernel.signatures) for kernel in (run_to, collocate, read_meters)] == [1, 1, 1]
+    assert [len(kernel.signatures) for kernel in (run_to, radau_step, read_meters)] == [1, 1, 1]

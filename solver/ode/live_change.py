@@ -1,43 +1,46 @@
-"""Carries a run over to a network with other values."""
+"""A change during a run: carries the levels, meters and clocks over to a network with other values."""
 
 import numpy as np
 
 from solver.netlist.primitives import Holds
-from solver.ode.network import Network
-from solver.ode.records import GIVERS, TAKERS, Net
+from solver.ode.build import Network
+from solver.ode.records import INFLOWS, OUTFLOWS, State
 
-_PLACE_STATE = ("level", "area", "empty", "full", "wet")
-_PUMP_STATE = ("total", "offered")
-_STATION_STATE = (
-    "mode", "entering", "switch", "time_next", "work_left", "work_next", "busy", "occupied", "down", "off", "held_area",
+_STOCK_FIELDS = ("level", "area", "empty", "full", "has_held_work")
+_FLOW_FIELDS = ("total", "offered")
+_STATION_FIELDS = (
+    "mode", "entering", "switch_time", "time_next", "work_left", "work_next",
+    "busy", "occupied", "down", "off", "held_area",
 )  # fmt: skip
 
 
-def carry_over(old: Network, state: Net, new: Network, now: float) -> None:
+def carry_over(old: Network, state: State, new: Network, now: float) -> None:
     """Give ``new`` the levels, meters and clocks in ``state``, which is ``old`` brought up to ``now``."""
     for source, target, fields in (
-        (state.places, new.places, _PLACE_STATE),
-        (state.pumps, new.pumps, _PUMP_STATE),
-        (state.stations, new.stations, _STATION_STATE),
+        (state.stocks, new.stocks, _STOCK_FIELDS),
+        (state.flows, new.flows, _FLOW_FIELDS),
+        (state.stations, new.stations, _STATION_FIELDS),
     ):
         for field in fields:
             target[field] = source[field]
-    new.places["time"] = new.pumps["time"] = now
-    new.net.streams[:] = old.net.streams
+    new.stocks["time"] = new.flows["time"] = now
+    new.state.streams[:] = old.state.streams
     for index in range(len(new.stations)):
         _carry_station(old, new, index)
     for index in range(len(new.stations), len(new.mover_meters)):
         _carry_arrivals(old, new, index)
 
-    levels = new.places["level"]
+    levels = new.stocks["level"]
     for index, (before, store) in enumerate(zip(old.netlist.stores, new.netlist.stores, strict=True)):
         if store.holds is Holds.CARDS:  # Below 0, cards are owed, and are withdrawn as they come back.
             levels[index] += store.initial - before.initial
         elif store.holds is Holds.WIP:
             takers = [(mover, amount) for mover, amount in new.netlist.takers[index] if mover < len(new.stations)]
-            levels[new.whole(index)] = levels[index] + sum(amount * levels[new.inside(m)] for m, amount in takers)
-    over = levels > new.places["capacity"] * (1 + 1e-9)
-    new.places["outside"] = np.select([over, levels < 0], [GIVERS, TAKERS])
+            levels[new.wip_stock(index)] = levels[index] + sum(
+                amount * levels[new.held_stock(m)] for m, amount in takers
+            )
+    over = levels > new.stocks["capacity"] * (1 + 1e-9)
+    new.stocks["closed_side"] = np.select([over, levels < 0], [INFLOWS, OUTFLOWS])
 
 
 def _carry_station(old: Network, new: Network, index: int) -> None:
@@ -45,14 +48,14 @@ def _carry_station(old: Network, new: Network, index: int) -> None:
     was, record = old.stations[index], new.stations[index]
     if record.period and was.period:  # The draw in force keeps its ratio to the mean.
         record.te = was.te * station.te.mean / before.te.mean
-        record.redraw = min(was.redraw, new.pumps[index].time + record.period)
+        record.redraw_time = min(was.redraw_time, new.flows[index].time + record.period)
     if station.modes[record.mode].switches != before.modes[record.mode].switches:
         record.entering = True
 
-    levels = new.places["level"]
-    spare = levels[new.inside(index)] - station.k
+    levels = new.stocks["level"]
+    spare = levels[new.held_stock(index)] - station.k
     if spare > 0:  # The parts on machines that were taken away go back to where they came from.
-        levels[new.inside(index)] = station.k
+        levels[new.held_stock(index)] = station.k
         for store, quantity in station.inputs:
             levels[store] += quantity * spare
         for store, count in station.cards_on_start:
@@ -61,9 +64,9 @@ def _carry_station(old: Network, new: Network, index: int) -> None:
 
 def _carry_arrivals(old: Network, new: Network, index: int) -> None:
     """Keep the count of what was lost, and count a backlog as lost if its arrivals no longer wait."""
-    pump, backlog = new.pumps[index], new.places[new.inside(index)]
+    flow, backlog = new.flows[index], new.stocks[new.held_stock(index)]
     was = old.mover_meters[index]
-    lost = was.lost + (pump.offered - pump.total if was.loses else 0.0)
+    lost = was.lost + (flow.offered - flow.total if was.loses else 0.0)
     if new.mover_meters[index].loses:
         lost, backlog.level = lost + backlog.level, 0.0
-    new.mover_meters[index].lost, pump.offered = (lost if lost > 1e-11 * pump.total else 0.0), pump.total
+    new.mover_meters[index].lost, flow.offered = (lost if lost > 1e-11 * flow.total else 0.0), flow.total

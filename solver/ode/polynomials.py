@@ -1,4 +1,4 @@
-"""Polynomials of degree ``DEGREE``, lowest power first."""
+"""Polynomials of degree ``DEGREE``, lowest power first: Horner's rule, the Taylor shift and root isolation."""
 
 import math
 
@@ -52,7 +52,8 @@ def shift(curve: Floats, time: float) -> None:
 def first_zero(curve: Floats, span: float) -> float:
     """Return when a curve that starts above 0 first reaches it, or infinity if not within ``span``.
 
-    Each stretch is proved clear before it is passed, so a brief dip is never missed. The curve is used up.
+    Interval bounds prove each stretch clear before it is passed, so a brief dip is never missed. The curve is
+    overwritten.
     """
     passed, step = 0.0, span
     for _ in range(2000):
@@ -63,7 +64,7 @@ def first_zero(curve: Floats, span: float) -> float:
         clear = curve[0] + step * min(lowest, 0.0) > 0.0
         if not clear and steepest <= 0.0:
             if value_at(curve, step) <= 0.0:
-                return passed + _descend(curve, step)
+                return passed + _newton_root(curve, step)
             clear = True
         if not clear:
             step *= 0.5
@@ -79,7 +80,7 @@ def first_zero(curve: Floats, span: float) -> float:
 
 
 @inline
-def _descend(curve: Floats, high: float) -> float:
+def _newton_root(curve: Floats, high: float) -> float:
     """Find the zero of a curve that falls through it before ``high``: Newton's method, kept in its bracket."""
     low = time = 0.0
     for _ in range(100):

@@ -46,9 +46,9 @@ def test_a_time_holds_for_one_mean_time_and_scenarios_share_their_draws():
 
 def test_without_noise_the_mean_is_used():
     result = solve(saturated({"dist": "exponential", "mean": 2}, noise=False))
-    assert result.blocks["M"]["throughput"] == pytest.approx(2) and "mean" in result.notes[0]
+    assert result.blocks["M"]["throughput"] == pytest.approx(2) and "mean" in result.notes[0].text
 
 
 def test_a_cv_out_of_reach_is_noted():
     result = solve(saturated({"dist": "empirical", "values": [1, 1, 1, 1, 96]}, k=1))
-    assert any("cv of 1.9. It has 0.5" in note for note in result.notes)
+    assert any("cv of 1.9. It has 0.5" in note.text for note in result.notes)

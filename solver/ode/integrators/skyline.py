@@ -1,7 +1,7 @@
-"""A sparse LU factorisation, in which row i and column i both reach back as far as ``first[i]``.
+"""Skyline LU factorisation: row i and column i both reach back as far as ``first[i]``.
 
-A line, even one that is closed into a loop, then costs time in proportion to its length. There is no
-pivoting: the matrices are those of implicit steps, and one that fails only makes the step shorter.
+A line, even one that is closed into a loop, then costs time in proportion to its length. There is no pivoting: the
+matrices are those of implicit steps, and one that fails only makes the step shorter.
 """
 
 from typing import NamedTuple
@@ -29,34 +29,34 @@ def new_skyline(matrices: int, size: int) -> Skyline:
 
 
 @routine
-def lay_out(sky: Skyline, size: int) -> None:
+def lay_out(skyline: Skyline, size: int) -> None:
     """Given ``first``, make room and clear it. If room runs out, the entries furthest out are given up."""
     used = 0
     for row in range(size):
-        reach = min(row - sky.first[row], (sky.cells.shape[1] - used - (size - row)) // 2)
-        sky.first[row], sky.diagonal[row] = row - reach, used + reach
+        reach = min(row - skyline.first[row], (skyline.cells.shape[1] - used - (size - row)) // 2)
+        skyline.first[row], skyline.diagonal[row] = row - reach, used + reach
         used += 2 * reach + 1
-    for matrix in range(sky.cells.shape[0]):
+    for matrix in range(skyline.cells.shape[0]):
         for index in range(used):
-            sky.cells[matrix, index] = 0.0
+            skyline.cells[matrix, index] = 0.0
 
 
 @inline
-def cell(sky: Skyline, row: int, column: int) -> int:
+def cell(skyline: Skyline, row: int, column: int) -> int:
     """A row's entries come before its diagonal cell, and those of the column after it."""
-    return sky.diagonal[max(row, column)] + column - row
+    return skyline.diagonal[max(row, column)] + column - row
 
 
 @routine
-def factorise(sky: Skyline, matrix: int, size: int) -> None:
+def factorise(skyline: Skyline, matrix: int, size: int) -> None:
     """Leave L below the diagonal, U above it, and on it the reciprocals of U's."""
-    cells = sky.cells
+    cells = skyline.cells
     for last in range(size):
-        here = sky.diagonal[last]
-        for other in range(sky.first[last], last):
-            there, gap = sky.diagonal[other], last - other
+        here = skyline.diagonal[last]
+        for other in range(skyline.first[last], last):
+            there, gap = skyline.diagonal[other], last - other
             lower, upper = cells[matrix, here - gap], cells[matrix, here + gap]
-            for back in range(1, other - max(sky.first[last], sky.first[other]) + 1):
+            for back in range(1, other - max(skyline.first[last], skyline.first[other]) + 1):
                 lower -= cells[matrix, here - gap - back] * cells[matrix, there + back]
                 upper -= cells[matrix, there - back] * cells[matrix, here + gap + back]
             lower *= cells[matrix, there]
@@ -68,12 +68,14 @@ def factorise(sky: Skyline, matrix: int, size: int) -> None:
 
 
 @routine
-def solve(sky: Skyline, matrix: int, size: int, sides: Complexes) -> None:
+def solve(skyline: Skyline, matrix: int, size: int, sides: Complexes) -> None:
     """Replace the right-hand side in row ``matrix`` of ``sides`` by the solution."""
     for row in range(size):
-        for back in range(1, row - sky.first[row] + 1):
-            sides[matrix, row] -= sky.cells[matrix, sky.diagonal[row] - back] * sides[matrix, row - back]
+        for back in range(1, row - skyline.first[row] + 1):
+            sides[matrix, row] -= skyline.cells[matrix, skyline.diagonal[row] - back] * sides[matrix, row - back]
     for column in range(size - 1, -1, -1):
-        sides[matrix, column] *= sky.cells[matrix, sky.diagonal[column]]
-        for back in range(1, column - sky.first[column] + 1):
-            sides[matrix, column - back] -= sky.cells[matrix, sky.diagonal[column] + back] * sides[matrix, column]
+        sides[matrix, column] *= skyline.cells[matrix, skyline.diagonal[column]]
+        for back in range(1, column - skyline.first[column] + 1):
+            sides[matrix, column - back] -= (
+                skyline.cells[matrix, skyline.diagonal[column] + back] * sides[matrix, column]
+            )

@@ -1,7 +1,7 @@
-"""The law from which a processing time is redrawn.
+"""Moment matching for the distribution from which a processing time is redrawn.
 
-A station's capacity goes with 1/te, so it is 1/te that must have the right mean and spread. Drawing te from
-the law as written would give too much capacity, and for an exponential time an infinite mean.
+A station's capacity goes with 1/te, so it is 1/te that must have the right mean and cv. Drawing te from the
+distribution as written would give too much capacity, and for an exponential time an infinite mean.
 """
 
 import math
@@ -15,19 +15,19 @@ from palette.values.distributions import Duration, scaled
 from solver.engine.meters import Floats
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(64)
-_LEAST_RATIO = 1e-6  # Of the shortest time of a bounded law to its range.
+_LEAST_RATIO = 1e-6  # Of the shortest time of a bounded distribution to its range.
 
 
 class Fit(NamedTuple):
-    """``law`` is for drawing only: its own mean and cv are not filled in. ``cv`` is the one that 1/te has."""
+    """``distribution`` is for drawing only: its own mean and cv are not filled in. ``cv`` is that of 1/te."""
 
-    law: Duration
+    distribution: Duration
     cv: float
 
 
 @lru_cache(maxsize=1024)
 def fit_reciprocal(te: Duration, machines: int) -> Fit:
-    """Return the law of te's family under which 1/te has mean 1/mean(te), and cv(te)/sqrt(machines) if it can."""
+    """Fit te's family so that 1/te has the mean 1/mean(te) and, if it can, the cv cv(te)/sqrt(machines)."""
     cv = te.cv / math.sqrt(machines)
     if te.family in ("uniform", "triangular", "empirical"):
         return _fit_bounded(te, cv)
@@ -35,7 +35,7 @@ def fit_reciprocal(te: Duration, machines: int) -> Fit:
         variance = math.log1p(cv * cv)
         shape = (math.log(te.mean) + variance / 2, math.sqrt(variance))
     elif te.family == "weibull":  # The second moment of 1/te is finite for a shape above 2.
-        power = 2 + _where_falls_to(cv, lambda excess: _weibull_cv(2 + excess), 1e-9, 1e7)
+        power = 2 + _bisect(cv, lambda excess: _weibull_cv(2 + excess), 1e-9, 1e7)
         shape = (power, te.mean * math.gamma(1 - 1 / power))
     else:
         shape = (2 + cv**-2, te.mean / (1 + cv**-2))
@@ -47,28 +47,28 @@ def _weibull_cv(power: float) -> float:
 
 
 def _fit_bounded(te: Duration, cv: float) -> Fit:
-    """Keep the law's outline. Slide it along the time axis to get the cv, then scale it to get the mean."""
+    """Keep the distribution's outline. Shift it in time to get the cv, then scale it to get the mean."""
     low, high = min(te.shape), max(te.shape)
     outline = tuple(round((time - low) / (high - low), 12) for time in te.shape)
-    times, mean, reached = _slid(te.family, outline, float(f"{cv:.12g}"))  # Rounded, so that like stations share it.
+    times, mean, reached = _shifted(te.family, outline, float(f"{cv:.12g}"))  # Rounded, so that like stations share it.
     return Fit(scaled(Duration(te.family, te.mean, te.cv, times), te.mean * mean), reached)
 
 
 @lru_cache(maxsize=256)
-def _slid(family: str, outline: tuple[float, ...], cv: float) -> tuple[tuple[float, ...], float, float]:
+def _shifted(family: str, outline: tuple[float, ...], cv: float) -> tuple[tuple[float, ...], float, float]:
     """Return the outline moved to where its reciprocal has this cv, or the nearest, with that mean and cv."""
 
     def moments(offset: float) -> tuple[float, float]:
-        times, chances = _quadrature(family, np.add(outline, offset))
-        mean = np.average(1 / times, weights=chances)
-        return float(mean), math.sqrt(np.average((1 / times / mean - 1) ** 2, weights=chances))
+        times, probabilities = _quadrature(family, np.add(outline, offset))
+        mean = np.average(1 / times, weights=probabilities)
+        return float(mean), math.sqrt(np.average((1 / times / mean - 1) ** 2, weights=probabilities))
 
-    offset = _where_falls_to(cv, lambda offset: moments(offset)[1], _LEAST_RATIO, 1e10)
+    offset = _bisect(cv, lambda offset: moments(offset)[1], _LEAST_RATIO, 1e10)
     return tuple(time + offset for time in outline), *moments(offset)
 
 
 def _quadrature(family: str, corners: Floats) -> tuple[Floats, Floats]:
-    """Return times and their relative chances. The points are even in the logarithm, as 1/te needs."""
+    """Return Gauss-Legendre times and their relative probabilities, spaced by the logarithm, as 1/te needs."""
     if family == "empirical":
         return corners, np.ones_like(corners)
     lows, widths = corners[:-1, None], np.log(corners[1:] / corners[:-1])[:, None]
@@ -77,7 +77,8 @@ def _quadrature(family: str, corners: Floats) -> tuple[Floats, Floats]:
     return times.ravel(), (density * times * widths * _WEIGHTS).ravel()
 
 
-def _where_falls_to(target: float, function: Callable[[float], float], low: float, high: float) -> float:
+def _bisect(target: float, function: Callable[[float], float], low: float, high: float) -> float:
+    """Return where a falling function reaches ``target``, by bisection of the logarithm."""
     for _ in range(45):
         middle = math.sqrt(low * high)
         low, high = (middle, high) if function(middle) > target else (low, middle)

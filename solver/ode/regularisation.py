@@ -1,8 +1,8 @@
-"""Makes a formula continuous in the levels.
+"""Regularisation of discontinuous formulas: makes a formula continuous in the levels.
 
-A rule such as ``if(Stock < 5, 10, 0)`` would switch without end once the stock is at 5. What it means for a
-fluid is the flow that holds it there. So each jump that depends on a level becomes a very steep ramp, on the
-side that leaves the answer at the threshold itself as written.
+A rule such as ``if(Stock < 5, 10, 0)`` would switch without end once the stock is at 5. What it means for a fluid
+is the sliding mode: the flow that holds the stock there. So each jump that depends on a level becomes a very steep
+ramp, on the side that leaves the answer at the threshold itself as written.
 """
 
 from palette.values.formula import COMPARISONS, Call, Node

@@ -1,0 +1,38 @@
+"""What the ode engine cannot solve beyond what its traits say: before a run, and in the course of one."""
+
+from solver.diagram.problems import InputError, Problem
+from solver.engine.interface import Refusal
+from solver.netlist.primitives import Netlist
+from solver.ode.build import Network, is_instant, is_smooth
+from solver.ode.loop import INSTANT_LOOP, NO_ACTIVE_SET, OVERFLOW
+from solver.ode.records import INSTANT_FLOW
+
+
+def refusal(netlist: Netlist) -> Problem | None:
+    if netlist.settings.steady:
+        return Problem("the ode engine has no exact long run. The markov engine has.", key="run.steady")
+    for station in netlist.stations:
+        if is_instant(station, netlist) and is_smooth(station.control):
+            return station.problem(
+                "the ode engine cannot apply a continuously varying control to a machine that takes no time. "
+                "Give it a processing time, or use the devs engine."
+            )
+    return None
+
+
+def raise_if_failed(outcome: int, network: Network) -> None:
+    """Turn a failure of the event loop into an error that names its block."""
+    state, movers = network.state, network.netlist.movers
+    region = state.region[0]
+    now, at_fault = region.now, movers[region.fault % len(movers)]
+    if outcome == INSTANT_LOOP:
+        flows = [index for index in state.region_flows[: region.flow_count] if state.flows[index].value > INSTANT_FLOW]
+        loop = [movers[index] for index in sorted({index % len(movers) for index in flows})]
+        names = ", ".join(mover.name for mover in loop)
+        message = f"at t = {now:g}, material goes through {names} in a loop that takes no time."
+        raise InputError(loop[0].problem(f"{message} Give a machine in it a processing time."))
+    if outcome == OVERFLOW:
+        raise InputError(at_fault.problem(f"its flow grows without bound at t = {now:g}."))
+    if outcome == NO_ACTIVE_SET:
+        message = f"at t = {now:g}, the full and empty stores around it allow no steady flow of fluid."
+        raise Refusal(at_fault.problem(f"{message} The devs engine can run this diagram."))

@@ -1,0 +1,147 @@
+"""Meters and readings: integrates the curves into running totals, and copies those out."""
+
+import math
+
+from solver.engine import meters as m
+from solver.engine.meters import Floats
+from solver.kernels.by_reference import by_reference
+from solver.kernels.jit import inline, kernel, routine
+from solver.kernels.records import Table
+from solver.ode import tolerances
+from solver.ode.polynomials import integral, value_at
+from solver.ode.records import INFLOWS, OUTFLOWS, UNLIMITED, Flow, MoverMeter, State, StationState, Stock, StoreMeter
+
+
+@inline
+def bound_scale(stock: Stock) -> float:
+    """Return the size to which the tolerances of a stock's bounds are relative."""
+    return max(1.0, stock.capacity) if stock.capacity < math.inf else 1.0
+
+
+@routine
+def update_stock(stock: Stock, now: float) -> None:
+    """Bring a stock's level and meters up to ``now``. Its curve is then out of date."""
+    elapsed = now - stock.time
+    if elapsed == 0.0:
+        return
+    stock.time = now
+    before = middle = after = stock.level
+    area = before * elapsed
+    if stock.active_side == 0 and stock.first_link < stock.end_link:
+        after, area = value_at(stock.curve, elapsed), integral(stock.curve, elapsed)
+        middle = area / elapsed
+    near = tolerances.METERED * bound_scale(stock)
+    if max(before, middle, after) <= near and not stock.has_held_work:
+        stock.empty += elapsed
+    if min(before, middle, after) >= stock.capacity - near:
+        stock.full += elapsed
+    if stock.closed_side != INFLOWS:
+        after = min(after, stock.capacity)
+    if stock.closed_side != OUTFLOWS:
+        stock.area += max(area, 0.0)
+        if after < 1e-30:  # Also spares a decaying level the slow arithmetic of subnormal numbers.
+            after = 0.0
+    stock.level = after
+
+
+@routine
+def update_flow(state: State, index: int, now: float) -> None:
+    """Bring a flow's meters up to ``now``, and those of its station. Its curves are then out of date."""
+    flow = state.flows[index]
+    elapsed = now - flow.time
+    if elapsed != 0.0:
+        moved = _count_flow(flow, now)
+        if index < len(state.stations):
+            _count_shares(state.stations[index], flow, state.stocks[flow.driver], elapsed, moved)
+
+
+@inline
+def _count_flow(flow: Flow, now: float) -> float:
+    elapsed, flow.time = now - flow.time, now
+    moved = max(0.0, integral(flow.curve, elapsed))
+    flow.total += moved
+    flow.offered += integral(flow.signal_curve, elapsed) if flow.smooth else flow.signal_value * elapsed
+    return moved
+
+
+@inline
+def _count_shares(station: StationState, flow: Flow, held: Stock, elapsed: float, moved: float) -> None:
+    """Divide the elapsed time among a station's states. ``held`` is the stock of the parts on it."""
+    held_area = held.area
+    if flow.time != held.time:
+        held_area += integral(held.curve, flow.time - held.time)
+    on, busy = elapsed if flow.signal_value > 0.0 else 0.0, 0.0
+    occupied = (held_area - station.held_area) / station.machines
+    if flow.smooth:
+        on = min(max(integral(station.on, elapsed), 0.0), elapsed)
+        occupied, busy = integral(station.loaded, elapsed), integral(station.working, elapsed)
+    elif flow.coefficient < UNLIMITED:
+        busy = moved / (flow.coefficient * flow.speed * flow.signal_value * station.machines)
+    station.off += elapsed - on
+    if flow.speed == 0.0:
+        station.down += on
+    elif on > 0.0:
+        station.occupied += occupied
+        station.busy += busy
+        station.work_left -= busy
+    station.held_area = held_area
+
+
+@kernel
+def read_meters(
+    copy: State,
+    now: float,
+    store_meters: Table[StoreMeter],
+    mover_meters: Table[MoverMeter],
+    stores: Floats,
+    movers: Floats,
+) -> None:
+    """Fill in a reading. It brings the records up to date, so it needs a copy: reading must not change a run."""
+    state = by_reference(copy)
+    for index in range(len(state.flows)):
+        if index < len(mover_meters):
+            movers[index, m.FLOW] = max(0.0, value_at(state.flows[index].curve, now - state.flows[index].time))
+        update_flow(state, index, now)
+    for index in range(len(state.stocks)):
+        update_stock(state.stocks[index], now)
+    for index in range(len(store_meters)):
+        _read_store(state, store_meters[index], stores, index)
+    for index in range(len(mover_meters)):
+        flow, meter = state.flows[index], mover_meters[index]
+        lost = flow.offered - flow.total if meter.loses else 0.0
+        movers[index, m.TOTAL] = flow.total
+        movers[index, m.LOST] = meter.lost + (lost if lost > 1e-11 * flow.total else 0.0)
+        if meter.backlog >= 0:
+            movers[index, m.BACKLOG] = state.stocks[meter.backlog].level
+    for index in range(len(state.stations)):
+        _read_station(state.stations[index], now, movers, index)
+
+
+@inline
+def _read_store(state: State, meter: StoreMeter, stores: Floats, row: int) -> None:
+    waiting = state.stocks[meter.waiting]
+    level, area = max(0.0, waiting.level), waiting.area
+    stores[row, m.WAITING], stores[row, m.WAITING_AREA] = level, area
+    if meter.holds_work:
+        for index in range(waiting.first_link, waiting.end_link):
+            link = state.links[index]
+            leader = state.flows[link.flow].leader
+            if link.amount < 0.0 and leader < len(state.stations):
+                held = state.stocks[state.flows[leader].driver]
+                level -= link.amount * held.level
+                area -= link.amount * held.area
+    stores[row, m.LEVEL], stores[row, m.LEVEL_AREA] = level, area
+    stores[row, m.EMPTY], stores[row, m.FULL] = waiting.empty, state.stocks[meter.level].full
+
+
+@inline
+def _read_station(station: StationState, now: float, movers: Floats, row: int) -> None:
+    running = max(0.0, now - station.off - station.down)
+    busy = min(station.busy, running)
+    blocked = min(station.occupied, running) - busy
+    if blocked < tolerances.LEVEL * busy:  # No more than the error in the two.
+        blocked = 0.0
+    movers[row, m.BUSY], movers[row, m.BLOCKED] = busy, blocked
+    movers[row, m.STARVED] = max(0.0, running - busy - blocked)
+    movers[row, m.DOWN], movers[row, m.OFF] = station.down, station.off
+    movers[row, m.HELD_AREA], movers[row, m.MODE] = station.held_area, station.mode
