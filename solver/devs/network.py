@@ -1,8 +1,8 @@
-"""The flat coupled model that a netlist becomes. The kernel's tables and the Couplings panel are both made from it.
+"""A netlist's blocks with numbered ports, and the routes of the messages to and from drawn models.
 
-A store is a buffer, a station an operation, and a source or a demand stays what it is. Where a drawn model trades
-parts with a store, a port of that buffer is a terminal too: a *feed* is a source whose arrivals are the model's
-messages, and a *tap* a demand whose orders are its requests. So drawn models queue by the same rules as the rest.
+The kernel's tables and the Couplings panel are both made from it. Where a drawn model trades parts with a store,
+that port of the store becomes a terminal: a *feed* is a source whose arrivals are the model's messages, and a *tap*
+a demand whose orders are its requests. So drawn models queue by the same rules as the rest.
 """
 
 import math
@@ -55,6 +55,7 @@ class Network:
         self.routes = sorted(self._routes())
 
     def store_port(self, store: int) -> int:
+        """Return the number of a store's first port."""
         return self.first_store_port + STORE_PORTS * store
 
     def input_port(self, end: End) -> int:
@@ -73,6 +74,7 @@ class Network:
         return sum(link.amount for link in self.movers[mover].inputs) > 1
 
     def _couple(self) -> None:
+        """Sort the couplings by what their messages do, and add the feeds and taps that they need."""
         receivers, askers = defaultdict(list), defaultdict(list)
         for source, target in self.netlist.couplings:
             if source.among == target.among == "stores":

@@ -1,249 +1,234 @@
-"""The kernel's state: arrays of records, so that one compiled kernel runs every model.
+"""The line's state, as tables of records, so that one compiled kernel runs every diagram.
 
-Counts of parts are floats, which are exact far beyond any run and let a capacity be infinite. A *moment* is a
-time or an amount of work in twice the usual precision: see ``moments``.
+Counts of parts are floats, which are exact far beyond any run and let a capacity be infinite. A ``complex`` field
+is a time or an amount of work in twice the usual precision: see ``kernel.compensated_time``.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Annotated, NamedTuple, cast
 
 import numpy as np
 
-from solver.engine import meters
-from solver.engine.meters import Floats
+from solver.engine.meters import MOVER_COLUMNS, STORE_COLUMNS, Floats
 from solver.kernels.event_list import EventList
 from solver.kernels.random import Streams
-
-Row = Any  # One record. Compiled code reads its fields as attributes.
-Table = Any  # An array of records.
-wide: Any = np.int64  # An index is passed as this one type, or a helper would be compiled for each.
+from solver.kernels.records import Byte, Index, Record, Table
 
 MAX_EVENTS_AT_ONCE = 2_000_000
+MAX_TIMED_PARTS = 500_000  # Beyond this many waiting parts, neighbours share one time of entry.
 LOG_LENGTH = 1 << 17
 TIME_BINS = 48 * 128
 TERMS = 14  # Of the series for a smooth signal.
+UNLIMITED = 1e12  # What an unlimited source offers, and an unlimited demand asks for.
 
-NONE = np.uint32(0xFFFFFFFF)  # Ends a list of movers, stores, links or drawn models.
-PLENTY = 1e12  # What an unlimited source offers, and an unlimited demand asks for.
+# A helper is compiled anew for each type of integer that it is given, so callers convert to one.
+as_int = cast(Callable[[int], int], np.int64)
+as_index = cast(Callable[[int], Index], np.uint32)
+NONE = as_index(0xFFFFFFFF)  # No row: it ends a list of movers, stores, links or drawn models.
 
-OPERATION, SOURCE, DEMAND = range(3)  # Kinds of mover.
+STATION, SOURCE, DEMAND = range(3)  # Kinds of mover.
 BUFFER, CAPACITOR, CARDS, GROUND = range(4)  # Kinds of store.
 WORKING, DOWN, OFF = range(3)  # A mover's condition.
-SOUND, ENDLESS, NEGATIVE_LIFETIME = range(3)  # Why the kernel gave up.
-
-_FLAG, _INDEX, _NUMBER, _MOMENT = np.bool_, np.uint32, np.float64, np.complex128
+NO_FAULT, ZERO_TIME_LOOP, NEGATIVE_LIFETIME = range(3)  # Why the kernel gave up.
 
 
-def _record(**fields: Any) -> np.dtype[np.void]:
-    return np.dtype(list(fields.items()), align=True)
+class MoverValues(Record):
+    """What the netlist says of a mover. A live change writes these again, and leaves the rest."""
+
+    number: Index
+    kind: Byte
+    unlimited: bool
+    waits: bool  # An arrival or an order that cannot be served waits, and is not lost.
+    competes: bool  # It shares a store with another taker, so who has asked longest matters.
+    smooth: bool  # Its signal, which is its rate or its control, varies between jumps.
+    assembles: bool
+    on_capacitor: bool  # A capacitor counts the parts on its machines.
+    coupled: bool  # It is a feed or a tap of a drawn model: see ``network``.
+    uses_time: bool  # Its signal depends on the time.
+    jumps_move: bool  # When its signal jumps depends on a level.
+    inputs: Index  # Its links run from each of these five to the next.
+    outputs: Index
+    cards_on_start: Index
+    cards_on_finish: Index
+    links_end: Index
+    request_node: Index  # Stands for it in a heap of takers.
+    idle_machines: Index  # The list of them, the longest idle first. It is kept only if the station competes.
+    port: Index  # The number of its first port.
+    duration: Index  # These three are places on the tape.
+    signal: Index
+    modes: Index
+    k: float
+    one_in_k: float
+    transfer: float
 
 
-# What the netlist says of a mover. A change during a run writes these again, and leaves the rest.
-MOVER_VALUES: dict[str, Any] = {
-    "number": _INDEX,
-    "kind": np.uint8,
-    "unlimited": _FLAG,
-    "waits": _FLAG,
-    "contested": _FLAG,  # It shares a store with another taker, so who has been idle longest matters.
-    "smooth": _FLAG,  # Its signal varies between jumps.
-    "assembles": _FLAG,
-    "counted": _FLAG,  # A capacitor counts the parts on its machines.
-    "coupled": _FLAG,  # A feed or a tap.
-    "timed": _FLAG,  # Its signal depends on the time.
-    "jumps_move": _FLAG,  # When it jumps depends on a level.
-    "inputs": _INDEX,  # Its links run from each of these five to the next.
-    "outputs": _INDEX,
-    "early_cards": _INDEX,
-    "late_cards": _INDEX,
-    "links_end": _INDEX,
-    "ticket": _INDEX,  # The node that stands for it while it waits for parts.
-    "rests": _INDEX,  # The queue of its idle machines, if it is contested.
-    "port": _INDEX,
-    "duration": _INDEX,  # Places on the tape.
-    "signal": _INDEX,
-    "modes": _INDEX,
-    "k": _NUMBER,
-    "one_in_k": _NUMBER,
-    "transfer": _NUMBER,
-}
-MOVER = _record(
-    **MOVER_VALUES,
-    idle=_NUMBER,  # For a demand, the orders that wait.
-    busy=_NUMBER,
-    blocked=_NUMBER,  # For a source, the arrivals that wait.
-    idle_since=_NUMBER,
-    jobs=_INDEX,  # The heap of parts in work, by the ``work`` at which each is done.
-    begun=_INDEX,  # The list of those begun in this round, whose work is still to be drawn.
-    next_touched=_INDEX,
-    next_ready=_INDEX,
-    touched=_FLAG,
-    enlisted=_FLAG,  # It is ready, or parked at an outlet.
-    stale=_FLAG,  # Its speed has to be worked out again.
-    new_mode=_FLAG,  # Its mode's clocks have to be drawn.
-    condition=np.uint8,
-    speed=_NUMBER,
-    work=_MOMENT,  # What one machine would have done by ``worked_at``.
-    worked_at=_MOMENT,
-    due=_MOMENT,  # When the next job is done.
-    wake=_MOMENT,  # The earliest of ``due``, ``switch_at`` and ``review``.
-    switch_at=_MOMENT,
-    review=_NUMBER,  # Until when ``speed`` holds.
-    wear=_MOMENT,  # What is left on the work clock.
-    metered_at=_NUMBER,
-    moved_at=_NUMBER,  # The time and the number of its last event.
-    last_event=np.int64,
-    meters=(_NUMBER, meters.MOVER_COLUMNS),
-    mode=_INDEX,
-    coming_mode=_INDEX,
-    timer_mode=_INDEX,
-    wear_mode=_INDEX,
-    timer=_MOMENT,  # When the time clock runs out.
-    gate=_NUMBER,
-    unsent=_NUMBER,  # Parts that a tap has taken in this round.
-    reviewed=_NUMBER,
-    jump=_NUMBER,  # When its signal next jumps.
-    scale=_NUMBER,  # The mode's speed times the gate.
-    stride=_NUMBER,  # These three are for a smooth signal: see ``stretches``.
-    peak=_NUMBER,
-    series=(_NUMBER, TERMS),
-)
+class Mover(MoverValues):
+    """A station, a source or a demand. A *job* is a part in work, or the wait for the next arrival or order."""
 
-STORE_VALUES: dict[str, Any] = {
-    "number": _INDEX,
-    "kind": np.uint8,
-    "watched": _FLAG,  # A formula, a drawn model or the log reads its level.
-    "parts": _INDEX,  # The queue of parts that wait in it.
-    "offers": _INDEX,  # The queue of those that wait to get in, the longest blocked first.
-    "outlets": _INDEX,
-    "outlets_end": _INDEX,
-    "readers": _INDEX,  # Links to the movers whose formulas read it.
-    "readers_end": _INDEX,
-    "port": _INDEX,
-    "capacity": _NUMBER,
-}
-STORE = _record(
-    **STORE_VALUES,
-    level=_NUMBER,
-    waiting=_NUMBER,
-    offered=_NUMBER,
-    wanted=_NUMBER,  # What a taker is about to have, whatever the capacity.
-    owed=_NUMBER,  # Cards that were withdrawn while in use.
-    metered_at=_NUMBER,
-    next_stirred=_INDEX,
-    next_changed=_INDEX,
-    stirred=_FLAG,
-    changed=_FLAG,
-    meters=(_NUMBER, meters.STORE_COLUMNS),
-)
-
-# A coupling between a mover and a store. An output's ``amount`` is the sum of the shares up to its own.
-LINK = _record(
-    number=_INDEX,
-    mover=_INDEX,
-    store=_INDEX,
-    outlet=_INDEX,  # For an input: where its mover parks.
-    ticket=_INDEX,  # For a source's output: the node that stands for the arrivals that wait on it.
-    next_fresh=_INDEX,
-    amount=_NUMBER,
-    fresh=_NUMBER,  # Arrivals or orders of this instant, which are lost if they still wait at its end.
-)
-
-# The takers that wait for one quantity from one store, as a heap with the longest idle on top.
-OUTLET = _record(quantity=_NUMBER, parked=_INDEX)
-
-# Parts, an idle machine, a ticket or a message. ``value`` is the time at which parts entered, or what was sent.
-NODE = _record(key=_MOMENT, value=_NUMBER, count=_NUMBER, next=_INDEX, back=_INDEX, owner=_INDEX)
-
-CLOCK = _record(
-    now=_MOMENT,
-    horizon=_NUMBER,  # The last time that is still this instant.
-    until=_NUMBER,
-    events=np.int64,
-    ceiling=np.int64,  # The count of events at which this instant is taken to be endless.
-    unseen=np.int64,  # Those of the events that only renewed an integration.
-    free=_INDEX,
-    spare=np.int64,  # Nodes left before waiting parts have to share them.
-    touched=_INDEX,  # The heads of the lists of what this round still has to see to.
-    stirred=_INDEX,
-    ready=_INDEX,
-    contest=_INDEX,
-    changed=_INDEX,
-    fresh=_INDEX,
-    active=_INDEX,
-    deferred=_INDEX,
-    next_input=np.int64,
-    rouse=_FLAG,  # The next instant is at ``now``, and looks at every model.
-    crowded=_FLAG,
-    logging=_FLAG,
-    fault=np.uint8,
-    culprit=_INDEX,
-    logged=np.int64,
-    exits=(_NUMBER, (TIME_BINS, 2)),
-    log=(_NUMBER, (LOG_LENGTH, 3)),
-)
-
-DRAWN_VALUES: dict[str, Any] = {
-    "number": _INDEX,
-    "external_first": _FLAG,
-    "states": _INDEX,  # Its first row of the states.
-    "slots": _INDEX,  # Its first variable. The value received and the time elapsed follow the last.
-    "received": _INDEX,
-    "bag": _INDEX,
-    "stream": _INDEX,
-    "state_port": _INDEX,
-}
-DRAWN = _record(
-    **DRAWN_VALUES,
-    state=_INDEX,
-    arc=_INDEX,  # The internal transition whose output has been sent.
-    next_active=_INDEX,
-    next_deferred=_INDEX,
-    started=_FLAG,
-    active=_FLAG,
-    imminent=_FLAG,
-    listed=_FLAG,  # It is on the deferred list.
-    deferred=_FLAG,  # Its lifetime has ended, and it lets this instant's input go first.
-    ripe=_FLAG,  # That input has been.
-    entered=_MOMENT,
-    wake=_MOMENT,
-    last_event=np.int64,
-    ignored=_NUMBER,  # Parts that no transition took.
-)
-STATE = _record(lifetime=_INDEX, random=_FLAG, passive=_FLAG, arcs=_INDEX, arcs_end=_INDEX)
-ARC = _record(
-    input=_INDEX, guard=_INDEX, target=_INDEX, keep_clock=_FLAG, sends=_INDEX, assignments=_INDEX, actions_end=_INDEX
-)
-ACTION = _record(target=_INDEX, formula=_INDEX)  # The target is a port or a variable.
-ROUTE = _record(port=_INDEX, delivery=np.uint8, target=_INDEX, input=_INDEX)
-INPUT = _record(time=_NUMBER, port=_INDEX, value=_NUMBER)
+    requests: float  # How many times it is waiting to take: once for each idle machine, or each open order.
+    busy: float  # Machines at work.
+    blocked: float  # Machines that hold a finished part.
+    requested_at: float  # When its oldest request was made.
+    jobs: Index  # The heap of jobs, by the ``work`` at which each is done.
+    new_jobs: Index  # Those begun in this round, whose work is still to be drawn.
+    next_updated: Index
+    next_ready: Index
+    updated: bool  # It is on the list of updated movers.
+    requesting: bool  # It is ready to take, or on a wait list.
+    speed_stale: bool
+    new_mode: bool  # Its mode's clocks have to be drawn.
+    condition: Byte
+    speed: float
+    work: complex  # What one machine would have done by ``worked_at``.
+    worked_at: complex
+    job_due: complex  # When the next job is done.
+    next_event: complex  # The earliest of ``job_due``, ``switch_at`` and ``review_at``.
+    switch_at: complex  # When its mode ends.
+    review_at: float  # Until when ``speed`` holds.
+    work_clock: complex  # The busy time that is left before ``work_clock_mode``.
+    metered_at: float
+    moved_at: float  # When it last moved a part.
+    last_event: int  # The number of its last event.
+    meters: Annotated[Floats, MOVER_COLUMNS]
+    mode: Index
+    next_mode: Index
+    time_clock_mode: Index
+    work_clock_mode: Index
+    time_clock: complex  # When ``time_clock_mode`` is due.
+    mode_entered: complex
+    backlog: float  # Arrivals that wait outside a source.
+    gate: float  # The factor that a drawn model has put on its speed.
+    unsent: float  # Parts that a tap has taken in this round.
+    reviewed_at: float  # When its signal was last read.
+    jump_at: float  # When its signal next jumps.
+    scale: float  # The mode's speed times the gate.
+    stride: float  # These three are for a smooth signal: the length of a stretch,
+    peak: float  # the highest value seen,
+    series: Annotated[Floats, TERMS]  # and the Chebyshev series of its integral over the stretch.
 
 
-class Line(NamedTuple):
-    """All that the line's models work on. ``levels`` is what each watched store last made known."""
+class StoreValues(Record):
+    """What the netlist says of a store. A live change writes these again, and leaves the rest."""
 
-    clock: Row
-    movers: Table
-    stores: Table
-    links: Table
-    outlets: Table
-    nodes: Table
+    number: Index
+    kind: Byte
+    watched: bool  # A formula, a drawn model or the log reads its level.
+    parts: Index  # The queue of parts that wait in it.
+    offers: Index  # The queue of those that wait to get in.
+    wait_lists: Index
+    wait_lists_end: Index
+    readers: Index  # Links to the movers whose formulas read it.
+    readers_end: Index
+    port: Index
+    capacity: float
+
+
+class Store(StoreValues):
+    """A buffer, a capacitor, cards or a ground."""
+
+    level: float  # What counts against the capacity.
+    waiting: float  # The parts in ``parts``, or the free cards.
+    offered: float  # The parts in ``offers``.
+    wanted: float  # What a taker is about to have, whatever the capacity.
+    owed: float  # Cards that were withdrawn while in use.
+    metered_at: float
+    next_dirty: Index
+    next_changed: Index
+    dirty: bool
+    changed: bool
+    meters: Annotated[Floats, STORE_COLUMNS]
+
+
+class Link(Record):
+    """A mover's tie to a store: an input, an output, cards that it returns, or a level that it reads."""
+
+    number: Index
+    mover: Index
+    store: Index
+    wait_list: Index  # Of an input: where its mover waits for parts.
+    offer_node: Index  # Of a source's output: stands for the arrivals that wait on it.
+    next_pending: Index
+    quantity: float  # Parts or cards at a time.
+    cumulative_share: float  # Of an output: the sum of the shares up to its own.
+    pending: float  # Arrivals or orders of this instant, which are lost if they still wait at its end.
+
+
+class WaitList(Record):
+    """The takers that wait for one quantity from one store."""
+
+    quantity: float
+    takers: Index  # A heap, with the oldest request on top.
+
+
+class Node(Record):
+    """A cell of a linked list or a heap, which stands for ``count`` things alike.
+
+    It stands for     key               value              owner
+    parts, or a job   work when done    time of entry      the mover that had it last
+    idle machines     -                 time of going idle -
+    a taker           time of request   -                  that mover
+    a message         -                 what was sent      its route
+    """
+
+    key: complex  # Its order in a heap.
+    value: float  # What it carries.
+    count: float
+    next: Index  # Its two neighbours in a list, or its two children in a heap.
+    back: Index
+    owner: Index
+
+
+class Simulator(Record):
+    """The variables that the whole run has only one of."""
+
+    now: complex
+    instant_end: float  # The last time that is still this instant.
+    until: float
+    events: int
+    event_limit: int  # The count of events at which this instant is taken for a loop that takes no time.
+    hidden_events: int  # Those of the events that Step passes over, such as renewing an integration.
+
+    free: Index  # The first free node of the pool.
+    spare: int  # Nodes left before waiting parts have to share them.
+
+    # The heads of the work lists: see ``kernel.work_lists``.
+    updated: Index  # Movers that need a new time advance.
+    dirty: Index  # Stores that may have room or parts for those who wait.
+    ready: Index  # Takers that try for parts next.
+    competing: Index  # The heap of takers that try after those, the oldest request first.
+    changed: Index  # Watched stores whose level may have changed.
+    pending: Index  # Links with arrivals or orders that may be lost.
+    active: Index  # Drawn models that have a transition to make.
+    deferred: Index  # Drawn models that let this instant's input go first.
+
+    next_input: int  # The first input event that is still to come.
+    reinitialise: bool  # The next instant is at ``now``, and looks at every block.
+    merged: bool  # Some waiting parts have had to share a node.
+    logging: bool
+    fault: Byte
+    faulty_model: Index
+    logged: int
+    exits: Annotated[Floats, (TIME_BINS, 2)]  # The count and the sum of the times in the system, by bin.
+    log: Annotated[Floats, (LOG_LENGTH, 3)]  # A ring of time, port and value.
+
+
+Nodes = Table[Node]
+
+
+class State(NamedTuple):
+    """All that the line's blocks work on.
+
+    The event list's items are the movers, then the drawn models, then the list of input events.
+    ``levels`` is what each watched store last made known.
+    """
+
+    sim: Simulator
+    event_list: EventList
+    movers: Table[Mover]
+    stores: Table[Store]
+    links: Table[Link]
+    wait_lists: Table[WaitList]
+    nodes: Nodes
     tape: Floats
     streams: Streams
     levels: Floats
-
-
-class Board(NamedTuple):
-    """The drawn models and their couplings. The routes of port p run from ``fanout[p]`` to ``fanout[p + 1]``.
-
-    The event list's items are the movers, then the drawn models, then the list of input events.
-    """
-
-    event_list: EventList
-    drawn: Table
-    states: Table
-    arcs: Table
-    actions: Table
-    routes: Table
-    fanout: Table
-    inputs: Table
-    sent: Floats  # The number of messages so far on each port of a drawn model.
-    variables: Floats

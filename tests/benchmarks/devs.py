@@ -1,4 +1,4 @@
-"""The DEVS engine beside plain SimPy, and how its cost and memory scale. Times are process CPU times."""
+"""The devs engine beside plain SimPy, and how its cost and memory scale. Times are process CPU times."""
 
 import random
 import time
@@ -83,7 +83,7 @@ def pool_used(line):
     """The number of the kernel's nodes that a run ever wrote to. Nothing else in it can grow."""
     run = Run(line)
     run.advance(line.settings.until)
-    return int(run.engine._tables.line.nodes["next"].nonzero()[0].max())
+    return int(run.engine._tables.state.nodes["next"].nonzero()[0].max())
 
 
 def seconds_for(job):

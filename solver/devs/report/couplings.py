@@ -1,4 +1,7 @@
-"""A network in words: its atomic models, their ports, and the couplings between them."""
+"""A network in words: its blocks as DEVS models, their ports, and the couplings between them.
+
+This describes what the run means. Only the couplings of drawn models carry messages; the rest are direct calls.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -1,8 +1,8 @@
-"""Finds deadlocks: blocks that wait for each other in a circle, while the rest of the line may still run.
+"""Deadlock detection on an AND-OR wait-for graph: blocks that wait for each other, while the rest may still run.
 
-A deadlock lasts, so it is looked for when results are wanted and costs the run nothing. Each thing that could
+A deadlock lasts, so it is looked for when results are wanted and costs the run nothing. Each event that could
 happen, such as a mover taking a part or a store getting room, needs all or any of some others. What cannot be
-reached from the things under way never will happen, and a circle among those is a deadlock.
+reached from the events under way never will happen, and a cycle among those is a deadlock.
 """
 
 import math
@@ -11,48 +11,51 @@ from typing import NamedTuple
 
 from solver.devs import records as r
 from solver.devs.network import Network
-from solver.devs.records import Line
-from solver.netlist.primitives import Terminal
+from solver.devs.records import State
+from solver.netlist.primitives import Primitive, Terminal
 
-_Happening = tuple[str, int]
-_ALWAYS: _Happening = ("always", 0)
+_Event = tuple[str, int]
+_ALWAYS: _Event = ("always", 0)
 
 
 class Deadlock(NamedTuple):
+    """``blocks`` are in the order of their names."""
+
     time: float
-    blocks: tuple[str, ...]
+    blocks: tuple[Primitive, ...]
 
 
-def deadlocks(network: Network, line: Line) -> list[Deadlock]:
-    needs = _needs(network, line)
+def deadlocks(network: Network, state: State) -> list[Deadlock]:
+    """Return the deadlocks of the present state, the earliest first."""
+    needs = _needs(network, state)
     stuck = _never(needs)
-    waits = {
-        happening: [way for ways in needs[happening] if stuck.issuperset(ways) for way in ways] for happening in stuck
-    }
+    waits = {event: [way for ways in needs[event] if stuck.issuperset(ways) for way in ways] for event in stuck}
     found = []
-    for circle in _circles(waits):
-        movers = sorted({number for what, number in circle if what in ("takes", "frees", "makes")})
-        stores = [network.netlist.stores[number] for what, number in circle if what in ("room", "parts")]
-        if any(_holds_up_parts(network, line, mover) for mover in movers):  # Else the loop has only run dry.
-            names = {network.movers[mover].name for mover in movers} | {s.name for s in stores if not s.hidden}
-            found.append(Deadlock(float(line.movers["moved_at"][movers].max()), tuple(sorted(names))))
-    return sorted(found)
+    for cycle in _cycles(waits):
+        movers = sorted({number for what, number in cycle if what in ("takes", "frees", "makes")})
+        stores = [network.netlist.stores[number] for what, number in cycle if what in ("room", "parts")]
+        if any(_holds_up_parts(network, state, mover) for mover in movers):  # Else the loop has only run dry.
+            blocks = (*(network.movers[mover] for mover in movers), *(store for store in stores if not store.hidden))
+            named = {block.name: block for block in blocks}  # A feed or a tap has the name of its store.
+            time = float(state.movers["moved_at"][movers].max())
+            found.append(Deadlock(time, tuple(named[name] for name in sorted(named))))
+    return sorted(found, key=lambda deadlock: (deadlock.time, [block.name for block in deadlock.blocks]))
 
 
-def _needs(network: Network, line: Line) -> dict[_Happening, list[list[_Happening]]]:
-    """For each happening, list its conditions. Each condition lists the happenings of which any one meets it."""
-    kinds, waiting, offered = (line.stores[field].tolist() for field in ("kind", "waiting", "offered"))
-    full = (line.stores["level"] >= line.stores["capacity"]).tolist()
-    held_for, most_outside = _held_for(line), _most_outside(network, full)
-    needs: dict[_Happening, list[list[_Happening]]] = {_ALWAYS: []}
+def _needs(network: Network, state: State) -> dict[_Event, list[list[_Event]]]:
+    """For each event, list its conditions. Each condition lists the events of which any one meets it."""
+    kinds, waiting, offered = (state.stores[field].tolist() for field in ("kind", "waiting", "offered"))
+    full = (state.stores["level"] >= state.stores["capacity"]).tolist()
+    held_for, most_outside = _held_for(state), _most_outside(network, full)
+    needs: dict[_Event, list[list[_Event]]] = {_ALWAYS: []}
     for store in range(len(kinds)):
         needs["room", store], needs["parts", store] = [[] if full[store] else [_ALWAYS]], [[]]
-    states = line.movers[["kind", "unlimited", "idle", "busy"]].tolist()
-    for number, (mover, (kind, unlimited, idle, busy)) in enumerate(zip(network.movers, states, strict=True)):
+    rows = zip(*(state.movers[field].tolist() for field in ("kind", "unlimited", "requests", "busy")), strict=True)
+    for number, (mover, (kind, unlimited, idle, busy)) in enumerate(zip(network.movers, rows, strict=True)):
         takes, frees, makes = ("takes", number), ("frees", number), ("makes", number)
         needs[frees] = [[("room", store) for store in held_for[number]]]
-        needs[takes] = [[frees]] if kind == r.OPERATION and not idle and not busy else []
-        if kind == r.OPERATION:
+        needs[takes] = [[frees]] if kind == r.STATION and not idle and not busy else []
+        if kind == r.STATION:
             needs[makes] = [] if busy else [[takes]]
         else:  # An unlimited source makes no more until its last part has gone.
             needs[makes] = [[frees]] if kind == r.SOURCE and unlimited and held_for[number] else []
@@ -61,7 +64,7 @@ def _needs(network: Network, line: Line) -> dict[_Happening, list[list[_Happenin
             missing = quantity - waiting[store] - (0 if counted else offered[store])
             if missing > 0:
                 needs[takes].append([("room" if missing > most_outside[store] else "parts", store)])
-            needs["room", store][0] += [makes, frees] if counted and kind == r.OPERATION else [takes]
+            needs["room", store][0] += [makes, frees] if counted and kind == r.STATION else [takes]
         for store, _ in mover.outputs:
             if kinds[store] == r.CAPACITOR:
                 needs["parts", store][1:] = [[("room", store)]]
@@ -69,7 +72,7 @@ def _needs(network: Network, line: Line) -> dict[_Happening, list[list[_Happenin
         for store, _ in mover.cards_on_start:
             needs["parts", store][0].append(takes)
         for store, _ in mover.cards_on_finish:
-            needs["parts", store][0] += [makes, frees] if kind == r.OPERATION else [takes]
+            needs["parts", store][0] += [makes, frees] if kind == r.STATION else [takes]
     return needs
 
 
@@ -83,11 +86,12 @@ def _most_outside(network: Network, full: list[bool]) -> list[float]:
     return most
 
 
-def _held_for(line: Line) -> defaultdict[int, set[int]]:
+def _held_for(state: State) -> defaultdict[int, set[int]]:
     """For each mover, find the stores that it has a part for."""
-    following, owners = line.nodes["next"], line.nodes["owner"]
+    following, owners = state.nodes["next"], state.nodes["owner"]
     found = defaultdict(set)
-    for store, queue in line.stores[line.stores["offered"] > 0][["number", "offers"]].tolist():
+    wanted = state.stores[state.stores["offered"] > 0]
+    for store, queue in zip(wanted["number"].tolist(), wanted["offers"].tolist(), strict=True):
         node = following[queue]
         while node != queue:
             found[int(owners[node])].add(store)
@@ -95,39 +99,41 @@ def _held_for(line: Line) -> defaultdict[int, set[int]]:
     return found
 
 
-def _never(needs: dict[_Happening, list[list[_Happening]]]) -> set[_Happening]:
-    unmet = {happening: set(range(len(conditions))) for happening, conditions in needs.items()}
+def _never(needs: dict[_Event, list[list[_Event]]]) -> set[_Event]:
+    """Return the events whose conditions can never all be met."""
+    unmet = {event: set(range(len(conditions))) for event, conditions in needs.items()}
     serves = defaultdict(list)
-    for happening, conditions in needs.items():
+    for event, conditions in needs.items():
         for place, ways in enumerate(conditions):
             for way in ways:
-                serves[way].append((happening, place))
-    possible = [happening for happening, conditions in needs.items() if not conditions]
+                serves[way].append((event, place))
+    possible = [event for event, conditions in needs.items() if not conditions]
     for way in possible:
-        for happening, place in serves[way]:
-            if place in unmet[happening]:
-                unmet[happening].remove(place)
-                if not unmet[happening]:
-                    possible.append(happening)
+        for event, place in serves[way]:
+            if place in unmet[event]:
+                unmet[event].remove(place)
+                if not unmet[event]:
+                    possible.append(event)
     return needs.keys() - possible
 
 
-def _circles(waits: dict[_Happening, list[_Happening]]) -> list[list[_Happening]]:
-    """Return the groups whose members all wait for each other."""
-    index = {happening: number for number, happening in enumerate(waits)}
-    arrows = [(index[happening], index[way]) for happening, ways in waits.items() for way in ways if waits[way]]
+def _cycles(waits: dict[_Event, list[_Event]]) -> list[list[_Event]]:
+    """Return the groups whose members all wait for each other: the strongly connected components."""
+    index = {event: number for number, event in enumerate(waits)}
+    arrows = [(index[event], index[way]) for event, ways in waits.items() for way in ways if waits[way]]
     if not arrows:
         return []
     from scipy.sparse import coo_array, csgraph  # Slow to import, and most runs never get here.
 
     graph = coo_array(([1] * len(arrows), tuple(zip(*arrows, strict=True))), shape=(len(index), len(index)))
     groups = defaultdict(list)
-    for happening, group in zip(index, csgraph.connected_components(graph, connection="strong")[1], strict=True):
-        groups[group].append(happening)
+    for event, group in zip(index, csgraph.connected_components(graph, connection="strong")[1], strict=True):
+        groups[group].append(event)
     return [group for group in groups.values() if len(group) > 1]
 
 
-def _holds_up_parts(network: Network, line: Line, mover: int) -> bool:
-    stores = line.stores[[store for store, _ in network.movers[mover].inputs]]
+def _holds_up_parts(network: Network, state: State, mover: int) -> bool:
+    """Say whether a mover has a part that cannot leave, or parts that wait for it."""
+    stores = state.stores[[store for store, _ in network.movers[mover].inputs]]
     waiting = (stores["waiting"] + stores["offered"])[stores["kind"] != r.CARDS]
-    return bool(line.movers["blocked"][mover] or waiting.any())
+    return bool(state.movers[mover].blocked or state.movers[mover].backlog or waiting.any())

@@ -1,7 +1,6 @@
-import re
-
 from solver.diagram.problems import InputError
 from solver.diagram.targets import set_value
+from solver.engine.notes import Kind, Note
 from solver.run.driver import Run
 from tests.building import block, chain, diagram, netlist, wire
 from tests.solver.devs.random_lines import random_line
@@ -12,12 +11,13 @@ LOOP_WIRES = chain("Feed", "Rack", "A", "B", "Rack")
 
 
 def deadlocks_in(result):
-    return [note for note in result.notes if "deadlock" in note]
+    return [note for note in result.notes if note.kind is Kind.DEADLOCK]
 
 
 def test_a_deadlock_has_its_time_and_blocks_while_the_rest_runs_on():
     result = watched([*LOOP, SUPPLY, machine("Free", 1), OUT], [*LOOP_WIRES, *chain("Supply", "Free", "Out")], until=50)
-    assert result.notes == ("A deadlock at t = 6.25: A, B and Rack wait for each other, and will not move again.",)
+    text = "A deadlock at t = 6.25: A, B and Rack wait for each other, and will not move again."
+    assert result.notes == (Note(Kind.DEADLOCK, text, (("A",), ("B",), ("Rack",))),)
     assert result.blocks["Out"]["total"] == 50
 
 
@@ -35,13 +35,13 @@ def test_cards_that_scrap_never_returns_end_in_a_deadlock():
     result = watched(
         blocks, [*chain("Supply", "A", "B", "Out"), *chain("B", "Cards", "A"), wire("A", "Scrap")], until=99
     )
-    assert "A, B and Cards wait" in deadlocks_in(result)[0]
+    assert "A, B and Cards wait" in deadlocks_in(result)[0].text
 
 
 def test_a_batch_larger_than_its_way_in_is_a_deadlock():
     wires = [wire("Supply", "A"), wire("A", "Oven", quantity=3), wire("Oven", "Out")]
     result = watched([SUPPLY, machine("A", 1, k=2), machine("Oven", 1), OUT], wires, until=9)
-    assert "t = 1: A and Oven wait" in deadlocks_in(result)[0]
+    assert "t = 1: A and Oven wait" in deadlocks_in(result)[0].text
 
 
 def test_a_batch_larger_than_a_store_that_turns_arrivals_away_is_a_deadlock():
@@ -71,7 +71,7 @@ def test_machines_said_to_be_deadlocked_never_pass_another_part():
         run.advance(3)
         early = run.result()
         run.advance(40)
-        for name in re.findall(r"M\d", " ".join(deadlocks_in(early))):
+        for name in (path[0] for note in deadlocks_in(early) for path in note.blocks if path[0].startswith("M")):
             assert run.result().blocks[name]["total"] == early.blocks[name]["total"], (seed, name)
             found += 1
     assert found > 20

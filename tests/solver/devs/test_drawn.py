@@ -4,6 +4,7 @@ import pytest
 
 from solver.diagram.problems import InputError
 from solver.diagram.targets import set_value
+from solver.engine.notes import Kind, Note
 from solver.run.driver import Run, solve
 from tests.building import block, chain, diagram, exponential, netlist, wire
 from tests.solver.devs.watching import OUT, SUPPLY, events_of, example, machine, times_of, watched
@@ -63,7 +64,8 @@ def test_each_model_that_asks_a_store_gets_its_own_part():
     wires = [way for name in "PQ" for way in served_from("B", name) if way.get("from_port") != "level"]
     result = watched([block("B", "buffer", initial=5), puller("P", 2), puller("Q", 3), OUT], wires, until=20)
     assert (times_of(result, "P"), times_of(result, "Q")) == ([2, 4, 6], [3, 6])
-    assert "Nothing happens after t = 6. Waiting for input: P (wait) and Q (wait)." in result.notes
+    text = "Nothing happens after t = 6. Waiting for input: P (wait) and Q (wait)."
+    assert Note(Kind.REMARK, text, (("P",), ("Q",))) in result.notes
 
 
 def test_input_events_drive_the_operation_under_test():
@@ -120,7 +122,9 @@ def test_a_part_that_a_model_takes_from_a_store_returns_its_card():
 def test_a_model_is_sent_every_part_and_a_note_counts_those_it_ignores():
     model = atomic("X", {"free": None, "busy": 2.5}, ("free", "busy", {"on": "in"}), ("busy", "free", {}))
     result = watched([SUPPLY, machine("M", 1), model], until=9)
-    assert result.notes == ("X: 6 parts came when no transition took them, and are gone.",)
+    assert result.notes == (
+        Note(Kind.WARNING, "X: 6 parts came when no transition took them, and are gone.", (("X",),)),
+    )
 
 
 def test_a_random_lifetime_has_its_mean():

@@ -6,6 +6,7 @@ import pytest
 
 from solver.diagram.problems import InputError
 from solver.engine.interface import Refusal
+from solver.engine.notes import Kind, Note
 from solver.run.driver import solve
 from tests.building import block, case, chain, diagram, exponential, figures, netlist, wire
 from tests.solver.devs.watching import OUT, SUPPLY, events_of, machine, times_of, watched
@@ -164,13 +165,15 @@ def test_a_queue_too_long_to_time_each_part_still_gives_the_mean():
     result = watched([block("Feed", "source", rate=4), block("B", "buffer"), machine("M", 1), OUT], until=400_000)
     assert result.blocks["B"]["level"] == 1_200_000
     assert result.system["time_in_system_mean"] == pytest.approx(0.75 * 200_000, rel=1e-4)
-    assert "approximate" in result.notes[0]
+    assert [note.kind for note in result.notes] == [Kind.APPROXIMATION]
 
 
 def test_a_fractional_capacity_is_rounded_down_with_a_note():
     result = watched([SUPPLY, block("B", "buffer", capacity=2.7), machine("M", 1), OUT], until=1)
     assert result.blocks["B"]["level"] == 2
-    assert result.notes == ("B: parts are whole, so its capacity of 2.7 counts as 2.",)
+    assert result.notes == (
+        Note(Kind.APPROXIMATION, "B: parts are whole, so its capacity of 2.7 counts as 2.", (("B",),)),
+    )
 
 
 def test_a_loop_that_takes_no_time_names_its_blocks_and_no_others():

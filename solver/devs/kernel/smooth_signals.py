@@ -1,4 +1,4 @@
-"""The work done under a rate or a control that varies between its jumps.
+"""Chebyshev integration: the work done under a rate or a control that varies between its jumps.
 
 Time is cut into stretches over which a Chebyshev series matches the signal but for rounding. The series of its
 integral then gives the work up to any time in the stretch, and Newton's method the time at which some work is done.
@@ -9,8 +9,8 @@ import math
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from solver.devs.moments import SAME
-from solver.devs.records import TERMS, Row, wide
+from solver.devs.kernel.compensated_time import TIE_TOLERANCE
+from solver.devs.records import TERMS, Mover, as_int
 from solver.engine.meters import Floats
 from solver.kernels.jit import inline, routine
 from solver.kernels.signals import signal
@@ -23,38 +23,40 @@ _FEWEST_STRETCHES = 2000  # In a run. Longer ones could step over a short peak.
 
 
 @inline
-def next_stride(mover: Row, until: float) -> float:
+def next_stride(mover: Mover, until: float) -> float:
     """Return how long a stretch to try."""
     stride = min(2.0 * mover.stride, until / _FEWEST_STRETCHES) if mover.stride else 1e-7 * until
     return max(stride, _shortest(mover, until))
 
 
 @routine
-def fit_stretch(mover: Row, tape: Floats, levels: Floats, until: float) -> float:
-    """Fit the signal from ``reviewed`` to ``review``, which is brought forward if need be. Return its mean."""
-    start, series = mover.reviewed, mover.series
+def fit_stretch(mover: Mover, tape: Floats, levels: Floats, until: float) -> float:
+    """Fit the signal from ``reviewed_at`` to ``review_at``, which is brought forward if need be. Return its mean."""
+    start, series = mover.reviewed_at, mover.series
     while True:
-        end = mover.review
+        end = mover.review_at
         half, last = (end - start) / 2.0, np.nextafter(end, 0.0)  # At the end itself, it may have jumped.
         for term in range(TERMS):
             series[term] = 0.0
         for point in range(TERMS - 1):
-            height = signal(tape, wide(mover.signal), min(start + half * (1.0 + _POINTS[point]), last), levels)
+            height = signal(tape, as_int(mover.signal), min(start + half * (1.0 + _POINTS[point]), last), levels)
             mover.peak = max(mover.peak, height)
             for term in range(TERMS):
                 series[term] += half * height * _TO_SERIES[term, point]
-        whole = area_to(mover, end)[0]
+        whole = integral_to(mover, end)[0]
         error = abs(series[TERMS - 1]) + abs(series[TERMS - 2]) + abs(series[TERMS - 3])
-        if error <= 0.01 * SAME * whole + 0.1 * _ROUNDING * end * mover.peak or half <= _shortest(mover, until):
+        if error <= 0.01 * TIE_TOLERANCE * whole + 0.1 * _ROUNDING * end * mover.peak or half <= _shortest(
+            mover, until
+        ):
             return whole / (end - start)
-        mover.stride, mover.review = half, start + half
+        mover.stride, mover.review_at = half, start + half
 
 
 @routine
-def area_to(mover: Row, time: float) -> tuple[float, float]:
+def integral_to(mover: Mover, time: float) -> tuple[float, float]:
     """Return the signal's integral from the start of the stretch, and its value, by Clenshaw's recurrence."""
-    half = (mover.review - mover.reviewed) / 2.0
-    x = min(1.0, max(-1.0, (time - mover.reviewed) / half - 1.0))
+    half = (mover.review_at - mover.reviewed_at) / 2.0
+    x = min(1.0, max(-1.0, (time - mover.reviewed_at) / half - 1.0))
     b1 = b2 = d1 = d2 = 0.0
     for term in range(TERMS - 1, 0, -1):
         b1, b2, d1, d2 = mover.series[term] + 2.0 * x * b1 - b2, b1, 2.0 * (b1 + x * d1) - d2, d1
@@ -62,18 +64,18 @@ def area_to(mover: Row, time: float) -> tuple[float, float]:
 
 
 @routine
-def time_to_do(mover: Row, amount: float) -> float:
+def time_to_do(mover: Mover, amount: float) -> float:
     """Return how long after ``worked_at`` the integral has grown by an amount: infinite if not in this stretch."""
     start = mover.worked_at.real
-    low, high = 0.0, max(0.0, mover.review - start)
-    before = area_to(mover, start)[0]
-    rest = area_to(mover, mover.review)[0] - before
-    slack = SAME * amount + _ROUNDING * mover.review * mover.peak
+    low, high = 0.0, max(0.0, mover.review_at - start)
+    before = integral_to(mover, start)[0]
+    rest = integral_to(mover, mover.review_at)[0] - before
+    slack = TIE_TOLERANCE * amount + _ROUNDING * mover.review_at * mover.peak
     if amount >= rest - slack:
         return high if amount <= rest + slack else math.inf
     span = high * amount / rest
     for _ in range(100):
-        area, height = area_to(mover, start + span)
+        area, height = integral_to(mover, start + span)
         excess = area - before - amount
         low, high = (low, span) if excess > 0.0 else (span, high)
         step = excess / height
@@ -84,5 +86,6 @@ def time_to_do(mover: Row, amount: float) -> float:
 
 
 @inline
-def _shortest(mover: Row, until: float) -> float:
-    return 16.0 * SAME * max(mover.reviewed, 1e-6 * until)
+def _shortest(mover: Mover, until: float) -> float:
+    """Return the shortest stretch whose ends do not tie."""
+    return 16.0 * TIE_TOLERANCE * max(mover.reviewed_at, 1e-6 * until)

@@ -1,22 +1,24 @@
-"""What the kernel measures: the meters, the time that parts spend in the system, and the event log.
+"""The meters, which are time-weighted totals, and a histogram of the time that parts spend in the system.
 
-Times in the system go into bins that are each under 1% wide, so the memory does not grow with the run. A bin keeps
-the sum of its times too: the mean is exact, and so is a percentile where the times are fixed.
+The histogram's bins are each under 1% wide, so the memory does not grow with the run. A bin keeps the sum of its
+times too: the mean is exact, and so is a percentile where the times are fixed.
 """
 
 import numpy as np
 
-from solver.devs.records import DEMAND, DOWN, LOG_LENGTH, OFF, OPERATION, TIME_BINS, Row, Table
+from solver.devs.records import DEMAND, DOWN, OFF, STATION, TIME_BINS, Mover, Simulator, Store
 from solver.engine import meters as m
 from solver.engine.meters import Floats
 from solver.kernels.jit import inline, kernel
+from solver.kernels.records import Table
 
 PERCENTILES = (50, 90, 95, 99)
 _FINE_BITS = 45  # A float without these bits keeps 7 of its mantissa: 128 bins for each doubling.
 
 
 @inline
-def meter_store(store: Row, span: float) -> None:
+def meter_store(store: Store, span: float) -> None:
+    """Add a span of time, in which it did not change, to a store's meters."""
     meters = store.meters
     meters[m.LEVEL_AREA] += span * store.level
     meters[m.WAITING_AREA] += span * store.waiting
@@ -25,7 +27,8 @@ def meter_store(store: Row, span: float) -> None:
 
 
 @inline
-def meter_station(mover: Row, span: float) -> None:
+def meter_station(mover: Mover, span: float) -> None:
+    """Add a span of time, in which it did not change, to a station's meters."""
     meters, held = mover.meters, mover.busy + mover.blocked
     meters[m.HELD_AREA] += span * held
     if mover.condition == OFF:
@@ -36,11 +39,13 @@ def meter_station(mover: Row, span: float) -> None:
         each = span / held if held > mover.k else span * mover.one_in_k  # Machines taken away still finish their parts.
         meters[m.BUSY] += each * mover.busy
         meters[m.BLOCKED] += each * mover.blocked
-        meters[m.STARVED] += each * mover.idle
+        meters[m.STARVED] += each * mover.requests
 
 
 @kernel
-def read_meters(stores: Table, movers: Table, time: float, store_meters: Floats, mover_meters: Floats) -> None:
+def read_meters(
+    stores: Table[Store], movers: Table[Mover], time: float, store_meters: Floats, mover_meters: Floats
+) -> None:
     """Fill in the meters as of ``time``. Each is put back as it was, so that reading a run changes nothing."""
     for index in range(len(store_meters)):
         store = stores[index]
@@ -54,41 +59,28 @@ def read_meters(stores: Table, movers: Table, time: float, store_meters: Floats,
         mover = movers[index]
         for column in range(m.MOVER_COLUMNS):
             mover_meters[index, column] = mover.meters[column]
-        if mover.kind == OPERATION:
+        if mover.kind == STATION:
             meter_station(mover, max(0.0, time - mover.metered_at))
             for column in range(m.MOVER_COLUMNS):
                 mover_meters[index, column], mover.meters[column] = mover.meters[column], mover_meters[index, column]
             mover_meters[index, m.MODE] = mover.mode
         elif not mover.unlimited:
-            mover_meters[index, m.BACKLOG] = mover.idle if mover.kind == DEMAND else mover.blocked
+            mover_meters[index, m.BACKLOG] = mover.requests if mover.kind == DEMAND else mover.backlog
 
 
 @inline
-def log(clock: Row, port: int, value: float) -> None:
-    if clock.logging:
-        row = clock.logged & (LOG_LENGTH - 1)
-        clock.log[row, 0], clock.log[row, 1], clock.log[row, 2] = clock.now.real, port, value
-        clock.logged += 1
-
-
-def logged_entries(clock: Row) -> Floats:
-    """Return a copy of the log, the oldest entry first."""
-    count, ring = int(clock["logged"]), clock["log"]
-    return np.roll(ring, -count, axis=0) if count > LOG_LENGTH else ring[:count].copy()
-
-
-@inline
-def record_exit(clock: Row, entered: float, count: float) -> None:
-    stay = clock.now.real - entered
-    below = (np.float64(clock.until).view(np.int64) >> _FINE_BITS) - (np.float64(stay).view(np.int64) >> _FINE_BITS)
+def record_exit(sim: Simulator, entered: float, count: float) -> None:
+    """Count the time in the system of parts that leave now."""
+    stay = sim.now.real - entered
+    below = (np.float64(sim.until).view(np.int64) >> _FINE_BITS) - (np.float64(stay).view(np.int64) >> _FINE_BITS)
     row = min(max(below, 0), TIME_BINS - 1)
-    clock.exits[row, 0] += count
-    clock.exits[row, 1] += count * stay
+    sim.exits[row, 0] += count
+    sim.exits[row, 1] += count * stay
 
 
-def time_in_system(clock: Row) -> dict[str, float]:
+def time_in_system(sim: Simulator) -> dict[str, float]:
     """Return the mean and the percentiles over the parts that have left, if any have."""
-    bins = clock["exits"][::-1]
+    bins = sim.exits[::-1]
     counts, sums = bins[bins[:, 0] > 0].T
     if not len(counts):
         return {}

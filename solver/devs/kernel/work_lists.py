@@ -1,0 +1,86 @@
+"""Work lists: what a round has still to see to. They keep an event's cost apart from the size of the diagram.
+
+A mover or a store is *updated* before it changes: that is where the time since its last change is accounted for.
+"""
+
+from solver.devs.kernel.compensated_time import NEVER, between, later
+from solver.devs.kernel.pool import push
+from solver.devs.kernel.smooth_signals import integral_to
+from solver.devs.records import STATION, WORKING, Mover, Nodes, Simulator, Store
+from solver.devs.statistics import meter_station, meter_store
+from solver.kernels.jit import inline
+
+
+@inline
+def update_mover(sim: Simulator, mover: Mover) -> None:
+    """Bring a mover's meters, work and work clock up to now, and list it for a new time advance."""
+    if mover.updated:
+        return
+    mover.updated, mover.next_updated, sim.updated = True, sim.updated, mover.number
+    now = sim.now
+    if mover.kind == STATION:
+        meter_station(mover, now.real - mover.metered_at)
+        mover.metered_at = now.real
+    elapsed = between(mover.worked_at, now)
+    if elapsed > 0.0:
+        if mover.jobs:
+            done = mover.speed * elapsed
+            if mover.smooth:
+                done = mover.scale * (integral_to(mover, now.real)[0] - integral_to(mover, mover.worked_at.real)[0])
+            mover.work = later(mover.work, done)
+            if mover.work_clock.real < NEVER.real:
+                mover.work_clock = later(mover.work_clock, -elapsed * busy_share(mover))
+        mover.worked_at = now
+
+
+@inline
+def busy_share(mover: Mover) -> float:
+    """Return the share of a station's machines that are working, at which its work clock runs down."""
+    return mover.busy / max(mover.k, mover.busy + mover.blocked) if mover.condition == WORKING else 0.0
+
+
+@inline
+def count_event(sim: Simulator, mover: Mover) -> None:
+    """Count an event that moves a part, and remember it for the reports on loops and deadlocks."""
+    sim.events += 1
+    mover.last_event, mover.moved_at = sim.events, sim.now.real
+
+
+@inline
+def update_store(sim: Simulator, store: Store) -> None:
+    """Bring a store's meters up to now, and have its level made known after this round."""
+    meter_store(store, sim.now.real - store.metered_at)
+    store.metered_at = sim.now.real
+    if store.watched and not store.changed:
+        store.changed, store.next_changed, sim.changed = True, sim.changed, store.number
+
+
+@inline
+def mark_dirty(sim: Simulator, store: Store) -> None:
+    """Have a store look at who waits for it: it may have room now, or parts."""
+    if not store.dirty:
+        store.dirty, store.next_dirty, sim.dirty = True, sim.dirty, store.number
+
+
+@inline
+def request_parts(sim: Simulator, nodes: Nodes, mover: Mover) -> None:
+    """Have a taker try for parts, unless it is waiting for them already."""
+    if not mover.requesting:
+        mover.requesting = True
+        make_ready(sim, nodes, mover)
+
+
+@inline
+def make_ready(sim: Simulator, nodes: Nodes, mover: Mover) -> None:
+    """Give a taker its turn to try for parts: at once, or by its oldest request if it competes."""
+    if mover.competes:
+        nodes[mover.request_node].key = mover.requested_at
+        sim.competing = push(nodes, sim.competing, mover.request_node)
+    else:
+        put_next(sim, mover)
+
+
+@inline
+def put_next(sim: Simulator, mover: Mover) -> None:
+    """Have a taker try before any that competes."""
+    mover.next_ready, sim.ready = sim.ready, mover.number
