@@ -73,7 +73,7 @@ def record_exit(sim: Simulator, entered: float, count: float) -> None:
     """Count the time in the system of parts that leave now."""
     stay = sim.now.real - entered
     below = (np.float64(sim.until).view(np.int64) >> _FINE_BITS) - (np.float64(stay).view(np.int64) >> _FINE_BITS)
-    row = min(max(below, 0), TIME_BINS - 1)
+    row = min(max(int(below), 0), TIME_BINS - 1)
     sim.exits[row, 0] += count
     sim.exits[row, 1] += count * stay
 
