@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from palette.block_type import Role
-from palette.settings import ENGINES
 from solver.diagram.model import Diagram, Sheet
 from solver.diagram.problems import BlockPath
-from solver.netlist.compiler import Compilation, check
+from solver.engine.traits import Traits
+from solver.netlist.compiler import Compilation, check, engine_of
+from solver.run.engines import TRAITS
 
 
 @dataclass(frozen=True)
@@ -71,10 +71,11 @@ class Document(QObject):
     @property
     def engine(self) -> str:
         """The engine that a run would use, even while the diagram has errors."""
-        chosen = str(self.diagram.run.get("engine", "")).strip().casefold()
-        if chosen in ENGINES:
-            return chosen
-        return "devs" if any(block.role is Role.ATOMIC for _, block in self.diagram.sheet.walk()) else "ode"
+        return engine_of(self.diagram)
+
+    @property
+    def traits(self) -> Traits:
+        return TRAITS[self.engine]
 
     def replace(self, diagram: Diagram) -> None:
         """Start afresh with another diagram, and nothing to undo."""

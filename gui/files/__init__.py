@@ -1,6 +1,7 @@
-"""The open diagram's file: opening, saving, and recovery after a crash.
+"""The open diagram's file.
 
-Private to Wipscope: only the names in ``solver.__all__`` are kept stable between releases.
+- ``session``: opening, saving and closing, with no work lost.
+- ``recovery``: copies of unsaved work.
+- ``recent``: the files used lately.
+- ``exporting``: the Export dialog.
 """
-
-__all__: list[str] = []

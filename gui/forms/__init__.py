@@ -1,1 +1,11 @@
-"""TODO: map this folder."""
+"""Fields, forms and grids that edit a diagram's values.
+
+- ``places``: where in the diagram a value lives.
+- ``entries``: how a value is shown as text, judged and written back.
+- ``fields``: the widgets that take text.
+- ``controls``: lists, check boxes and buttons.
+- ``form``: rows that follow the diagram.
+- ``pane``: a scrolling form with a strip of help.
+- ``cells``: what a grid shows.
+- ``grid``: a table that is edited like a spreadsheet.
+"""

@@ -2,63 +2,25 @@
 
 import csv
 import io
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
 
 from PySide6.QtCore import (
     QAbstractItemModel,
-    QAbstractTableModel,
     QEvent,
-    QModelIndex,
     QObject,
-    QPersistentModelIndex,
     Qt,
     Signal,
 )
-from PySide6.QtGui import QAction, QColor, QKeyEvent, QKeySequence
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
 
-from gui.common.document import Document
-from gui.common.style import mix
 from gui.common.table import inert
 from gui.common.theme import themes
-from gui.common.widgets import tooltip
+from gui.forms.cells import Cells, CellsModel, Index
+from gui.forms.controls import Choice
 from gui.forms.entries import Entry, Verdict
 from gui.forms.fields import Field
-from gui.forms.form import Choice
 from palette.values.errors import BadValue
-from solver.diagram.model import Diagram
-
-_Index = QModelIndex | QPersistentModelIndex
-_ROOT = QModelIndex()
-_Role = Qt.ItemDataRole
-_FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
-_EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
-
-
-class Cells(ABC):
-    """What a grid shows. A cell is an entry, or text that cannot be edited."""
-
-    document: Document
-
-    @abstractmethod
-    def headings(self) -> list[tuple[str, str]]:
-        """Return each column's heading and help."""
-
-    @abstractmethod
-    def count(self) -> int: ...
-
-    @abstractmethod
-    def cell(self, row: int, column: int) -> Entry | str: ...
-
-    def group(self, row: int) -> str:
-        """Return what stands in the margin beside a row."""
-        return ""
-
-    def grown(self, diagram: Diagram, count: int) -> Diagram | None:
-        """Return the diagram with this many rows, or None if rows cannot be added here."""
-        return None
 
 
 def clipboard_rows() -> list[list[str]]:
@@ -71,79 +33,6 @@ def clipboard_rows() -> list[list[str]]:
     return [[cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell for cell in row] or [""] for row in rows]
 
 
-class _Look(NamedTuple):
-    cell: Entry | str
-    text: str
-    verdict: Verdict
-    roles: dict[int, object]
-
-
-def _look_at(cell: Entry | str) -> _Look:
-    theme = themes.current
-    if isinstance(cell, str):
-        text, verdict, shown, ink, paper = cell, Verdict(), cell, theme.faint, mix(theme.paper, theme.window, 0.7)
-    else:
-        text, verdict = cell.text(), cell.verdict()
-        shown, ink, paper = text[:200] or cell.placeholder(), theme.ink if text else theme.faint, ""
-    if verdict.wrong:
-        ink, paper = theme.error, mix(theme.paper, theme.error, 0.15)
-    roles: dict[int, object] = {
-        _Role.DisplayRole: shown,
-        _Role.ToolTipRole: tooltip(verdict.message) or None,
-        _Role.ForegroundRole: QColor(ink),
-        _Role.BackgroundRole: QColor(paper) if paper else None,
-    }
-    return _Look(cell, text, verdict, roles)
-
-
-class _Model(QAbstractTableModel):
-    def __init__(self, cells: Cells, parent: QObject) -> None:
-        super().__init__(parent)
-        self.cells = cells
-        self._count, self._headings = 0, cells.headings()
-        self._seen: dict[tuple[int, int], _Look] = {}
-
-    def refresh(self) -> None:
-        """Rows come and go at the end, without a reset, so that the current cell stays."""
-        self._seen, self._headings = {}, self.cells.headings()
-        count = self.cells.count()
-        if count > self._count:
-            self.beginInsertRows(_ROOT, self._count, count - 1)
-            self._count = count
-            self.endInsertRows()
-        elif count < self._count:
-            self.beginRemoveRows(_ROOT, count, self._count - 1)
-            self._count = count
-            self.endRemoveRows()
-        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self._headings) - 1)
-        self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, max(count - 1, 0))
-
-    def look(self, index: _Index) -> _Look:
-        """A cell is worked out only once it is in view, and then kept until the diagram changes."""
-        at = index.row(), index.column()
-        if at not in self._seen:
-            self._seen[at] = _look_at(self.cells.cell(*at) if 0 <= at[0] < self.cells.count() else "")
-        return self._seen[at]
-
-    def rowCount(self, parent: _Index = _ROOT) -> int:
-        return 0 if parent.isValid() else self._count
-
-    def columnCount(self, parent: _Index = _ROOT) -> int:
-        return len(self._headings)
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
-        if orientation != Qt.Orientation.Horizontal:
-            return self.cells.group(section) if role == _Role.DisplayRole and section < self.cells.count() else None
-        heading, help = self._headings[section]
-        return heading if role == _Role.DisplayRole else tooltip(help) if role == _Role.ToolTipRole else None
-
-    def flags(self, index: _Index) -> Qt.ItemFlag:
-        return _FIXED if isinstance(self.look(index).cell, str) else _EDITABLE
-
-    def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
-        return self.look(index).roles.get(role)
-
-
 class _Editors(QStyledItemDelegate):
     """A cell is edited in a ``Field``, which writes to its own entry whatever happens to the rows meanwhile."""
 
@@ -151,7 +40,7 @@ class _Editors(QStyledItemDelegate):
         super().__init__(grid)
         self._grid = grid
 
-    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: _Index) -> QWidget:
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         entry = self._grid.rows.look(index).cell
         assert isinstance(entry, Entry)
         editor: Choice | Field
@@ -164,10 +53,10 @@ class _Editors(QStyledItemDelegate):
         editor.refresh()
         return editor
 
-    def setEditorData(self, editor: QWidget, index: _Index) -> None:
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
         pass
 
-    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: _Index) -> None:
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
         if isinstance(editor, Field):
             editor.typing.commit()
             if editor.typing.pending:
@@ -185,7 +74,7 @@ class Grid(QTableView):
     def __init__(self, cells: Cells, most_rows: int | None = None) -> None:
         """With ``most_rows``, the grid is as tall as its rows, up to that many."""
         super().__init__()
-        self.cells, self.rows, self._most_rows = cells, _Model(cells, self), most_rows
+        self.cells, self.rows, self._most_rows = cells, CellsModel(cells, self), most_rows
         self.refusal: Verdict | None = None  # Why the last thing typed was not taken, until that has been shown.
         self.setModel(self.rows)
         self.setItemDelegate(_Editors(self))
@@ -271,7 +160,7 @@ class Grid(QTableView):
         self.judged.emit(self.refusal or (self.rows.look(current).verdict if current.isValid() else Verdict()))
         self.refusal = None
 
-    def currentChanged(self, current: _Index, previous: _Index) -> None:
+    def currentChanged(self, current: Index, previous: Index) -> None:
         super().currentChanged(current, previous)
         self._judge()
 

@@ -6,8 +6,9 @@ from functools import partial
 from typing import Any
 
 from gui.common.widgets import Label
+from gui.forms.controls import button
 from gui.forms.entries import as_text
-from gui.forms.form import Form, Section, button
+from gui.forms.form import Form, Section
 from gui.forms.places import Keys, Place, as_list, as_mapping, changed_at, value_at
 from gui.graph_editor.definition import fallbacks, formal_definition
 from gui.graph_editor.devs_checks import check_lifetime, check_state, check_transition, sound_names

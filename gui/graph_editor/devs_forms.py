@@ -5,13 +5,15 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
+from gui.forms.controls import Choice, Flag, button, icon_button
 from gui.forms.entries import Amount, Entry, Name
 from gui.forms.fields import Field
-from gui.forms.form import Choice, Flag, Form, Section, button, icon_button
+from gui.forms.form import Form, Section
 from gui.forms.places import Place, as_list, as_mapping, value_at, with_key_renamed
 from gui.graph_editor.devs_checks import check_part, sound_names
 from gui.graph_editor.devs_edits import with_port_changed, with_variable_renamed, without_variable
-from gui.inspector.editors.rows import Pairs, add_amount, fresh_name
+from gui.inspector.editors.pairs import Pairs
+from gui.inspector.editors.rows import add_amount, fresh_name
 from palette.parameters import Kind, Parameter
 from palette.values.devs_graph import RESERVED
 from palette.values.errors import BadValue

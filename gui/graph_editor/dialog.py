@@ -20,9 +20,11 @@ from PySide6.QtWidgets import (
 from gui.common.document import Document
 from gui.common.icons import icon
 from gui.common.theme import themes
+from gui.forms.controls import button
 from gui.forms.entries import Verdict
 from gui.forms.fields import Typing, commit_typing
-from gui.forms.form import Form, Pane, Remark, Section, button
+from gui.forms.form import Form, Remark, Section
+from gui.forms.pane import Pane
 from gui.forms.places import Blocks, Place
 from gui.graph_editor.devs import DevsNotation
 from gui.graph_editor.editing import GraphEditing

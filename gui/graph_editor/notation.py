@@ -7,9 +7,10 @@ from functools import partial
 from typing import Any
 
 from gui.common.widgets import Label
+from gui.forms.controls import Choice, button
 from gui.forms.entries import Name, as_text
 from gui.forms.fields import Field
-from gui.forms.form import Choice, Form, Section, button
+from gui.forms.form import Form, Section
 from gui.forms.places import Keys, Place, as_list, as_mapping, changed_at, value_at
 from gui.inspector.editors.rows import fresh_name
 from palette.values.errors import BadValue

@@ -1,6 +1,8 @@
-"""Previews for what comes from a spreadsheet.
+"""Previews of what comes from a spreadsheet.
 
-Private to Wipscope: only the names in ``solver.__all__`` are kept stable between releases.
+- ``dialogs``: the ways in.
+- ``preview``: what the previews share.
+- ``stations``: a table of stations.
+- ``durations``: measured times, and the distributions that fit them.
+- ``schedule``: a column of times and a column of values.
 """
-
-__all__: list[str] = []

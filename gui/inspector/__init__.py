@@ -1,6 +1,7 @@
-"""The forms that edit a diagram's values, built from the palette's declarations.
+"""The forms for a diagram's values, built from the palette's declarations.
 
-Private to Wipscope: only the names in ``solver.__all__`` are kept stable between releases.
+- ``panel``: the inspector, which shows the page for the selection.
+- ``pages/``: the form for the diagram, for blocks and for wires.
+- ``station_table/``: every station in one table.
+- ``editors/``: an editor for each kind of value.
 """
-
-__all__: list[str] = []

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 
-from PySide6.QtGui import QShowEvent
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from gui.common.document import Document
 from gui.common.playback import Playback
 from gui.forms.fields import commit_typing
-from gui.forms.form import Form, Pane
+from gui.forms.form import Form
+from gui.forms.pane import Pane
 from gui.forms.places import Blocks, Holder, Whole, Wires
 from gui.inspector.pages.diagram import DiagramForm
 from gui.inspector.pages.selection import BlockForm, MixedForm, WireForm
@@ -60,33 +61,26 @@ class _Page(Form):
 
 
 class Inspector(Pane):
+    graph_requested = Signal(object)  # The path of a block whose graph should open in its editor.
+
     def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
         super().__init__(_Page(document, self.open_editor, self.turn_page), parent)
         self._document = document
-        document.changed.connect(self._follow)
+        document.changed.connect(self.refresh)
         document.selection_changed.connect(self._follow_selection)
 
     def open_editor(self, path: BlockPath) -> None:
         """Open what a double click on a block should: its graph, its inside, or else its main field."""
-        from gui.graph_editor.dialog import open_graph_editor
-
         block = self._document.diagram.block_at(path)
         if block.inside is not None:
             self._document.open_sheet(path)
             return
         self._document.reveal(path)
         if block.role is Role.ATOMIC or (block.role is Role.MACHINE and block.values.get("modes") is not None):
-            open_graph_editor(self._document, path, self.window())
+            self.graph_requested.emit(path)
         else:
             self.focus_field(after=1)
 
     def _follow_selection(self) -> None:
         commit_typing(self)
-        self._follow()
-
-    def _follow(self) -> None:
-        if self.isVisible():
-            self.form.refresh()
-
-    def showEvent(self, event: QShowEvent) -> None:
-        self._follow()
+        self.refresh()

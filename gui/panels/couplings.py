@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QSplitter, QVBoxLayout, QWidget
 
 from gui.common.document import Document
+from gui.common.panel import Panel
 from gui.common.playback import Playback
 from gui.common.table import Cell, Table
 from gui.common.widgets import Label
@@ -22,7 +22,7 @@ from solver.run.engines import undeclared_feature
 _MAX_ROWS = 2000
 
 
-class CouplingsPanel(QWidget):
+class CouplingsPanel(Panel):
     def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._document = document
@@ -51,14 +51,9 @@ class CouplingsPanel(QWidget):
         column.setSpacing(0)
         column.addLayout(head)
         column.addWidget(tables, 1)
-        document.changed.connect(self._refresh)
+        document.changed.connect(self.refresh)
 
-    def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
-
-    def _refresh(self) -> None:
-        if not self.isVisible():
-            return
+    def redraw(self) -> None:
         netlist = self._document.compilation.netlist
         self._models, self._couplings = [], []
         if netlist is None:

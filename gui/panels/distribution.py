@@ -1,24 +1,25 @@
-"""The Distribution panel: the chance of each level of a store, as live bars and as a heat map over time."""
+"""The Distribution panel: the probability of each level of a store, as live bars and as a heat map over time."""
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from gui.common.document import Document
+from gui.common.panel import Panel
 from gui.common.playback import Playback
 from gui.common.theme import themes
 from gui.common.widgets import Label
-from gui.panels.distribution_data import Spread, final_spreads, heat, spreads_of
+from gui.panels.distribution_data import Histogram, final_histograms, heat_map_cells, histograms_of
 from gui.plots.plot import Curve, Plot
 from solver.export.numbers import figure
+from solver.run.engines import traits_of
 from solver.run.trace import Trace
 
-_ADVICE = "Choose the markov engine and press Run (F5) to see the chance of each level of a store."
+_ADVICE = "Choose the markov engine and press Run (F5) to see the probability of each level of a store."
 
 
-class DistributionPanel(QWidget):
+class DistributionPanel(Panel):
     def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._playback = playback
@@ -29,7 +30,7 @@ class DistributionPanel(QWidget):
         self.chooser.setMaximumWidth(220)
         self.facts, self.advice = Label(), Label(_ADVICE, "faint")
         self.advice.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.bar_plot, self.heat_plot = Plot("Level", "Chance"), Plot("Time", "Level")
+        self.bar_plot, self.heat_plot = Plot("Level", "Probability"), Plot("Time", "Level")
         self.bars = pg.BarGraphItem(x=[0], height=[0], width=0.8)
         self.image = pg.ImageItem(axisOrder="col-major")
         self.image.setZValue(-10)
@@ -51,36 +52,33 @@ class DistributionPanel(QWidget):
         whole.setContentsMargins(0, 0, 0, 0)
         whole.addWidget(self._content)
         whole.addWidget(self.advice)
-        self.chooser.activated.connect(self._refresh)
-        playback.updated.connect(self._refresh)
-        playback.cursor_moved.connect(self._refresh)
+        self.chooser.activated.connect(self.refresh)
+        playback.updated.connect(self.refresh)
+        playback.cursor_moved.connect(self.refresh)
         themes.changed.connect(self._follow_theme)
-
-    def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
 
     def _follow_theme(self) -> None:
         self._mapped = None
-        self._refresh()
+        self.refresh()
 
-    def _refresh(self) -> None:
-        if not self.isVisible():
-            return
+    def redraw(self) -> None:
         trace, result, index = self._playback.trace, self._playback.result, self._playback.index
         if trace is None or index is None:
-            trace, spreads, when = None, final_spreads(result), "In the long run"
+            trace, histograms, when = None, final_histograms(result), "In the long run"
         else:
-            spreads = spreads_of(trace, trace.readings[index])
+            histograms = histograms_of(trace, trace.readings[index])
             when = f"At {figure(trace.readings[index].time)} {trace.netlist.time_unit}"
-        self._content.setVisible(bool(spreads))
-        self.advice.setVisible(not spreads)
-        if not spreads:
-            is_markov = (shown := trace or result) and shown.netlist.settings.engine == "markov"
-            self.advice.setText("This diagram has no capacitor, buffer or cards to show." if is_markov else _ADVICE)
+        self._content.setVisible(bool(histograms))
+        self.advice.setVisible(not histograms)
+        if not histograms:
+            has_probabilities = (shown := trace or result) and traits_of(shown.netlist).probabilities
+            self.advice.setText(
+                "This diagram has no capacitor, buffer or cards to show." if has_probabilities else _ADVICE
+            )
             return
-        self._list_stores(list(spreads))
+        self._list_stores(list(histograms))
         name = self.chooser.currentText()
-        self._show_bars(spreads[name], when)
+        self._show_bars(histograms[name], when)
         if self._mapped is None or self._mapped[0] is not trace or self._mapped[1] != name:
             self._mapped = trace, name
             self._show_heat(trace, name)
@@ -93,20 +91,23 @@ class DistributionPanel(QWidget):
             self.chooser.addItems(names)
             self.chooser.setCurrentText(chosen)
 
-    def _show_bars(self, spread: Spread, when: str) -> None:
-        bars = spread.trimmed()
+    def _show_bars(self, histogram: Histogram, when: str) -> None:
+        bars = histogram.trimmed()
         self.bars.setOpts(
             x=bars.centres,
-            height=bars.chances,
+            height=bars.probabilities,
             width=0.8 * bars.width,
             brush=themes.current.series[0],
             pen=pg.mkPen(None),
         )
-        self.bar_plot.set_labels("Level", "Chance" if bars.width == 1 else f"Chance, by {bars.width} levels")
-        _tick_whole_levels(self.bar_plot.getAxis("bottom"), len(bars.chances) * bars.width)
-        about = "" if spread.width == 1 else "about "
-        facts = [f"mean {about}{figure(spread.mean)}", f"95% sure to hold at most {about}{spread.percentile(0.95):,}"]
-        facts += [f"P0 = {figure(spread.chances[0])}"] * (spread.width == 1)
+        self.bar_plot.set_labels("Level", "Probability" if bars.width == 1 else f"Probability, by {bars.width} levels")
+        _tick_whole_levels(self.bar_plot.getAxis("bottom"), len(bars.probabilities) * bars.width)
+        about = "" if histogram.width == 1 else "about "
+        facts = [
+            f"mean {about}{figure(histogram.mean)}",
+            f"95% sure to hold at most {about}{histogram.percentile(0.95):,}",
+        ]
+        facts += [f"P0 = {figure(histogram.probabilities[0])}"] * (histogram.width == 1)
         self.facts.setText(f"{when}: {', '.join(facts)}.")
 
     def _show_heat(self, trace: Trace | None, name: str) -> None:
@@ -118,7 +119,7 @@ class DistributionPanel(QWidget):
             plot.set_curves([])
             plot.set_keys([])
             return
-        cells, width = heat(trace, name)
+        cells, width = heat_map_cells(trace, name)
         top = float(np.quantile(cells.max(axis=1), 0.8))  # The certain start would leave all the rest pale.
         colours = pg.ColorMap([0.0, 1.0], [theme.paper, theme.series[0]]).getLookupTable(nPts=256)
         self.image.setImage(np.sqrt(cells), levels=(0.0, np.sqrt(top)), lut=colours)
@@ -127,7 +128,7 @@ class DistributionPanel(QWidget):
         plot.set_curves([Curve("Mean", trace.times, trace.curve(name, "level"), colour=1)])
         shades = ((top / 16, colours[64], ""), (top / 4, colours[128], ""), (top, colours[255], " or more"))
         plot.set_keys(
-            [(f"{100 * chance:.3g}%{more}", pg.mkColor(*rgb.tolist()).name()) for chance, rgb, more in shades]
+            [(f"{100 * probability:.3g}%{more}", pg.mkColor(*rgb.tolist()).name()) for probability, rgb, more in shades]
         )
         _tick_whole_levels(plot.getAxis("left"), cells.shape[1] * width)
         plot.set_marks(trace.changes)

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from PySide6.QtCore import QByteArray, QRectF, Qt, QTimer
-from PySide6.QtGui import QHideEvent, QPainter, QPaintEvent, QShowEvent
+from PySide6.QtGui import QHideEvent, QPainter, QPaintEvent
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import (
     QApplication,
@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 
 from gui.common.document import Document
 from gui.common.messages import error_text
+from gui.common.panel import Panel
 from gui.common.playback import Playback
 from gui.common.table import Cell, Table
 from gui.common.tasks import Task
@@ -91,7 +92,7 @@ class Equation(QWidget):
             self._renderer.render(painter, QRectF(0, 0, *self._size))
 
 
-class EquationsPanel(QWidget):
+class EquationsPanel(Panel):
     def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._document, self._playback = document, playback
@@ -109,7 +110,7 @@ class EquationsPanel(QWidget):
         self._say("Setting the equations…")
 
         self._timer = QTimer(self, singleShot=True, interval=_SETTLE_MS)
-        self._timer.timeout.connect(self._refresh)
+        self._timer.timeout.connect(self.refresh)
         self.copy_button.clicked.connect(self._copy)
         self.task.succeeded.connect(self._show_page)
         self.task.failed.connect(self._show_failure)
@@ -117,9 +118,6 @@ class EquationsPanel(QWidget):
         document.selection_changed.connect(self._follow_selection)
         themes.changed.connect(self._schedule)
         playback.updated.connect(self._follow_run)
-
-    def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._timer.stop()
@@ -153,7 +151,7 @@ class EquationsPanel(QWidget):
         if self.isVisible() and self._playback.result is not self._shown_result:
             self._fill_table()
 
-    def _refresh(self) -> None:
+    def redraw(self) -> None:
         document, netlist = self._document, self._document.compilation.netlist
         is_ready = netlist is not None and bool(netlist.movers or netlist.atomics)
         self.copy_button.setEnabled(is_ready)

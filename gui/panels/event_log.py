@@ -6,11 +6,11 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QVBoxLayout, QWidget
 
 from gui.common.document import Document
 from gui.common.messages import ask_save_path, report_error
+from gui.common.panel import Panel
 from gui.common.playback import Playback
 from gui.common.table import Cell, Table
 from gui.common.tasks import Task
@@ -23,17 +23,17 @@ PAGE = 200
 _PAUSE_MS = 150  # While a run goes, the table is written no more often than a person could read it.
 
 
-class EventLogPanel(QWidget):
+class EventLogPanel(Panel):
     def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._document, self._playback = document, playback
         self._pages_back = 0
         self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._timer.timeout.connect(self._show_latest)
+        self._timer.timeout.connect(self.refresh)
         self.filter = QLineEdit(placeholderText="Filter by model or port", clearButtonEnabled=True)
         self.filter.setFixedWidth(190)
         self.filter.setAccessibleName("Filter the events")
-        self.filter.textChanged.connect(self._show_latest)
+        self.filter.textChanged.connect(self.refresh)
         self.summary = Label(tone="faint")
         self.earlier, self.later = QPushButton("Earlier"), QPushButton("Later")
         self.earlier.clicked.connect(self._turn_back)
@@ -61,9 +61,6 @@ class EventLogPanel(QWidget):
         playback.updated.connect(self._follow)
         playback.cursor_moved.connect(self._follow)
 
-    def showEvent(self, event: QShowEvent) -> None:
-        self._show_latest()
-
     @property
     def _log(self) -> EventLog | None:
         detail = self._playback.detail
@@ -76,11 +73,11 @@ class EventLogPanel(QWidget):
 
     def _follow(self) -> None:
         if not self._playback.running:
-            self._show_latest()
+            self.refresh()
         elif self.isVisible() and not self._timer.isActive():
             self._timer.start()
 
-    def _show_latest(self) -> None:
+    def redraw(self) -> None:
         self._show_page(0)
 
     def _turn_back(self) -> None:
@@ -91,8 +88,6 @@ class EventLogPanel(QWidget):
 
     def _show_page(self, pages_back: int) -> None:
         """Page 0 ends at the latest event, or at the cursor while a run is replayed."""
-        if not self.isVisible():
-            return
         log, cursor, self._pages_back = self._log, self._playback.cursor, pages_back
         found = log.matching(self.filter.text()) if log else np.empty(0, np.intp)
         last = len(found) if cursor is None or not log else int(log.entries[found, 0].searchsorted(cursor, "right"))

@@ -3,11 +3,12 @@
 import math
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QPalette, QShowEvent
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from gui.common.document import Document
 from gui.common.messages import report_error
+from gui.common.panel import Panel
 from gui.common.playback import Playback
 from gui.common.tasks import Task
 from gui.common.widgets import Label, TaskStrip
@@ -19,7 +20,7 @@ from solver.markov.report.network import MAX_LEVELS, LevelNetwork, NetworkRun
 _ADVICE = "Choose the markov engine and press Run (F5) to see the diagram as levels of probability joined by rates."
 
 
-class LevelNetworkPanel(QWidget):
+class LevelNetworkPanel(Panel):
     open_requested = Signal(Diagram)
 
     def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
@@ -48,20 +49,15 @@ class LevelNetworkPanel(QWidget):
         self.open_button.clicked.connect(self._open)
         self._task.succeeded.connect(self.open_requested)
         self._task.failed.connect(self._report)
-        playback.updated.connect(self._refresh)
-        playback.cursor_moved.connect(self._refresh)
-
-    def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
+        playback.updated.connect(self.refresh)
+        playback.cursor_moved.connect(self.refresh)
 
     def _run(self) -> NetworkRun | None:
         playback = self._playback
         detail = playback.detail or (playback.result.detail if playback.result else None)
         return detail if isinstance(detail, NetworkRun) else None
 
-    def _refresh(self) -> None:
-        if not self.isVisible():
-            return
+    def redraw(self) -> None:
         run = self._run()
         self._scroll.setVisible(run is not None)
         self.advice.setVisible(run is None)

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from gui.common.document import Document, Selection
 from gui.common.messages import error_text
+from gui.common.panel import Panel
 from gui.common.playback import Playback
 from gui.common.table import Cell, Table
 from gui.common.theme import themes
@@ -15,7 +15,7 @@ from solver.diagram.model import Diagram, Wire
 from solver.diagram.problems import InputError, Problem
 
 
-class ProblemsPanel(QWidget):
+class ProblemsPanel(Panel):
     def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._document = document
@@ -37,15 +37,10 @@ class ProblemsPanel(QWidget):
         column.setSpacing(0)
         column.addWidget(self.table, 1)
         column.addLayout(foot)
-        document.changed.connect(self._refresh)
-        themes.changed.connect(self._refresh)
+        document.changed.connect(self.refresh)
+        themes.changed.connect(self.refresh)
 
-    def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
-
-    def _refresh(self) -> None:
-        if not self.isVisible():
-            return
+    def redraw(self) -> None:
         diagram, theme = self._document.diagram, themes.current
         self._problems = self._document.compilation.problems
         kinds = {True: Cell("Warning", colour=theme.warning), False: Cell("Error", colour=theme.error)}

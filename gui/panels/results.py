@@ -1,10 +1,11 @@
 """The figures of the last run: the whole line, its bottleneck, the notes, and a table for each kind of block."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPalette, QShowEvent
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QVBoxLayout, QWidget
 
 from gui.common.document import Document
+from gui.common.panel import Panel
 from gui.common.playback import Playback
 from gui.common.table import Cell, Table
 from gui.common.widgets import Label
@@ -16,7 +17,7 @@ _FIGURES_IN_A_ROW = 4
 _MOST_ROWS = 15  # A longer table scrolls by itself.
 
 
-class ResultsPanel(QScrollArea):
+class ResultsPanel(Panel):
     def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._document, self._playback = document, playback
@@ -40,19 +41,17 @@ class ResultsPanel(QScrollArea):
         column.addStretch()
         for text in (self.evidence, self.notes, self.status):
             text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.setBackgroundRole(QPalette.ColorRole.Base)
-        self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setWidgetResizable(True)
-        self.setWidget(page)
-        playback.updated.connect(self._refresh)
-        document.changed.connect(self._refresh)
+        area = QScrollArea(widgetResizable=True)
+        area.setBackgroundRole(QPalette.ColorRole.Base)
+        area.setFrameShape(QFrame.Shape.NoFrame)
+        area.setWidget(page)
+        whole = QVBoxLayout(self)
+        whole.setContentsMargins(0, 0, 0, 0)
+        whole.addWidget(area)
+        playback.updated.connect(self.refresh)
+        document.changed.connect(self.refresh)
 
-    def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
-
-    def _refresh(self) -> None:
-        if not self.isVisible():
-            return
+    def redraw(self) -> None:
         result = self._playback.result
         if result is not self._shown:
             self._shown = result

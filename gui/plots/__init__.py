@@ -1,1 +1,7 @@
-"""TODO: map this folder."""
+"""The plot widget, which the scope, the panels and the studies share.
+
+- ``plot``: curves, axes and a cursor.
+- ``heat_map``: a plot with coloured cells.
+- ``legend``: the legend, and the values beside the cursor.
+- ``pictures``: a plot as SVG or PNG.
+"""

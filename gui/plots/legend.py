@@ -18,7 +18,7 @@ _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
-class Entry(NamedTuple):
+class LegendEntry(NamedTuple):
     """A named colour, or with no colour a remark. ``style`` is "line", "dashed" or "box"."""
 
     label: str
@@ -41,7 +41,7 @@ def veil() -> QColor:
     return colour
 
 
-def _paint_swatch(painter: QPainter, entry: Entry, row: QRectF) -> None:
+def _paint_swatch(painter: QPainter, entry: LegendEntry, row: QRectF) -> None:
     left, middle = row.left(), row.center().y()
     if not entry.colour:
         return
@@ -61,13 +61,13 @@ class Legend(pg.GraphicsWidget):
     """Entries in rows above the plot, where they hide no data."""
 
     def __init__(self) -> None:
-        self._entries: tuple[Entry, ...] = ()
-        self._placed: list[tuple[Entry, QRectF]] = []
+        self._entries: tuple[LegendEntry, ...] = ()
+        self._placed: list[tuple[LegendEntry, QRectF]] = []
         self._font = small_font()
         super().__init__()
         self._arrange()
 
-    def set_entries(self, entries: Sequence[Entry]) -> None:
+    def set_entries(self, entries: Sequence[LegendEntry]) -> None:
         if tuple(entries) != self._entries:
             self._entries = tuple(entries)
             self._arrange()
@@ -84,7 +84,7 @@ class Legend(pg.GraphicsWidget):
             width = _SWATCH + metrics.horizontalAdvance(label) + _GAP
             if x and x + width - _GAP > self.size().width():
                 if row == _MAX_ROWS - 1:
-                    more = Entry(f"{len(self._entries) - number + 1} more", "")
+                    more = LegendEntry(f"{len(self._entries) - number + 1} more", "")
                     self._placed[-1] = (more, self._placed[-1][1].adjusted(0, 0, 60, 0))
                     break
                 x, row = 0.0, row + 1
@@ -101,7 +101,7 @@ class Legend(pg.GraphicsWidget):
             painter.drawText(place.adjusted(_SWATCH if entry.colour else 0, 0, 0, 0), _LEFT, entry.label)
 
 
-def paint_readout(painter: QPainter, area: QRectF, x: float, heading: str, entries: Sequence[Entry]) -> None:
+def paint_readout(painter: QPainter, area: QRectF, x: float, heading: str, entries: Sequence[LegendEntry]) -> None:
     """Paint a cursor at ``x``, and its values in a box on whichever side has room."""
     theme, font = themes.current, small_font()
     metrics = QFontMetrics(font)

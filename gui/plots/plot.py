@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QApplication, QFrame, QMenu, QWidget
 
 from gui.common.theme import themes
 from gui.plots import pictures
-from gui.plots.legend import Entry, Legend, paint_readout, small_font, veil
+from gui.plots.legend import Legend, LegendEntry, paint_readout, small_font, veil
 from solver.export.numbers import figure
 
 
@@ -69,7 +69,7 @@ class Plot(pg.PlotWidget):
         self.cursor_x: float | None = None
         self.x_label, self.y_label = x_label, y_label
         self._message = ""
-        self._keys: tuple[Entry, ...] = ()
+        self._keys: tuple[LegendEntry, ...] = ()
         self._lines: list[pg.PlotCurveItem] = []
         self._trimmings: list[Any] = []
         self._legend = Legend()
@@ -110,7 +110,7 @@ class Plot(pg.PlotWidget):
 
     def set_keys(self, keys: Sequence[tuple[str, str]]) -> None:
         """Put (label, colour) boxes in the legend, for bars or areas added as items. With no colour it is a remark."""
-        self._keys = tuple(Entry(label, colour, "box") for label, colour in keys)
+        self._keys = tuple(LegendEntry(label, colour, "box") for label, colour in keys)
         self._draw_legend()
 
     def set_marks(self, marks: Sequence[tuple[float, str]]) -> None:
@@ -129,7 +129,7 @@ class Plot(pg.PlotWidget):
             self.cursor_x = x
             self.scene().update()
 
-    def readout(self, x: float) -> list[Entry]:
+    def readout(self, x: float) -> list[LegendEntry]:
         """Return what the cursor shows at ``x``."""
         values = ((place, curve.at(x)) for place, curve in enumerate(self.curves) if curve.label)
         return [self._entry(place)._replace(value=figure(value)) for place, value in values if np.isfinite(value)]
@@ -202,8 +202,10 @@ class Plot(pg.PlotWidget):
         colour, series = self.curves[place].colour, themes.current.series
         return colour if isinstance(colour, str) else series[(place if colour is None else colour) % len(series)]
 
-    def _entry(self, place: int) -> Entry:
-        return Entry(self.curves[place].label, self._colour(place), "dashed" if self.curves[place].dashed else "line")
+    def _entry(self, place: int) -> LegendEntry:
+        return LegendEntry(
+            self.curves[place].label, self._colour(place), "dashed" if self.curves[place].dashed else "line"
+        )
 
     def _draw_curve(self, curve: Curve, line: pg.PlotCurveItem, colour: str) -> None:
         x, y = np.asarray(curve.x, float), np.asarray(curve.y, float)

@@ -1,6 +1,7 @@
-"""Running the open diagram: the worker, its controls, and getting the engines ready.
+"""Running the open diagram.
 
-Private to Wipscope: only the names in ``solver.__all__`` are kept stable between releases.
+- ``controller``: Run, Pause, Step and Stop, and how a run follows edits.
+- ``live_run``: one run on a worker thread, and the completion of its answer.
+- ``change_label``: the words that mark a change on the plots.
+- ``warm_up``: compiling the engines in the background.
 """
-
-__all__: list[str] = []

@@ -10,9 +10,9 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from gui.common.document import Document
 from gui.common.playback import Playback
 from gui.common.tasks import Task
-from gui.running.afterwards import completed
 from gui.running.change_label import change_label
-from gui.running.live_run import FRAME_SECONDS, Frame, LiveRun, Refused
+from gui.running.live_run import FRAME_SECONDS, Frame, LiveRun, Refused, completed
+from solver.engine.notes import Kind, Note
 from solver.netlist.primitives import Netlist
 from solver.run.driver import SAMPLES
 from solver.run.result import Result
@@ -175,8 +175,8 @@ class RunController(QObject):
             if outcome is not None:
                 self.refused.emit(outcome)
         elif stopped and outcome.time < outcome.netlist.settings.until:
-            note = f"The run was stopped at {outcome.time:.6g} {outcome.netlist.time_unit}. The figures end there."
-            self._show_answer(replace(outcome, notes=(note, *outcome.notes)))
+            text = f"The run was stopped at {outcome.time:.6g} {outcome.netlist.time_unit}. The figures end there."
+            self._show_answer(replace(outcome, notes=(Note(Kind.INCOMPLETE, text), *outcome.notes)))
         else:
             self._quick = live is not None and live.busy_seconds < _QUICK_SECONDS
             self._playback.show(outcome.trace, outcome, outcome.detail)

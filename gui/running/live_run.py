@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 
 from palette.settings import ENGINES
 from solver.engine.interface import Refusal
+from solver.engine.notes import Kind, Note
 from solver.engine.progress import Cancelled, Progress
 from solver.netlist.primitives import Netlist
-from solver.run.driver import Run
+from solver.run.driver import SAMPLES, Run
 from solver.run.engines import engine_class
 from solver.run.result import Result
 from solver.run.trace import Trace
@@ -133,3 +134,25 @@ def _able_engines(netlist: Netlist) -> tuple[str, ...]:
         return engine_class(engine).refusal(replace(netlist, settings=replace(netlist.settings, engine=engine))) is None
 
     return tuple(engine for engine in ENGINES if engine != netlist.settings.engine and can(engine))
+
+
+def completed(first: Result, sketched: bool, progress: Progress) -> Result:
+    """Return the whole answer, with the trace and the detail of the run that was watched.
+
+    A run that was only ``sketched``, with few samples, is made again with all of them.
+    """
+    from solver.study.answer import answer
+
+    netlist = first.netlist
+    if sketched:
+        return answer(netlist, samples=SAMPLES, progress=progress)
+    if first.trace is None or not first.trace.changes:
+        return replace(answer(netlist, progress=progress, first=first), trace=first.trace, detail=first.detail)
+    # A run that was changed on the way is no replication of any one diagram.
+    final = answer(replace(netlist, settings=replace(netlist.settings, replications=1)), progress=progress)
+    note = Note(
+        Kind.REMARK,
+        "Values were changed during this run, so the figures are those of this one run, before and after. "
+        "The bottleneck is that of the final values.",
+    )
+    return replace(first, notes=(*first.notes, note), bottleneck=final.bottleneck, evidence=final.evidence)

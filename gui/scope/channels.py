@@ -12,6 +12,7 @@ from solver.diagram.problems import WireRef
 from solver.engine.meters import Floats
 from solver.export.numbers import SHARES, label
 from solver.export.results import telling_probes
+from solver.run.engines import traits_of
 from solver.run.trace import Trace
 
 _MOST_MACHINES = 4
@@ -149,10 +150,10 @@ def usual_channels(trace: Trace) -> list[Channel]:
         feeds = [source.name for source in netlist.sources[:2]] if len(machines) == 1 else []
         telling = [channel for channel in telling if channel.key != "throughput"]
         telling += [Channel(name, "throughput") for name in (*machines, *feeds)]
-    if netlist.settings.engine == "markov":
+    if traits_of(netlist).probabilities:
         return telling + (_queue_channels(trace, telling) if len(machines) == 1 else [])
-    moody = [name for name in machines if len(stations[name].modes) > 1]
-    return telling + [Channel(name, "mode") for name in moody[:_MOST_STRIPS]]
+    with_modes = [name for name in machines if len(stations[name].modes) > 1]
+    return telling + [Channel(name, "mode") for name in with_modes[:_MOST_STRIPS]]
 
 
 def _queue_channels(trace: Trace, shown: list[Channel]) -> list[Channel]:

@@ -11,6 +11,7 @@ from gui.scope.mode_strips import Strip
 from gui.scope.time_plot import TimePlot
 from solver.engine.meters import Floats
 from solver.netlist.primitives import Netlist
+from solver.run.engines import traits_of
 from solver.run.trace import Trace
 
 AXES = {
@@ -69,8 +70,8 @@ def _strip(channel: Channel, trace: Trace) -> Strip:
 def _axis_label(group: str, netlist: Netlist) -> str:
     if group == "level" and netlist.valves:
         return "Level"
-    if group == "share" and netlist.settings.engine == "markov":
-        return "Chance"
-    if group == "level" and netlist.settings.engine == "markov":
+    if group == "share" and traits_of(netlist).probabilities:
+        return "Probability"
+    if group == "level" and traits_of(netlist).probabilities:
         return "Expected WIP (parts)"
     return AXES[group].format(unit=netlist.time_unit)

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QPalette, QResizeEvent, QShowEvent
+from PySide6.QtGui import QPalette, QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QMenu, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from gui.common.document import Document
 from gui.common.icons import icon
+from gui.common.panel import Panel
 from gui.common.playback import Playback
 from gui.common.widgets import Label, menu_text, tool_button
 from gui.plots.pictures import ask_to_save_picture
@@ -22,7 +23,7 @@ from solver.run.trace import Trace
 _STACKED_HEIGHT = 190  # With this much for each, plots go above each other.
 
 
-class ScopePanel(QWidget):
+class ScopePanel(Panel):
     def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._document, self._playback = document, playback
@@ -53,7 +54,7 @@ class ScopePanel(QWidget):
         row.addLayout(self._buttons)
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.setAutoFillBackground(True)
-        playback.updated.connect(self._redraw)
+        playback.updated.connect(self.refresh)
         playback.cursor_moved.connect(self._show_cursor)
         playback.probe_requested.connect(self._probe)
         playback.pin_requested.connect(self.pin)
@@ -62,10 +63,7 @@ class ScopePanel(QWidget):
 
     def pin(self) -> None:
         self.pinned = self._trace or self.pinned
-        self._redraw()
-
-    def showEvent(self, event: QShowEvent) -> None:
-        self._redraw()
+        self.refresh()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._arrange()
@@ -82,9 +80,7 @@ class ScopePanel(QWidget):
         self._buttons.addWidget(button)
         return button
 
-    def _redraw(self) -> None:
-        if not self.isVisible():
-            return
+    def redraw(self) -> None:
         trace = self._trace
         if trace is None and self._playback.running and self.plots:  # A new run is about to begin: keep the axes.
             for plot in self.plots.values():
@@ -174,16 +170,16 @@ class ScopePanel(QWidget):
     def _probe(self, target: str | WireRef) -> None:
         if found := target if isinstance(target, str) else wire_channel(self._document.diagram, target):
             self.choice.probe(found, self._trace)
-            self._redraw()
+            self.refresh()
 
     def _turn(self, channel: Channel, on: bool) -> None:
         if trace := self._trace or self.pinned:
             self.choice.turn(channel, on, trace)
-            self._redraw()
+            self.refresh()
 
     def _pin(self) -> None:
         self.pinned = None if self.pinned else self._trace
-        self._redraw()
+        self.refresh()
 
     def _pick(self) -> None:
         if trace := self._trace or self.pinned:
@@ -211,8 +207,8 @@ class ScopePanel(QWidget):
         self.choice.drop_moved_wires()
         if (kept := self._document.diagram.studies.get("scope")) != self._kept:
             self._kept = kept
-            self._redraw()
+            self.refresh()
 
     def _start_afresh(self) -> None:
         self.choice, self.pinned, self._zoom = ChannelChoice(self._document), None, None
-        self._redraw()
+        self.refresh()

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QWidget
 
 from gui.common.theme import themes
-from gui.plots.legend import Entry, small_font
+from gui.plots.legend import LegendEntry, small_font
 from gui.plots.plot import Curve, Plot
 from gui.scope.mode_strips import ModeStrips, Strip
 
@@ -56,10 +56,12 @@ class TimePlot(Plot):
     def fit(self) -> None:
         self.zoomed.emit(None)
 
-    def readout(self, x: float) -> list[Entry]:
+    def readout(self, x: float) -> list[LegendEntry]:
         modes = [(strip, strip.mode_at(x)) for strip in self.mode_strips.strips if x <= strip.times[-1]]
         colours = self.mode_strips.colours
-        return super().readout(x) + [Entry(strip.name, colours[mode.name], "box", mode.name) for strip, mode in modes]
+        return super().readout(x) + [
+            LegendEntry(strip.name, colours[mode.name], "box", mode.name) for strip, mode in modes
+        ]
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if _scrubs(event):

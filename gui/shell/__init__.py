@@ -1,6 +1,14 @@
-"""The main window and its parts: menus, bars, the start page and the tabs of panels.
+"""The main window and its parts.
 
-Private to Wipscope: only the names in ``solver.__all__`` are kept stable between releases.
+- ``window``: joins the parts.
+- ``commands``: the window's own actions.
+- ``menus``: where each action stands.
+- ``workspace``: the layout of palette, canvas, panels, inspector and sliders.
+- ``panel_tabs``: the panels under the canvas, built when first shown.
+- ``run_bar``: the run's controls and its progress.
+- ``notices``: what is said when a run or a file needs attention.
+- ``banner``: where it is said.
+- ``start_page``: what a new window shows.
+- ``gallery``: the examples as cards.
+- ``help``: the help pages, and the About box.
 """
-
-__all__: list[str] = []

@@ -2,29 +2,47 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QWidget
 
+from gui.common.document import Document, Selection
 from gui.common.icons import icon
+from gui.common.playback import Playback
 from gui.common.widgets import menu_text
-from gui.running.controller import State
-from gui.shell.help import FIRST_STEPS, KEYS
+from gui.files.session import Session
+from gui.running.controller import RunController, State
+from gui.shell.help import FIRST_STEPS, KEYS, HelpWindow, show_about
 from gui.shell.panel_tabs import PANELS, STUDIES
-
-if TYPE_CHECKING:
-    from gui.shell.window import MainWindow
+from gui.shell.workspace import Workspace
 
 
-class Commands:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window = window
+class WindowCommands(QObject):
+    """What only the window itself can do is asked of it by a signal."""
+
+    window_requested = Signal()
+    quit_requested = Signal()
+    start_page_toggled = Signal()
+
+    def __init__(
+        self,
+        window: QWidget,
+        document: Document,
+        playback: Playback,
+        session: Session,
+        runs: RunController,
+        workspace: Workspace,
+    ) -> None:
+        super().__init__(window)
+        self._window, self._document, self._playback = window, document, playback
+        self._runs, self._workspace = runs, workspace
+        self.help_window: HelpWindow | None = None
         self.for_workspace: list[QAction] = []  # These make no sense on the start page.
-        session, runs, workspace, stack = window.session, window.runs, window.workspace, window.document.undo_stack
-        add, work = self._add, self._add_for_workspace
+        add, work, stack = self._add, self._add_for_workspace, document.undo_stack
 
         self.new = add("&New diagram", session.new, "Start with an empty canvas.", "Ctrl+N", "file-outline")
-        self.new_window = add("New &window", window.window_requested.emit, "Open another window.", "Ctrl+Shift+N")
+        self.new_window = add("New &window", self.window_requested.emit, "Open another window.", "Ctrl+Shift+N")
         self.open = add("&Open…", session.ask_to_open, "Open a diagram or a table.", "Ctrl+O", "folder-open-outline")
         self.import_table = add(
             "&Import a table of stations…", session.import_table, "Make a diagram from a spreadsheet.", "Ctrl+I",
@@ -35,11 +53,9 @@ class Commands:
         )
         self.save = work("&Save", session.save, "Save the diagram.", "Ctrl+S", "content-save-outline")
         self.save_as = work("Save &as…", session.save_as, "Save under another name.", "Ctrl+Shift+S")
-        self.export = work(
-            "&Export…", window.export, "Write a picture, tables or a report.", "Ctrl+E", "export-variant"
-        )
+        self.export = work("&Export…", self._export, "Write a picture, tables or a report.", "Ctrl+E", "export-variant")
         self.close = add("&Close window", window.close, "Close this window.", "Ctrl+W")
-        self.quit = add("&Quit", window.quit_requested.emit, "Close all windows.", "Ctrl+Q")
+        self.quit = add("&Quit", self.quit_requested.emit, "Close all windows.", "Ctrl+Q")
         self.undo = add("&Undo", stack.undo, "Take back the last edit.", "Ctrl+Z", "undo")
         self.redo = add("&Redo", stack.redo, "Make the edit again.", "Ctrl+Y", "redo")
         self.redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
@@ -49,35 +65,36 @@ class Commands:
         self.step = work("St&ep", runs.step, "Take one event, or one small step.", "F10", "skip-next")
         self.stop = add("&Stop", runs.stop, "End the run here.", "Shift+F5", "stop")
         self.pin = work(
-            "&Pin this run", window.playback.pin_requested.emit, "Keep it on the scope beside the next.", "Ctrl+P",
+            "&Pin this run", playback.pin_requested.emit, "Keep it on the scope beside the next.", "Ctrl+P",
             "pin-outline",
         )  # fmt: skip
-        self.settings = work("Run settin&gs", window.show_settings, "Warm-up, seed and replications.", "", "tune")
+        self.settings = work("Run settin&gs", self._show_settings, "Warm-up, seed and replications.", "", "tune")
 
-        self.start_page = add("Start pa&ge", window.toggle_start_page, "Show the examples.", "Alt+Home", "home-outline")
+        self.start_page = add(
+            "Start pa&ge", self.start_page_toggled.emit, "Show the examples.", "Alt+Home", "home-outline"
+        )
         self.next_pane = work("Ne&xt pane", workspace.focus_next_pane, "Move the keyboard to the next pane.", "F6")
-        self.reset_layout = work("&Reset the layout", window.reset_layout, "Put every pane back at its usual size.")
+        self.reset_layout = work("&Reset the layout", self._reset_layout, "Put every pane back at its usual size.")
         self.enlarge = work(
             "&Enlarge the panel", self._enlarge, "Give the panel the canvas's room too.", "F11", "arrow-expand-vertical"
         )
         self.enlarge.setCheckable(True)
         self.panels = [
-            work(kind.title, partial(window.show_panel, kind.title), kind.help, f"Alt+{number}")
+            work(kind.title, partial(workspace.show_panel, kind.title), kind.help, f"Alt+{number}")
             for number, kind in enumerate(PANELS, 1)
         ]
-        self.studies = [work(kind.title, partial(window.show_panel, kind.title), kind.help) for kind in STUDIES]
-        self.help = add("&Help on the selected block", window.show_block_help, "", "F1", "help-circle-outline")
-        self.first_steps = add("&First steps", partial(window.show_help, FIRST_STEPS), "")
-        self.keys = add("&Keyboard", partial(window.show_help, KEYS), "")
-        self.about = add("&About Wipscope", window.show_about, "")
+        self.studies = [work(kind.title, partial(workspace.show_panel, kind.title), kind.help) for kind in STUDIES]
+        self.help = add("&Help on the selected block", self._show_block_help, "", "F1", "help-circle-outline")
+        self.first_steps = add("&First steps", partial(self._show_help, FIRST_STEPS), "")
+        self.keys = add("&Keyboard", partial(self._show_help, KEYS), "")
+        self.about = add("&About Wipscope", partial(show_about, window), "")
 
-    def refresh(self) -> None:
-        """Bring every action's state and wording up to date."""
-        window = self._window
-        working, state, stack = window.in_workspace, window.runs.state, window.document.undo_stack
+    def refresh(self, working: bool, has_diagram: bool) -> None:
+        """Bring every action's state and wording up to date. ``working`` is false on the start page."""
+        state, stack = self._runs.state, self._document.undo_stack
         for action in self.for_workspace:
             action.setEnabled(working)
-        self.start_page.setEnabled(working or window.has_diagram)
+        self.start_page.setEnabled(working or has_diagram)
         self.stop.setEnabled(state is not State.IDLE)
         self.undo.setEnabled(working and stack.canUndo())
         self.redo.setEnabled(working and stack.canRedo())
@@ -90,7 +107,33 @@ class Commands:
             self.run.setIcon(icon("pause" if state is State.RUNNING else "play", "accent"))
 
     def _enlarge(self) -> None:
-        self._window.workspace.enlarge_panels(self.enlarge.isChecked())
+        self._workspace.enlarge_panels(self.enlarge.isChecked())
+
+    def _reset_layout(self) -> None:
+        if self.enlarge.isChecked():
+            self.enlarge.trigger()
+        self._workspace.reset_layout()
+
+    def _show_settings(self) -> None:
+        """With nothing selected, the inspector shows the diagram's own settings."""
+        self._document.open_sheet((), Selection())
+        self._workspace.show_inspector()
+
+    def _export(self) -> None:
+        from gui.files.exporting import export_dialog  # The writers can wait until they are needed.
+
+        export_dialog(self._window, self._document, self._playback)
+
+    def _show_help(self, topic: str) -> None:
+        self.help_window = self.help_window or HelpWindow(self._window.findChildren(QAction), self._window)
+        self.help_window.open_topic(topic)
+
+    def _show_block_help(self) -> None:
+        palette, names = self._workspace.palette_list, sorted(self._document.selection.blocks)
+        if palette.hasFocus() and palette.currentItem():
+            self._show_help(palette.currentItem().text())
+        else:
+            self._show_help(self._document.sheet.by_name[names[0]].kind.label if names else FIRST_STEPS)
 
     def _add(self, text: str, slot: Callable[[], object], tip: str, keys: str = "", picture: str = "") -> QAction:
         action = QAction(text, self._window, shortcut=QKeySequence(keys), statusTip=tip)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QTextBrowser, QWidget
+from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QMessageBox, QTextBrowser, QWidget
 
 from palette.catalog import BLOCK_TYPES
 from palette.reference import block_help
@@ -73,3 +73,14 @@ def _keys_page(actions: Iterable[QAction]) -> str:
     return "## Keyboard\n\n| Key | Does |\n|---|---|\n" + "".join(
         f"| `{key}` | {name} |\n" for key, name in keys.items()
     )
+
+
+def show_about(parent: QWidget) -> None:
+    from importlib.metadata import PackageNotFoundError, version  # Slow to import, and seldom wanted.
+
+    try:
+        release = version("wipscope")
+    except PackageNotFoundError:
+        release = "from source"
+    text = "Draw a production line or a queue as a circuit, and solve it with four engines that check each other."
+    QMessageBox.about(parent, "About Wipscope", f"Wipscope {release}\n\n{text}")

@@ -2,31 +2,29 @@
 
 from collections.abc import Iterable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QMenu, QToolBar, QToolButton, QWidget
 
+from gui.canvas.editor import CanvasEditor
 from gui.common.icons import icon
 from gui.common.style import THEME_CHOICES, choose_theme, chosen_theme
 from gui.common.widgets import menu_text, tool_button, tooltip
 from gui.files.recent import recent_files
 from gui.files.session import Session
+from gui.shell.commands import WindowCommands
 from palette.settings import ENGINES
 from solver.diagram.files.examples import examples
-
-if TYPE_CHECKING:
-    from gui.shell.window import MainWindow
 
 _Item = QAction | QMenu | None
 _SUBJECTS = {"ode": "Lines as fluid", "markov": "Queues", "flow": "Unreliable lines", "devs": "Whole parts"}
 
 
-def build_menus(window: "MainWindow") -> None:
-    do, editor, bar = window.commands, window.workspace.editor, window.menuBar()
+def build_menus(window: QMainWindow, do: WindowCommands, editor: CanvasEditor, session: Session) -> None:
+    bar = window.menuBar()
     recent = QMenu("Open &recent", window)
-    recent.aboutToShow.connect(partial(_list_recent, recent, window.session))
+    recent.aboutToShow.connect(partial(_list_recent, recent, session))
     panels = _filled(QMenu("&Panels", window), do.panels)
     menus: dict[str, Iterable[_Item]] = {
         "&File": (
@@ -41,7 +39,7 @@ def build_menus(window: "MainWindow") -> None:
         ),
         "&Run": (do.run, do.solve, do.step, do.stop, None, do.pin, do.settings),
         "&Studies": do.studies,
-        "E&xamples": _example_menus(window),
+        "E&xamples": _example_menus(window, session),
         "&Help": (do.first_steps, do.help, do.keys, None, do.about),
     }  # fmt: skip
     for title, items in menus.items():
@@ -50,8 +48,7 @@ def build_menus(window: "MainWindow") -> None:
             do.for_workspace.append(opener)
 
 
-def build_toolbar(window: "MainWindow") -> QToolBar:
-    do = window.commands
+def build_toolbar(window: QWidget, do: WindowCommands, run_settings: QWidget) -> QToolBar:
     bar = QToolBar("Tools", window, movable=False, iconSize=QSize(20, 20))
     bar.toggleViewAction().setVisible(False)
     _fill(bar, (do.start_page, do.new, do.open, do.save, do.export, None, do.undo, do.redo, None))
@@ -62,22 +59,22 @@ def build_toolbar(window: "MainWindow") -> QToolBar:
         button.setIconSize(bar.iconSize())
         bar.addWidget(button)
     bar.addSeparator()
-    bar.addWidget(window.run_settings)
+    bar.addWidget(run_settings)
     bar.addAction(do.settings)
     return bar
 
 
-def build_tab_corner(window: "MainWindow") -> QWidget:
+def build_tab_corner(do: WindowCommands) -> QWidget:
     tip = "Find the bottleneck, compare engines, sweep a value or size the buffers."
     studies = tool_button("Studies", icon("flask-outline", "accent"), tip)
     studies.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-    studies.setMenu(_filled(QMenu(studies), window.commands.studies))
+    studies.setMenu(_filled(QMenu(studies), do.studies))
     corner = QWidget()
     row = QHBoxLayout(corner)
     row.setContentsMargins(0, 0, 4, 0)
     row.setSpacing(0)
     row.addWidget(studies)
-    row.addWidget(_button(window.commands.enlarge, Qt.ToolButtonStyle.ToolButtonIconOnly))
+    row.addWidget(_button(do.enlarge, Qt.ToolButtonStyle.ToolButtonIconOnly))
     return corner
 
 
@@ -109,7 +106,7 @@ def _list_recent(menu: QMenu, session: Session) -> None:
         menu.addAction("No files yet").setEnabled(False)
 
 
-def _example_menus(window: "MainWindow") -> list[QMenu]:
+def _example_menus(window: QWidget, session: Session) -> list[QMenu]:
     """A menu for each engine. An example's sentence shows as a tooltip and in the status bar."""
     menus = {engine: QMenu(window, toolTipsVisible=True) for engine in ENGINES}
     for engine, menu in menus.items():
@@ -117,7 +114,7 @@ def _example_menus(window: "MainWindow") -> list[QMenu]:
         menu.menuAction().setStatusTip(ENGINES[engine])
     for example in examples():
         action = menus[example.engine].addAction(menu_text(example.diagram.title))
-        action.triggered.connect(partial(window.session.open_example, example))
+        action.triggered.connect(partial(session.open_example, example))
         action.setStatusTip(example.summary)
         action.setToolTip(tooltip(example.summary))
     return list(menus.values())

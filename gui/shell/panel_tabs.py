@@ -11,18 +11,22 @@ from gui.common.document import Document
 from gui.common.icons import icon
 from gui.common.playback import Playback
 from gui.common.widgets import tooltip
+from solver.engine.traits import Traits, View
 
 _COUNT_MS = 200
 
 
 @dataclass(frozen=True)
 class PanelKind:
-    """``engines`` are those with which the tab shows, if not all."""
+    """A tab with a ``view`` shows only with the engines that offer it."""
 
     title: str
     maker: str
     help: str
-    engines: tuple[str, ...] = ()
+    view: View | None = None
+
+    def suits(self, traits: Traits) -> bool:
+        return self.view is None or self.view in traits.views
 
 
 PANELS = (
@@ -32,13 +36,15 @@ PANELS = (
     PanelKind(
         "Stations", "gui.inspector.station_table.panel:StationsPanel", "All stations in one table, to edit at once."
     ),
-    PanelKind("Equations", "gui.panels.equations:EquationsPanel", "The governing equations.", ("ode", "markov")),
+    PanelKind("Equations", "gui.panels.equations:EquationsPanel", "The governing equations.", View.EQUATIONS),
     PanelKind(
-        "Level network", "gui.panels.level_network:LevelNetworkPanel", "The states and their rates.", ("markov",)
+        "Level network", "gui.panels.level_network:LevelNetworkPanel", "The states and their rates.", View.LEVEL_NETWORK
     ),
-    PanelKind("Distribution", "gui.panels.distribution:DistributionPanel", "The chance of each level.", ("markov",)),
-    PanelKind("Couplings", "gui.panels.couplings:CouplingsPanel", "The generated DEVS models.", ("devs",)),
-    PanelKind("Event log", "gui.panels.event_log:EventLogPanel", "Every message of the run.", ("devs",)),
+    PanelKind(
+        "Distribution", "gui.panels.distribution:DistributionPanel", "The probability of each level.", View.DISTRIBUTION
+    ),
+    PanelKind("Couplings", "gui.panels.couplings:CouplingsPanel", "The generated DEVS models.", View.COUPLINGS),
+    PanelKind("Event log", "gui.panels.event_log:EventLogPanel", "Every message of the run.", View.EVENT_LOG),
 )
 STUDIES = (
     PanelKind("Bottleneck", "gui.studies.bottleneck:BottleneckPanel", "What limits the line, and what would help?"),
@@ -64,7 +70,7 @@ class PanelTabs(QTabWidget):
         self._document, self._playback = document, playback
         self._panels: dict[str, QWidget] = {}
         self._pages = [QWidget() for _ in _KINDS]
-        self._engine = ""
+        self._traits: Traits | None = None
         for place, (kind, page) in enumerate(zip(_KINDS, self._pages, strict=True)):
             self.addTab(page, kind.title)
             self.setTabToolTip(place, tooltip(kind.help))
@@ -124,12 +130,12 @@ class PanelTabs(QTabWidget):
 
     def _follow_diagram(self) -> None:
         self._count.start()
-        if (engine := self._document.engine) != self._engine:
-            self._engine = engine
-            if (own := _KINDS[self.currentIndex()].engines) and engine not in own:
+        if (traits := self._document.traits) is not self._traits:
+            self._traits = traits
+            if not _KINDS[self.currentIndex()].suits(traits):
                 self.setCurrentIndex(0)
             for kind in PANELS:
-                self.setTabVisible(_PLACES[kind.title], not kind.engines or engine in kind.engines)
+                self.setTabVisible(_PLACES[kind.title], kind.suits(traits))
 
     def _count_problems(self) -> None:
         problems, place = self._document.compilation.problems, _PLACES["Problems"]

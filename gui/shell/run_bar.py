@@ -14,9 +14,9 @@ from gui.running.controller import SPEEDS, USUAL_SPEED, RunController, State
 from gui.running.warm_up import WarmUp
 from palette.settings import ENGINES, RUN
 from solver.export.numbers import figure
+from solver.run.engines import TRAITS
 
 _AFTER_EDIT_MS = 200
-_MATERIALS = {"ode": "fluid", "markov": "probabilities", "flow": "instant flow", "devs": "whole parts"}
 
 
 class RunSettings(QWidget):
@@ -33,7 +33,7 @@ class RunSettings(QWidget):
         self._speed_name.setFixedWidth(self.fontMetrics().horizontalAdvance("Top") + 6)
         self.engine = QComboBox()
         for place, (name, meaning) in enumerate(ENGINES.items()):
-            self.engine.addItem(f"{name}: {_MATERIALS[name]}", name)
+            self.engine.addItem(f"{name}: {TRAITS[name].material}", name)
             self.engine.setItemData(place, tooltip(meaning), Qt.ItemDataRole.ToolTipRole)
         until = next(setting for setting in RUN if setting.key == "until")
         self.until = Field(Amount(Place(document, Whole()) / "run" / "until", until))

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QEvent, QMimeData, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QPaintEvent
-from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QWidget
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QPaintEvent
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
-from gui.common.document import Document, Selection
+from gui.common.document import Document
 from gui.common.playback import Playback
 from gui.common.preferences import settings
 from gui.common.tasks import Task
@@ -14,8 +14,7 @@ from gui.files.session import Session
 from gui.running.controller import RunController
 from gui.running.warm_up import WarmUp
 from gui.shell import menus
-from gui.shell.commands import Commands
-from gui.shell.help import FIRST_STEPS, HelpWindow
+from gui.shell.commands import WindowCommands
 from gui.shell.notices import Notices
 from gui.shell.run_bar import RunSettings, StatusBar
 from gui.shell.start_page import StartPage
@@ -38,12 +37,11 @@ class MainWindow(QMainWindow):
         self._warm_up = warm_up
         self._painted = False
         self.has_diagram = False
-        self.help_window: HelpWindow | None = None
         self.document, self.playback = Document(parent=self), Playback(self)
         self.session = Session(self.document, self)
         self.runs = RunController(self.document, self.playback, warm_up.warmer, self)
         self.workspace = Workspace(self.document, self.playback)
-        self.commands = Commands(self)
+        self.commands = WindowCommands(self, self.document, self.playback, self.session, self.runs, self.workspace)
         self.run_settings = RunSettings(self.document, self.runs)
         self.start_page = StartPage(self.session, (self.commands.new, self.commands.open, self.commands.import_table))
         self._notices = Notices(self.document, self.session, self.runs, self.workspace)
@@ -51,9 +49,9 @@ class MainWindow(QMainWindow):
         self._pages.addWidget(self.start_page)
         self._pages.addWidget(self.workspace)
         self.setCentralWidget(self._pages)
-        menus.build_menus(self)
-        self.addToolBar(menus.build_toolbar(self))
-        self.workspace.tabs.setCornerWidget(menus.build_tab_corner(self))
+        menus.build_menus(self, self.commands, self.workspace.editor, self.session)
+        self.addToolBar(menus.build_toolbar(self, self.commands, self.run_settings))
+        self.workspace.tabs.setCornerWidget(menus.build_tab_corner(self.commands))
         self.setStatusBar(StatusBar(self.document, self.playback, self.runs, warm_up))
         self.setAcceptDrops(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
@@ -70,42 +68,6 @@ class MainWindow(QMainWindow):
 
     def show_panel(self, title: str) -> None:
         self.workspace.show_panel(title)
-
-    def show_settings(self) -> None:
-        """With nothing selected, the inspector shows the diagram's own settings."""
-        self.document.open_sheet((), Selection())
-        self.workspace.show_inspector()
-
-    def reset_layout(self) -> None:
-        if self.commands.enlarge.isChecked():
-            self.commands.enlarge.trigger()
-        self.workspace.reset_layout()
-
-    def export(self) -> None:
-        from gui.files.exporting import export_dialog
-
-        export_dialog(self, self.document, self.playback)
-
-    def show_help(self, topic: str) -> None:
-        self.help_window = self.help_window or HelpWindow(self.findChildren(QAction), self)
-        self.help_window.open_topic(topic)
-
-    def show_block_help(self) -> None:
-        palette, names = self.workspace.palette_list, sorted(self.document.selection.blocks)
-        if palette.hasFocus() and palette.currentItem():
-            self.show_help(palette.currentItem().text())
-        else:
-            self.show_help(self.document.sheet.by_name[names[0]].kind.label if names else FIRST_STEPS)
-
-    def show_about(self) -> None:
-        from importlib.metadata import PackageNotFoundError, version  # Slow to import, and seldom wanted.
-
-        try:
-            release = version("wipscope")
-        except PackageNotFoundError:
-            release = "from source"
-        text = "Draw a production line or a queue as a circuit, and solve it with four engines that check each other."
-        QMessageBox.about(self, "About Wipscope", f"Wipscope {release}\n\n{text}")
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if not self._painted:  # Whatever is slow to load waits until the user has something to look at.
@@ -147,6 +109,9 @@ class MainWindow(QMainWindow):
         for signal in (self.session.changed, self.runs.state_changed, self._pages.currentChanged):
             signal.connect(self._refresh)
         self.document.undo_stack.indexChanged.connect(self._refresh)
+        self.commands.window_requested.connect(self.window_requested)
+        self.commands.quit_requested.connect(self.quit_requested)
+        self.commands.start_page_toggled.connect(self.toggle_start_page)
         self.session.opened.connect(self._enter_workspace)
         self.runs.started.connect(self._show_run)
         self.workspace.tabs.built.connect(self._join_panel)
@@ -164,7 +129,7 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{name}[*] – Wipscope" if self.has_diagram else "Wipscope[*]")
         if self.session.modified != self.isWindowModified():  # Each call waits for the window system.
             self.setWindowModified(self.session.modified)
-        self.commands.refresh()
+        self.commands.refresh(self.in_workspace, self.has_diagram)
         self.run_settings.setEnabled(self.in_workspace)
         self._warm_up.want(self.document.engine)
 

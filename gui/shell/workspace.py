@@ -12,6 +12,7 @@ from gui.inspector.panel import Inspector
 from gui.shell.banner import Banner
 from gui.shell.panel_tabs import PanelTabs
 from gui.sliders.panel import SlidersPanel
+from solver.diagram.problems import BlockPath
 
 _SIZES = {"across": (200, 866, 300), "middle": (365, 285), "side": (460, 190)}  # As at 1366 x 768.
 
@@ -38,6 +39,7 @@ class Workspace(QWidget):
         self._splitters = {"across": self._across, "middle": self._middle, "side": self._side}
         _fill(self, self._across)
         self.editor.block_activated.connect(self.inspector.open_editor)
+        self.inspector.graph_requested.connect(self._open_graph)
         document.changed.connect(self._reveal_new_slider)
         self.reset_layout()
         for name, splitter in self._splitters.items():
@@ -77,6 +79,11 @@ class Workspace(QWidget):
         now = next((place for place, pane in enumerate(panes) if pane is focus or pane.isAncestorOf(focus)), -1)
         if panes and (stop := _first_stop(panes[(now + 1) % len(panes)])):
             stop.setFocus(Qt.FocusReason.TabFocusReason)
+
+    def _open_graph(self, path: BlockPath) -> None:
+        from gui.graph_editor.dialog import open_graph_editor  # Seldom wanted, so the start does not wait for it.
+
+        open_graph_editor(self._document, path, self.window())
 
     def _reveal_new_slider(self) -> None:
         count = len(self._document.diagram.sliders)

@@ -1,4 +1,4 @@
-"""What a slider does to a diagram: its target, its range, its stops, and the edit that a move makes."""
+"""What a slider does to a diagram: its target, its range, and the edit that a move makes."""
 
 import math
 from collections.abc import Mapping
@@ -16,9 +16,10 @@ from palette.values.signals import LARGEST, Scope, read_number
 from solver.diagram.model import Block, Diagram
 from solver.diagram.problems import InputError
 from solver.diagram.targets import Target, find_target, get_value, set_value
+from solver.netlist.compiler import engine_of
 from solver.netlist.reading import read_parameters
+from solver.run.engines import TRAITS
 
-_WHOLE_PART_ENGINES = ("devs", "markov")
 _PART_NAMES = {"mtbf": "MTBF", "mttr": "MTTR", "station_cv": "station cv", "next": "→", "after": ""}
 
 
@@ -31,42 +32,6 @@ class Knob:
     raw: Any
     value: float | None
     whole: bool
-
-
-@dataclass(frozen=True)
-class Scale:
-    """The stops of a slider: both its ends, and round numbers between them."""
-
-    low: float
-    high: float
-    step: float
-
-    @classmethod
-    def between(cls, low: float, high: float, whole: bool) -> "Scale":
-        if whole:
-            low, high = math.ceil(low), math.floor(high)
-        if not high - low > 1e-9 * abs(high) + 1 / LARGEST:
-            raise BadValue("the right end must be above the left.")
-        rough = (high - low) / 100
-        power = 10.0 ** math.floor(math.log10(rough) + 1e-9)
-        step = max(power * factor for factor in (1, 2, 5) if power * factor <= rough * (1 + 1e-6))
-        return cls(low, high, max(step, 1.0) if whole else step)
-
-    @property
-    def _first(self) -> int:
-        return math.floor(self.low / self.step + 1e-6)
-
-    @property
-    def last_stop(self) -> int:
-        return math.ceil(self.high / self.step - 1e-6) - self._first
-
-    def value(self, stop: int) -> float:
-        return plain(min(max((self._first + stop) * self.step, self.low), self.high), 14)
-
-    def stop(self, value: float) -> int:
-        if not self.low < value < self.high:
-            return 0 if value <= self.low else self.last_stop
-        return round(value / self.step) - self._first
 
 
 def target_of(place: Place) -> str | None:
@@ -182,7 +147,7 @@ def moved(diagram: Diagram, text: str, value: float) -> tuple[Diagram, list[str]
 
 def _is_whole(diagram: Diagram, target: Target) -> bool:
     """A diagram's parameter is whole if anything that must be whole is worked out from it."""
-    whole_parts = diagram.run.get("engine") in _WHOLE_PART_ENGINES
+    whole_parts = TRAITS[engine_of(diagram)].whole_parts
 
     def counts(block: Block, parameter: Parameter) -> bool:
         is_stock = block.role is Role.STORE and whole_parts

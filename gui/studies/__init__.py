@@ -1,6 +1,10 @@
-"""The panels that ask questions of many runs: compare, bottleneck, replications, sweep and buffer sizing.
+"""The panels that ask questions of many runs. Each module of a study is named by its key in the file.
 
-Private to Wipscope: only the names in ``solver.__all__`` are kept stable between releases.
+- ``panel``: what they share: a remembered question, a job and a verdict.
+- ``fields``: the fields of a question.
+- ``bottleneck``: what limits the line, and what would help.
+- ``compare``: whether the engines agree.
+- ``replications``: how sure the figures are.
+- ``sweep``: how figures depend on one or two values.
+- ``sizing``: how large the buffers should be.
 """
-
-__all__: list[str] = []

@@ -114,7 +114,7 @@ class BottleneckPanel(StudyPanel):
             if self.answer is not None and self.result is not self.answer.base:
                 self.answer = None
             self.show_answer()
-            self.refresh()
+            self.show_verdict()
 
     def _draw_result(self) -> None:
         result = self._drawn = self.result

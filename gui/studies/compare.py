@@ -10,7 +10,7 @@ from gui.common.playback import Playback
 from gui.common.table import Cell, Table
 from gui.common.theme import themes
 from gui.plots.plot import Curve, Plot
-from gui.studies.fields import Choice, Count, Ticks, figure_label, percentage
+from gui.studies.fields import Count, OneOf, Ticks, figure_label, percentage
 from gui.studies.panel import StudyPanel
 from palette.settings import ENGINES
 from solver.diagram.model import Diagram
@@ -37,7 +37,7 @@ class ComparePanel(StudyPanel):
         self.replications = self.field("replications", Count("Replications", 1, 1_000_000))
         self.engines = self.field("engines", Ticks("Engines", row=True))
         self.engines.offer(list(ENGINES))
-        self.curve = Choice("Curve", letters=10)
+        self.curve = OneOf("Curve", letters=10)
         self.curve.edited.connect(self._draw_curves)
         self.plot = Plot()
         self.table = Table("The differences between the engines will be listed here.")
@@ -109,8 +109,8 @@ def _row(difference: Difference) -> list[Cell | str]:
     elif difference.p is None:
         test = "differs" if difference.significant else "same"
     else:
-        chance = "p < 0.001" if difference.p < 0.001 else f"p = {difference.p:.2g}"
-        test = f"{'differs' if difference.significant else 'agrees'}, {chance}"
+        p_value = "p < 0.001" if difference.p < 0.001 else f"p = {difference.p:.2g}"
+        test = f"{'differs' if difference.significant else 'agrees'}, {p_value}"
     return [
         figure_label(difference.figure),
         difference.engine,

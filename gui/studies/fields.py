@@ -65,7 +65,7 @@ class Count(QSpinBox):
             self.setValue(max(self.minimum(), min(raw, self.maximum())))
 
 
-class Choice(QComboBox):
+class OneOf(QComboBox):
     """One of some (label, value) options."""
 
     edited = Signal()
@@ -139,7 +139,7 @@ class Ticks(QListWidget):
         return [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
 
 
-Field = Number | Count | Choice | Ticks
+Field = Number | Count | OneOf | Ticks
 
 
 def figure_label(figure: Figure, time_unit: str = "", curve: bool = False) -> str:

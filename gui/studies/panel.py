@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any, ClassVar, TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
     QFormLayout,
     QFrame,
@@ -21,6 +20,7 @@ from PySide6.QtWidgets import (
 
 from gui.common.document import Document
 from gui.common.messages import error_text, message_box, report_error
+from gui.common.panel import Panel
 from gui.common.playback import Playback
 from gui.common.tasks import Task
 from gui.common.widgets import Label, TaskStrip, tooltip
@@ -35,7 +35,7 @@ _FORM_WIDTH = 270
 _LONGEST_VERDICT = 330
 
 
-class StudyPanel(QWidget):
+class StudyPanel(Panel):
     """A subclass adds its fields, lays itself out, and gives ``prepare``, ``job`` and ``show_answer``.
 
     A question that the user changed is kept in ``Diagram.studies`` under ``key``, and so in the file.
@@ -69,7 +69,7 @@ class StudyPanel(QWidget):
         self.notes_button.clicked.connect(self._show_notes)
         self.task.succeeded.connect(self._succeed)
         self.task.failed.connect(self._fail)
-        self.task.busy_changed.connect(self.refresh)
+        self.task.busy_changed.connect(self.show_verdict)
         document.changed.connect(self._follow_edit)
         document.replaced.connect(self._start_afresh)
 
@@ -144,7 +144,7 @@ class StudyPanel(QWidget):
         return form
 
     def run(self) -> None:
-        self._catch_up()
+        self.redraw()
         diagram, netlist = self.document.diagram, self.document.compilation.netlist
         if netlist is None:
             return
@@ -162,7 +162,7 @@ class StudyPanel(QWidget):
             self.document.edit(f"Change the {self.key} study", replace(diagram, studies=studies), gesture=self.key)
         self.task.start(job)
 
-    def refresh(self) -> None:
+    def show_verdict(self) -> None:
         """Bring the verdict and the buttons up to date."""
         netlist = self.document.compilation.netlist
         runnable = netlist is not None and bool(netlist.movers or netlist.atomics)
@@ -194,18 +194,13 @@ class StudyPanel(QWidget):
         self.playback.pin_requested.emit()
         self.playback.run_requested.emit()
 
-    def showEvent(self, event: QShowEvent) -> None:
-        super().showEvent(event)
-        self._catch_up()
-
     def _touch(self) -> None:
         self._touched = True
         self.follow_question()
 
     def _follow_edit(self) -> None:
         self._outdated, self._error = True, ""
-        if self.isVisible():
-            self._catch_up()
+        self.refresh()
 
     def _start_afresh(self) -> None:
         self.task.cancel()
@@ -213,7 +208,7 @@ class StudyPanel(QWidget):
         self.show_answer()
         self._follow_edit()
 
-    def _catch_up(self) -> None:
+    def redraw(self) -> None:
         if not self._outdated:
             return
         self._outdated = False
@@ -232,16 +227,16 @@ class StudyPanel(QWidget):
             self._touched, self._remembered = touched, stored
         if self.answer is None:
             self.show_answer()
-        self.refresh()
+        self.show_verdict()
 
     def _succeed(self, answer: object) -> None:
         self.answer = answer
         self.show_answer()
-        self.refresh()
+        self.show_verdict()
 
     def _fail(self, error: Exception) -> None:
         self._error = error_text(error) if isinstance(error, InputError) else "The study failed."
-        self.refresh()
+        self.show_verdict()
         if not isinstance(error, InputError):
             report_error(self, error)
 

@@ -9,7 +9,7 @@ from gui.common.document import Document
 from gui.common.playback import Playback
 from gui.common.table import Cell, Table
 from gui.plots.plot import Curve, Plot
-from gui.studies.fields import Choice, Count, figure_label, figure_options
+from gui.studies.fields import Count, OneOf, figure_label, figure_options
 from gui.studies.panel import StudyPanel
 from palette.values.typed_input import tidy
 from solver.diagram.model import Diagram
@@ -35,12 +35,12 @@ class ReplicationsPanel(StudyPanel):
     def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
         super().__init__(document, playback, parent)
         rules = [("This many times", "count"), ("Until precise", "precision")]
-        self.rule = self.field("rule", Choice("When to stop", rules, letters=11))
+        self.rule = self.field("rule", OneOf("When to stop", rules, letters=11))
         self.count = self.field("count", Count("Replications", 2, 1_000_000))
-        self.figure = self.field("figure", Choice("The figure to be precise about", letters=10))
+        self.figure = self.field("figure", OneOf("The figure to be precise about", letters=10))
         shares = [(f"to ± {100 * share:g}%", share) for share in _PRECISIONS]
-        self.precision = self.field("precision", Choice("Precision", shares, letters=7))
-        self.curve = Choice("Curve", letters=9)
+        self.precision = self.field("precision", OneOf("Precision", shares, letters=7))
+        self.curve = OneOf("Curve", letters=9)
         self.use_button = QPushButton("Use these settings")
         self.use_button.setToolTip("Give the diagram this number of replications, and the suggested warm-up.")
         self.plot = Plot()

@@ -10,13 +10,14 @@ from gui.common.document import Document
 from gui.common.playback import Playback
 from gui.common.table import Cell, Table
 from gui.plots.plot import Curve, Plot
-from gui.studies.fields import Choice, Number, Ticks
+from gui.studies.fields import Number, OneOf, Ticks
 from gui.studies.panel import StudyPanel
 from palette.parameters import Unit
 from solver.diagram.model import Diagram
 from solver.engine.progress import Progress
 from solver.export.numbers import figure
 from solver.netlist.primitives import Netlist
+from solver.run.engines import traits_of
 from solver.study.bottleneck.traffic import always_stocked
 from solver.study.optimize.goals import BestSplit, Goal, LeastCapacity, MostProfit
 from solver.study.optimize.sizing import Sizing, optimize, with_capacities
@@ -41,12 +42,12 @@ class SizingPanel(StudyPanel):
         self.apply_button = QPushButton("Apply")
         self.apply_button.setToolTip("Give the buffers these capacities and run. Undo takes it back.")
         self.form = self.lay_out_with_a_form(self.apply_button)
-        self.goal = self.field("goal", Choice("Goal", _GOALS, letters=8))
+        self.goal = self.field("goal", OneOf("Goal", _GOALS, letters=8))
         self.throughput = self.field("throughput", Number("Throughput", Unit.RATE, f"{_NEARLY_ALL:.0%} of the best"))
         self.price = self.field("price", Number("Price", hint="for each part"))
         self.holding = self.field("holding", Number("Holding cost", hint="for each part held"))
         self.total = self.field("total", Number("Total", Unit.PARTS, "parts"))
-        self.method = self.field("method", Choice("Method", _METHODS, letters=8))
+        self.method = self.field("method", OneOf("Method", _METHODS, letters=8))
         self.buffers = self.field("buffers", Ticks("Buffers"))
         for field in self.fields.values():
             self.form.addRow(field.accessibleName(), field)
@@ -124,7 +125,7 @@ class SizingPanel(StudyPanel):
 
     def _has_methods(self) -> bool:
         netlist = self.document.compilation.netlist
-        simulated = netlist is not None and netlist.settings.engine == "flow" and not netlist.settings.steady
+        simulated = netlist is not None and "method" in traits_of(netlist).settings and not netlist.settings.steady
         return simulated and self.goal.value() == "least"
 
     def _goal(self) -> Goal:

@@ -13,7 +13,7 @@ from gui.common.playback import Playback
 from gui.common.table import Cell, Table
 from gui.plots.heat_map import HeatMap
 from gui.plots.plot import Curve
-from gui.studies.fields import Choice, Count, Number, figure_label, figure_options
+from gui.studies.fields import Count, Number, OneOf, figure_label, figure_options
 from gui.studies.panel import StudyPanel, side_by_side
 from palette.values.errors import BadValue
 from palette.values.signals import read_number
@@ -36,7 +36,7 @@ class _Axis:
 
     def __init__(self, panel: StudyPanel, key: str, title: str, form: QFormLayout) -> None:
         self._document, self._form = panel.document, form
-        self.target = panel.field(key, Choice(title, letters=8))
+        self.target = panel.field(key, OneOf(title, letters=8))
         self.low = panel.field(f"{key}_from", Number("From", hint="from"))
         self.high = panel.field(f"{key}_to", Number("To", hint="to"))
         self.points = panel.field(f"{key}_points", Count("Points", 2, 200))
@@ -89,9 +89,9 @@ class SweepPanel(StudyPanel):
         self.save_button = QPushButton("Save table…")
         form = self.lay_out_with_a_form(self.save_button)
         self.axes = [_Axis(self, "x", "Vary", form), _Axis(self, "y", "And", form)]
-        self.figures = [self.field(key, Choice(f"The {key} figure", letters=4)) for key in ("first", "second")]
+        self.figures = [self.field(key, OneOf(f"The {key} figure", letters=4)) for key in ("first", "second")]
         views = [("Plots", "plots"), ("Curves only", "curves"), ("Table", "table")]
-        self.view = self.field("view", Choice("Show as", views, letters=8))
+        self.view = self.field("view", OneOf("Show as", views, letters=8))
         form.addRow("Show", side_by_side(*self.figures))
         form.addRow("As", self.view)
         self.plots = [HeatMap(), HeatMap()]

@@ -17,7 +17,7 @@ _MOST_LISTED = 60
 _LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
 
 
-class Choice(NamedTuple):
+class Candidate(NamedTuple):
     """``names`` are what one might type for it, the likeliest first."""
 
     label: str
@@ -26,13 +26,13 @@ class Choice(NamedTuple):
     take: Callable[[], object]
 
 
-def matching(choices: Sequence[Choice], typed: str) -> list[Choice]:
+def matching(candidates: Sequence[Candidate], typed: str) -> list[Candidate]:
     """Rank a whole name first, then a name's start, then a word's start, then the letters anywhere."""
     typed = " ".join(typed.casefold().split())
 
-    def rank(choice: Choice) -> int | None:
-        names = [name.casefold() for name in choice.names]
-        text = " " + " ".join((choice.label.casefold(), *names))
+    def rank(candidate: Candidate) -> int | None:
+        names = [name.casefold() for name in candidate.names]
+        text = " " + " ".join((candidate.label.casefold(), *names))
         tests = (
             typed in names,
             names[0].startswith(typed),
@@ -41,19 +41,19 @@ def matching(choices: Sequence[Choice], typed: str) -> list[Choice]:
         )
         return tests.index(True) if any(tests) else None
 
-    ranked = [(place, choice) for choice in choices if (place := rank(choice)) is not None]
-    return [choice for _, choice in sorted(ranked, key=lambda pair: pair[0])]
+    ranked = [(place, candidate) for candidate in candidates if (place := rank(candidate)) is not None]
+    return [candidate for _, candidate in sorted(ranked, key=lambda pair: pair[0])]
 
 
 class Finder(QFrame):
-    """Enter or a click takes a choice. Escape, or a click elsewhere, closes it."""
+    """Enter or a click takes a candidate. Escape, or a click elsewhere, closes it."""
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setObjectName("finder")
         self.field, self.list = QLineEdit(), QListWidget()
-        self._choices: Sequence[Choice] = ()
-        self._listed: list[Choice] = []
+        self._candidates: Sequence[Candidate] = ()
+        self._listed: list[Candidate] = []
         self._corner = QPoint()
         self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.list.setFrameShape(QFrame.Shape.NoFrame)
@@ -73,13 +73,13 @@ class Finder(QFrame):
         self.list.itemClicked.connect(self._take)
         self.hide()
 
-    def ask(self, prompt: str, choices: Sequence[Choice], corner: QPoint, typed: str = "") -> None:
+    def ask(self, prompt: str, candidates: Sequence[Candidate], corner: QPoint, typed: str = "") -> None:
         theme = themes.current
         self.setStyleSheet(
             f"#finder {{ background: {theme.paper}; border: 1px solid {theme.faint}; border-radius: 6px; }}"
             f"QListWidget::item:selected {{ background: {mix(theme.paper, theme.accent, 0.2)}; color: {theme.ink}; }}"
         )
-        self._choices, self._corner = choices, corner
+        self._candidates, self._corner = candidates, corner
         self.field.setPlaceholderText(prompt)
         self.field.setAccessibleName(prompt)
         self.field.setText(typed)
@@ -90,7 +90,7 @@ class Finder(QFrame):
 
     def dismiss(self) -> None:
         if not self.isHidden():
-            self._choices = self._listed = []
+            self._candidates = self._listed = []
             if self.field.hasFocus() and (parent := self.parentWidget()):
                 parent.setFocus()
             self.hide()
@@ -115,10 +115,10 @@ class Finder(QFrame):
         event.accept()  # A key that the field has no use for is not meant for the canvas either.
 
     def _narrow(self) -> None:
-        self._listed = matching(self._choices, self.field.text())[:_MOST_LISTED]
+        self._listed = matching(self._candidates, self.field.text())[:_MOST_LISTED]
         self.list.clear()
-        for choice in self._listed:
-            item = QListWidgetItem(block_icon(*choice.kinds), choice.label, self.list)
+        for candidate in self._listed:
+            item = QListWidgetItem(block_icon(*candidate.kinds), candidate.label, self.list)
             item.setSizeHint(QSize(0, _ROW_HEIGHT))
         if self._listed:
             self.list.setCurrentRow(0)
@@ -135,6 +135,6 @@ class Finder(QFrame):
 
     def _take(self) -> None:
         if self._listed:
-            choice = self._listed[max(0, self.list.currentRow())]
+            candidate = self._listed[max(0, self.list.currentRow())]
             self.dismiss()
-            choice.take()
+            candidate.take()

@@ -8,7 +8,7 @@ from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
 from gui.canvas.input.commands import Commands
-from gui.canvas.input.finder import Choice, Finder
+from gui.canvas.input.finder import Candidate, Finder
 from palette.shapes import Point
 from solver.diagram.edits.adding import STENCILS, Stencil, fitting
 from solver.diagram.edits.connecting import End
@@ -47,18 +47,20 @@ class Prompts(QObject):
         commands, scene = self._commands, self._scene
         add = commands.add_next if at is None else partial(commands.add, at=at)
         stencils = [s for s in STENCILS.values() if adds and (scene.path or s.kinds[0].role not in PASSAGES)]
-        choices = [self._choice(stencil, add) for stencil in stencils] + [
-            Choice(f"Go to {'/'.join(path)}", (block.name,), (block.kind,), partial(scene.document.reveal, path))
+        candidates = [self._candidate(stencil, add) for stencil in stencils] + [
+            Candidate(f"Go to {'/'.join(path)}", (block.name,), (block.kind,), partial(scene.document.reveal, path))
             for path, block in scene.diagram.sheet.walk()
         ]
-        self.finder.ask("Add a block, or go to one" if adds else "Go to a block", choices, self._corner(at), typed)
+        self.finder.ask("Add a block, or go to one" if adds else "Go to a block", candidates, self._corner(at), typed)
 
     def offer(self, origin: End, at: Point) -> None:
         """Offer the new blocks that a wire from a port could end on."""
         add = partial(self._commands.add_wired, origin=origin, at=at)
-        choices = [self._choice(stencil, add) for stencil in fitting(self._scene.diagram, self._scene.path, origin)]
+        candidates = [
+            self._candidate(stencil, add) for stencil in fitting(self._scene.diagram, self._scene.path, origin)
+        ]
         self.finder.ask(
-            f"Add {'before' if origin.port.is_input else 'after'} {origin.block}", choices, self._corner(at)
+            f"Add {'before' if origin.port.is_input else 'after'} {origin.block}", candidates, self._corner(at)
         )
 
     def wire(self) -> None:
@@ -68,8 +70,8 @@ class Prompts(QObject):
         origins = [End(source.name, port) for port in source.ports if not port.is_input]
         targets = [End(block.name, port) for block in wiring.sheet.blocks for port in block.ports if port.is_input]
         targets.sort(key=lambda end: (end.port.signal, end.port in figures[end.block].wired))
-        choices = [
-            Choice(
+        candidates = [
+            Candidate(
                 f"{_named(origin)} → {_named(target)}",
                 (target.block,),
                 (figures[target.block].block.kind,),
@@ -79,7 +81,7 @@ class Prompts(QObject):
             for origin in origins
             if wiring.is_usable(origin) and wiring.is_usable(target) and not wiring.why_not(origin, target)
         ]
-        self.finder.ask(f"Wire {source.name} to", choices, self._corner(None))
+        self.finder.ask(f"Wire {source.name} to", candidates, self._corner(None))
 
     def edit(self, name: str) -> None:
         """Edit a block's name, or a note's text, where it stands."""
@@ -146,9 +148,9 @@ class Prompts(QObject):
                 caption.center().x() - width // 2, caption.top() - 3, width, self.name_field.sizeHint().height()
             )
 
-    def _choice(self, stencil: Stencil, add: Callable[[Stencil], object]) -> Choice:
+    def _candidate(self, stencil: Stencil, add: Callable[[Stencil], object]) -> Candidate:
         names = (stencil.key, stencil.title, stencil.meaning, *_SYNONYMS.get(stencil.key, ()))
-        return Choice(stencil.label, names, stencil.kinds, partial(add, stencil))
+        return Candidate(stencil.label, names, stencil.kinds, partial(add, stencil))
 
     def _corner(self, at: Point | None) -> QPoint:
         area = self._scene.selected_area()

@@ -6,8 +6,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from gui.forms.controls import Choice, Flag
 from gui.forms.entries import Amount, Verdict, plain
-from gui.forms.form import Choice, Flag, Form, Remark, Section
+from gui.forms.form import Form, Remark, Section
 from gui.forms.places import MIXED, Place, as_mapping, common, with_key_renamed
 from gui.inspector.editors.lists import Column, ListCells, ListForm, data_button
 from gui.inspector.editors.rows import Strays, add_amount, complaint
@@ -104,7 +105,12 @@ class DurationForm(Form):
         options |= {FIXED: "Fixed", **{key: family.label for key, family in FAMILIES.items()}}
         data = data_button("measured times", self._import)
         choice = Choice(options, self._family, self._pick)
-        self.add(choice, data, label=self._parameter.label, help=f"{self._parameter.help} Fixed, or random by a law.")
+        self.add(
+            choice,
+            data,
+            label=self._parameter.label,
+            help=f"{self._parameter.help} Fixed, or drawn from a distribution.",
+        )
         self.add(Section(self._build_details, lambda: (repr(self._family()), self._keys())))
 
     def _build_details(self, form: Form) -> None:
@@ -159,7 +165,7 @@ class DurationForm(Form):
         self._place.edit("Change cv", lambda raw: with_key_renamed(raw, old, new))
 
     def _import(self, text: str | None) -> None:
-        from gui.importing.dialogs import import_duration
+        from gui.importing.dialogs import import_duration  # The table readers can wait until they are needed.
 
         if (duration := import_duration(self, self._place.time_unit, text)) is not None:
             self._place.write(f"Import {self._parameter.label}", duration)

@@ -6,8 +6,9 @@ from functools import partial
 from typing import Any
 
 from gui.common.widgets import Label
+from gui.forms.controls import Choice, button
 from gui.forms.entries import Verdict, as_text, plain
-from gui.forms.form import Choice, Form, Remark, Section, button
+from gui.forms.form import Form, Remark, Section
 from gui.forms.places import MIXED, Place, as_list, as_mapping, common, value_at
 from gui.inspector.editors.duration import DurationForm, family_of, mean_of
 from gui.inspector.editors.rows import Strays, add_parameter, complaint

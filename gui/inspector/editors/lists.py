@@ -6,9 +6,11 @@ from typing import Any
 
 from PySide6.QtWidgets import QApplication, QMenu, QToolButton
 
+from gui.forms.cells import Cells
+from gui.forms.controls import button, icon_button
 from gui.forms.entries import Entry
-from gui.forms.form import Form, Remark, button, icon_button
-from gui.forms.grid import Cells, Grid
+from gui.forms.form import Form, Remark
+from gui.forms.grid import Grid
 from gui.forms.places import Place, as_list
 from palette.parameters import Unit
 from solver.diagram.model import Diagram

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from gui.forms.controls import Choice
 from gui.forms.entries import Amount, Verdict, plain
-from gui.forms.form import Choice, Form, Remark, Section
+from gui.forms.form import Form, Remark, Section
 from gui.forms.places import MIXED, Place, as_mapping, common, value_at
 from gui.inspector.editors.lists import Column, ListCells, ListForm, data_button
 from gui.inspector.editors.rows import Strays, add_amount, complaint
@@ -111,7 +112,7 @@ class SignalForm(Form):
         self._place.edit(f"Change {self._parameter.label}", recast)
 
     def _import(self, text: str | None) -> None:
-        from gui.importing.dialogs import import_schedule
+        from gui.importing.dialogs import import_schedule  # The table readers can wait until they are needed.
 
         if (table := import_schedule(self, self._place.time_unit, self._parameter.unit, text)) is not None:
             self._place.write("Import schedule", table)

@@ -29,7 +29,7 @@ class Outline:
 
 
 def density(duration: Duration, x: float) -> float:
-    """Return the density of a gamma, lognormal or Weibull law at x > 0."""
+    """Return the density of a gamma, lognormal or Weibull distribution at x > 0."""
     first, second = duration.shape
     if duration.family == "lognormal":
         log = -(((math.log(x) - first) / second) ** 2) / 2 - math.log(x * second * math.sqrt(2 * math.pi))
@@ -54,7 +54,7 @@ def duration_outline(duration: Duration, unit: str) -> Outline:
         counts, edges = np.histogram(limits, np.unique(bins), density=True)
         bars = [(float(x), float(y)) for y, sides in zip(counts, pairwise(edges), strict=True) for x in sides]
         points = [(min(limits), 0.0), *bars, (max(limits), 0.0), (1.15 * max(limits), 0.0)]
-    else:  # The samples crowd round the mean, where a narrow law has all its mass.
+    else:  # The samples crowd round the mean, where a narrow distribution has all its mass.
         start, end = mean * max(0.0, 1 - 6 * duration.cv), mean * (1 + 4 * min(duration.cv, 1.5))
         points = [(float(x), density(duration, x)) for x in np.linspace(start, end, _POINTS + 1)[1:]]
         points.append((max(end, 1.3 * mean), points[-1][1]))

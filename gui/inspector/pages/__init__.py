@@ -1,1 +1,5 @@
-"""TODO: map this folder."""
+"""The inspector's pages.
+
+- ``diagram``: the diagram's own words, run and parameters.
+- ``selection``: the selected blocks or wires.
+"""

@@ -8,22 +8,15 @@ from PySide6.QtWidgets import QWidget
 
 from gui.common.document import Document
 from gui.common.widgets import Label
+from gui.forms.controls import Choice
 from gui.forms.entries import Amount, Entry, Verdict, plain
 from gui.forms.fields import Field, TextBox
-from gui.forms.form import Choice, Form, Remark, Section
+from gui.forms.form import Form, Remark, Section
 from gui.forms.places import Place, Whole, as_list, as_mapping, value_at
 from gui.inspector.editors.lists import Column, ListCells, ListForm
-from gui.inspector.editors.rows import (
-    Pairs,
-    SliderButton,
-    Strays,
-    add_amount,
-    add_parameter,
-    chosen,
-    complaint,
-    fresh_name,
-)
-from gui.inspector.pages.selection import Notices
+from gui.inspector.editors.pairs import Pairs
+from gui.inspector.editors.rows import SliderButton, Strays, add_amount, add_parameter, chosen, complaint, fresh_name
+from gui.inspector.pages.selection import CompilerRemark
 from gui.sliders import sliding
 from palette.block_type import Role
 from palette.parameters import Kind, Parameter, Unit
@@ -36,18 +29,11 @@ from solver.diagram.model import Block, Diagram
 from solver.diagram.names import Names
 from solver.diagram.problems import BlockPath, Problem
 from solver.netlist.reading import read_parameters, read_values
+from solver.run.engines import TRAITS
 
 _TIME_UNITS = {"s": "Seconds", "min": "Minutes", "h": "Hours", "day": "Days", "week": "Weeks"}
 _SETTINGS = {parameter.key: parameter for parameter in RUN}
-_ENGINES_OF = {
-    "seed": ("ode", "flow", "devs"),
-    "replications": ("ode", "flow", "devs"),
-    "steady": ("markov", "flow"),
-    "noise": ("ode",),
-    "redraw": ("ode",),
-    "method": ("flow",),
-    "time_limit": ("flow",),
-}
+_ENGINE_SETTINGS = {key for traits in TRAITS.values() for key in traits.settings}  # The rest apply to all.
 _ANY_NUMBER = Parameter("value", "Value", Kind.NUMBER, "", low=-LARGEST, required=True)
 _EVENT_TIME = Parameter("time", "Time", Kind.NUMBER, "", Unit.TIME, required=True)
 
@@ -117,7 +103,7 @@ class DiagramForm(Form):
         self.add(Remark(self._describe_engine))
         self.add(Section(self._build_settings, self._settings))
         self.add(Strays(self._run, _SETTINGS))
-        self.add(Notices(self._document, self._is_unsaid))
+        self.add(CompilerRemark(self._document, self._is_unsaid))
         self.add_heading("Parameters")
         self.add(_Parameters(place / "parameters"))
         self.add(Section(self._build_events, self._has_events))
@@ -135,7 +121,8 @@ class DiagramForm(Form):
         engine, run = self._engine(), self._document.diagram.run
         values, complaints = read_values(RUN, run, self._place.scope)
         unused = {"time_limit": values.get("method") != "milp", "redraw": values.get("noise") is False}
-        used = [key for key in _SETTINGS if engine in _ENGINES_OF.get(key, (engine,)) and not unused.get(key)]
+        own = next((traits.settings for name, traits in TRAITS.items() if name == engine), frozenset())
+        used = [key for key in _SETTINGS if (key in own or key not in _ENGINE_SETTINGS) and not unused.get(key)]
         in_the_way = [*complaints, *(["steady"] if values.get("steady") else [])]
         return [key for key in _SETTINGS if key != "engine" and key in (*used, *in_the_way)]
 

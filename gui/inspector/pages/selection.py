@@ -9,9 +9,10 @@ from PySide6.QtCore import QTimer
 
 from gui.common.document import Document, Selection
 from gui.common.widgets import Label
+from gui.forms.controls import Choice, button
 from gui.forms.entries import Amount, BlockName, Verdict
 from gui.forms.fields import Field
-from gui.forms.form import Choice, Form, Remark, Section, button
+from gui.forms.form import Form, Remark, Section
 from gui.forms.places import Blocks, Place, Wires, as_list
 from gui.inspector.editors.duration import DurationForm
 from gui.inspector.editors.either import ArrivalsForm, BreakdownsForm
@@ -31,7 +32,7 @@ _SETTLE_MS = 200
 _ANY_END = (Role.SUBSYSTEM, Role.INLET, Role.OUTLET)
 
 
-class Notices(Remark):
+class CompilerRemark(Remark):
     """What only the compiler can see, such as values that clash. It waits for a lull, as compiling takes time."""
 
     def __init__(self, document: Document, concerns: Callable[[Problem], bool]) -> None:
@@ -80,7 +81,7 @@ class BlockForm(Form):
             self.add(button("Open the subsystem", self._open, "arrow-bottom-right"))
         if kind is not UNKNOWN:
             self.add(Strays(place, (parameter.key for parameter in kind.parameters)))
-        self.add(Notices(place.document, self._is_unsaid))
+        self.add(CompilerRemark(place.document, self._is_unsaid))
 
     def _add_parameter(self, parameter: Parameter, kind: BlockType) -> None:
         place = self._place / parameter.key
@@ -148,7 +149,7 @@ class WireForm(Form):
         self.add(Label(f"Wire: {' → '.join(ends[0])}" if len(ends) == 1 else f"{len(ends)} wires", "heading"))
         self.add(Section(self._build_values, self._applying))
         self.add(Strays(self._place, (parameter.key for parameter in WIRE)))
-        self.add(Notices(self._place.document, self._is_unsaid))
+        self.add(CompilerRemark(self._place.document, self._is_unsaid))
 
     def _applying(self) -> list[Parameter]:
         """A share has a meaning after a source or machine, and a quantity before a machine."""

@@ -11,10 +11,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from gui.common.document import Document
-from gui.forms.form import Choice
+from gui.forms.controls import Choice
 from gui.forms.places import changed_at
 from gui.graph_editor.dialog import GraphDialog
-from gui.inspector.panel import Inspector
 from palette.blocks.atomic import ATOMIC
 from solver.diagram.edits.naming import remove, rename_block
 from solver.diagram.files.line_file import dumps
@@ -25,7 +24,6 @@ from tests.gui.inspector.driving import (
     choose,
     errors,
     field,
-    opened,
     press,
     shown,
     tab_through,
@@ -238,11 +236,12 @@ def test_a_mode_is_renamed_with_its_changes_and_sliders(qtbot):
     assert values(document, "M1")["modes"][0]["next"][-1]["clock"] == "work" and not errors(document)
 
 
-def test_the_editor_follows_its_block_and_closes_with_it(qtbot):
-    document, inspector, _ = opened(qtbot, Inspector, rig())
+def test_the_editor_follows_its_block_and_closes_with_it(window):
+    document = window.document
+    document.replace(rig())
     for _ in range(2):
-        inspector.open_editor(("Model",))
-    (dialog,) = inspector.findChildren(GraphDialog)
+        window.workspace.inspector.open_editor(("Model",))
+    (dialog,) = window.findChildren(GraphDialog)
     document.edit("Rename", rename_block(document.diagram, ("Model",), "Store"))
     assert dialog.isVisible() and dialog.windowTitle().startswith("Store")
     document.edit("Delete", remove(document.diagram, (), ["Store"]))
@@ -266,14 +265,14 @@ def spots_in(raw, keys=()):
 @pytest.mark.parametrize(("drawing", "name"), [(rig(), "Model"), (case("quality"), "M1")])
 def test_any_wrong_value_can_be_shown_and_edited(qtbot, drawing, name):
     document, dialog = editor(qtbot, drawing, name)
-    editing, sound, chance = dialog.editing, drawing.block_at((name,)), random.Random(2)
-    for keys in chance.sample(list(spots_in(sound.values)), 15):
-        spoilt = changed_at(sound.values, keys, lambda _: chance.choice(WRONG_VALUES))
+    editing, sound, rng = dialog.editing, drawing.block_at((name,)), random.Random(2)
+    for keys in rng.sample(list(spots_in(sound.values)), 15):
+        spoilt = changed_at(sound.values, keys, lambda _: rng.choice(WRONG_VALUES))
         document.edit("Spoil", drawing.with_block((name,), replace(sound, values=spoilt)))
         editing.select(keys[:2] if name == "Model" or len(keys) < 4 else keys[:4])
         for choice in visible(dialog, Choice)[-1:]:
-            choice.activated.emit(chance.randrange(choice.count()))
-        chance.choice([editing.add_arc_from_selection, editing.remove, editing.make_initial, editing.add_state])()
+            choice.activated.emit(rng.randrange(choice.count()))
+        rng.choice([editing.add_arc_from_selection, editing.remove, editing.make_initial, editing.add_state])()
         assert not dialog.grab().isNull() and dumps(document.diagram)
     document.undo_stack.setIndex(0)
     assert document.diagram is drawing

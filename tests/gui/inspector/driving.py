@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QWidget
 
 from gui.common.document import Document, Selection
 from gui.common.playback import Playback
+from gui.forms.controls import Choice
 from gui.forms.fields import Field
-from gui.forms.form import Choice
 from tests.building import block, diagram
 
 WRONG_VALUES = (True, -1, 10**400, float("nan"), "", "<b>", [], [[]], [None, {"x": 1}], {}, {"dist": []}, {"steps": 3})

@@ -10,8 +10,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QToolButton
 
 from gui.common.document import Selection
+from gui.forms.controls import Choice
 from gui.forms.fields import Field, TextBox
-from gui.forms.form import Choice
 from gui.forms.grid import Grid
 from gui.forms.places import changed_at
 from gui.inspector.panel import Inspector
@@ -292,15 +292,15 @@ def test_any_wrong_value_anywhere_is_flagged_and_no_choice_then_fails(qtbot):
         *(("Pack", keys) for keys in [("te", "cv"), ("te", "station_cv"), ("control",), ("modes",), ("modes", 0)]),
     ]
     document, inspector, _ = opened(qtbot, Inspector, line())
-    chance = random.Random(1)
+    rng = random.Random(1)
     for name, keys in spots:
-        for wrong in chance.sample(WRONG_VALUES, 3):
+        for wrong in rng.sample(WRONG_VALUES, 3):
             spoilt = changed_at(rich[name], keys, lambda _, wrong=wrong: wrong)
             drawing = line().with_block((name,), replace(line().block_at((name,)), values=spoilt))
             document.edit("Spoil", drawing, Selection(frozenset([name])))
             assert words(inspector, "error"), (name, keys, wrong)
-            choice = chance.choice(visible(inspector, Choice))
-            choice.activated.emit(chance.randrange(choice.count()))
+            choice = rng.choice(visible(inspector, Choice))
+            choice.activated.emit(rng.randrange(choice.count()))
             dumps(document.diagram)
     for wrong in WRONG_VALUES:
         run = dict.fromkeys(("engine", "until", "steady", "method"), wrong)

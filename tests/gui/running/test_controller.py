@@ -198,16 +198,16 @@ def test_a_diagram_with_errors_starts_no_run(bench, qtbot):
 
 @pytest.mark.parametrize("engine", ["ode", "devs"])
 def test_any_jumble_of_commands_leaves_it_ready_for_a_true_run(bench, engine):
-    b, chance, failures = bench(queue(engine)), random.Random(7), []
+    b, rng, failures = bench(queue(engine)), random.Random(7), []
     b.runs.failed.connect(failures.append)
     commands = [
         b.runs.run_or_pause, b.runs.solve, b.runs.step, b.runs.stop, b.runs.clear, b.playback.run_requested.emit,
-        b.document.undo_stack.undo, lambda: b.set("Feed.rate", chance.choice([1, 2, 2.5, -1])),
-        lambda: b.set("run.until", chance.choice([50, 100])), lambda: b.runs.set_speed(chance.choice(list(SPEEDS))),
+        b.document.undo_stack.undo, lambda: b.set("Feed.rate", rng.choice([1, 2, 2.5, -1])),
+        lambda: b.set("run.until", rng.choice([50, 100])), lambda: b.runs.set_speed(rng.choice(list(SPEEDS))),
     ]  # fmt: skip
     for _ in range(200):
-        chance.choice(commands)()
-        b.qtbot.wait(chance.choice([0, 1, 5]))
+        rng.choice(commands)()
+        b.qtbot.wait(rng.choice([0, 1, 5]))
         assert not b.playback.running or b.runs.state in (State.RUNNING, State.REDRAWING)
     b.set("Feed.rate", 1.5)
     b.runs.solve()

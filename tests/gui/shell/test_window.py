@@ -168,7 +168,7 @@ def test_f1_opens_the_selected_blocks_help(window):
     window.session.adopt(one_station(), "One")
     window.document.reveal(("Mill",))
     press(Qt.Key.Key_F1)
-    assert window.help_window.page.toPlainText().startswith("Transistor: machine")
+    assert window.commands.help_window.page.toPlainText().startswith("Transistor: machine")
 
 
 def test_f6_takes_the_keyboard_round_the_panes(window):

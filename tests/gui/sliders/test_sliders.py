@@ -12,6 +12,7 @@ from gui.forms.fields import Field
 from gui.inspector.panel import Inspector
 from gui.sliders import sliding
 from gui.sliders.panel import SlidersPanel
+from gui.sliders.scale import Scale
 from solver.diagram.targets import set_value, targets
 from solver.netlist.compiler import check
 from tests.building import case
@@ -130,7 +131,7 @@ def test_a_slider_with_nothing_to_move_says_so_and_can_be_removed(qtbot, target)
 
 @pytest.mark.parametrize(("low", "high"), [(0.1, 2), (-3, 7.77), (0.013, 0.0171), (1e-9, 3e-8), (5, 1e6)])
 def test_the_stops_rise_from_end_to_end(low, high):
-    scale = sliding.Scale.between(low, high, whole=False)
+    scale = Scale.between(low, high, whole=False)
     stops = [scale.value(stop) for stop in range(scale.last_stop + 1)]
     assert (stops[0], stops[-1]) == (low, high) and stops == sorted(set(stops)) and 100 <= len(stops) <= 252
     assert [scale.stop(value) for value in stops] == list(range(len(stops)))

@@ -13,54 +13,54 @@ from tests.building import case
 from tests.gui.canvas.driving import click, drag, drop, on_wire, press, type_in
 
 
-def random_edit(editor, chance):
+def random_edit(editor, rng):
     drawing, menus = editor.scene.drawing, editor.menus
     names, wires = sorted(drawing.figures), sorted(drawing.routes)
     pins = [figure.pin(port).at for name in names for figure in [drawing.figures[name]] for port in figure.block.ports]
     area = editor.view.area
-    somewhere = chance.uniform(area.left + 9, area.right - 9), chance.uniform(area.top + 9, area.bottom - 9)
-    way = chance.choice(["drop", "insert", "wire", "move", "bend", "rename", "enter", "leave", *["menu"] * 6])
+    somewhere = rng.uniform(area.left + 9, area.right - 9), rng.uniform(area.top + 9, area.bottom - 9)
+    way = rng.choice(["drop", "insert", "wire", "move", "bend", "rename", "enter", "leave", *["menu"] * 6])
     if way == "drop" or not names:
-        drop(editor, chance.choice(sorted(STENCILS)), somewhere)
+        drop(editor, rng.choice(sorted(STENCILS)), somewhere)
     elif way == "insert" and wires:
-        drop(editor, chance.choice(["transistor", "station", "subsystem"]), on_wire(editor, chance.choice(wires)))
+        drop(editor, rng.choice(["transistor", "station", "subsystem"]), on_wire(editor, rng.choice(wires)))
     elif way == "wire" and pins:
         for _ in range(3):
-            drag(editor, chance.choice(pins), chance.choice(pins))
+            drag(editor, rng.choice(pins), rng.choice(pins))
             editor.prompts.close()
     elif way == "move":
-        drag(editor, chance.choice(names), somewhere)
+        drag(editor, rng.choice(names), somewhere)
     elif way == "bend" and wires:
-        drag(editor, on_wire(editor, chance.choice(wires)), somewhere)
+        drag(editor, on_wire(editor, rng.choice(wires)), somewhere)
     elif way == "rename":
-        editor.commands.select([chance.choice(names)])
+        editor.commands.select([rng.choice(names)])
         press(Qt.Key.Key_F2)
-        type_in(chance.choice(["<b>", "=1+1", "in", "a/b", "Mill"]) + "\n")
+        type_in(rng.choice(["<b>", "=1+1", "in", "a/b", "Mill"]) + "\n")
     elif way == "enter" and (inner := [name for name in names if drawing.figures[name].block.inside]):
-        editor.commands.select([chance.choice(inner)])
+        editor.commands.select([rng.choice(inner)])
         menus.open.trigger()
     elif way == "leave":
         menus.go_up.trigger()
     else:
-        click(editor, chance.choice(names))
-        editor.commands.select(chance.sample(names, min(len(names), chance.randint(1, 3))))
+        click(editor, rng.choice(names))
+        editor.commands.select(rng.sample(names, min(len(names), rng.randint(1, 3))))
         editing = [menus.cut, menus.copy, menus.paste, menus.duplicate, menus.delete, menus.delete, menus.ungroup]
-        chance.choice(editing + [action for action in menus.arranging if action]).trigger()
+        rng.choice(editing + [action for action in menus.arranging if action]).trigger()
     editor.prompts.close()
 
 
 def test_random_edits_are_all_undone_and_redone(canvas):
-    editor, chance = canvas(case("conwip")), random.Random(1)
+    editor, rng = canvas(case("conwip")), random.Random(1)
     editor.resize(500, 300)
     document, stack = editor.document, editor.document.undo_stack
     files = [dumps(document.diagram)]
     editor.commands.select_all()
     editor.menus.copy.trigger()
     while stack.count() < 300:
-        random_edit(editor, chance)
+        random_edit(editor, rng)
         files += [None] * (stack.count() + 1 - len(files))
         files[-1] = dumps(document.diagram)
-        if chance.random() < 0.02:
+        if rng.random() < 0.02:
             gc.collect()
             editor.scene.check()
             assert loads(files[-1]) == document.diagram

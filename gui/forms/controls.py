@@ -1,0 +1,91 @@
+"""The controls of a form that take no text: lists, check boxes and buttons."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QPushButton,
+    QSizePolicy,
+    QToolButton,
+)
+
+from gui.common.icons import icon
+from gui.common.widgets import menu_text, tooltip
+from gui.forms.entries import as_text
+from gui.forms.places import MIXED, Place
+
+BUTTON_SIZE = QSize(24, 22)
+
+
+class Choice(QComboBox):
+    """A drop-down list that acts only on the user's own pick. A value that is no option shows as it is."""
+
+    def __init__(self, options: Mapping[Any, str], current: Callable[[], Any], pick: Callable[[Any], None]) -> None:
+        super().__init__()
+        self._keys, self._current, self._pick = list(options), current, pick
+        self.setPlaceholderText(" ")
+        self.addItems(list(options.values()))
+        self.setMaxVisibleItems(16)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.activated.connect(self._picked)
+
+    def refresh(self) -> None:
+        current = self._current()
+        self.setPlaceholderText("differs" if current is MIXED else as_text(current)[:40] or "Choose…")
+        self.setCurrentIndex(self._keys.index(current) if current in self._keys else -1)
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, 400))
+        super().showPopup()
+
+    def _picked(self, index: int) -> None:
+        if self._keys[index] != self._current():
+            self._pick(self._keys[index])
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # Scrolling the form past it must not change it.
+
+
+class Flag(QCheckBox):
+    def __init__(self, label: str, current: Callable[[], Any], pick: Callable[[bool], None]) -> None:
+        super().__init__(label)
+        self._current = current
+        self.clicked.connect(lambda checked: pick(checked))
+
+    @classmethod
+    def at(cls, place: Place, label: str, default: bool = False) -> "Flag":
+        def pick(checked: bool) -> None:
+            place.write(f"Change {label}", None if checked == default else checked)
+
+        return cls(label, lambda: default if place.value is None else place.value, pick)
+
+    def refresh(self) -> None:
+        self.setChecked(self._current() is True)
+
+
+def button(text: str, action: Callable[[], object], icon_name: str = "", help: str = "") -> QPushButton:
+    made = QPushButton(menu_text(text))
+    if icon_name:
+        made.setIcon(icon(icon_name))
+    made.setToolTip(tooltip(help))
+    made.setAccessibleDescription(help)
+    made.setAutoDefault(False)
+    made.setMinimumWidth(30)
+    made.clicked.connect(lambda: action())
+    return made
+
+
+def icon_button(icon_name: str, help: str, action: Callable[[], object]) -> QToolButton:
+    made = QToolButton()
+    made.setFixedSize(BUTTON_SIZE)
+    made.setIcon(icon(icon_name, "faint"))
+    made.setToolTip(tooltip(help))
+    made.setAccessibleName(help)
+    made.setAccessibleDescription(help)
+    made.clicked.connect(lambda: action())
+    return made
