@@ -17,6 +17,7 @@ from gui.studies.fields import percentage
 from gui.studies.panel import StudyPanel
 from solver.diagram.model import Diagram
 from solver.engine.meters import SHARES
+from solver.engine.notes import Note
 from solver.engine.progress import Progress
 from solver.export.numbers import figure, label
 from solver.netlist.primitives import Netlist
@@ -72,7 +73,7 @@ class BottleneckPanel(StudyPanel):
     def job(self, diagram: Diagram, netlist: Netlist) -> Callable[[Progress], object]:
         return lambda progress: what_if(diagram, progress=progress)
 
-    def idle_summary(self) -> tuple[str, Sequence[str]]:
+    def idle_summary(self) -> tuple[str, Sequence[Note]]:
         result = self.result
         if result is None or not result.evidence:
             return self.invitation, ()
@@ -80,7 +81,7 @@ class BottleneckPanel(StudyPanel):
         fullest = f" Most WIP is in {ranked[0][0]}." if len(ranked) > 1 and ranked[0][1] > 0 else ""
         return result.evidence + fullest, ()
 
-    def summary(self) -> tuple[str, Sequence[str]]:
+    def summary(self) -> tuple[str, Sequence[Note]]:
         assert self.answer is not None
         return self.idle_summary()[0], self.answer.notes
 

@@ -1,6 +1,7 @@
 """The Compare panel: every engine's curves on one plot, and a t-test of each difference."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtWidgets import QWidget
@@ -15,6 +16,7 @@ from gui.studies.panel import StudyPanel
 from palette.settings import ENGINES
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
+from solver.engine.notes import Kind, Note
 from solver.engine.progress import Progress
 from solver.export.numbers import figure, keyed_figure
 from solver.netlist.primitives import Netlist
@@ -56,7 +58,7 @@ class ComparePanel(StudyPanel):
             raise InputError("tick at least two engines.")
         return lambda progress: compare(netlist, engines=engines, samples=_SAMPLES, progress=progress)
 
-    def summary(self) -> tuple[str, Sequence[str]]:
+    def summary(self) -> tuple[str, Sequence[Note]]:
         assert self.answer is not None
         results, reference, differences = self.answer.results, self.answer.reference, self.answer.differences
         verdicts = []
@@ -68,9 +70,9 @@ class ComparePanel(StudyPanel):
                 untested = any(difference.significant is None for difference in ours)
                 verdicts.append(f"{engine} needs two replications to be tested" if untested else f"{engine} agrees")
         text = f"Against {reference}: {'; '.join(sorted(verdicts))}." if verdicts else f"Only {reference} can solve it."
-        refusals = [f"{engine} cannot: {why}" for engine, why in self.answer.refused.items()]
-        notes = [f"{engine}: {note}" for engine, result in results.items() for note in result.notes]
-        return " ".join([text, *refusals]), [*refusals, *notes]
+        refusals = [Note(Kind.INCOMPLETE, f"{engine} cannot: {why}") for engine, why in self.answer.refused.items()]
+        notes = [replace(note, text=f"{engine}: {note}") for engine, result in results.items() for note in result.notes]
+        return " ".join([text, *map(str, refusals)]), [*refusals, *notes]
 
     def show_answer(self) -> None:
         curves = dict.fromkeys(name for bands in self.answer.bands.values() for name in bands) if self.answer else {}

@@ -27,6 +27,7 @@ from gui.common.widgets import Label, TaskStrip, tooltip
 from gui.studies.fields import Field, Number
 from solver.diagram.model import Diagram, with_entry
 from solver.diagram.problems import InputError
+from solver.engine.notes import Note
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
 
@@ -59,7 +60,7 @@ class StudyPanel(Panel):
         self.notes_button.hide()
         self.views = QSplitter()
         self.views.setChildrenCollapsible(False)
-        self._notes: Sequence[str] = ()
+        self._notes: Sequence[Note] = ()
         self._error = ""
         self._asked: Netlist | None = None  # What the answer, or the job under way, is about.
         self._remembered: object = None
@@ -85,7 +86,7 @@ class StudyPanel(Panel):
         """Draw ``answer``, which may be None."""
         raise NotImplementedError
 
-    def summary(self) -> tuple[str, Sequence[str]]:
+    def summary(self) -> tuple[str, Sequence[Note]]:
         """Return a sentence that sums up ``answer``, and its notes."""
         raise NotImplementedError
 
@@ -185,7 +186,7 @@ class StudyPanel(Panel):
         self.notes_button.setVisible(bool(self._notes))
         self.follow_question()
 
-    def idle_summary(self) -> tuple[str, Sequence[str]]:
+    def idle_summary(self) -> tuple[str, Sequence[Note]]:
         return self.invitation, ()
 
     def apply_and_run(self, text: str, diagram: Diagram) -> None:
@@ -241,7 +242,7 @@ class StudyPanel(Panel):
             report_error(self, error)
 
     def _show_notes(self) -> None:
-        box = message_box(self, QMessageBox.Icon.Information, "\n\n".join(self._notes))
+        box = message_box(self, QMessageBox.Icon.Information, "\n\n".join(map(str, self._notes)))
         box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         box.open()
 

@@ -13,6 +13,7 @@ from gui.studies.fields import Count, OneOf, figure_label, figure_options
 from gui.studies.panel import StudyPanel
 from palette.values.typed_input import tidy
 from solver.diagram.model import Diagram
+from solver.engine.notes import Note
 from solver.engine.progress import Progress
 from solver.export.numbers import figure, keyed_figure
 from solver.netlist.primitives import Netlist
@@ -70,7 +71,7 @@ class ReplicationsPanel(StudyPanel):
         netlist, watched = with_settings(netlist, replications=self.count.value()), self.figure.value() or WIP
         return lambda progress: replicate_with_bands(netlist, precision=precision, figure=watched, progress=progress)
 
-    def summary(self) -> tuple[str, Sequence[str]]:
+    def summary(self) -> tuple[str, Sequence[Note]]:
         assert self.answer is not None
         result, warmup = self.answer.result, self.answer.warmup
         runs = f"{result.replications:,} replications on {result.engine}"

@@ -14,6 +14,7 @@ from gui.studies.fields import Number, OneOf, Ticks
 from gui.studies.panel import StudyPanel
 from palette.parameters import Unit
 from solver.diagram.model import Diagram
+from solver.engine.notes import Note
 from solver.engine.progress import Progress
 from solver.export.numbers import figure
 from solver.netlist.primitives import Netlist
@@ -91,7 +92,7 @@ class SizingPanel(StudyPanel):
         method = self.method.value() if self._has_methods() else "search"
         return lambda progress: optimize(netlist, buffers, goal, method=method, curve=True, progress=progress)
 
-    def summary(self) -> tuple[str, Sequence[str]]:
+    def summary(self) -> tuple[str, Sequence[Note]]:
         assert self.answer is not None
         answer, unit = self.answer, self.answer.netlist.time_unit
         name, capacity = next(iter(answer.capacities.items()))

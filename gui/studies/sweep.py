@@ -20,6 +20,7 @@ from palette.values.signals import read_number
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.diagram.targets import find_target, get_value, targets
+from solver.engine.notes import Kind, Note
 from solver.engine.progress import Progress
 from solver.export.numbers import keyed_figure
 from solver.export.tables import write_rows
@@ -127,10 +128,14 @@ class SweepPanel(StudyPanel):
             raise InputError("choose two different values to vary.")
         return lambda progress: sweep(diagram, vary, progress=progress)
 
-    def summary(self) -> tuple[str, Sequence[str]]:
+    def summary(self) -> tuple[str, Sequence[Note]]:
         assert self.answer is not None
         results = [point.result for point in self.answer.points if point.result]
-        refusals = [f"{_setting(point.values)}: {point.refused}" for point in self.answer.points if point.refused]
+        refusals = [
+            Note(Kind.INCOMPLETE, f"{_setting(point.values)}: {point.refused}")
+            for point in self.answer.points
+            if point.refused
+        ]
         count = max(result.replications for result in results)
         text = f"{len(results):,} points on {results[0].engine}" + f", {count:,} replications each" * (count > 1) + "."
         if refusals:
