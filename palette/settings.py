@@ -8,6 +8,8 @@ ENGINES = {
     "flow": "Fluid that passes at once: long, fast lines where failures matter most.",
     "devs": "Whole parts, one event at a time: runs every line, and drawn DEVS models.",
 }
+SUBJECTS = {"ode": "Lines as fluid", "markov": "Queues", "flow": "Unreliable lines", "devs": "Whole parts"}
+"""What each engine's examples are about."""
 
 RUN = (
     Parameter("engine", "Engine", Kind.CHOICE, "How the drawing is solved.", choices=tuple(ENGINES)),

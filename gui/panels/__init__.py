@@ -8,5 +8,5 @@
 - ``distribution``: the probability of each level of a store.
 - ``distribution_data``: its histograms.
 - ``couplings``: the DEVS models and their couplings.
-- ``event_log``: the messages of a DEVS run.
+- ``event_log``: the events of a devs run.
 """

@@ -1,4 +1,4 @@
-"""The atomic models and the couplings that the DEVS engine makes of the diagram."""
+"""The diagram as coupled DEVS models. Only drawn models exchange messages; the line's blocks call each other."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -70,7 +70,7 @@ class CouplingsPanel(Panel):
         self.summary.setText(
             f"Atomic models: {len(self._models)} ({kinds}). Couplings: {len(self._couplings)}."
             if self._models
-            else "The devs engine runs the diagram as atomic models that send each other messages."
+            else "Drawn models exchange messages. The line's own blocks are compiled to direct calls."
         )
         self.couplings.setVisible(bool(self._models))
         self._show_models()

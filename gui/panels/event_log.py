@@ -1,4 +1,4 @@
-"""The messages of a DEVS run, a page at a time, with a filter and an export."""
+"""The events of a devs run, a page at a time, with a filter and an export."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain

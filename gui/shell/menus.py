@@ -14,11 +14,10 @@ from gui.common.widgets import menu_text, tool_button, tooltip
 from gui.files.recent import recent_files
 from gui.files.session import Session
 from gui.shell.commands import WindowCommands
-from palette.settings import ENGINES
+from palette.settings import ENGINES, SUBJECTS
 from solver.diagram.files.examples import examples
 
 _Item = QAction | QMenu | None
-_SUBJECTS = {"ode": "Lines as fluid", "markov": "Queues", "flow": "Unreliable lines", "devs": "Whole parts"}
 
 
 def build_menus(window: QMainWindow, do: WindowCommands, editor: CanvasEditor, session: Session) -> None:
@@ -110,7 +109,7 @@ def _example_menus(window: QWidget, session: Session) -> list[QMenu]:
     """A menu for each engine. An example's sentence shows as a tooltip and in the status bar."""
     menus = {engine: QMenu(window, toolTipsVisible=True) for engine in ENGINES}
     for engine, menu in menus.items():
-        menu.setTitle(f"{_SUBJECTS[engine]} (&{engine})")
+        menu.setTitle(f"{SUBJECTS[engine]} (&{engine})")
         menu.menuAction().setStatusTip(ENGINES[engine])
     for example in examples():
         action = menus[example.engine].addAction(menu_text(example.diagram.title))

@@ -43,8 +43,10 @@ PANELS = (
     PanelKind(
         "Distribution", "gui.panels.distribution:DistributionPanel", "The probability of each level.", View.DISTRIBUTION
     ),
-    PanelKind("Couplings", "gui.panels.couplings:CouplingsPanel", "The generated DEVS models.", View.COUPLINGS),
-    PanelKind("Event log", "gui.panels.event_log:EventLogPanel", "Every message of the run.", View.EVENT_LOG),
+    PanelKind(
+        "Couplings", "gui.panels.couplings:CouplingsPanel", "The diagram as coupled DEVS models.", View.COUPLINGS
+    ),
+    PanelKind("Event log", "gui.panels.event_log:EventLogPanel", "Every event of the run.", View.EVENT_LOG),
 )
 STUDIES = (
     PanelKind("Bottleneck", "gui.studies.bottleneck:BottleneckPanel", "What limits the line, and what would help?"),

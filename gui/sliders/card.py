@@ -104,7 +104,7 @@ class SliderCard(Form):
         if self.knob is not None:
             for field in (self.value, *self.ends):
                 field.entry.unit = self.knob.target.unit
-            for field, end in zip(self.ends, sliding.usual_range(self.knob), strict=True):
+            for field, end in zip(self.ends, self.knob.usual_range, strict=True):
                 field.entry.hint = as_text(end)
         super().refresh()
         self.title.setText(sliding.caption(self.knob.target) if self.knob else as_text(raw)[:80])
@@ -116,7 +116,7 @@ class SliderCard(Form):
 
     def _range(self, knob: sliding.Knob) -> list[float]:
         given = [end.read((self.place / key).value, self.place.scope) for key, end in _ENDS.items()]
-        return [usual if end is None else end for end, usual in zip(given, sliding.usual_range(knob), strict=True)]
+        return [usual if end is None else end for end, usual in zip(given, knob.usual_range, strict=True)]
 
     def _place_handle(self) -> None:
         self.slider.setEnabled(self._scale is not None)

@@ -1,4 +1,4 @@
-"""What a slider does to a diagram: its target, its range, and the edit that a move makes."""
+"""What a slider does to a diagram: its target, and the edit that a move makes."""
 
 import math
 from collections.abc import Mapping
@@ -9,16 +9,14 @@ from typing import Any
 from gui.forms.entries import plain
 from gui.forms.places import Blocks, Place, Whole, as_list, as_mapping, value_at
 from palette.block_type import Role
-from palette.parameters import UNLIMITED, Kind, Parameter, Unit
+from palette.parameters import UNLIMITED, Kind
 from palette.values.errors import BadValue, named
-from palette.values.formula import renamed
 from palette.values.signals import LARGEST, Scope, read_number
-from solver.diagram.model import Block, Diagram
+from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.diagram.targets import Target, find_target, get_value, set_value
-from solver.netlist.compiler import engine_of
 from solver.netlist.reading import read_parameters
-from solver.run.engines import TRAITS
+from solver.study.ranges import is_whole, names_in, usual_range
 
 _PART_NAMES = {"mtbf": "MTBF", "mttr": "MTTR", "station_cv": "station cv", "next": "→", "after": ""}
 
@@ -33,6 +31,10 @@ class Knob:
     value: float | None
     whole: bool
 
+    @property
+    def usual_range(self) -> tuple[float, float]:
+        return usual_range(self.target, self.value, self.whole)
+
 
 def target_of(place: Place) -> str | None:
     """Return the target that a slider for this field would move. For a parameter's name, it is the parameter."""
@@ -42,7 +44,7 @@ def target_of(place: Place) -> str | None:
     if len(place.values) != 1:
         return None
     if isinstance(place.value, str):
-        for name in _names_in(place.value):
+        for name in names_in(place.value):
             if name in diagram.parameters and place.value.strip(" =[]") == name:
                 return name
     if not isinstance(holder, Blocks) or place.keys[0] in ("states", "variables", "transitions"):
@@ -71,27 +73,8 @@ def without_slider(diagram: Diagram, text: str) -> Diagram:
 def with_slider(diagram: Diagram, text: str) -> Diagram:
     slider: dict[str, Any] = {"set": text}
     with suppress(BadValue):
-        slider["low"], slider["high"] = usual_range(knob(diagram, text))
+        slider["low"], slider["high"] = knob(diagram, text).usual_range
     return replace(diagram, sliders=(*diagram.sliders, slider))
-
-
-def usual_range(knob: Knob) -> tuple[float, float]:
-    """Return a range with the present value near its middle, and only values that make sense."""
-    value, parameter = knob.value, knob.target.parameter
-    if value is None or value in (0, math.inf):
-        high: float = 20 if knob.target.unit is Unit.PARTS or knob.target.unit is Unit.RATE or knob.whole else 1
-    else:
-        high = plain(2 * abs(value), 2)
-    if knob.whole:
-        high = max(math.ceil(high), 5)
-    if value is not None and value < 0:
-        return -high, 0
-    may_be_zero = parameter is not None and parameter.kind in (Kind.NUMBER, Kind.SIGNAL)
-    if parameter is not None and may_be_zero and not parameter.positive:
-        return plain(parameter.low), high
-    if value == 0 or knob.target.keys[-1] in ("cv", "station_cv", "speed"):
-        return 0, high
-    return (1 if knob.whole else plain(high / 20, 1)), high
 
 
 def knob(diagram: Diagram, raw: object) -> Knob:
@@ -113,7 +96,7 @@ def knob(diagram: Diagram, raw: object) -> Knob:
     number = math.inf if value == UNLIMITED else None
     with suppress(BadValue):
         number = number or read_number(value, Scope(read_parameters(diagram, [])), low=-LARGEST)
-    return Knob(text, target, value, number, _is_whole(diagram, target))
+    return Knob(text, target, value, number, is_whole(diagram, target))
 
 
 def _stands_in_for_a_part(diagram: Diagram, text: str, target: Target) -> bool:
@@ -143,33 +126,3 @@ def moved(diagram: Diagram, text: str, value: float) -> tuple[Diagram, list[str]
                     diagram = diagram.with_block(path, block.with_value("initial", plain(capacity)))
                     emptied.append("/".join(path))
     return diagram, emptied
-
-
-def _is_whole(diagram: Diagram, target: Target) -> bool:
-    """A diagram's parameter is whole if anything that must be whole is worked out from it."""
-    whole_parts = TRAITS[engine_of(diagram)].whole_parts
-
-    def counts(block: Block, parameter: Parameter) -> bool:
-        is_stock = block.role is Role.STORE and whole_parts
-        return parameter.whole or is_stock or block.role is Role.CARDS
-
-    if target.parameter is not None:
-        return target.whole or (bool(target.block) and counts(diagram.block_at(target.block), target.parameter))
-    for _, block in diagram.sheet.walk():
-        for parameter in block.kind.parameters:
-            raw = block.values.get(parameter.key)
-            raw = raw if counts(block, parameter) else as_mapping(raw).get("phases")
-            if isinstance(raw, str) and target.keys[-1] in _names_in(raw):
-                return True
-    return False
-
-
-def _names_in(formula: str) -> list[str]:
-    names: list[str] = []
-
-    def note(name: str) -> str:
-        names.append(name)
-        return name
-
-    renamed(formula, note)
-    return names

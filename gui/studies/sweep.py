@@ -1,7 +1,6 @@
 """The Sweep panel: two figures against one or two values, as curves, heat maps or a table."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -15,17 +14,15 @@ from gui.plots.heat_map import HeatMap
 from gui.plots.plot import Curve
 from gui.studies.fields import Count, Number, OneOf, figure_label, figure_options
 from gui.studies.panel import StudyPanel, side_by_side
-from palette.values.errors import BadValue
-from palette.values.signals import read_number
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
-from solver.diagram.targets import find_target, get_value, targets
+from solver.diagram.targets import find_target, targets
 from solver.engine.notes import Kind, Note
 from solver.engine.progress import Progress
 from solver.export.numbers import keyed_figure
 from solver.export.tables import write_rows
-from solver.netlist.compiler import scope_of
 from solver.netlist.primitives import Netlist
+from solver.study.ranges import range_of
 from solver.study.sweep import Sweep, evenly, sweep
 from solver.study.workers.outcome import THROUGHPUT, WIP, Figure, figure_of
 
@@ -48,7 +45,7 @@ class _Axis:
         self.target.edited.connect(self._suggest_range)
 
     def defaults(self, key: str, target: str | None, points: int) -> dict[str, Any]:
-        low, high = usual_range(self._document.diagram, target) if target else (None, None)
+        low, high = range_of(self._document.diagram, target) if target else (None, None)
         return {key: target, f"{key}_from": low, f"{key}_to": high, f"{key}_points": points}
 
     def follow(self) -> None:
@@ -61,22 +58,8 @@ class _Axis:
 
     def _suggest_range(self) -> None:
         if target := self.target.value():
-            for field, end in zip((self.low, self.high), usual_range(self._document.diagram, target), strict=True):
+            for field, end in zip((self.low, self.high), range_of(self._document.diagram, target), strict=True):
                 field.load(end)
-
-
-def usual_range(diagram: Diagram, target: str) -> tuple[float, float]:
-    """Return the range of the target's slider, or else one round its present value."""
-    scope = scope_of(diagram)
-    with suppress(BadValue, InputError):
-        for slider in diagram.sliders:
-            if slider.get("set") == target:
-                return read_number(slider.get("low"), scope), read_number(slider.get("high"), scope)
-        if now := read_number(get_value(diagram, target), scope):
-            if find_target(diagram, target).whole:
-                return max(1, now // 2), 2 * now + 2
-            return float(f"{now / 2:.3g}"), float(f"{now * 1.5:.3g}")
-    return (1, 20) if target.endswith(".capacity") else (0, 1)
 
 
 class SweepPanel(StudyPanel):

@@ -140,5 +140,5 @@ def test_the_stops_rise_from_end_to_end(low, high):
 @pytest.mark.parametrize("drawing", [line(), case("quality")])
 def test_both_ends_of_every_new_slider_give_a_sound_diagram(drawing):
     for target in targets(drawing):
-        for end in sliding.usual_range(sliding.knob(drawing, target)):
+        for end in sliding.knob(drawing, target).usual_range:
             assert check(sliding.moved(drawing, target, end)[0]).netlist is not None, (target, end)
