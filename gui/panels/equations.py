@@ -30,7 +30,7 @@ from solver.diagram.problems import BlockPath
 from solver.engine import meters as m
 from solver.engine.progress import Progress
 from solver.export.equations.latex import latex_document
-from solver.export.equations.sections import Line, Section, equations
+from solver.export.equations.sections import Section, Statement, equations
 from solver.export.numbers import figure
 from solver.netlist.primitives import Netlist
 from solver.run.result import Result
@@ -168,7 +168,7 @@ class EquationsPanel(Panel):
         self.task.start(lambda progress: _typeset(netlist, chosen, size, ink, progress))
 
     def _say(self, words: str) -> None:
-        self._show_page(_Page([Section("", [Line(words, is_math=False)])], {}, [], ""))
+        self._show_page(_Page([Section("", [Statement(words, is_math=False)])], {}, [], ""))
 
     def _show_failure(self, error: Exception) -> None:
         self._say(f"The equations could not be set. {error_text(error)}")

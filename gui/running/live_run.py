@@ -155,4 +155,4 @@ def completed(first: Result, sketched: bool, progress: Progress) -> Result:
         "Values were changed during this run, so the figures are those of this one run, before and after. "
         "The bottleneck is that of the final values.",
     )
-    return replace(first, notes=(*first.notes, note), bottleneck=final.bottleneck, evidence=final.evidence)
+    return replace(first.with_note(note), bottleneck=final.bottleneck, evidence=final.evidence)

@@ -33,11 +33,11 @@ def draw_channels(plot: TimePlot, channels: Sequence[Channel], trace: Trace | No
     assert guide is not None
     lines = [channel for channel in channels if not channel.is_strip]
     curves = _curves(lines, trace) if trace else []
-    averaged = group == "throughput" and (guide.jumpy or any(_flickers(np.asarray(curve.y)) for curve in curves))
-    if averaged and trace and not trace.jumpy:
-        curves = _curves(lines, replace(trace, jumpy=True))
+    averaged = group == "throughput" and (guide.discrete or any(_flickers(np.asarray(curve.y)) for curve in curves))
+    if averaged and trace and not trace.discrete:
+        curves = _curves(lines, trace.averaged())
     if pinned is not None and pinned is not trace:
-        for curve in _curves(lines, replace(pinned, jumpy=True) if averaged else pinned):
+        for curve in _curves(lines, pinned.averaged() if averaged else pinned):
             curves.append(replace(curve, label=f"{curve.label} (pinned)", dashed=True, listed=False))
         curves.append(Curve("pinned run", [], [], _GREY, dashed=True))
     strips = [_strip(channel, guide) for channel in channels if channel.is_strip]
@@ -51,7 +51,7 @@ def _curves(channels: Sequence[Channel], trace: Trace) -> list[Curve]:
     short = [replace(channel, name=channel.name.rpartition("/")[2]).label for channel in channels]
     labels = short if len(set(short)) == len(short) else [channel.label for channel in channels]
     return [
-        Curve(labels[place], trace.times, channel.values(trace), place, steps=trace.jumpy and channel.counts)
+        Curve(labels[place], trace.times, channel.values(trace), place, steps=trace.discrete and channel.counts)
         for place, channel in enumerate(channels)
         if channel.exists_in(trace)
     ]

@@ -101,7 +101,7 @@ def rate_window(trace: Trace, index: int) -> tuple[Reading, Reading, float]:
 def flows_at(trace: Trace, index: int) -> Floats:
     """Return each mover's flow at one reading."""
     start, end, span = rate_window(trace, index)
-    flows = (end.movers[:, m.TOTAL] - start.movers[:, m.TOTAL]) / span if trace.jumpy else end.movers[:, m.FLOW]
+    flows = (end.movers[:, m.TOTAL] - start.movers[:, m.TOTAL]) / span if trace.discrete else end.movers[:, m.FLOW]
     return np.where(np.isfinite(flows) & (flows > 1e-9), flows, 0.0)
 
 
