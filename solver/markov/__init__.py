@@ -1,6 +1,19 @@
-"""The Markov engine: exact probabilities from a network of levels.
+"""The markov engine: a diagram as a continuous-time Markov chain, solved over time or for its long run.
 
-Private to Wipscope: only the names in ``solver.__all__`` are kept stable between releases.
+traits          What it solves, approximates and shows.
+engine          ``MarkovEngine``, which runs one or two models side by side.
+refusals        What it cannot take, and chains that are too large.
+model           What the engine needs of a model.
+line_model      The model of a line: a generated chain, with adaptive truncation.
+drawn_model     The model of a level network that is drawn by hand.
+records         The records and ``Tables`` that describe a line to the kernels.
+build           From a netlist to those tables.
+live_change     Carries the states over when a value is changed during a run.
+chain           The sparse generator and its rewards, as the solvers see them.
+rate_functions  The rates and controls that depend on time or on levels.
+statistics      The rewards behind each meter, and readings.
+states/         State-space generation.
+steady/         The long run.
+transient/      The distribution over time.
+report/         Level networks, equations and deadlocks.
 """
-
-__all__: list[str] = []

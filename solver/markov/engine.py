@@ -1,4 +1,4 @@
-"""The Markov engine. A diagram's line and its hand-drawn levels are two models, which run side by side."""
+"""The markov engine. A diagram's line and its hand-drawn levels are two models, which run side by side."""
 
 import numpy as np
 from scipy import sparse
@@ -9,7 +9,7 @@ from solver.engine.interface import Engine, Refusal
 from solver.engine.meters import Floats, Reading
 from solver.engine.progress import Progress
 from solver.markov.build import signal_of
-from solver.markov.classes import closed_classes
+from solver.markov.chain import closed_classes
 from solver.markov.drawn_model import DrawnModel
 from solver.markov.line_model import LineModel
 from solver.markov.model import Model
@@ -25,6 +25,8 @@ _HISTORY = 2000
 
 
 class MarkovEngine(Engine):
+    """Gives expected values, with no sampling error, so every replication is the same."""
+
     traits = TRAITS
 
     def __init__(self, netlist: Netlist, replication: int, progress: Progress) -> None:
@@ -57,7 +59,7 @@ class MarkovEngine(Engine):
     def advance(self, to: float) -> None:
         to = min(float(to), self.netlist.settings.until)
         for transient in self._transients:
-            to = transient.reach(self.time, to)
+            to = transient.extend_toward(self.time, to)
         has_ended = self.time < to == self.netlist.settings.until
         self.time = to
         if has_ended:
@@ -79,7 +81,7 @@ class MarkovEngine(Engine):
         self._refuse_lasting_history()
         self._gather_findings(limits, "in the long run")
         chains = [model.chain for model in self._models]
-        outputs = [chain.measure(p, chain.dials.gains(0.0, p)) for chain, p in zip(chains, limits, strict=True)]
+        outputs = [chain.measure(p, chain.functions.factors(0.0, p)) for chain, p in zip(chains, limits, strict=True)]
         return self._reading(1.0, outputs, whole=True)
 
     def summary(self) -> dict[str, float]:
@@ -91,35 +93,34 @@ class MarkovEngine(Engine):
         return figures
 
     def detail(self) -> NetworkRun:
-        return NetworkRun(self._models[0].sketch, tuple(self._history))
+        return NetworkRun(self._models[0].drawing, tuple(self._history))
 
     @property
     def _models(self) -> list[Model]:
         return [transient.model for transient in self._transients]
 
     def _reading(self, time: float, outputs: list[Floats], whole: bool = False) -> Reading:
-        gauges, first = self._transients[0].model.gauges, outputs[0]
+        """Add the models' meters together, and keep the shown states' probabilities for the level network."""
+        statistics, first = self._transients[0].model.statistics, outputs[0]
         for other in outputs[1:]:
-            first[: gauges.meters] += other[: gauges.meters]
+            first[: statistics.meters] += other[: statistics.meters]
         if len(self._history) >= _HISTORY:
             self._history = self._history[::2]
-        self._history.append((time, gauges.kept(first[gauges.shown])))
-        return gauges.reading(time, first, whole)
+        self._history.append((time, statistics.kept(first[statistics.shown])))
+        return statistics.reading(time, first, whole)
 
     def _gather_notes(self) -> None:
         for model in self._models:
-            for text in (*model.notes(), *model.chain.dials.notes):
-                self.note(text)
+            self.note(*model.notes(), *model.chain.functions.notes)
 
     def _gather_findings(self, distributions: list[Floats], when: str) -> None:
         self._gather_notes()
         for model, p in zip(self._models, distributions, strict=True):
-            for text in model.findings(p, when):
-                self.note(text)
+            self.note(*model.findings(p, when))
 
     def _refuse_lasting_history(self) -> None:
         """A schedule's last value decides the long run only if the chain forgets what went before."""
         scheduled = [mover for mover in self.netlist.movers if uses_time(signal_of(mover))]
         for model in self._models if scheduled else ():
-            if closed_classes(model.chain.matrix(model.chain.dials.gains(0.0, model.start)))[0] > 1:
+            if closed_classes(model.chain.matrix(model.chain.functions.factors(0.0, model.start)))[0] > 1:
                 raise Refusal(scheduled[0].problem("the long run depends on all of its schedule. Run it over time."))

@@ -3,18 +3,23 @@
 from abc import ABC, abstractmethod
 
 from solver.engine.meters import Floats
+from solver.engine.notes import Note
 from solver.markov.chain import Chain
-from solver.markov.report.network import Sketch
-from solver.markov.statistics import Gauges
+from solver.markov.report.network import Drawing
+from solver.markov.statistics import Statistics
 from solver.netlist.primitives import Netlist
 
 
 class Model(ABC):
-    """``start`` is the distribution at the start or the last change, and ``moved`` what that added to the meters."""
+    """A chain with its rewards and its initial distribution.
+
+    ``start`` is the distribution at time 0 or at the last change, and ``moved`` is what the immediate moves of that
+    instant added to the meters.
+    """
 
     chain: Chain
-    gauges: Gauges
-    sketch: Sketch
+    statistics: Statistics
+    drawing: Drawing
     start: Floats
     moved: Floats
     other_engine = "devs"
@@ -29,10 +34,10 @@ class Model(ABC):
         """Return the distribution in the long run. No signal may depend on time."""
 
     @abstractmethod
-    def findings(self, p: Floats, when: str) -> list[str]:
+    def findings(self, p: Floats, when: str) -> list[Note]:
         """Return the notes for a run that has ended at ``p``. ``when`` is as in "by t = 5"."""
 
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         """Return the notes that hold from the start."""
         return []
 
@@ -41,4 +46,5 @@ class Model(ABC):
         return False
 
     def summary(self) -> dict[str, float]:
+        """Return the figures of the whole run."""
         return {"states": self.chain.size}

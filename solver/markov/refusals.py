@@ -1,12 +1,15 @@
-"""What the Markov engine cannot do, as far as that shows before the chain is built."""
+"""What the markov engine refuses beside undeclared features: certain values, and chains that are too large."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from palette.values.signals import Signal, Table, levels_used, uses_time
 from solver.diagram.problems import Problem
-from solver.markov.build import signal_of
+from solver.engine.interface import Refusal
+from solver.engine.notes import Kind, Note
+from solver.markov.build import Layout, signal_of
+from solver.markov.states import budget
 from solver.netlist.primitives import Holds, Netlist, Station, Valve
 
 _MOST_PARTS = 5_000_000
@@ -14,8 +17,7 @@ _MOST_PHASES = 5000
 
 
 def refusals(netlist: Netlist) -> Iterator[Problem]:
-    for atomic in netlist.atomics:
-        yield atomic.problem("a drawn DEVS model is no Markov chain. The devs engine runs it.")
+    """Yield each problem that shows before the chain is built."""
     for store in netlist.stores:
         if store.holds is not Holds.LEVEL and store.initial > _MOST_PARTS:
             yield store.problem(f"markov takes at most {_MOST_PARTS:,} parts at the start. Use the devs engine.")
@@ -41,10 +43,12 @@ def refusals(netlist: Netlist) -> Iterator[Problem]:
                 yield station.problem(f"markov takes at most {_MOST_PHASES:,} phases. Use the devs engine.")
 
 
-def at_final_values(netlist: Netlist) -> tuple[Netlist, list[str]]:
+def at_final_values(netlist: Netlist) -> tuple[Netlist, list[Note]]:
     """Return the netlist as it is once every schedule has ended, and a note for each."""
     scheduled = [mover for mover in netlist.movers if isinstance(signal_of(mover), Table)]
-    notes = [f"{mover.name}: the long run is that under its schedule's last value." for mover in scheduled]
+    notes = [
+        Note.about(Kind.REMARK, [mover], "the long run is that under its schedule's last value.") for mover in scheduled
+    ]
     ended = {
         group: tuple(
             replace(mover, **{"control" if isinstance(mover, Station) else "rate": _final(signal_of(mover))})
@@ -56,5 +60,80 @@ def at_final_values(netlist: Netlist) -> tuple[Netlist, list[str]]:
 
 
 def _final(signal: Signal) -> Signal:
+    """Return a schedule's last value if it ends, and any other signal as it is."""
     ends = isinstance(signal, Table) and (signal.repeat == math.inf or len(set(signal.values)) == 1)
     return signal.values[-1] if isinstance(signal, Table) and ends else signal
+
+
+def state_limit(layout: Layout) -> int:
+    """Return the most states allowed: fewer for a line of very many blocks, and for a fit over time."""
+    numbers = layout.width + len(layout.tables.stores) + len(layout.movers)
+    most = budget.MAX_STATES if layout.exact or layout.netlist.settings.steady else budget.MAX_FIT_STATES
+    return min(most, budget.MAX_STATE_NUMBERS // numbers)
+
+
+def surely_too_large(layout: Layout, bounds: Mapping[int, int]) -> bool:
+    """Say whether counting alone proves the chain too large, which spares the search.
+
+    Where every block is supplied and works independently, any mix of levels, phases and failures can occur.
+    """
+    if not _moves_freely(layout):
+        return False
+    return sum(map(math.log, _free_choices(layout, bounds))) > math.log(state_limit(layout))
+
+
+def too_large(layout: Layout, bounds: Mapping[int, int], count: int) -> Refusal:
+    """Return the refusal of a chain with more than ``count`` states. It names the block that adds the most."""
+    size = budget.log_size(layout.netlist, layout.max_phases, max(bounds.values(), default=0))
+    guess = f" (perhaps {10 ** (size % 1):.0f}e{size // 1:.0f})" if size > math.log10(2 * count) else ""
+    sizes = [(bound, layout.truncated[place]) for place, bound in bounds.items()]
+    sizes += [(int(store.capacity), store) for store in layout.netlist.stores if store.capacity <= budget.LARGE_STORE]
+    sizes += [(row.k * row.phases, mover) for mover, row in zip(layout.movers, layout.tables.movers, strict=True)]
+    culprit = max(sizes, key=lambda size: size[0])[1]
+    message = f"with this block and the rest, the chain has more than {count:,} states{guess}, too many for markov"
+    message += "." if layout.exact else " with times that it has to fit."
+    return Refusal(culprit.problem(f"{message} The devs engine runs a line of any size."))
+
+
+def _moves_freely(layout: Layout) -> bool:
+    """Say whether parts from the sources reach every mover, and nothing ties one mover's work to another's."""
+    netlist = layout.netlist
+    signals = (signal_of(mover) for mover in layout.movers)
+    if not all(isinstance(each, float | Table) and each != 0 for each in signals):
+        return False
+    if any(station.cycle == 0 or station.modes[0].speed == 0 for station in netlist.stations):
+        return False
+    if any(store.holds is Holds.CARDS for store in netlist.stores):
+        return False
+    if any(demand.rate == math.inf and len(netlist.takers[demand.inputs[0].store]) > 1 for demand in netlist.demands):
+        return False
+    fed, supplied = set[int](), [netlist.mover_index[source.name] for source in netlist.sources]
+    for mover in supplied:
+        for store in {link.store for link in netlist.movers[mover].outputs} - fed:
+            fed.add(store)
+            supplied += [taker for taker, _ in netlist.takers[store] if _can_start(layout, taker, fed)]
+    return len(supplied) == len(layout.movers)
+
+
+def _can_start(layout: Layout, mover: int, fed: set[int]) -> bool:
+    stores = layout.netlist.stores
+    return all(
+        store in fed
+        and (stores[store].capacity >= quantity or (quantity == 1 and stores[store].holds is Holds.WAITING))
+        for store, quantity in layout.movers[mover].inputs
+    )
+
+
+def _free_choices(layout: Layout, bounds: Mapping[int, int]) -> Iterator[int]:
+    """Yield how many values each independent part of the state takes, at least."""
+    netlist, movers = layout.netlist, layout.tables.movers
+    for index, (store, record) in enumerate(zip(netlist.stores, layout.tables.stores, strict=True)):
+        ties = (*netlist.givers[index], *netlist.takers[index])
+        if store.holds in (Holds.WAITING, Holds.WIP) and not any(movers[mover].unlimited for mover, _ in ties):
+            in_work = sum(layout.machines[mover] * quantity for mover, quantity in netlist.takers[index])
+            room = int(record.capacity) - (int(in_work) if record.is_wip else 0)
+            yield 1 + max(0, min(room, bounds.get(record.waiting_at, room))) * bool(netlist.givers[index])
+    for station, row in zip(netlist.stations, layout.tables.movers, strict=False):
+        yield row.phases
+        switches = [switch for mode in station.modes for switch in mode.switches]
+        yield 1 + (any(switch.to for switch in station.modes[0].switches) and all(s.after.mean for s in switches))

@@ -1,25 +1,35 @@
-"""Wires a chain's cells to the meters, and turns the outputs into a reading."""
+"""Markov rewards: what each meter earns in each state and on each transition, and the readings that they give."""
 
-from typing import Any
+import math
+from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from solver.engine import meters as m
 from solver.engine.meters import Floats, Reading
-from solver.markov.chain import Chain, Moves, Wiring
-from solver.markov.rate_functions import Dials
-from solver.markov.records import Ints
+from solver.markov.build import Layout, signal_of
+from solver.markov.chain import Chain, Rewards, Transitions
+from solver.markov.rate_functions import OFF, ON, RateFunctions, factor_index
+from solver.markov.records import STATION, Ints
 from solver.markov.report.network import GROUPED, MAX_LEVELS
-from solver.netlist.primitives import Netlist
+from solver.markov.states import search
+from solver.markov.states.budget import is_open_ended
+from solver.markov.states.state_space import StateSpace
+from solver.netlist.primitives import Holds, Netlist
 
-_SUMMED_STORE = [m.LEVEL_AREA, m.WAITING_AREA, m.EMPTY, m.FULL]
-_SUMMED_MOVER = [m.TOTAL, m.LOST, *m.SHARES.values(), m.HELD_AREA]
+_Index = TypeVar("_Index", int, NDArray[np.integer[Any]])
+
+_ACCUMULATED_STORE = [m.LEVEL_AREA, m.WAITING_AREA, m.EMPTY, m.FULL]
+_ACCUMULATED_MOVER = [m.TOTAL, m.LOST, *m.SHARES.values(), m.HELD_AREA]
 _LONGEST_KEPT = 4096  # A longer distribution is grouped until the run ends, or a trace would fill the memory.
 
 
-class Gauges:
-    """The outputs are the stores' meters, the movers', the ``scalars``, and then whatever ``reserve`` adds."""
+class Statistics:
+    """Gathers a chain's rewards, and turns its outputs into a reading.
+
+    The outputs are the stores' meters, the movers', the ``scalars``, and then whatever ``reserve`` adds.
+    """
 
     def __init__(self, netlist: Netlist, scalars: list[tuple[str, str]]) -> None:
         self._until = netlist.settings.until
@@ -28,28 +38,34 @@ class Gauges:
         self.scalars = {key: self.meters + number for number, key in enumerate(scalars)}
         self.size = self.meters + len(scalars)
         self.histograms: list[tuple[str, int, slice]] = []  # The store, its lowest level, and the outputs.
-        self.modes: list[tuple[int, slice]] = []  # A station's MODE meter, and the chances of its modes.
+        self.modes: list[tuple[int, slice]] = []  # A station's MODE meter, and the probabilities of its modes.
         self.watched: list[tuple[int, int]] = []
-        self.summed = np.zeros(self.meters)
-        self.summed[: self._movers_from].reshape(-1, m.STORE_COLUMNS)[:, _SUMMED_STORE] = 1.0
-        self.summed[self._movers_from :].reshape(-1, m.MOVER_COLUMNS)[:, _SUMMED_MOVER] = 1.0
+        self.accumulated = np.zeros(self.meters)
+        self.accumulated[: self._movers_from].reshape(-1, m.STORE_COLUMNS)[:, _ACCUMULATED_STORE] = 1.0
+        self.accumulated[self._movers_from :].reshape(-1, m.MOVER_COLUMNS)[:, _ACCUMULATED_MOVER] = 1.0
         self._terms: list[tuple[ArrayLike, ...]] = []
 
-    def store(self, index: Any, column: int) -> Any:
+    def store(self, index: _Index, column: int) -> _Index:
+        """Return the output that holds one of a store's meters."""
         return index * m.STORE_COLUMNS + column
 
-    def mover(self, index: Any, column: int) -> Any:
+    def mover(self, index: _Index, column: int) -> _Index:
+        """Return the output that holds one of a mover's meters."""
         return self._movers_from + index * m.MOVER_COLUMNS + column
 
     def reserve(self, count: int) -> slice:
+        """Add so many outputs, and return their places."""
         self.size += count
         return slice(self.size - count, self.size)
 
-    def add(self, output: ArrayLike, cells: np.ndarray, factor: ArrayLike = 1.0, gain: ArrayLike = 0) -> None:
-        self._terms.append((output, cells, gain, factor))
+    def add(
+        self, output: ArrayLike, cells: NDArray[np.integer[Any]], reward: ArrayLike = 1.0, factor: ArrayLike = 0
+    ) -> None:
+        """Let ``output`` earn ``reward`` times each cell, scaled by the factor at the place ``factor``."""
+        self._terms.append((output, cells, factor, reward))
 
-    def chain(self, moves: Moves, seen: Ints, views: int, dials: Dials) -> Chain:
-        """Finish the wiring."""
+    def chain(self, transitions: Transitions, view_of: Ints, views: int, functions: RateFunctions) -> Chain:
+        """Return the chain, with every reward that has been added."""
         table = np.empty((4, sum(np.size(term[1]) for term in self._terms)))
         start = 0
         for term in self._terms:
@@ -58,20 +74,27 @@ class Gauges:
             start = end
         self._terms.clear()
         table = table[:, table[3] != 0.0]
-        output, cell, gain = np.ascontiguousarray(table[:3], np.int32)
-        self.shown = self.reserve(min(len(seen), MAX_LEVELS))
+        output, cell, factor = np.ascontiguousarray(table[:3], np.int32)
+        self.shown = self.reserve(min(len(view_of), MAX_LEVELS))
         shown = self.shown.stop - self.shown.start
-        wiring = Wiring(seen, output, cell, gain, table[3].copy(), len(moves.kind_gain) + views, shown)
-        return Chain(moves, wiring, dials, self.size, self.summed, np.array(self.watched, np.int32).reshape(-1, 2))
+        rewards = Rewards(view_of, output, cell, factor, table[3].copy(), len(transitions.kind_factor) + views, shown)
+        return Chain(
+            transitions,
+            rewards,
+            functions,
+            self.size,
+            self.accumulated,
+            np.array(self.watched, np.int32).reshape(-1, 2),
+        )
 
     def kept(self, part: Floats) -> Floats:
         """Return a part of the outputs that can be kept without holding on to a great many others."""
         return part if self.size <= _LONGEST_KEPT // 4 else part.copy()
 
     def reading(self, time: float, outputs: Floats, whole: bool = False) -> Reading:
-        """With ``whole``, or at the end of the run, no distribution is grouped."""
-        for meter, chances in self.modes:
-            outputs[meter] = outputs[chances].argmax()
+        """Turn outputs into a reading. With ``whole``, or at the end of the run, no distribution is grouped."""
+        for meter, probabilities in self.modes:
+            outputs[meter] = outputs[probabilities].argmax()
         meters = self.kept(outputs[: self.meters])
         extras: dict[tuple[str, str], float | Floats] = {key: outputs.item(at) for key, at in self.scalars.items()}
         for name, lowest, place in self.histograms:
@@ -83,3 +106,106 @@ class Gauges:
                 extras[name, f"{GROUPED}{width}"] = np.add.reduceat(p, np.arange(0, len(p), width))
         stores = meters[: self._movers_from].reshape(-1, m.STORE_COLUMNS)
         return Reading(time, stores, meters[self._movers_from :].reshape(-1, m.MOVER_COLUMNS), extras)
+
+
+def line_chain(layout: Layout, space: StateSpace) -> tuple[Chain, Statistics]:
+    """Put rewards on a line's tangible states and their transitions."""
+    netlist = layout.netlist
+    queues = {
+        index: store
+        for index, store in enumerate(netlist.stores)
+        if not store.hidden and store.holds in (Holds.WAITING, Holds.WIP, Holds.CARDS)
+    }
+    scalars = [(store.name, "p0") for store in queues.values()]
+    scalars += [(store.name, "full_now") for store in queues.values() if store.capacity < math.inf]
+    statistics = Statistics(netlist, scalars)
+    kind_factor = factor_index(space.kinds[:, search.FUNCTION], space.kinds[:, search.FACTOR])
+    _reward_counts(statistics, layout, space.kinds[:, search.COUNTS :], kind_factor)
+    _reward_stores(statistics, layout, space)
+    _reward_movers(statistics, layout, space)
+    for index in queues:
+        _reward_distribution(statistics, layout, space, index)
+    for index, mover in enumerate(layout.movers):  # A buffer's P0 says nothing of the machines after it.
+        if mover.inputs and not any(netlist.stores[store].holds is Holds.WIP for store, _ in mover.inputs):
+            statistics.watched.append((statistics.mover(index, m.FLOW),) * 2)
+    signals = [0.0 if signal_of(mover) == math.inf else signal_of(mover) for mover in layout.movers]
+    functions = RateFunctions(
+        layout.tape, signals, layout.tables.movers["signal"].tolist(), space.functions, len(netlist.stores)
+    )
+    transitions = Transitions(space.first, space.target, space.kind, space.weight, kind_factor)
+    return statistics.chain(transitions, space.view_of, len(space.views), functions), statistics
+
+
+def counter_meters(statistics: Statistics, layout: Layout) -> NDArray[np.integer[Any]]:
+    """Return the meter that each of the search's counts adds to."""
+    meters = statistics.mover(np.arange(layout.counters, dtype=np.int32), m.TOTAL)
+    for index, record in enumerate(layout.tables.movers):
+        if record.lost_counter >= 0:
+            meters[record.lost_counter] = statistics.mover(index, m.LOST)
+    for index, store in enumerate(layout.tables.stores):
+        if store.counter >= 0:
+            meters[store.counter] = statistics.store(index, m.LEVEL)
+    return meters
+
+
+def _reward_counts(statistics: Statistics, layout: Layout, counts: Ints, kind_factor: Ints) -> None:
+    """Impulse rewards: the parts that each kind of transition passes on, loses or ships."""
+    meters = counter_meters(statistics, layout)
+    statistics.accumulated[meters] = 1.0
+    kind, counter = np.nonzero(counts)
+    statistics.add(meters[counter], kind, counts[kind, counter], kind_factor[kind])
+    kind, mover = np.nonzero(counts[:, : len(layout.movers)])
+    statistics.add(statistics.mover(mover, m.FLOW), kind, counts[kind, mover], kind_factor[kind])
+
+
+def _reward_stores(statistics: Statistics, layout: Layout, space: StateSpace) -> None:
+    """Rate rewards: each store's level and waiting parts, and whether it is empty or full."""
+    records = layout.tables.stores
+    is_metered = np.zeros(space.view_of.shape[1], bool)
+    is_metered[: len(records)] = (records["counter"] < 0) & (records["waiting_at"] >= 0)
+    views = np.flatnonzero(is_metered[space.views[:, search.BLOCK]])
+    store, level, _, waiting, _ = np.maximum(space.views[views], 0).T  # Cards that are owed are not free ones.
+    readings = {m.LEVEL: level, m.LEVEL_AREA: level, m.WAITING: waiting, m.WAITING_AREA: waiting}
+    for column, reward in (readings | {m.EMPTY: level == 0, m.FULL: level >= records["capacity"][store]}).items():
+        statistics.add(statistics.store(store, column), len(space.kinds) + views, reward)
+
+
+def _reward_movers(statistics: Statistics, layout: Layout, space: StateSpace) -> None:
+    """Rate rewards: the share of a station's machines in each state, its mode, and a terminal's backlog."""
+    views = np.flatnonzero(space.views[:, search.BLOCK] >= len(layout.tables.stores))
+    column, held, mode, busy, function = space.views[views].T
+    mover, cells = column - len(layout.tables.stores), len(space.kinds) + views
+    records = layout.tables.movers[mover]
+    is_station = records["role"] == STATION
+    is_up = layout.tables.modes["speed"][records["first_mode"] + mode] > 0
+    machines = np.maximum(records["k"], held)  # A machine that was taken away first finishes its part.
+    share, on = (is_station & is_up) / machines, factor_index(function, ON)
+    statistics.add(statistics.mover(mover, m.BUSY), cells, share * busy, on)
+    statistics.add(statistics.mover(mover, m.BLOCKED), cells, share * (held - busy), on)
+    statistics.add(statistics.mover(mover, m.STARVED), cells, share * (machines - held), on)
+    statistics.add(statistics.mover(mover, m.DOWN), cells, ~is_up, on)
+    statistics.add(statistics.mover(mover, m.OFF), cells, is_station, factor_index(function, OFF))
+    statistics.add(statistics.mover(mover, m.HELD_AREA), cells, is_station * held)
+    statistics.add(statistics.mover(mover, m.BACKLOG), cells, ~is_station * held)
+    for index, station in enumerate(layout.netlist.stations):
+        if len(station.modes) > 1:
+            probabilities, own = statistics.reserve(len(station.modes)), mover == index
+            statistics.add(probabilities.start + mode[own], cells[own])
+            statistics.modes.append((statistics.mover(index, m.MODE), probabilities))
+
+
+def _reward_distribution(statistics: Statistics, layout: Layout, space: StateSpace, index: int) -> None:
+    """Indicator rewards: the probability of each level of one store."""
+    store, capacity = layout.netlist.stores[index], int(layout.tables.stores[index].capacity)
+    views = np.flatnonzero(space.views[:, search.BLOCK] == index)
+    cells, level = len(space.kinds) + views, np.maximum(space.views[views, search.LEVEL], 0)
+    lowest, highest = int(level.min()), int(level.max())
+    if store.holds is not Holds.CARDS and not is_open_ended(store):
+        highest = max(highest, capacity)
+    place = statistics.reserve(highest - lowest + 1)
+    statistics.histograms.append((store.name, lowest, place))
+    statistics.add(place.start + level - lowest, cells)
+    statistics.add(statistics.scalars[store.name, "p0"], cells[level == 0])
+    if store.capacity < math.inf:
+        statistics.add(statistics.scalars[store.name, "full_now"], cells[level >= capacity])
+    statistics.watched.append((statistics.scalars[store.name, "p0"], statistics.store(index, m.LEVEL)))

@@ -25,7 +25,8 @@ TRAITS = Traits(
         }
     ),
     approximates={
-        Feature.GENERAL_TIMES: "its time is replaced by exponential phases of the same mean.",
+        # ``build`` words the note for each time, and gives none to a gamma time that is in fact Erlang.
+        Feature.GENERAL_TIMES: "its time has a phase-type fit, with the same mean.",
     },
     settings=frozenset({"steady"}),
     views=frozenset({View.EQUATIONS, View.LEVEL_NETWORK, View.DISTRIBUTION}),

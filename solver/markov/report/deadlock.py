@@ -1,4 +1,4 @@
-"""Finds the states of a line in which machines wait for ever."""
+"""Deadlock detection by reachability: the states of a line in which machines wait for ever."""
 
 from typing import NamedTuple
 
@@ -7,45 +7,45 @@ from numpy.typing import NDArray
 from scipy.sparse.csgraph import dijkstra
 
 from solver.markov.build import Layout
-from solver.markov.chain import Chain
-from solver.markov.classes import closed_classes
+from solver.markov.chain import Chain, closed_classes
 from solver.markov.states import search
-from solver.markov.states.state_space import Reach
-from solver.netlist.primitives import Holds
+from solver.markov.states.state_space import StateSpace
+from solver.netlist.primitives import Holds, Mover
 
 Mask = NDArray[np.bool_]
 
 
-class Standstills(NamedTuple):
+class Deadlocks(NamedTuple):
     """``dead`` marks the states in which one of ``stuck`` has parts that it will never pass on.
 
     ``dry`` marks those from which nothing moves again, for want of parts alone.
     """
 
     classes: int
-    stuck: list[str]
+    stuck: list[Mover]
     dead: Mask
     dry: Mask
 
 
-def standstills(layout: Layout, found: Reach, chain: Chain) -> Standstills:
-    graph = chain.matrix(np.ones(1 + 3 * len(found.dials)))
+def find_deadlocks(layout: Layout, space: StateSpace, chain: Chain) -> Deadlocks:
+    """A station is stuck in a state if it has parts there, and no path leads to a transition that passes one on."""
+    graph = chain.matrix(np.ones(1 + 3 * len(space.functions)))
     count, classes = closed_classes(graph)
-    dead, dry, stuck = np.zeros(chain.size, bool), classes >= 0, []
+    dead, dry, stuck = np.zeros(chain.size, bool), classes >= 0, list[Mover]()
     for index, mover in enumerate(layout.movers):
-        passing = chain.origin[(found.kinds[:, search.COUNTS + index] > 0)[found.kind]]
-        lively = np.zeros(count + 1, bool)
-        lively[classes[passing]] = True
-        dry &= ~lively[classes]
-        if lively[:count].all() or index >= len(layout.netlist.stations):
+        passing = chain.origin[(space.kinds[:, search.COUNTS + index] > 0)[space.kind]]
+        active = np.zeros(count + 1, bool)
+        active[classes[passing]] = True
+        dry &= ~active[classes]
+        if active[:count].all() or index >= len(layout.netlist.stations):
             continue
-        waiting = found.views[found.seen[:, len(layout.stores) + index], search.HELD] > 0
+        waiting = space.views[space.view_of[:, len(layout.tables.stores) + index], search.HELD] > 0
         for store, _ in mover.inputs:
             if layout.netlist.stores[store].holds is not Holds.CARDS:
-                waiting |= found.views[found.seen[:, store], search.BUSY] > 0
+                waiting |= space.views[space.view_of[:, store], search.WAITING] > 0
         if len(passing):
             waiting &= np.isinf(dijkstra(graph.T, indices=np.unique(passing), min_only=True))
         if waiting.any():
             dead |= waiting
-            stuck.append(mover.name)
-    return Standstills(count, stuck, dead, dry & ~dead)
+            stuck.append(mover)
+    return Deadlocks(count, stuck, dead, dry & ~dead)

@@ -1,4 +1,4 @@
-"""The forward equations of a diagram's chain, as lines of LaTeX. Nothing is built or solved for them."""
+"""Kolmogorov's forward equations of a diagram's chain, as lines of LaTeX. Nothing is built or solved for them."""
 
 import math
 from collections.abc import Iterator
@@ -42,18 +42,18 @@ def _single_queue(netlist: Netlist) -> Store | None:
 def _birth_and_death(netlist: Netlist, store: Store) -> Iterator[str]:
     (station,), (source,) = netlist.stations, netlist.sources
     is_wip = store.holds is Holds.WIP
-    most = whole(store.capacity) + (0 if is_wip else station.k)
-    yield rf"P_n(t) = {text(f'the chance that n parts are at {station.name}, waiting or in work')}"
-    if most == 0:
+    highest = whole(store.capacity) + (0 if is_wip else station.k)
+    yield rf"P_n(t) = {text(f'the probability that n parts are at {station.name}, waiting or in work')}"
+    if highest == 0:
         yield "P_0 = 1"
         return
     yield r"\frac{dP_0}{dt} = \mu_1 P_1 - \lambda_0 P_0"
-    if most > 1:
-        within = "n > 0" if most == math.inf else f"0 < n < {number(most)}"
+    if highest > 1:
+        within = "n > 0" if highest == math.inf else f"0 < n < {number(highest)}"
         flows = r"\lambda_{n-1} P_{n-1} + \mu_{n+1} P_{n+1} - (\lambda_n + \mu_n) P_n"
         yield rf"\frac{{dP_n}}{{dt}} = {flows}, \quad {within}"
-    if most < math.inf:
-        top, below = (f"{{{number(level)}}}" for level in (most, most - 1))
+    if highest < math.inf:
+        top, below = (f"{{{number(level)}}}" for level in (highest, highest - 1))
         yield rf"\frac{{dP_{top}}}{{dt}} = \lambda_{below} P_{below} - \mu_{top} P_{top}"
     yield rf"\lambda_n = {signal(source.rate, netlist)}"
     working = rf"\min(n,\ {station.k}) \cdot " if station.k > 1 else ""
@@ -66,40 +66,40 @@ def _birth_and_death(netlist: Netlist, store: Store) -> Iterator[str]:
 def _general(netlist: Netlist) -> Iterator[str]:
     timed = any(uses_time(terminal.rate) for terminal in (*netlist.sources, *netlist.demands))
     time = "(t)" if timed or any(uses_time(station.control) for station in netlist.stations) else ""
-    yield rf"P_s(t) = {text('the chance of state s: the level of each store, and what each machine is doing')}"
+    yield rf"P_s(t) = {text('the probability of state s: the level of each store, and what each machine is doing')}"
     yield rf"\frac{{dP_s}}{{dt}} = \sum_{{r \ne s}} q_{{rs}}{time} P_r - P_s \sum_{{r \ne s}} q_{{sr}}{time}"
     yield text("Each rate q is one of these, times the share of any wire that is drawn:")
-    most = most_phases(netlist)
+    max_phases = most_phases(netlist)
     for terminal in (*netlist.sources, *netlist.demands):
         if terminal.rate != math.inf:
-            yield from _arrivals(netlist, terminal, most)
+            yield from _arrivals(netlist, terminal, max_phases)
     for station in netlist.stations:
-        yield from _work(netlist, station, most)
+        yield from _work(netlist, station, max_phases)
 
 
-def _arrivals(netlist: Netlist, terminal: Terminal, most: int) -> Iterator[str]:
-    for which, rate in _phase_rates(terminal.gap, most):
+def _arrivals(netlist: Netlist, terminal: Terminal, max_phases: int) -> Iterator[str]:
+    for which, rate in _phase_rates(terminal.gap, max_phases):
         scale = "" if rate == 1 else rf"{number(rate)} \cdot "
         event = f"{terminal.name}, {'an order' if terminal.inputs else 'an arrival'}{which}:"
         yield rf"{text(event)} \quad {scale}{signal(terminal.rate, netlist, factor=bool(scale))}"
 
 
-def _work(netlist: Netlist, station: Station, most: int) -> Iterator[str]:
+def _work(netlist: Netlist, station: Station, max_phases: int) -> Iterator[str]:
     speeds = {mode.speed for mode in station.modes}
     speed = "" if speeds == {1.0} else rf" \cdot {text('speed')}"
-    for which, rate in _phase_rates(with_transfer(station.te, station.transfer), most):
+    for which, rate in _phase_rates(with_transfer(station.te, station.transfer), max_phases):
         event = f"{station.name}, a part's work{which}:"
         yield rf"{text(event)} \quad {number(rate)} \cdot {text('busy')}{speed}{_control(netlist, station)}"
     for mode in station.modes:
         for switch in mode.switches:
             share = rf" \cdot {text('busy')} / {station.k}" if switch.on_work else ""
-            for which, rate in _phase_rates(switch.after, most):
+            for which, rate in _phase_rates(switch.after, max_phases):
                 event = f"{station.name}, from {mode.name} to {station.modes[switch.to].name}{which}:"
                 yield rf"{text(event)} \quad {number(rate)}{share}"
 
 
-def _phase_rates(duration: Duration, most: int) -> list[tuple[str, float]]:
-    rates = [phase.rate for phase in fit(duration, most).phases]
+def _phase_rates(duration: Duration, max_phases: int) -> list[tuple[str, float]]:
+    rates = [phase.rate for phase in fit(duration, max_phases).phases]
     if len(set(rates)) == 1:
         return [(f", each of {len(rates)} phases" if len(rates) > 1 else "", rates[0])]
     return [(f", phase {place}", rate) for place, rate in enumerate(rates, 1)]

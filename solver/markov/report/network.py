@@ -46,7 +46,7 @@ class LevelNetwork:
         return len(self.levels) == self.states
 
 
-class Sketch(ABC):
+class Drawing(ABC):
     """Enough of a chain to draw it. Most runs are never drawn, so the network is worked out on demand."""
 
     @cached_property
@@ -61,8 +61,12 @@ class Sketch(ABC):
 class NetworkRun:
     """The engine's ``detail``. ``history`` holds times, and the levels then; those beyond its length were 0."""
 
-    sketch: Sketch
+    sketch: Drawing
     history: tuple[tuple[float, Floats], ...]
+
+    @property
+    def network(self) -> LevelNetwork:
+        return self.sketch.network
 
     def levels_at(self, time: float | None) -> Floats | None:
         """Return the last levels that are not after ``time``, or the latest, or None if none are known."""

@@ -3,6 +3,7 @@
 phase_type   Phase-type fits of durations.
 budget       Limits on a chain's size, and an estimate of it.
 rules        The immediate moves that follow an event.
+queues       Who has waited longest, as part of a state.
 numbering    A hash table that numbers states.
 search       The kernel of the breadth-first search.
 state_space  Runs the search within the limits.

@@ -1,4 +1,4 @@
-"""How large a chain may be, and choices that keep it so: the phases of a fit, and the first truncation."""
+"""Limits on a chain's size, and the choices that keep to them: the phases of a fit, and the first truncation."""
 
 import math
 from collections.abc import Iterator
@@ -16,36 +16,39 @@ TAIL = 1e-9
 
 _MOST_PHASES = 50
 _FIT_BUDGET = 600_000  # States times phases, as more phases also mean shorter steps.
-_USUAL_QUEUE = 40
+_TYPICAL_QUEUE = 40
 _FIRST_LOG_SIZE = 4.3
 LARGE_STORE = 1000  # Beyond this, a capacity or a number of machines is truncated as if it were endless.
 
 
 def is_open_ended(store: Store) -> bool:
+    """Say whether a queue is unlimited, or so large that it is truncated as if it were."""
     return store.holds in (Holds.WAITING, Holds.WIP) and store.capacity > LARGE_STORE
 
 
 def most_phases(netlist: Netlist) -> int:
     """Return the most phases that a fitted duration may have, if the chain is to be solved in seconds."""
-    most = _MOST_PHASES
-    while most > 1 and log_size(netlist, most, _USUAL_QUEUE) > math.log10(_FIT_BUDGET / most):
-        most -= 1 + most // 12
-    return most
+    max_phases = _MOST_PHASES
+    while max_phases > 1 and log_size(netlist, max_phases, _TYPICAL_QUEUE) > math.log10(_FIT_BUDGET / max_phases):
+        max_phases -= 1 + max_phases // 12
+    return max_phases
 
 
-def first_margin(netlist: Netlist, most: int) -> int:
+def first_margin(netlist: Netlist, max_phases: int) -> int:
     """Return how far beyond its start an open-ended number is first allowed to go."""
-    return next((margin for margin in (64, 32, 16, 8) if log_size(netlist, most, margin) < _FIRST_LOG_SIZE), 4)
+    return next((margin for margin in (64, 32, 16, 8) if log_size(netlist, max_phases, margin) < _FIRST_LOG_SIZE), 4)
 
 
-def log_size(netlist: Netlist, most: int, queue: int) -> float:
+def log_size(netlist: Netlist, max_phases: int, queue: int) -> float:
     """Estimate log10 of the number of states, with ``queue`` levels in each open-ended store or backlog."""
-    return sum(math.log10(factor) for factor in _factors(netlist, most, queue))
+    return sum(math.log10(factor) for factor in _value_counts(netlist, max_phases, queue))
 
 
-def _factors(netlist: Netlist, most: int, queue: int) -> Iterator[float]:
+def _value_counts(netlist: Netlist, max_phases: int, queue: int) -> Iterator[float]:
+    """Yield the number of values that each part of the state can take."""
+
     def count(duration: Duration) -> int:
-        return max(1, phase_count(duration, most))
+        return max(1, phase_count(duration, max_phases))
 
     stock = sum(whole(store.initial) for store in netlist.stores)
     closed = not netlist.sources or any(store.holds is Holds.CARDS for store in netlist.stores)

@@ -1,4 +1,4 @@
-"""A hash table that numbers rows of whole numbers in the order that they are first seen."""
+"""A hash table with linear probing, which numbers rows of whole numbers in the order that they are first seen."""
 
 from typing import NamedTuple
 
@@ -12,23 +12,28 @@ _SLICE = 50_000
 
 
 class Numbering(NamedTuple):
-    """``slots`` is a power of two long, and its last cell, beyond that, holds the number of rows in use."""
+    """Rows of one width, each of which is numbered by its place in ``rows``."""
 
     rows: Ints
-    slots: Ints
+    slots: Ints  # 1 + a row's number, or 0 if free. Its length is a power of two.
+    used: Ints  # One cell: the number of rows in use.
 
 
 def empty(width: int, room: int) -> Numbering:
-    return Numbering(np.empty((room, width), np.int32), np.zeros((1 << (2 * room - 1).bit_length()) + 1, np.int32))
+    """Make a table with room for so many rows."""
+    slots = np.zeros(1 << (2 * room - 1).bit_length(), np.int32)
+    return Numbering(np.empty((room, width), np.int32), slots, np.zeros(1, np.int32))
 
 
 def rows_of(table: Numbering) -> Ints:
-    return table.rows[: table.slots[-1]]
+    """Return the rows in use, in the order of their numbers."""
+    return table.rows[: table.used[0]]
 
 
 def enlarged(table: Numbering, room: int, progress: Progress) -> Numbering:
+    """Return a copy with more room, in which every row keeps its number."""
     larger = empty(table.rows.shape[1], room)
-    for start in range(0, table.slots[-1], _SLICE):
+    for start in range(0, table.used[0], _SLICE):
         progress.check()
         _copy(rows_of(table)[start : start + _SLICE], larger)
     return larger
@@ -43,8 +48,8 @@ def _copy(rows: Ints, table: Numbering) -> None:
 @routine
 def number(table: Numbering, row: Ints) -> int:
     """Return the number of a row, and add it if it is new. Only as much of it counts as the table is wide."""
-    rows, slots = table
-    width, mask = rows.shape[1], len(slots) - 2
+    rows, slots, used = table
+    width, mask = rows.shape[1], len(slots) - 1
     mixed = 0
     for place in range(width):
         mixed = (mixed + row[place]) * 0x2545F4914F6CDD1D
@@ -57,8 +62,8 @@ def number(table: Numbering, row: Ints) -> int:
         if place == width:
             return found
         slot = (slot + 1) & mask
-    found = slots[mask + 1] + 0
+    found = used[0] + 0
     for place in range(width):
         rows[found, place] = row[place]
-    slots[slot] = slots[mask + 1] = found + 1
+    slots[slot] = used[0] = found + 1
     return found

@@ -1,4 +1,4 @@
-"""Durations as chains of exponential phases, which is all that a Markov chain can remember."""
+"""Phase-type fits: a duration as a Coxian distribution with the same mean and cv (Marie's and Tijms's fits)."""
 
 import math
 from typing import NamedTuple
@@ -9,7 +9,7 @@ _GAMMAS = ("exponential", "erlang", "gamma", "chi_square")
 
 
 class Phase(NamedTuple):
-    """When a phase is over, the duration ends with the chance ``exit``, and otherwise the next phase begins."""
+    """When a phase is over, the duration ends with the probability ``exit``, and otherwise the next phase begins."""
 
     rate: float
     exit: float
@@ -30,7 +30,7 @@ def with_transfer(te: Duration, transfer: float) -> Duration:
     return Duration("sum", te.mean + transfer, te.cv * te.mean / (te.mean + transfer))
 
 
-def phase_count(duration: Duration, most: int) -> int:
+def phase_count(duration: Duration, max_phases: int) -> int:
     """Return the number of phases in ``fit``. A time that is drawn as Erlang keeps all of its own."""
     if duration.mean == 0:
         return 0
@@ -38,12 +38,12 @@ def phase_count(duration: Duration, most: int) -> int:
         return round(duration.shape[0])
     if duration.cv > 1 + 1e-9:
         return 2
-    return most if duration.cv**2 * most < 1 else math.ceil(duration.cv**-2 - 1e-6)
+    return max_phases if duration.cv**2 * max_phases < 1 else math.ceil(duration.cv**-2 - 1e-6)
 
 
-def fit(duration: Duration, most: int) -> Fit:
-    """Match the mean, and the cv too if ``most`` phases can: n of them cannot vary less than 1/sqrt(n)."""
-    count, mean, square = phase_count(duration, most), duration.mean, duration.cv**2
+def fit(duration: Duration, max_phases: int) -> Fit:
+    """Match the mean, and the cv too if ``max_phases`` phases can: n of them cannot vary less than 1/sqrt(n)."""
+    count, mean, square = phase_count(duration, max_phases), duration.mean, duration.cv**2
     if count == 0:
         return Fit((), 0.0, exact=True)
     if square > 1 + 2e-9:  # Two phases that take half of the mean each (Marie's fit).

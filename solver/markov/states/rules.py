@@ -1,115 +1,135 @@
-"""The moves that take no time: parts go into stores, machines start, cards come back."""
+"""Immediate moves, which take no time: parts go into stores, machines start, and cards come back.
+
+A finished part that finds no room holds its machine, which is blocking after service.
+"""
 
 from solver.kernels.jit import inline, routine
-from solver.markov.records import DEMAND, ENDLESS, PASSING, SOURCE, STATION, Instant, Ints, Line, Records
+from solver.markov.records import (
+    DEMAND,
+    ENDLESS,
+    PASSING,
+    SOURCE,
+    STATION,
+    Instant,
+    Ints,
+    MoverRecord,
+    StoreRecord,
+    Tables,
+)
+from solver.markov.states.queues import join, keep_first, leave
 
 _MAX_MOVES = 10_000_000
 
 
 @routine
-def settle(line: Line, now: Instant, branch: int) -> tuple[float, int]:
-    """Make every move that can be made. If a wire must be drawn, take this ``branch``, and stop at a second draw.
+def settle(tables: Tables, now: Instant, branch: int) -> tuple[float, int]:
+    """Make every immediate move. At a split, take the output ``branch``, and stop short of a second split.
 
-    Return the chance of the branch and the number of branches, which is 0 if the moves never end.
+    Return the probability of the branch and the number of branches, which is 0 if the moves never end.
     """
-    state, chance, branches = now.state, 1.0, 1
+    state, probability, branches = now.state, 1.0, 1
     for place in range(len(now.counts)):
         now.counts[place] = 0
-    for queue in range(len(line.queues)):
-        now.elders[queue] = 0
-        while state[line.queues[queue].first + now.elders[queue]]:
-            now.elders[queue] += 1
+    for queue in range(len(tables.queues)):
+        now.earlier[queue] = 0
+        while state[tables.queues[queue].first + now.earlier[queue]]:
+            now.earlier[queue] += 1
     for _ in range(_MAX_MOVES):
-        for index in range(len(line.movers)):
-            mover = line.movers[index]
-            if mover.queue >= 0:
-                _line_up(line, now, index)
-            while state[mover.undrawn_at]:
+        for index in range(len(tables.movers)):
+            mover = tables.movers[index]
+            if mover.idle_queue >= 0:
+                _queue_idle(tables, now, index)
+            while state[mover.unrouted_at]:
                 link, wires = mover.outputs, mover.on_start - mover.outputs
                 if wires > 1:
                     if branches > 1:
-                        return chance, branches
+                        return probability, branches
                     link += branch
-                    chance, branches = line.links[link].share, wires
-                _choose(line, now, link)
-        if not (_admit_one(line, now) or _start_one(line, now) or _finish_at_once(line, now) or _turn_away(line, now)):
-            return chance, branches
-    return chance, 0
+                    probability, branches = tables.links[link].share, wires
+                _choose(tables, now, link)
+        if not (
+            _admit_one(tables, now)
+            or _start_one(tables, now)
+            or _finish_at_once(tables, now)
+            or _turn_away(tables, now)
+        ):
+            return probability, branches
+    return probability, 0
 
 
 @inline
-def _choose(line: Line, now: Instant, place: int) -> None:
-    """A part that is done, or has arrived, now waits for this wire."""
-    link = line.links[place]
-    mover, queue = line.movers[link.mover], line.stores[link.store].queue
-    now.state[mover.undrawn_at] -= 1
+def _choose(tables: Tables, now: Instant, place: int) -> None:
+    """Route a part that is done, or has arrived: it now waits for the link at ``place``."""
+    link = tables.links[place]
+    mover, queue = tables.movers[link.mover], tables.stores[link.store].blocked_queue
+    now.state[mover.unrouted_at] -= 1
     now.state[link.blocked_at] += 1
     if mover.loses:
         now.state[PASSING] = place + 1
     if queue >= 0 and (mover.role == STATION or now.state[link.blocked_at] == 1):
-        _join(line, now, queue, place + 1)
+        join(tables, now, queue, place + 1)
 
 
 @inline
-def level(line: Line, state: Ints, index: int) -> int:
+def level(tables: Tables, state: Ints, index: int) -> int:
     """Return a store's level as its block reports it."""
-    store = line.stores[index]
+    store = tables.stores[index]
     total = state[store.waiting_at] + 0 if store.waiting_at >= 0 else 0
     for place in range(store.first_taker, store.last_taker * store.is_wip):
-        link = line.links[line.indices[place]]
-        if line.movers[link.mover].role == STATION:
-            total += link.quantity * state[line.movers[link.mover].held_at]
+        link = tables.links[tables.indices[place]]
+        if tables.movers[link.mover].role == STATION:
+            total += link.quantity * state[tables.movers[link.mover].held_at]
     return total
 
 
 @inline
-def _admit_one(line: Line, now: Instant) -> bool:
+def _admit_one(tables: Tables, now: Instant) -> bool:
     """Let a blocked part into a store that has room."""
-    for index in range(len(line.stores)):
-        store = line.stores[index]
-        link = _longest_blocked(line, now, store)
-        if link >= 0 and level(line, now.state, index) < store.capacity:
+    for index in range(len(tables.stores)):
+        store = tables.stores[index]
+        link = _longest_blocked(tables, now, store)
+        if link >= 0 and level(tables, now.state, index) < store.capacity:
             if store.waiting_at >= 0:
                 now.state[store.waiting_at] += 1
             if store.counter >= 0:
                 now.counts[store.counter] += 1
-            _release(line, now, link)
+            _release(tables, now, link)
             return True
     return False
 
 
 @inline
-def _start_one(line: Line, now: Instant) -> bool:
-    """Start a mover. Of rivals for a store, it is the one that has been idle longest."""
-    for index in range(len(line.movers)):
-        if _idle(line.movers[index], now) > 0 and _supplied(line, now, index):
-            chosen, queue = index, line.movers[index].queue
+def _start_one(tables: Tables, now: Instant) -> bool:
+    """Start a mover. Of those that compete for a store, it is the one that has been idle longest."""
+    for index in range(len(tables.movers)):
+        if _idle(tables.movers[index], now) > 0 and _supplied(tables, now, index):
+            chosen, queue = index, tables.movers[index].idle_queue
             if queue >= 0:
-                place = line.queues[queue].first
-                while not _supplied(line, now, now.state[place] - 1):
+                place = tables.queues[queue].first
+                while not _supplied(tables, now, now.state[place] - 1):
                     place += 1
                 chosen = now.state[place] - 1
-                _leave(line, now, queue, place)
-            _start(line, now, chosen)
+                leave(tables, now, queue, place)
+            _start(tables, now, chosen)
             return True
     return False
 
 
 @inline
-def _finish_at_once(line: Line, now: Instant) -> bool:
+def _finish_at_once(tables: Tables, now: Instant) -> bool:
     """Finish the parts on a station that takes no time, unless it is down or off."""
-    for index in range(len(line.movers)):
-        mover = line.movers[index]
-        parts = now.state[mover.phase_at] if mover.phases == 0 and mover.is_on else 0
-        if parts and line.modes[mover.first_mode + now.state[mover.mode_at]].speed > 0.0:
-            now.state[mover.phase_at] = 0
-            now.state[mover.undrawn_at] += parts
+    for index in range(len(tables.movers)):
+        mover = tables.movers[index]
+        parts = now.state[mover.busy_at] if mover.phases == 0 and mover.is_on else 0
+        if parts and tables.modes[mover.first_mode + now.state[mover.mode_at]].speed > 0.0:
+            now.state[mover.busy_at] = 0
+            now.state[mover.unrouted_at] += parts
             return True
     return False
 
 
 @inline
-def _idle(mover: Records, now: Instant) -> int:
+def _idle(mover: MoverRecord, now: Instant) -> int:
     """Return how many of a mover's machines want a part. A demand with orders waiting is one such machine."""
     if mover.role == STATION:
         return max(0, mover.k - now.state[mover.held_at])
@@ -117,131 +137,101 @@ def _idle(mover: Records, now: Instant) -> int:
 
 
 @routine
-def _supplied(line: Line, now: Instant, index: int) -> bool:
+def _supplied(tables: Tables, now: Instant, index: int) -> bool:
     """Say whether every input has its quantity. A buffer also hands over the parts that are blocked on it."""
-    for place in range(line.movers[index].inputs, line.movers[index].outputs):
-        store = line.stores[line.links[place].store]
+    for place in range(tables.movers[index].inputs, tables.movers[index].outputs):
+        store = tables.stores[tables.links[place].store]
         at_hand = now.state[store.waiting_at] + 0
         if not store.is_wip:
             for slot in range(store.first_giver, store.last_giver):
-                link = line.links[line.indices[slot]]
-                giver = line.movers[link.mover]
+                link = tables.links[tables.indices[slot]]
+                giver = tables.movers[link.mover]
                 at_hand += now.state[link.blocked_at]
                 if giver.unlimited and giver.on_start == giver.outputs + 1:
                     at_hand += ENDLESS
-        if at_hand < line.links[place].quantity:
+        if at_hand < tables.links[place].quantity:
             return False
     return True
 
 
 @inline
-def _start(line: Line, now: Instant, index: int) -> None:
-    state, mover = now.state, line.movers[index]
+def _start(tables: Tables, now: Instant, index: int) -> None:
+    """Take a mover's inputs, from stock first and then from blocked movers, and start a part or serve an order."""
+    state, mover = now.state, tables.movers[index]
     for place in range(mover.inputs, mover.outputs):
-        store, quantity = line.stores[line.links[place].store], line.links[place].quantity
+        store, quantity = tables.stores[tables.links[place].store], tables.links[place].quantity
         stocked = min(quantity, state[store.waiting_at])
         state[store.waiting_at] -= stocked
         for _ in range(quantity - stocked):
-            _release(line, now, _longest_blocked(line, now, store))
-    _return_cards(line, now, mover.on_start, mover.last_link if mover.role == DEMAND else mover.on_finish)
+            _release(tables, now, _longest_blocked(tables, now, store))
+    _return_cards(tables, now, mover.on_start, mover.last_link if mover.role == DEMAND else mover.on_finish)
     if mover.role == DEMAND:
         state[mover.held_at] -= 1 - mover.unlimited
         now.counts[index] += 1
     else:
         state[mover.held_at] += 1
-        state[mover.phase_at] += 1
+        state[mover.busy_at] += 1
 
 
 @routine
-def _release(line: Line, now: Instant, place: int) -> None:
+def _release(tables: Tables, now: Instant, place: int) -> None:
     """The part that has been blocked longest on a store leaves its mover, by this link."""
-    link = line.links[place]
-    mover, queue = line.movers[link.mover], line.stores[link.store].queue
+    link = tables.links[place]
+    mover, queue = tables.movers[link.mover], tables.stores[link.store].blocked_queue
     now.counts[link.mover] += 1
     now.state[link.blocked_at] -= 1
     if mover.role == STATION:
         now.state[mover.held_at] -= 1
-        _return_cards(line, now, mover.on_finish, mover.last_link)
+        _return_cards(tables, now, mover.on_finish, mover.last_link)
     elif mover.unlimited:
-        now.state[mover.undrawn_at if mover.on_start > mover.outputs + 1 else link.blocked_at] += 1
+        now.state[mover.unrouted_at if mover.on_start > mover.outputs + 1 else link.blocked_at] += 1
     if queue >= 0:
-        _leave(line, now, queue, line.queues[queue].first)
+        leave(tables, now, queue, tables.queues[queue].first)
         if mover.role == SOURCE and now.state[link.blocked_at]:
-            _join(line, now, queue, place + 1)
+            join(tables, now, queue, place + 1)
 
 
 @inline
-def _turn_away(line: Line, now: Instant) -> bool:
+def _turn_away(tables: Tables, now: Instant) -> bool:
     """Lose the arrival or the order of this instant, if there is one that has not been served."""
     state, token = now.state, now.state[PASSING] + 0
     if token == 0:
         return False
     state[PASSING] = 0
-    link = line.links[token - 1]
-    mover, queue = line.movers[link.mover], line.stores[link.store].queue
+    link = tables.links[token - 1]
+    mover, queue = tables.movers[link.mover], tables.stores[link.store].blocked_queue
     backlog_at = link.blocked_at if mover.role == SOURCE else mover.held_at
     if state[backlog_at] == 0:
         return False
     state[backlog_at] -= 1
     now.counts[mover.lost_counter] += 1
     if mover.role == SOURCE and queue >= 0:
-        _keep_first(line, now, queue, token, min(1, state[backlog_at]))
+        keep_first(tables, now, queue, token, min(1, state[backlog_at]))
     return True
 
 
 @inline
-def _return_cards(line: Line, now: Instant, first: int, last: int) -> None:
+def _return_cards(tables: Tables, now: Instant, first: int, last: int) -> None:
+    """Give back the cards of a range of links."""
     for place in range(first, last):
-        now.state[line.stores[line.links[place].store].waiting_at] += line.links[place].quantity
+        now.state[tables.stores[tables.links[place].store].waiting_at] += tables.links[place].quantity
 
 
 @inline
-def _longest_blocked(line: Line, now: Instant, store: Records) -> int:
-    if store.queue >= 0:
-        return now.state[line.queues[store.queue].first] - 1
+def _longest_blocked(tables: Tables, now: Instant, store: StoreRecord) -> int:
+    """Return the link of the part that has been blocked longest on a store, or -1 if there is none."""
+    if store.blocked_queue >= 0:
+        return now.state[tables.queues[store.blocked_queue].first] - 1
     for slot in range(store.first_giver, store.last_giver):
-        if now.state[line.links[line.indices[slot]].blocked_at]:
-            return line.indices[slot] + 0
+        if now.state[tables.links[tables.indices[slot]].blocked_at]:
+            return tables.indices[slot] + 0
     return -1
 
 
 @inline
-def _line_up(line: Line, now: Instant, index: int) -> None:
+def _queue_idle(tables: Tables, now: Instant, index: int) -> None:
     """Give a mover one place in its queue for each idle machine."""
-    mover = line.movers[index]
+    mover = tables.movers[index]
     idle = _idle(mover, now)
-    for _ in range(idle - _keep_first(line, now, mover.queue, index + 1, idle)):
-        _join(line, now, mover.queue, index + 1)
-
-
-@routine
-def _keep_first(line: Line, now: Instant, queue: int, token: int, most: int) -> int:
-    """Take all but the first ``most`` of a token out of a queue, and return how many are left."""
-    place, kept = line.queues[queue].first, 0
-    while now.state[place]:
-        if now.state[place] == token and kept == most:
-            _leave(line, now, queue, place)
-        else:
-            kept += now.state[place] == token
-            place += 1
-    return kept
-
-
-@routine
-def _join(line: Line, now: Instant, queue: int, token: int) -> None:
-    """Join at the back. Machines that fall idle at one instant stand in the order of their names."""
-    place = line.queues[queue].first + now.elders[queue]
-    while now.state[place] and (now.state[place] <= token or not line.queues[queue].is_idle):
-        place += 1
-    while token:
-        now.state[place], token = token, now.state[place] + 0
-        place += 1
-
-
-@routine
-def _leave(line: Line, now: Instant, queue: int, place: int) -> None:
-    if place - line.queues[queue].first < now.elders[queue]:
-        now.elders[queue] -= 1
-    while now.state[place]:  # A queue always ends in a zero.
-        now.state[place] = now.state[place + 1]
-        place += 1
+    for _ in range(idle - keep_first(tables, now, mover.idle_queue, index + 1, idle)):
+        join(tables, now, mover.idle_queue, index + 1)

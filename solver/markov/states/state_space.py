@@ -1,22 +1,27 @@
-"""Runs the search in short slices, within limits on memory, and tidies what it finds."""
+"""State-space generation: runs the search in short slices, within limits on memory."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver.diagram.problems import InputError
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
+from solver.kernels.records import new_record
 from solver.markov.build import Layout
-from solver.markov.classes import origins
+from solver.markov.chain import origins
 from solver.markov.records import ENDLESS, ZERO, Instant, Ints
-from solver.markov.size import state_limit, surely_too_large, too_large
+from solver.markov.refusals import state_limit, surely_too_large, too_large
 from solver.markov.states import budget, numbering, search
 from solver.markov.states.numbering import Numbering, rows_of
-from solver.markov.states.search import FAN_OUT, MOVE, ROW, Desk, Findings
+from solver.markov.states.search import Cursor, Found, Pin, Workspace
 
+_Number = TypeVar("_Number", np.int32, np.float64)
+
+_NO_PIN = Pin(ZERO, 0)
 _SLICE = 400_000  # Numbers of state to expand between two looks at the Stop button.
 
 
@@ -26,19 +31,22 @@ class Entries(NamedTuple):
     seed: Ints
     target: Ints
     kind: Ints
-    chance: Floats
+    probability: Floats
 
 
 @dataclass(frozen=True)
-class Reach:
-    """All that the search found. State s has the transitions ``first[s]`` to ``first[s + 1]``."""
+class StateSpace:
+    """All that the search found. State s has the transitions ``first[s]`` to ``first[s + 1]``.
+
+    ``search`` gives the columns of ``kinds`` and ``views``, and ``view_of`` has each block's view of each state.
+    """
 
     states: Ints
-    dials: Ints
+    functions: Ints
     kinds: Ints
     views: Ints
     status: Ints
-    seen: Ints
+    view_of: Ints
     first: Ints
     target: Ints
     kind: Ints
@@ -46,82 +54,87 @@ class Reach:
     entries: Entries
 
 
-def reach(
-    layout: Layout, seeds: Ints, bounds: Mapping[int, int], progress: Progress, pin: tuple[int, int] = (ZERO, 0)
-) -> Reach:
+def generate(
+    layout: Layout, seeds: Ints, bounds: Mapping[int, int], progress: Progress, pin: Pin = _NO_PIN
+) -> StateSpace:
     """Find every state that ``seeds`` lead to, going no further from one that is beyond ``bounds``."""
-    columns = len(layout.stores) + len(layout.movers)
+    columns = len(layout.tables.stores) + len(layout.movers)
     limit = state_limit(layout)
-    if surely_too_large(layout, {**bounds, pin[0]: 0}):
+    if surely_too_large(layout, {**bounds, pin.place: 0}):
         raise too_large(layout, bounds, limit)
     events = 2 * min(sum(layout.machines) + len(layout.clocks.switches), len(layout.clocks.phases)) + 1
     fan_out = columns + events * max(1, *(len(mover.outputs) for mover in layout.movers))
-    desk, found = _desk(layout, events, bounds, pin), _findings(layout, len(seeds), fan_out)
-    while found.cursor[ROW] - len(seeds) < (count := int(found.states.slots[-1])):
-        if count > limit or found.cursor[MOVE] > budget.MAX_TRANSITIONS:
+    workspace, found = _new_workspace(layout, events, bounds, pin), _new_found(layout, len(seeds), fan_out)
+    while found.cursor.row - len(seeds) < (count := int(found.states.used[0])):
+        if count > limit or found.cursor.transition > budget.MAX_TRANSITIONS:
             raise too_large(layout, bounds, min(count, limit))
         progress.report(None, f"Building the chain: {count:,} states")
         found = _with_room(found, len(seeds), limit, progress)
-        if not search.explore(layout.line, layout.clocks, found, desk, seeds, 1 + _SLICE // (layout.width + columns)):
-            raise timeless_loop(layout, desk.now.counts > 1000)
+        if not search.explore(
+            layout.tables, layout.clocks, found, workspace, seeds, 1 + _SLICE // (layout.width + columns)
+        ):
+            raise zero_time_loop(layout, workspace.now.counts > 1000)
     first = found.first[: len(seeds) + count + 1]
     entries, moves = slice(first[len(seeds)]), slice(first[len(seeds)], first[-1])
-    return Reach(
-        rows_of(found.states), rows_of(found.dials), rows_of(found.kinds), rows_of(found.views),
-        found.status[:count], found.seen[:count], first[len(seeds) :] - moves.start,
+    return StateSpace(
+        rows_of(found.states), rows_of(found.functions), rows_of(found.kinds), rows_of(found.views),
+        found.status[:count], found.view_of[:count], first[len(seeds) :] - moves.start,
         found.target[moves], found.kind[moves], found.weight[moves],
         Entries(origins(first[: len(seeds) + 1]), found.target[entries], found.kind[entries], found.weight[entries]),
     )  # fmt: skip
 
 
-def timeless_loop(layout: Layout, moving: np.ndarray) -> InputError:
+def zero_time_loop(layout: Layout, moving: NDArray[np.bool_]) -> InputError:
+    """Return the error for a loop that takes no time, through the movers that are marked as ``moving``."""
     movers = [mover for mover, moves in zip(layout.movers, moving, strict=False) if moves]
     names = ", ".join(mover.name for mover in movers)
     message = f"parts pass {names} without end at one instant, in a loop that takes no time."
     return InputError(movers[0].problem(f"{message} Give a machine a processing time, or a store less room."))
 
 
-def _desk(layout: Layout, events: int, bounds: Mapping[int, int], pin: tuple[int, int]) -> Desk:
-    now = Instant(*(np.zeros(size, np.int32) for size in (layout.width, layout.counters, len(layout.line.queues))))
+def _new_workspace(layout: Layout, events: int, bounds: Mapping[int, int], pin: Pin) -> Workspace:
+    now = Instant(*(np.zeros(size, np.int32) for size in (layout.width, layout.counters, len(layout.tables.queues))))
     limits = np.full(layout.width, ENDLESS, np.int32)
     limits[list(bounds)] = list(bounds.values())
-    row = np.zeros(search.COUNTS + search.VIEW_WIDTH + layout.counters + len(layout.stores), np.int32)
+    row = np.zeros(search.COUNTS + search.VIEW_WIDTH + layout.counters + len(layout.tables.stores), np.int32)
     listed = np.zeros((events, search.AFTER + layout.width), np.int32), np.zeros(events)
-    return Desk(now, *listed, row, np.zeros(len(layout.stores)), limits, np.array(pin, np.int32))
+    return Workspace(now, *listed, row, np.zeros(len(layout.tables.stores)), limits, pin)
 
 
-def _findings(layout: Layout, seeds: int, fan_out: int) -> Findings:
-    reads = max(record["last_read"] - record["first_read"] for record in layout.records)
+def _new_found(layout: Layout, seeds: int, fan_out: int) -> Found:
+    reads = max(int(record.last_read - record.first_read) for record in layout.tables.movers)
     room = 2 * fan_out + 256
     states = seeds + room
     edges = 4 * states
-    return Findings(
+    cursor = new_record(Cursor)
+    cursor.fan_out = fan_out
+    return Found(
         numbering.empty(layout.width, states),
         numbering.empty(1 + reads, room),
         numbering.empty(search.COUNTS + layout.counters, room),
         numbering.empty(search.VIEW_WIDTH, room),
         np.empty(states, np.int32),
-        np.empty((states, len(layout.stores) + len(layout.movers)), np.int32),
+        np.empty((states, len(layout.tables.stores) + len(layout.movers)), np.int32),
         np.zeros(seeds + states + 1, np.int32),
         np.empty(edges, np.int32),
         np.empty(edges, np.int32),
         np.empty(edges),
-        np.array([0, 0, fan_out], np.int32),
+        cursor,
     )
 
 
-def _with_room(found: Findings, seeds: int, limit: int, progress: Progress) -> Findings:
+def _with_room(found: Found, seeds: int, limit: int, progress: Progress) -> Found:
     """Enlarge whatever the next row could overfill."""
-    rows, edges, fan_out = (int(found.cursor[place]) for place in (ROW, MOVE, FAN_OUT))
+    rows, edges, fan_out = int(found.cursor.row), int(found.cursor.transition), int(found.cursor.fan_out)
 
     def roomy(table: Numbering, growth: int) -> Numbering:
-        needed = int(table.slots[-1]) + fan_out
+        needed = int(table.used[0]) + fan_out
         room = max(needed, min(growth * needed, limit + fan_out + 1)) if table is found.states else growth * needed
         return table if needed <= len(table.rows) else numbering.enlarged(table, room, progress)
 
     found = found._replace(
         states=roomy(found.states, 4),
-        dials=roomy(found.dials, 2),
+        functions=roomy(found.functions, 2),
         kinds=roomy(found.kinds, 2),
         views=roomy(found.views, 2),
     )
@@ -129,7 +142,7 @@ def _with_room(found: Findings, seeds: int, limit: int, progress: Progress) -> F
     if (room := len(found.states.rows)) > len(found.status):
         found = found._replace(
             status=_longer(found.status, done, room),
-            seen=_longer(found.seen, done, room),
+            view_of=_longer(found.view_of, done, room),
             first=_longer(found.first, rows + 1, seeds + room + 1),
         )
     if edges + fan_out > len(found.target):
@@ -142,8 +155,8 @@ def _with_room(found: Findings, seeds: int, limit: int, progress: Progress) -> F
     return found
 
 
-def _longer(array: np.ndarray, used: int, length: int) -> np.ndarray:
-    """The part that is never written takes no memory."""
+def _longer(array: NDArray[_Number], used: int, length: int) -> NDArray[_Number]:
+    """Copy the rows in use to a longer array. The part that is never written takes no memory."""
     longer = np.empty((length, *array.shape[1:]), array.dtype)
     longer[:used] = array[:used]
     return longer

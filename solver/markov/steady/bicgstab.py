@@ -1,8 +1,8 @@
-"""The long run of a wide chain, by BiCGSTAB with a symmetric Gauss-Seidel preconditioner.
+"""BiCGSTAB with a symmetric Gauss-Seidel preconditioner: the stationary distribution of a wide chain.
 
-The unknowns are the flows y out of the states, so that (I - L - U) y = 0, where L and U hold the chances of
-a jump from an earlier and a later state. The method works on z = (I - U) y and the operator
-(I - L)⁻¹ (I - L - U) (I - U)⁻¹, which by Eisenstat's trick costs one pass over the transitions.
+The unknowns are the flows y out of the states, so that (I - L - U) y = 0, where L and U hold the probabilities of a
+jump from an earlier and a later state. The method works on z = (I - U) y and the operator (I - L)⁻¹ (I - L - U) (I
+- U)⁻¹, which by Eisenstat's trick costs one pass over the transitions.
 """
 
 from typing import NamedTuple
@@ -22,9 +22,11 @@ _Z, _RESIDUAL, _SHADOW, _DIRECTION, _IMAGE, _SECOND, _FLOW, _VECTORS = range(8)
 
 
 class _Triangle(NamedTuple):
+    """L or U, in compressed sparse rows."""
+
     first: Ints
     source: Ints
-    chance: Floats
+    probability: Floats
 
 
 def iterate(rates: sparse.csr_array, progress: Progress) -> Floats | None:
@@ -79,6 +81,7 @@ def _relax(lower: _Triangle, upper: _Triangle, work: Floats) -> float:
 
 @kernel
 def _step(lower: _Triangle, upper: _Triangle, work: Floats) -> float:
+    """Take one step of BiCGSTAB, and return its estimate of the residual."""
     z, residual, shadow = work[_Z], work[_RESIDUAL], work[_SHADOW]
     direction, image, second = work[_DIRECTION], work[_IMAGE], work[_SECOND]
     _apply(lower, upper, direction, image, work[_FLOW])
@@ -105,12 +108,12 @@ def _apply(lower: _Triangle, upper: _Triangle, z: Floats, result: Floats, flow: 
     for state in range(len(z) - 1, -1, -1):
         total = z[state]
         for jump in range(upper.first[state], upper.first[state + 1]):
-            total += upper.chance[jump] * flow[upper.source[jump]]
+            total += upper.probability[jump] * flow[upper.source[jump]]
         flow[state] = total
     for state in range(len(z)):
         total = z[state] - flow[state]
         for jump in range(lower.first[state], lower.first[state + 1]):
-            total += lower.chance[jump] * result[lower.source[jump]]
+            total += lower.probability[jump] * result[lower.source[jump]]
         result[state] = total
     for state in range(len(z)):
         result[state] += flow[state]

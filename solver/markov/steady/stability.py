@@ -1,4 +1,4 @@
-"""Decides whether a queue has a long run, without truncating it ever further to find out.
+"""The mean-drift test of stability: whether a queue has a long run, without truncating it ever further.
 
 A queue is stable only if it drains when it is very long. So its length is pinned far out, which leaves a much
 smaller chain for the rest of the line, and the long run of that chain gives the queue's mean rise and fall.
@@ -13,12 +13,12 @@ from solver.engine.interface import Refusal
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
 from solver.markov.build import Layout
-from solver.markov.line_meters import line_chain
 from solver.markov.records import Ints
 from solver.markov.states import search
 from solver.markov.states.budget import MAX_STATES
-from solver.markov.states.state_space import reach
-from solver.markov.states.vanishing import lasting
+from solver.markov.states.state_space import generate
+from solver.markov.states.vanishing import eliminate_vanishing
+from solver.markov.statistics import line_chain
 from solver.markov.steady.stationary import limit
 from solver.netlist.primitives import Holds, Netlist, Station, Store
 
@@ -26,25 +26,28 @@ _CRITICAL = 1e-6  # A queue with less capacity to spare than this would need too
 
 
 def refuse_overload(
-    layout: Layout, place: int, states: Ints, chances: Floats, bounds: Mapping[int, int], progress: Progress
+    layout: Layout, place: int, states: Ints, probabilities: Floats, bounds: Mapping[int, int], progress: Progress
 ) -> None:
     """Raise ``Refusal`` if the number at ``place`` grows without end from these states, where it is at its bound."""
-    block = layout.open_ends[place]
+    block = layout.truncated[place]
     if isinstance(block, Station) or (isinstance(block, Store) and block.capacity < np.inf):
         return
     far = bounds[place] + MAX_STATES
     states[:, place] = far
     try:
-        found = reach(layout, states, {**bounds, place: far}, progress, pin=(place, far))
-        rest = lasting(layout, found, chances, progress)
-        chain, _ = line_chain(layout, rest.found)
-        gains = chain.dials.gains(0.0, rest.p)
-        p, _ = limit(chain.matrix(gains), rest.p / chances.sum(), progress)
+        space = generate(layout, states, {**bounds, place: far}, progress, search.Pin(place, far))
+        tangible = eliminate_vanishing(layout, space, probabilities, progress)
+        chain, _ = line_chain(layout, tangible.space)
+        factors = chain.functions.factors(0.0, tangible.p)
+        p, _ = limit(chain.matrix(factors), tangible.p / probabilities.sum(), progress)
     except InputError:  # A formula has no value so far out, or the rest is too large: nothing is proved.
         return
-    moves = chain.moves
-    flows = np.bincount(moves.kind, p[chain.origin] * moves.weight, len(moves.kind_gain)) * gains[moves.kind_gain]
-    rise, fall = flows @ rest.found.kinds[:, [search.RISE, search.FALL]]
+    transitions = chain.transitions
+    flows = (
+        np.bincount(transitions.kind, p[chain.origin] * transitions.weight, len(transitions.kind_factor))
+        * factors[transitions.kind_factor]
+    )
+    rise, fall = flows @ tangible.space.kinds[:, [search.RISE, search.FALL]]
     if rise == 0 or rise < fall * (1 - _CRITICAL):
         return
     if isinstance(block, Store) and _is_conserved(layout.netlist, layout.netlist.stores.index(block)):

@@ -1,4 +1,4 @@
-"""Where a distribution ends up in the long run, in any chain with constant rates."""
+"""The limiting distribution of a chain with constant rates, from its closed classes and absorption probabilities."""
 
 import numpy as np
 from scipy import sparse
@@ -6,7 +6,8 @@ from scipy import sparse
 from solver.engine.interface import Refusal
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
-from solver.markov.classes import closed_classes
+from solver.markov.chain import closed_classes
+from solver.markov.records import Ints
 from solver.markov.steady.bicgstab import iterate
 from solver.markov.steady.gth import Band
 
@@ -31,28 +32,29 @@ def limit(rates: sparse.csr_array, start: Floats, progress: Progress) -> tuple[F
     return p, count
 
 
-def _absorption(rates: sparse.csr_array, start: Floats, count: int, classes: np.ndarray, progress: Progress) -> Floats:
-    """Return the chance of ending in each class.
+def _absorption(rates: sparse.csr_array, start: Floats, count: int, classes: Ints, progress: Progress) -> Floats:
+    """Return the probability of ending in each class.
 
-    Let each class be one state, which leads to a hub, which starts the chain again. In the long run of that
+    Let each class be one state, which leads to a state that restarts the chain. In the long run of that
     chain the classes are visited in just these proportions.
     """
     passing = np.flatnonzero(classes < 0)
     merged = classes.copy()
     merged[passing] = count + np.arange(len(passing))
-    hub, moves, begun = count + len(passing), rates[passing].tocoo(), np.flatnonzero(start > 0)
-    sources = np.concatenate((count + moves.row, np.arange(count), np.full(len(begun), hub)))
-    targets = np.concatenate((merged[moves.col], np.full(count, hub), merged[begun]))
+    restart, moves, begun = count + len(passing), rates[passing].tocoo(), np.flatnonzero(start > 0)
+    sources = np.concatenate((count + moves.row, np.arange(count), np.full(len(begun), restart)))
+    targets = np.concatenate((merged[moves.col], np.full(count, restart), merged[begun]))
     values = np.concatenate((moves.data, np.ones(count), start[begun]))
-    again = sparse.csr_array((values, (sources, targets)), (hub + 1, hub + 1))
-    visits = limit(again, np.ones(hub + 1), progress)[0][:count]
+    again = sparse.csr_array((values, (sources, targets)), (restart + 1, restart + 1))
+    visits = limit(again, np.ones(restart + 1), progress)[0][:count]
     return visits / visits.sum()
 
 
 def _stationary(rates: sparse.csr_array, progress: Progress) -> Floats:
+    """Solve an irreducible chain: by GTH if that is quick, else by BiCGSTAB, and by GTH after all if that fails."""
     band = Band(rates)
     fits = band.cells <= _MOST_CELLS
-    if fits and (band.operations <= _QUICK_OPERATIONS or band.reach <= _ALWAYS_NARROW):
+    if fits and (band.operations <= _QUICK_OPERATIONS or band.bandwidth <= _ALWAYS_NARROW):
         return band.solve(progress)
     if (p := iterate(rates, progress)) is not None:
         return p

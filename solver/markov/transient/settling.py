@@ -12,21 +12,24 @@ from solver.engine.meters import Floats
 from solver.markov.transient.pieces import Piece
 
 _DT, _TOLERANCE = 0.01, 1e-8
-_VANISHING = 1e-6
+_NEAR_ZERO = 1e-6
 _SCAN = 16
 
 
 class Settling:
+    """Watches the pieces go by, and finds the settling time by bisection within the last that fails the test."""
+
     def __init__(self) -> None:
-        self._restless: Piece | None = None  # The last piece that failed the test at its start or its end.
+        self._unsettled: Piece | None = None  # The last piece that failed the test at its start or its end.
 
     def watch(self, before: Piece, piece: Piece) -> None:
-        if _moves(piece, piece.start, before.p) or _moves(piece, np.nextafter(piece.end, 0.0), piece.p):
-            self._restless = piece
+        """Test the piece that follows ``before``."""
+        if _is_changing(piece, piece.start, before.p) or _is_changing(piece, np.nextafter(piece.end, 0.0), piece.p):
+            self._unsettled = piece
 
     def time(self, now: float) -> float | None:
         """Return the time since which the test has held, or None if it fails now."""
-        piece = self._restless
+        piece = self._unsettled
         if piece is None:
             return 0.0
         end = min(now, piece.end)
@@ -47,13 +50,14 @@ class Settling:
         return high
 
 
-def _moves(piece: Piece, time: float, p: Floats) -> bool:
+def _is_changing(piece: Piece, time: float, p: Floats) -> bool:
     chain = piece.chain
-    gains = chain.dials.gains(float(time), p)
-    return _fails(piece, chain.measure(p, gains), chain.measure(chain.slope(p, gains), gains))
+    factors = chain.functions.factors(float(time), p)
+    return _fails(piece, chain.measure(p, factors), chain.measure(chain.slope(p, factors), factors))
 
 
 def _fails(piece: Piece, values: Floats, slopes: Floats) -> bool:
+    """Say whether any watched output changes faster than the test allows."""
     first, second = piece.chain.watched.T
-    watched = np.where(values[first] > _VANISHING, first, second)
-    return bool((np.abs(slopes[watched]) * _DT > _TOLERANCE * np.maximum(values[watched], _VANISHING)).any())
+    watched = np.where(values[first] > _NEAR_ZERO, first, second)
+    return bool((np.abs(slopes[watched]) * _DT > _TOLERANCE * np.maximum(values[watched], _NEAR_ZERO)).any())

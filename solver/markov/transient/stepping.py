@@ -1,16 +1,30 @@
-"""Follows one model through time, a piece ahead of the run, and widens its truncation as it goes."""
+"""Time stepping of the forward equations, and the choice of method between two breakpoints of the rates."""
+
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from solver.engine.interface import Refusal
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
+from solver.markov.chain import Chain
 from solver.markov.model import Model
 from solver.markov.states.budget import LARGE_FIT
-from solver.markov.stretch import Stretch
-from solver.markov.transient.pieces import Piece, Still
+from solver.markov.steady.gth import Band
+from solver.markov.steady.stationary import limit
+from solver.markov.transient.pieces import ConstantPiece, Piece
 from solver.markov.transient.settling import Settling
+from solver.markov.transient.uniformization import SECONDS_PER_OPERATION, Uniformized, piece_length, uniformize
 from solver.netlist.primitives import Netlist
+
+if TYPE_CHECKING:
+    from solver.markov.transient.runge_kutta import Stepper
+
+_CONVERGED = 1e-8  # The distance from the limit, summed over the states. It can never grow again.
+_STIFF_JUMPS = 20_000
+_CONTINUOUS_STEPS = 200  # The fewest in a run whose rates vary continuously, so that no pulse is missed.
 
 # In seconds, as estimated from counts of operations. After a trial, in which it may settle, a run that needs
 # so much more is given up. An approximation is not worth the wait that an exact answer is.
@@ -18,14 +32,16 @@ _TRIAL, _HOPELESS, _HOPELESS_FIT = 10.0, 600.0, 30.0
 
 
 class Transient:
+    """Follows one model through time, a piece ahead of the run, and widens its truncation as it goes."""
+
     def __init__(self, model: Model, until: float, progress: Progress) -> None:
         self.model, self._until, self._progress = model, until, progress
         self.settling = Settling()
-        self._stretch: Stretch | None = None
+        self._interval: Interval | None = None
         self._seconds = 0.0
         self.piece = self._instant(0.0, model.start, model.moved)
 
-    def reach(self, time: float, to: float) -> float:
+    def extend_toward(self, time: float, to: float) -> float:
         """Be ready to be read on the way from ``time`` toward ``to``, and return how far."""
         if to <= self.piece.end:
             return to
@@ -34,30 +50,33 @@ class Transient:
         return min(to, self.piece.end)
 
     def change(self, netlist: Netlist, time: float) -> None:
-        summed = self.model.chain.summed
-        totals = self.piece.outputs(time)[: len(summed)] * summed
+        """Go on from the distribution at ``time`` with other values."""
+        accumulated = self.model.chain.accumulated
+        totals = self.piece.outputs(time)[: len(accumulated)] * accumulated
         self.model = self.model.changed(netlist, self.piece.distribution(time))
-        self.piece, self._stretch = self._instant(time, self.model.start, totals + self.model.moved), None
+        self.piece, self._interval = self._instant(time, self.model.start, totals + self.model.moved), None
 
     def _extend(self, wanted: float) -> None:
+        """Make the next piece. If it comes too near a bound, widen the chain and make it again."""
         before = self.piece
         while True:
-            if self._stretch is None or self._stretch.end <= before.end:
-                self._stretch = Stretch(self.model.chain, before.end, before.p, self._until, self._progress)
-            piece = self._stretch.piece_after(before, wanted)
+            if self._interval is None or self._interval.end <= before.end:
+                self._interval = Interval(self.model.chain, before.end, before.p, self._until, self._progress)
+            piece = self._interval.piece_after(before, wanted)
             self._count(piece)
-            if not self.model.widen(piece.p, piece.usual):
+            if not self.model.widen(piece.p, piece.typical):
                 break
             wider = np.pad(before.p, (0, self.model.chain.size - len(before.p)))
-            before, self._stretch = self._instant(before.end, wider, before.totals), None
+            before, self._interval = self._instant(before.end, wider, before.totals), None
         self.settling.watch(before, piece)
         self.piece = piece
 
     def _instant(self, time: float, p: Floats, totals: Floats) -> Piece:
         chain = self.model.chain
-        return Still(chain, chain.dials.gains(time, p), time, time, p, totals)
+        return ConstantPiece(chain, chain.functions.factors(time, p), time, time, p, totals)
 
     def _count(self, piece: Piece) -> None:
+        """Add up the work, and refuse a run that would take too long."""
         self._seconds += piece.seconds
         trial, hopeless = (
             (_TRIAL, _HOPELESS) if self.model.exact else (_TRIAL * (piece.chain.size < LARGE_FIT), _HOPELESS_FIT)
@@ -68,3 +87,72 @@ class Transient:
                 f"following this chain of {piece.chain.size:,} states to t = {self._until:g} would take too long. "
                 f'Shorten the run, ask for the long run ("steady"), or use the {self.model.other_engine} engine.'
             )
+
+
+class Interval:
+    """Makes the pieces from ``time`` to ``end``, the next breakpoint, by whichever method is quickest."""
+
+    def __init__(self, chain: Chain, time: float, p: Floats, until: float, progress: Progress) -> None:
+        self.chain, self._until, self._progress = chain, until, progress
+        self.end, self._constant = chain.functions.interval(time, until, p)
+        self._factors = chain.functions.factors(time, p)
+        self._jumps = uniformize(chain, self._factors)
+        self._stepper: Stepper | None = None
+        self._limit: Floats | None = None
+        self._steps = 0
+
+    def piece_after(self, before: Piece, wanted: float) -> Piece:
+        """Return the next piece. Knowing that it is next ``wanted`` at a certain time only saves work."""
+        if self._constant and self._has_converged(before):
+            assert self._limit is not None
+            return ConstantPiece(self.chain, self._factors, before.end, self.end, self._limit, before.totals)
+        if self._stepper is None or not self._stepper.implicit:
+            stiff = self._is_stiff(before)
+            if stiff or (self._stepper is None and not self._constant):
+                from solver.markov.transient.runge_kutta import Stepper  # Importing scipy's integrators takes a while.
+
+                longest = (
+                    self._until / _CONTINUOUS_STEPS if self.chain.functions.timed and not self._constant else np.inf
+                )
+                self._stepper = Stepper(before, self.chain, self.end, longest, stiff, self._progress)
+        if self._stepper:
+            piece: Piece = self._stepper.step(before)
+        else:
+            end = min(self.end, before.end + piece_length(self.chain, self._jumps, self._until))
+            end = max(end, math.nextafter(before.end, math.inf))
+            piece = Uniformized(before, self.chain, self._factors, self._jumps, end, self._progress, wanted < end)
+        self._steps += 1
+        return piece
+
+    def _has_converged(self, before: Piece) -> bool:
+        """Steady-state detection: solve for the limit once the distribution has all but stopped, if that pays."""
+        if self._limit is None:
+            length = before.end - before.start
+            if not self._steps or self.end - before.end < 8 * length:
+                return False
+            if np.abs(before.p - before.typical).sum() > 1e-5 * before.p.sum():
+                return False
+            try:
+                self._limit = limit(self.chain.matrix(self._factors), before.p, self._progress)[0]
+            except Refusal:
+                self._limit = np.full(self.chain.size, np.inf)
+        return bool(np.abs(before.p - self._limit).sum() <= _CONVERGED * before.p.sum())
+
+    def _is_stiff(self, before: Piece) -> bool:
+        """Say whether implicit steps would now be quicker than explicit ones, or uniformization, to the end."""
+        if not self._constant and self._steps % 50 == 49:
+            self._jumps = uniformize(self.chain, self.chain.functions.factors(before.end, before.p))
+        jumps = self._jumps.rate * (self.end - before.end)
+        if jumps < _STIFF_JUMPS or (self._constant and self._steps < 2):
+            return False
+        jump = self.chain.work * SECONDS_PER_OPERATION
+        explicit = jumps * (1.5 * jump + 5e-8 if self._constant else 20 * jump + 2e-4)
+        return explicit > 1.0 and explicit > self._implicit_seconds
+
+    @cached_property
+    def _implicit_seconds(self) -> float:
+        """An estimate of the time that implicit steps would take."""
+        band = Band(self.chain.matrix(np.ones_like(self._factors)))
+        if band.operations > 1e9 or band.cells > 2e7:  # One factorization would hold up Stop, or fill the memory.
+            return math.inf
+        return 400 * (2e-3 + band.size * 3e-6 + band.operations * 5e-10)

@@ -1,8 +1,8 @@
-"""The forward equations under constant rates, by uniformization.
+"""Uniformization (Jensen's method): the forward equations under constant rates.
 
-With a clock that ticks at least as fast as any state is left, p(t) is the sum over k of the Poisson chance
-of k ticks times the distribution after k ticks. Nothing is subtracted, and the only error is rounding.
-Keeping the outputs after each tick lets a piece be read anywhere for the price of one weighted sum.
+Let jumps come as a Poisson process whose rate is at least that of leaving any state. Then p(t) is the sum over k of
+the probability of k jumps times the distribution after k jumps. Nothing is subtracted, and the only error is
+rounding. Keeping the outputs after each jump lets a piece be read anywhere for the price of one weighted sum.
 """
 
 import math
@@ -13,129 +13,147 @@ import numpy as np
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
 from solver.kernels.jit import kernel, routine
-from solver.markov.chain import Chain, Moves, Wiring, measure
-from solver.markov.transient.pieces import Piece, Still
+from solver.markov.chain import Chain, Rewards, Transitions, measure
+from solver.markov.transient.pieces import ConstantPiece, Piece
 
 SECONDS_PER_OPERATION = 2e-9
 _SLICE = 5_000_000
-_MOST_KEPT = 10_000_000  # Ticks times outputs.
+_MOST_KEPT = 10_000_000  # Jumps times outputs.
 
 
-class Ticks(NamedTuple):
-    """The chance, at a tick, of each transition, and of staying in each state."""
+class JumpChain(NamedTuple):
+    """The uniformized chain: the ``rate`` of jumps, and at each the probability of each transition and of staying."""
 
     rate: float
-    chance: Floats
+    probability: Floats
     stay: Floats
 
 
-def ticks_of(chain: Chain, gains: Floats) -> Ticks:
-    rates = chain.rates(gains)
+def uniformize(chain: Chain, factors: Floats) -> JumpChain:
+    """Return the uniformized chain, at the largest rate at which any state is left."""
+    rates = chain.rates(factors)
     leaving = np.bincount(chain.origin, rates, chain.size)
     rate = max(float(leaving.max()), 1e-200)
-    return Ticks(rate, rates / rate, 1.0 - leaving / rate)
+    return JumpChain(rate, rates / rate, 1.0 - leaving / rate)
 
 
-def piece_length(chain: Chain, ticks: Ticks, until: float) -> float:
-    """Long pieces waste fewer ticks on the Poisson tail. Short ones are quicker to read and to show."""
-    wanted = min(max(128.0, ticks.rate * until / 200), max(48.0, 1e7 / chain.work), 20_000.0)
-    return min(wanted, max(2.0, _MOST_KEPT / chain.outputs / 2)) / ticks.rate
+def piece_length(chain: Chain, jumps: JumpChain, until: float) -> float:
+    """Choose a piece's length. Long ones waste fewer jumps on the Poisson tail, and short ones are quicker to read."""
+    wanted = min(max(128.0, jumps.rate * until / 200), max(48.0, 1e7 / chain.work), 20_000.0)
+    return min(wanted, max(2.0, _MOST_KEPT / chain.outputs / 2)) / jumps.rate
 
 
 class Uniformized(Piece):
+    """A piece that is solved by uniformization."""
+
     def __init__(
-        self, before: Piece, chain: Chain, gains: Floats, ticks: Ticks, end: float, progress: Progress, dense: bool
+        self,
+        before: Piece,
+        chain: Chain,
+        factors: Floats,
+        jumps: JumpChain,
+        end: float,
+        progress: Progress,
+        dense: bool,
     ) -> None:
         """Go on from the end of ``before``. ``dense`` says that the piece will be read before its end."""
         self.chain, self.start, self.end = chain, before.end, end
-        self._gains, self._ticks, self._progress = gains, ticks, progress
+        self._factors, self._jumps, self._progress = factors, jumps, progress
         self._first, self._earlier = before.p, before.totals
-        self._mean = ticks.rate * (end - self.start)
+        self._mean = jumps.rate * (end - self.start)
         self._weights = np.empty(int(self._mean + 10 * math.sqrt(self._mean)) + 25)
         self._kept: Floats | None = None
-        self.p, self.usual = self._sweep(end, dense)
-        self.totals = before.totals + (end - self.start) * chain.summed * self._measured(self.usual)
+        self.p, self.typical = self._sweep(end, dense)
+        self.totals = before.totals + (end - self.start) * chain.accumulated * self._measured(self.typical)
         self.seconds = 1e-4 + len(self._weights) * chain.work * SECONDS_PER_OPERATION
 
     def outputs(self, time: float) -> Floats:
         if self._kept is None:
             if time == self.end:
-                return Still(self.chain, self._gains, time, time, self.p, self.totals).outputs(time)
+                return ConstantPiece(self.chain, self._factors, time, time, self.p, self.totals).outputs(time)
             self._sweep(self.end, dense=True)
         assert self._kept is not None
         outputs = np.zeros(self.chain.outputs)
-        _blend(self._kept, self._ticks.rate * (time - self.start), self._weights, outputs)
+        _poisson_sum(self._kept, self._jumps.rate * (time - self.start), self._weights, outputs)
         return outputs
 
     def distribution(self, time: float) -> Floats:
         return self.p if time == self.end else self._sweep(time, dense=False)[0]
 
     def _measured(self, p: Floats) -> Floats:
-        return self.chain.measure(p, self._gains)[: len(self._earlier)]
+        return self.chain.measure(p, self._factors)[: len(self._earlier)]
 
     def _sweep(self, time: float, dense: bool) -> tuple[Floats, Floats]:
         """Return the distribution at ``time``, and its mean from the start until then."""
         chain, weights = self.chain, np.zeros(len(self._weights))
-        count = _weigh(self._ticks.rate * (time - self.start), weights)
-        spent = np.append(np.cumsum(weights[:0:-1])[::-1], 0.0)  # The chance of more than k ticks.
-        spent[0] = max(spent[0], 1e-300)
-        spent /= spent.sum()
+        count = _poisson_count(self._jumps.rate * (time - self.start), weights)
+        sojourns = np.append(np.cumsum(weights[:0:-1])[::-1], 0.0)  # The probability of more than k jumps.
+        sojourns[0] = max(sojourns[0], 1e-300)
+        sojourns /= sojourns.sum()
         work, kept = np.zeros((4, chain.size)), np.empty((count * dense, chain.outputs))
         work[0] = self._first
-        cells, step = np.empty(chain.wiring.cells), 1 + _SLICE // chain.work
+        cells, step = np.empty(chain.rewards.cells), 1 + _SLICE // chain.work
         for first in range(0, count, step):
             self._progress.check()
-            _tick(
-                chain.moves, chain.wiring, self._gains, self._ticks, weights, spent, first, min(count, first + step),
-                work, cells, kept,
+            _multiply(
+                chain.transitions, chain.rewards, self._factors, self._jumps, weights, sojourns, first,
+                min(count, first + step), work, cells, kept,
             )  # fmt: skip
         if dense:
-            summed = np.flatnonzero(chain.summed)
-            gained = kept[:-1, summed].cumsum(axis=0) / self._ticks.rate
-            kept[0, summed], kept[1:, summed] = self._earlier[summed], self._earlier[summed] + gained
+            accumulated = np.flatnonzero(chain.accumulated)
+            gained = kept[:-1, accumulated].cumsum(axis=0) / self._jumps.rate
+            kept[0, accumulated], kept[1:, accumulated] = (
+                self._earlier[accumulated],
+                self._earlier[accumulated] + gained,
+            )
             self._kept = kept
         return work[2].copy(), work[3].copy()
 
 
 @kernel
-def _tick(
-    moves: Moves, wiring: Wiring, gains: Floats, ticks: Ticks, weights: Floats, spent: Floats, first: int, last: int,
-    work: Floats, cells: Floats, kept: Floats,
+def _multiply(
+    transitions: Transitions, rewards: Rewards, factors: Floats, jumps: JumpChain, weights: Floats,
+    sojourns: Floats, first: int, last: int, work: Floats, cells: Floats, kept: Floats,
 ) -> None:  # fmt: skip
-    """Rows 0 and 1 of ``work`` take turns as the distribution. Rows 2 and 3 sum it by ``weights`` and ``spent``."""
-    for tick in range(first, last):
-        p, after, final, usual = work[tick % 2], work[1 - tick % 2], work[2], work[3]
+    """Take the jumps ``first`` to ``last``, and keep the outputs after each if ``kept`` has rows.
+
+    Rows 0 and 1 of ``work`` take turns as the distribution. Rows 2 and 3 sum it by ``weights`` and ``sojourns``.
+    """
+    for jump in range(first, last):
+        p, after, final, typical = work[jump % 2], work[1 - jump % 2], work[2], work[3]
         if len(kept):
-            measure(moves, wiring, gains, p, cells, kept[tick])
-        weight, share = weights[tick], spent[tick]
+            measure(transitions, rewards, factors, p, cells, kept[jump])
+        weight, share = weights[jump], sojourns[jump]
         for state in range(len(p)):
             final[state] += weight * p[state]
-            usual[state] += share * p[state]
-            after[state] = ticks.stay[state] * p[state] if p[state] > 1e-100 else 0.0
+            typical[state] += share * p[state]
+            after[state] = jumps.stay[state] * p[state] if p[state] > 1e-100 else 0.0
         for state in range(len(p)):
-            chance = p[state]
-            if chance > 1e-100:
-                for move in range(np.uint32(moves.first[state]), np.uint32(moves.first[state + 1])):
-                    after[np.uint32(moves.target[move])] += chance * ticks.chance[move]
+            probability = p[state]
+            if probability > 1e-100:
+                for transition in range(np.uint32(transitions.first[state]), np.uint32(transitions.first[state + 1])):
+                    after[np.uint32(transitions.target[transition])] += probability * jumps.probability[transition]
 
 
 @kernel
-def _weigh(mean: float, weights: Floats) -> int:
+def _poisson_count(mean: float, weights: Floats) -> int:
+    """Fill in the Poisson probabilities, and return how many jumps they call for."""
     return _poisson(mean, weights)[1]
 
 
 @kernel
-def _blend(kept: Floats, mean: float, weights: Floats, outputs: Floats) -> None:
+def _poisson_sum(kept: Floats, mean: float, weights: Floats, outputs: Floats) -> None:
+    """Add to ``outputs`` those kept after each jump, weighted by their Poisson probabilities."""
     low, high = _poisson(mean, weights)
-    for tick in range(low, min(high, len(kept))):
-        weight, row = weights[tick], kept[tick]
+    for jump in range(low, min(high, len(kept))):
+        weight, row = weights[jump], kept[jump]
         for place in range(len(outputs)):
             outputs[place] += weight * row[place]
 
 
 @routine
 def _poisson(mean: float, weights: Floats) -> tuple[int, int]:
-    """Fill in the Poisson chances that matter, outward from the likeliest, and return their range."""
+    """Fill in the Poisson probabilities that matter, outward from the mode, and return their range."""
     low = high = int(mean)
     weights[low] = total = 1.0
     while low > 0 and weights[low] > 1e-15:
@@ -147,6 +165,6 @@ def _poisson(mean: float, weights: Floats) -> tuple[int, int]:
         weights[high] = weights[high - 1] * (mean / high)
         total += weights[high]
     scale = 1.0 / total
-    for tick in range(low, high + 1):
-        weights[tick] *= scale
+    for jump in range(low, high + 1):
+        weights[jump] *= scale
     return low, high + 1

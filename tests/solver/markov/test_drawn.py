@@ -38,7 +38,7 @@ def test_a_rate_of_a_level_gives_the_logistic_curve():
 def test_absorbing_levels_share_what_there_is():
     result = steady(network({"A": 4, "B": 0, "C": 1, "D": 0}, {"AB": 1, "AC": 3, "AD": 7, "DA": 2}))
     assert [result.blocks[name]["level"] for name in "ABCD"] == approx([0, 1, 4, 0])
-    assert result.notes[0].startswith("B, C") and "deadlock" in result.notes[0]
+    assert result.notes[0].text.startswith("B, C") and "deadlock" in result.notes[0].text
 
 
 def test_a_line_runs_beside_a_network_but_cannot_read_it():

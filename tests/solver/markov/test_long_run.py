@@ -39,7 +39,7 @@ def test_truncation_grows_until_the_true_tail_is_small(load):
     result = steady(queue(load, 1))
     assert result.blocks["Queue"]["level"] == approx(load / (1 - load), rel=1e-7)
     assert load ** result.system["truncation"] < 1e-9
-    assert f"Queue at {result.system['truncation']:,}" in result.notes[0]
+    assert f"Queue at {result.system['truncation']:,}" in result.notes[0].text
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_truncation_grows_until_the_true_tail_is_small(load):
 def test_service_times_follow_pollaczek_and_khinchine(te, square, fitted):
     result = steady(queue(0.6, te=te))
     assert result.blocks["Queue"]["mean_waiting"] == approx(0.36 * (1 + square) / 0.8, rel=1e-6)
-    assert any(note.startswith("Server") and "phase-type" in note for note in result.notes) == fitted
+    assert any(note.text.startswith("Server") and "phase-type" in note.text for note in result.notes) == fitted
 
 
 def test_erlang_arrivals_follow_the_root_of_their_transform():
@@ -128,22 +128,22 @@ def test_queues_that_only_look_overloaded_at_first():
 def test_a_schedule_that_ends_has_the_long_run_of_its_last_value():
     result = steady(queue({"steps": [[0, 20], [5, 6]]}))
     assert result.blocks["Queue"]["level"] == approx(1)
-    assert "last value" in result.notes[0]
+    assert "last value" in result.notes[0].text
 
 
 def test_a_deadlock_absorbs_the_chain():
     blocks = [poisson("Feed", 6), block("B", "buffer", capacity=3), machine("M1", 5), machine("M2", 5), OUT]
     result = steady(diagram(blocks, chain("Feed", "B", "M1", "Out") + chain("M1", "M2", "B")))
     assert (result.system["p_deadlock"], result.system["throughput"]) == approx((1, 0))
-    assert any("deadlock" in note and "M1, M2" in note for note in result.notes)
+    assert any("deadlock" in note.text and "M1, M2" in note.text for note in result.notes)
 
 
-def test_closed_classes_are_weighed_by_their_chances():
+def test_closed_classes_are_weighed_by_their_probabilities():
     ways = [{"to": "fast", "after": exponential(1)}, {"to": "slow", "after": exponential(3)}]
     modes = [{"name": "new", "next": ways}, {"name": "fast", "speed": 2}, {"name": "slow", "speed": 1}]
     result = steady(queue(1, 2, capacity=1, modes=modes))
     assert result.blocks["Server"]["busy"] == approx(0.75 / 5 + 0.25 / 3)
-    assert "2 closed classes" in result.notes[0]
+    assert "2 closed classes" in result.notes[0].text
 
 
 def test_a_wide_chain_passes_as_much_at_each_machine():

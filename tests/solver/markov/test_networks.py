@@ -19,7 +19,7 @@ def example(name):
 
 
 def test_a_queue_is_the_papers_network():
-    network = transient(queue("8/(Queue+1)", capacity=3, k=2), 1).detail.sketch.network
+    network = transient(queue("8/(Queue+1)", capacity=3, k=2), 1).detail.network
     assert [(level.name, level.initial) for level in network.levels] == [("P0", 1), ("P1", 0), ("P2", 0), ("P3", 0)]
     rates = {(rate.source, rate.target): rate.value for rate in network.rates}
     assert rates == approx({(0, 1): 8, (1, 2): 4, (2, 3): 8 / 3, (1, 0): 12, (2, 1): 24, (3, 2): 24})
@@ -36,9 +36,9 @@ def test_a_queue_is_the_papers_network():
         example("level-network"),
     ],
 )
-def test_the_opened_diagram_gives_the_same_chances(drawing):
+def test_the_opened_diagram_gives_the_same_probabilities(drawing):
     result = transient(drawing, 2)
-    network = result.detail.sketch.network
+    network = result.detail.network
     opened = solve(netlist(loads(dumps(network_diagram(network, result.netlist))))).blocks
     assert [opened[level.name]["level"] for level in network.levels] == approx(result.detail.levels_at(None), abs=1e-8)
 
