@@ -18,21 +18,18 @@ _WINDOWS = 25  # A rate that has no value at an instant is averaged over this fr
 class Trace:
     """Readings in order of time. It never changes, so any thread may read it.
 
-    ``changes`` marks each time at which a value was changed during the run.
+    ``discrete`` says that totals grow in jumps, so that a flow is the mean over a window and not its value at an
+    instant. ``changes`` marks each time at which a value was changed during the run.
     """
 
     netlist: Netlist
     readings: tuple[Reading, ...]
-    jumpy: bool
+    discrete: bool
     changes: tuple[tuple[float, str], ...] = ()
-
-    @property
-    def discrete(self) -> bool:
-        return self.jumpy
 
     def averaged(self) -> "Trace":
         """Return the trace with each flow averaged over a window, as those of whole parts are."""
-        return replace(self, jumpy=True)
+        return replace(self, discrete=True)
 
     @cached_property
     def times(self) -> Floats:
@@ -74,7 +71,7 @@ class Trace:
             level = self.store_column(store, m.WAITING if key == "waiting" else m.LEVEL)
             if key != "throughput":
                 return level
-            return self.rate_of(level) if self.jumpy else self.flow(netlist.givers[store])
+            return self.rate_of(level) if self.discrete else self.flow(netlist.givers[store])
         mover = netlist.mover_index[name]
         if key == "throughput":
             return self.flow([(mover, 1.0)])
@@ -90,11 +87,11 @@ class Trace:
 
     def flow(self, terms: Iterable[tuple[int, float]]) -> Floats:
         """Return a sum of movers' flows, each times its factor, as ``Netlist.wire_flows`` gives for a wire."""
-        column = m.TOTAL if self.jumpy else m.FLOW
+        column = m.TOTAL if self.discrete else m.FLOW
         total = sum(
             (factor * self.mover_column(mover, column) for mover, factor in terms), np.zeros(len(self.readings))
         )
-        return self.rate_of(total) if self.jumpy else total
+        return self.rate_of(total) if self.discrete else total
 
     def rate_of(self, total: Floats) -> Floats:
         """Return how fast a meter grew, over a window that ends at each of ``times``."""

@@ -32,9 +32,6 @@ class Statement(NamedTuple):
     is_math: bool = True
 
 
-Line = Statement
-
-
 class Section(NamedTuple):
     """``block`` is the path of the block that it is about, or empty if it is about the whole diagram."""
 
