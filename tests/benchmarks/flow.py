@@ -8,7 +8,7 @@ import tracemalloc
 from solver.diagram.files.opening import open_diagram
 from solver.diagram.targets import set_value
 from solver.engine.progress import Progress
-from solver.flow.iteration import Iteration
+from solver.flow.events.simulation import Simulation
 from solver.flow.milp.sizing import least_capacities
 from solver.run.driver import solve
 from tests.building import block, case, diagram, exponential, netlist
@@ -78,7 +78,7 @@ def against_time_steps(name, drawing):
 
 def cost_of_an_event(stations):
     until = 3e7 / stations
-    run = Iteration(netlist(unreliable_line(stations), "flow", until=until), 0)
+    run = Simulation(netlist(unreliable_line(stations), "flow", until=until), 0)
 
     def another_quarter():
         events, stop = run.events, run.time + until / 4

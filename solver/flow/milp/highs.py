@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from solver.diagram.problems import InputError
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
-from solver.flow.network import Indices
+from solver.flow.records import Indices
 
 _POLL_SECONDS = 0.02
 _OPTIMAL, _INFEASIBLE = 0, 2
@@ -57,7 +57,7 @@ class Program:
 
 
 class Solution(NamedTuple):
-    """``slopes`` says how the cost changes with each variable's bounds, in a program with no whole variables."""
+    """``slopes`` are the reduced costs: how the cost changes with each variable's bounds, if none is an integer."""
 
     cost: float
     values: Floats
@@ -76,12 +76,12 @@ class Highs:
         self._process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
         )
-        self._courier = ThreadPoolExecutor(1)
+        self._pipe_thread = ThreadPoolExecutor(1)
         return self
 
     def __exit__(self, *_: object) -> None:
         self._process.kill()
-        self._courier.shutdown()
+        self._pipe_thread.shutdown()
         with suppress(OSError):  # Closing the pipe tries to send the rest of a program.
             self._process.__exit__(None, None, None)
         self._process.wait()
@@ -90,7 +90,7 @@ class Highs:
         """Return the optimum, or None if the constraints cannot all hold."""
         size = f"{program.count:,} variables and {program.equal.count + program.at_most.count:,} constraints"
         self._progress.report(None, f"Solving a program of {size}")
-        reply = self._courier.submit(self._exchange, program)
+        reply = self._pipe_thread.submit(self._exchange, program)
         while not wait([reply], _POLL_SECONDS).done:
             self._progress.check()
             if time.monotonic() > self._deadline:

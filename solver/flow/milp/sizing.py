@@ -1,11 +1,10 @@
-"""The least capacity that reaches a throughput, by simulating and optimising in one linear program.
+"""Sample-path optimisation by a linear program: the least capacities that reach a throughput.
 
-The paper's binaries force each station to go as fast as it can. But where no two movers compete for a store, going
-as fast as possible gives the most output by every time, so a program that may go slower gains nothing by it. What
-is left is linear: a flow for each mover and spell, bounded by its capacity, and levels that stay within the stores.
+The trajectory's binaries force each station to go as fast as it can. But where no two movers compete for a store,
+going as fast as possible gives the most output by every time, so a program that may go slower gains nothing by it.
+What is left is linear: a flow for each mover and interval, within its capacity, and levels within the stores.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -17,16 +16,16 @@ from solver.engine import meters as m
 from solver.engine.interface import Refusal
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
-from solver.flow.engine import FlowEngine
-from solver.flow.layout import Layout
+from solver.flow.events.simulation import Simulation
+from solver.flow.lowering import FluidNetwork, has_random_modes
 from solver.flow.milp.highs import Highs, Program
-from solver.flow.milp.sample_path import SamplePath, depends_on_flow, draw_path
-from solver.flow.network import BURST, Indices
+from solver.flow.milp.sample_path import SamplePath, draw_path
+from solver.flow.records import Indices
+from solver.flow.refusals import USE_SEARCH, sizing_refusal
+from solver.flow.tolerances import INSTANT_THRESHOLD
 from solver.netlist.primitives import Holds, Netlist
 
 MAX_VARIABLES = 3_000_000
-_SOLVER = "sizing by a mathematical program"
-_CURE = 'The method "search" can size this line.'
 _SIZED = (Holds.WAITING, Holds.WIP)
 _AMPLE = 1e15  # A capacity that is never reached, but that an unlimited source can still fill.
 _ROUNDING = 1e-9
@@ -48,66 +47,55 @@ def least_capacities(
     stores = [replace(store, capacity=_AMPLE) if i in sized else store for i, store in enumerate(netlist.stores)]
     settings = replace(netlist.settings, method="iterate", steady=False)
     netlist = replace(netlist, stores=tuple(stores), settings=settings)
-    layout = _checked_layout(netlist)
-    runs = settings.replications if FlowEngine.is_random(netlist) else 1
-    most = MAX_VARIABLES // (runs * (len(layout.pumps) + len(layout.rooms)))
-    paths = [draw_path(layout, replication, most, progress) for replication in range(runs)]
+    if problem := sizing_refusal(netlist):
+        raise Refusal(problem)
+    network = FluidNetwork(netlist)
+    runs = settings.replications if has_random_modes(netlist) else 1
+    most = MAX_VARIABLES // (runs * (len(network.movers) + len(network.rooms)))
+    paths = [draw_path(network, replication, most, progress) for replication in range(runs)]
 
     span = settings.until - settings.warmup
-    best = sum(_output(layout, replication, progress) for replication in range(runs)) / (runs * span)
+    best = sum(_output(network, replication, progress) for replication in range(runs)) / (runs * span)
     if min_throughput > best * (1.0 + _ROUNDING):
         raise InputError(
             f"no capacity of {', '.join(names)} gives a throughput of {min_throughput:g}. The most is {best:.6g}."
         )
     with Highs(settings.time_limit, progress) as highs:
-        rooms = _Sizing(layout, sized, paths, highs).least_rooms(min(min_throughput, best) * span * runs)
+        rooms = _Sizing(network, sized, paths, highs).least_rooms(min(min_throughput, best) * span * runs)
     return {
         name: room + netlist.machine_places(store)
         for name, store, room in zip(names, sized, rooms.tolist(), strict=True)
     }
 
 
-def _checked_layout(netlist: Netlist) -> Layout:
-    if problem := FlowEngine.refusal(netlist):
-        raise Refusal(problem)
-    layout = Layout(netlist)
-    if problem := depends_on_flow(layout, _SOLVER, _CURE):
-        raise Refusal(problem)
-    for index, store in enumerate(netlist.stores):
-        room = layout.rooms[index]
-        if len(netlist.takers[index]) > 1 or (len(netlist.givers[index]) > 1 and room < math.inf):
-            raise Refusal(store.problem(f"{_SOLVER} cannot share a store between several machines. {_CURE}"))
-        if store.initial > room:
-            raise Refusal(store.problem(f"{_SOLVER} cannot start with more waiting than there is room for. {_CURE}"))
-    return layout
+def _output_weights(network: FluidNetwork) -> Floats:
+    """Return what a unit of each mover's flow adds to the line's output."""
+    netlist, weights = network.netlist, np.zeros(len(network.movers))
+    for _, mover, share in network.exits:
+        weights[mover] += share
+    weights[[netlist.mover_index[demand.name] for demand in netlist.demands]] = 1.0
+    return weights
 
 
-def _worth(layout: Layout) -> Floats:
-    """Return what a unit of each pump's flow adds to the line's output."""
-    netlist, worth = layout.netlist, np.zeros(len(layout.pumps))
-    for _, mover, share in layout.exits:
-        worth[mover] += share
-    worth[[netlist.mover_index[demand.name] for demand in netlist.demands]] = 1.0
-    return worth
-
-
-def _output(layout: Layout, replication: int, progress: Progress) -> float:
+def _output(network: FluidNetwork, replication: int, progress: Progress) -> float:
     """Return the output after the warm-up, from a run by critical times."""
-    netlist = layout.netlist
-    engine, totals = FlowEngine(netlist, replication, progress), []
+    netlist = network.netlist
+    run, totals = Simulation(netlist, replication), []
     for stop in (netlist.settings.warmup, netlist.settings.until):
-        while engine.time < stop:
+        while run.time < stop:
             progress.check()
-            engine.advance(stop)
-        totals.append(engine.read().movers[:, m.TOTAL] * (stop > 0))
-    return float((totals[1] - totals[0]) @ _worth(layout)[: len(netlist.movers)])
+            run.advance(stop)
+        totals.append(run.read().movers[:, m.TOTAL] * (stop > 0))
+    return float((totals[1] - totals[0]) @ _output_weights(network)[: len(netlist.movers)])
 
 
 class _Sizing:
-    def __init__(self, layout: Layout, sized: list[int], paths: list[SamplePath], highs: Highs) -> None:
-        self._layout, self._sized, self._paths, self._highs = layout, sized, paths, highs
-        self._least = np.array([layout.initial[store] for store in sized])
-        self._settings = layout.netlist.settings
+    """The linear programs that size some stores over a set of sample paths."""
+
+    def __init__(self, network: FluidNetwork, sized: list[int], paths: list[SamplePath], highs: Highs) -> None:
+        self._layout, self._sized, self._paths, self._highs = network, sized, paths, highs
+        self._least = np.array([network.initial[store] for store in sized])
+        self._settings = network.netlist.settings
 
     def least_rooms(self, output: float) -> Floats:
         """Return the rooms at which the output after the warm-up reaches this much, summed over the paths.
@@ -124,13 +112,14 @@ class _Sizing:
                 slopes = flat
                 continue
             if found is None:
-                raise InputError(f"the throughput is too near the most that the line can give for HiGHS. {_CURE}")
+                raise InputError(f"the throughput is too near the most that the line can give for HiGHS. {USE_SEARCH}")
             expected = early + slopes @ (found - rooms)
             rooms, (early, slopes) = found, self._warm_up_output(found)
             if abs(early - expected) <= _ROUNDING * (output + early):
                 return np.maximum(rooms, self._least)
 
     def _rooms_for(self, output: float, slopes: Floats) -> Floats | None:
+        """Return the least rooms at which the output from time 0, less ``slopes`` times the rooms, reaches this."""
         program = Program()
         rooms = program.variables(len(self._sized), low=self._least, cost=1.0)
         total = self._write_flows(program, rooms, self._settings.until, 0.0)
@@ -151,22 +140,22 @@ class _Sizing:
 
     def _write_flows(self, program: Program, rooms: Indices, end: float, cost: float) -> Indices:
         """Write the line's course on every path up to a time. Return a variable for the output, at this cost."""
-        layout, worth, outputs = self._layout, _worth(self._layout), []
+        network, weights, outputs = self._layout, _output_weights(self._layout), []
         for path in self._paths:
             spans = np.diff(path.times[path.times <= end])
             capacities = path.capacities[: len(spans)]
-            most = np.where(capacities > BURST, np.inf, capacities * spans[:, None])
+            most = np.where(capacities > INSTANT_THRESHOLD, np.inf, capacities * spans[:, None])
             changes: dict[int, list[tuple[float, Indices]]] = {}
-            may_rise = np.zeros((len(layout.rooms), len(spans)), bool)
-            for index, pump in enumerate(layout.pumps):
+            may_rise = np.zeros((len(network.rooms), len(spans)), bool)
+            for index, mover in enumerate(network.movers):
                 flows = program.variables(len(spans), high=most[:, index])
-                outputs += [(worth[index], flows)] if worth[index] else []
-                for store, amount in pump.flows:
+                outputs += [(weights[index], flows)] if weights[index] else []
+                for store, amount in mover.flows:
                     changes.setdefault(store, []).append((-amount, flows))
                     may_rise[store] |= (amount > 0) & (most[:, index] > 0)
             for store, terms in changes.items():
-                first = program.variables(1, low=layout.initial[store], high=layout.initial[store])
-                levels = program.variables(len(spans), high=np.inf if store in self._sized else layout.rooms[store])
+                first = program.variables(1, low=network.initial[store], high=network.initial[store])
+                levels = program.variables(len(spans), high=np.inf if store in self._sized else network.rooms[store])
                 program.equal.add(np.zeros(len(spans)), (1, levels), (-1, np.append(first, levels[:-1])), *terms)
                 if store in self._sized:
                     peaks = levels[may_rise[store]]

@@ -1,42 +1,35 @@
-"""The trajectory of two stations as the one feasible point of a mixed-integer program: equations 35 to 52."""
+"""A mixed-integer linear program whose one feasible point is the trajectory of two stations.
+
+An interval runs from one change of capacity to the next. Its binary variable says whether the level stops short of
+a bound or reaches it. The numbers in brackets are those of the equations in the flow engine's paper.
+"""
 
 import numpy as np
 
-from solver.diagram.problems import InputError, Problem
+from solver.diagram.problems import InputError
 from solver.engine import meters as m
 from solver.engine.interface import Refusal
 from solver.engine.meters import Floats, Reading
+from solver.engine.notes import Note
 from solver.flow.milp.highs import Highs, Program
 from solver.flow.milp.sample_path import SamplePath
-from solver.flow.network import Indices
-from solver.flow.pair import Pair, find_pair
-from solver.netlist.primitives import Netlist
+from solver.flow.records import Indices
+from solver.flow.refusals import USE_ITERATE
+from solver.flow.two_stations import Pair
 
 MAX_CRITICAL_TIMES = 200_000
 # HiGHS's tolerances are absolute, so a small unit of material keeps the slight drift of nearly equal speeds. Its
 # presolve now and then calls that program infeasible, which it never is, and then a coarser unit is tried.
 _UNITS = np.array([1e-6, 1e-4, 1e-2])
 _LEAST_DRIFT = 1e-7  # As a share of the flow.
-_SOLVER = "the mixed-integer program"
-_CURE = 'The method "iterate" can run this line.'
-
-
-def program_pair(netlist: Netlist) -> Pair | Problem:
-    """Return the two stations, or what keeps them from being solved."""
-    pair = find_pair(netlist, _SOLVER, _CURE)
-    if isinstance(pair, Pair):
-        for store, room in zip(netlist.stores, pair.layout.rooms, strict=True):
-            if store.initial > room:
-                return store.problem(f"{_SOLVER} cannot start with more waiting than there is room for. {_CURE}")
-    return pair
 
 
 def _write_program(start: float, room: float, rises: Floats) -> tuple[Program, Indices, Indices]:
-    """Return the program, its levels, and the overshoot of each spell in which the level drifts.
+    """Return the program, its levels, and the overshoot of each interval in which the level drifts.
 
-    ``rises`` is what each spell would add to the level if the store had no bounds. The paper's Δ are times. Here
-    each is multiplied by its spell's drift, into material, so that nearly equal speeds make no huge coefficients.
-    Its equations 40 and 43 say only that the time at a bound is the overshoot, which needs no variable of its own.
+    ``rises`` is what each interval would add to the level if the store had no bounds. The paper's Δ are times. Here
+    each is multiplied by its drift, into material, so that nearly equal speeds make no huge coefficients. Its
+    equations 40 and 43 say only that the time at a bound is the overshoot, which needs no variable of its own.
     """
     program = Program()
     still, drifting = np.flatnonzero(rises == 0), np.flatnonzero(rises)
@@ -51,7 +44,7 @@ def _write_program(start: float, room: float, rises: Floats) -> tuple[Program, I
     program.equal.add(np.zeros(len(still)), (1, levels[still + 1]), (-1, levels[still]))  # (38)
     program.equal.add(reach, (1, moved), (1, overshoot))  # (39, 42)
     program.equal.add(room * (signs > 0) - reach, (signs, before), (1, short), (-1, overshoot))  # (41, 44)
-    # (45, 46). A spell can overshoot by its whole reach at most, and fall short by the rest of the room.
+    # (45, 46). An interval can overshoot by its whole reach at most, and fall short by the rest of the room.
     program.at_most.add(zeros, (1, short), (-np.maximum(room - reach, 0.0), stops_short))
     program.at_most.add(reach, (1, overshoot), (reach, stops_short))
     return program, levels, overshoot
@@ -59,7 +52,7 @@ def _write_program(start: float, room: float, rises: Floats) -> tuple[Program, I
 
 def _solve(start: float, room: float, rises: Floats, highs: Highs) -> tuple[Floats, Floats, dict[str, int]]:
     """Return the levels, the overshoots and the program's size, keeping its numbers within what HiGHS resolves."""
-    # A room beyond all that the spells could pile up is never filled, and a spell that crosses the whole store
+    # A room beyond all that the intervals could pile up is never filled, and an interval that crosses the whole store
     # overshoots for certain by all that it has left.
     heights = np.cumsum(np.append(start, rises))
     room = min(room, 2.0 * float(np.max(heights - np.minimum.accumulate(np.minimum(heights, 0.0)))))
@@ -70,7 +63,7 @@ def _solve(start: float, room: float, rises: Floats, highs: Highs) -> tuple[Floa
         if solution := highs.solve(program):
             break
     else:
-        raise InputError(f"HiGHS found no trajectory, as the line's rates differ too widely for it. {_CURE}")
+        raise InputError(f"HiGHS found no trajectory, as the line's rates differ too widely for it. {USE_ITERATE}")
     found = solution.values[levels] * unit
     for bound in (0.0, room):
         found[abs(found - bound) < 1e-13 * scale] = bound
@@ -88,14 +81,16 @@ class Trajectory:
     def __init__(self, pair: Pair, path: SamplePath, highs: Highs) -> None:
         self.time = 0.0
         self._pair, self._path = pair, path
-        self._capacities, self._gates = path.capacities[:, pair.movers], path.gates[:, pair.movers]
+        self._capacities, self._signals = path.capacities[:, pair.movers], path.signals[:, pair.movers]
         self._drifts, spans = pair.drifts(self._capacities), np.diff(path.times, append=path.times[-1])
         if np.any((self._drifts != 0) & (abs(self._drifts) < _LEAST_DRIFT * self._capacities[:, 0] * pair.amounts[0])):
-            station = pair.layout.netlist.movers[pair.movers[1]]
-            raise Refusal(station.problem(f"its speed is too near the other's for HiGHS to tell them apart. {_CURE}"))
-        start, rises = pair.layout.initial[pair.store], self._drifts * spans
+            station = pair.network.netlist.movers[pair.movers[1]]
+            raise Refusal(
+                station.problem(f"its speed is too near the other's for HiGHS to tell them apart. {USE_ITERATE}")
+            )
+        start, rises = pair.network.initial[pair.store], self._drifts * spans
         self._levels, overshoots, self.sizes = _solve(start, pair.room, rises[:-1], highs)
-        self._moving = spans.copy()  # For how long the level drifts in each spell.
+        self._moving = spans.copy()  # For how long the level drifts in each interval.
         drifting = np.flatnonzero(rises)
         self._moving[drifting] -= overshoots / abs(self._drifts[drifting])
         self._moving = np.clip(self._moving, 0.0, spans)
@@ -103,40 +98,40 @@ class Trajectory:
 
     @property
     def next_time(self) -> float:
-        spell, times = self._spell(), self._path.times
-        at_bound = float(times[spell] + self._moving[spell])
-        return at_bound if at_bound > self.time else float(times[min(spell + 1, len(times) - 1)])
+        interval, times = self._interval(), self._path.times
+        at_bound = float(times[interval] + self._moving[interval])
+        return at_bound if at_bound > self.time else float(times[min(interval + 1, len(times) - 1)])
 
-    def advance(self, to: float) -> list[str]:
+    def advance(self, to: float) -> list[Note]:
         self.time = to
         return list(self._path.notes)
 
     def read(self) -> Reading:
-        spell = self._spell()
-        row, gone = slice(spell, spell + 1), self.time - self._path.times[spell]
+        interval = self._interval()
+        row, gone = slice(interval, interval + 1), self.time - self._path.times[interval]
         store, movers = (
-            earlier[spell] + part[0]
+            earlier[interval] + part[0]
             for earlier, part in zip(self._earlier, self._meters(row, np.array([gone])), strict=True)
         )
-        moving, drift = self._moving[spell], self._drifts[spell]
-        level = np.clip(self._levels[spell] + drift * min(gone, moving), 0.0, self._pair.room)
+        moving, drift = self._moving[interval], self._drifts[interval]
+        level = np.clip(self._levels[interval] + drift * min(gone, moving), 0.0, self._pair.room)
         held = gone >= moving and np.isclose(level, self._pair.room if drift > 0 else 0.0)
         store[m.LEVEL] = level
-        movers[:, m.FLOW] = self._pair.held_rates(self._capacities[row])[0] if held else self._capacities[spell]
-        movers[:, m.MODE] = self._path.modes[spell, self._pair.movers]
+        movers[:, m.FLOW] = self._pair.held_rates(self._capacities[row])[0] if held else self._capacities[interval]
+        movers[:, m.MODE] = self._path.modes[interval, self._pair.movers]
         return self._pair.reading(self.time, store, movers, from_start=True)
 
-    def _spell(self) -> int:
+    def _interval(self) -> int:
         return int(np.searchsorted(self._path.times, self.time, side="right")) - 1
 
-    def _meters(self, spells: slice, spans: Floats) -> tuple[Floats, Floats]:
-        """Return what the first stretch of some spells adds to the store's meters and the movers' (28 to 34)."""
-        start, drifts, room = self._levels[spells], self._drifts[spells], self._pair.room
-        moving = np.minimum(spans, self._moving[spells])
+    def _meters(self, intervals: slice, spans: Floats) -> tuple[Floats, Floats]:
+        """Return what the first stretch of some intervals adds to the store's meters and the movers' (28 to 34)."""
+        start, drifts, room = self._levels[intervals], self._drifts[intervals], self._pair.room
+        moving = np.minimum(spans, self._moving[intervals])
         end, held = start + drifts * moving, spans - moving
         store = np.zeros((len(spans), m.STORE_COLUMNS))
         store[:, m.LEVEL_AREA] = (start + end) / 2 * moving + end * held
         still = (drifts == 0) | (room == 0)
         store[:, m.EMPTY] = np.where(still, spans * (start == 0), held * (drifts < 0))
         store[:, m.FULL] = np.where(still, spans * (start == room), held * (drifts > 0))
-        return store, self._pair.meters(self._capacities[spells], self._gates[spells], spans, held)
+        return store, self._pair.meters(self._capacities[intervals], self._signals[intervals], spans, held)

@@ -12,11 +12,13 @@ from scipy.optimize import brentq
 from solver.diagram.problems import InputError
 from solver.diagram.targets import set_value
 from solver.engine.interface import Refusal
+from solver.engine.notes import Kind
 from solver.engine.progress import Cancelled, Progress
 from solver.flow.milp.highs import Highs
 from solver.flow.milp.sample_path import draw_path
 from solver.flow.milp.sizing import least_capacities
-from solver.flow.milp.trajectory import Trajectory, program_pair
+from solver.flow.milp.trajectory import Trajectory
+from solver.flow.refusals import program_pair
 from solver.run.driver import solve
 from tests.building import block, case, diagram, exponential, netlist
 
@@ -45,7 +47,7 @@ def test_the_programs_trajectory_is_the_iterative_one():
         for seed in range(30):
             net = netlist(random_pair(seed), "flow", until=300, seed=seed)
             pair = program_pair(net)
-            trajectory = Trajectory(pair, draw_path(pair.layout, 0, 10_000, Progress()), highs)
+            trajectory = Trajectory(pair, draw_path(pair.network, 0, 10_000, Progress()), highs)
             for wanted in solve(net, samples=23).trace.readings:
                 trajectory.advance(wanted.time)
                 found = trajectory.read()
@@ -59,7 +61,7 @@ def test_the_program_resolves_nearly_equal_speeds():
             drawing = line(unreliable("M1"), block("B", "buffer", capacity=room), unreliable("M2", te))
             net = netlist(drawing, "flow", until=2000, seed=seed)
             pair = program_pair(net)
-            trajectory = Trajectory(pair, draw_path(pair.layout, 0, 10_000, Progress()), highs)
+            trajectory = Trajectory(pair, draw_path(pair.network, 0, 10_000, Progress()), highs)
             trajectory.advance(2000)
             assert trajectory.read().stores == approx(solve(net, samples=1).trace.readings[-1].stores, rel=1e-6), seed
 
@@ -67,9 +69,9 @@ def test_the_program_resolves_nearly_equal_speeds():
 def test_a_run_by_the_program_reports_its_size():
     result = solve(netlist(case("fill-and-drain"), "flow", until=30, method="milp"))
     assert (result.blocks["Out"]["total"], result.blocks["B1"]["p_full"]) == approx((28, 0.4))
-    # Four spells, each with four variables and a level, three equations and two inequalities; and the first level.
+    # Four intervals, each with four variables and a level, three equations and two inequalities; and the first level.
     assert [result.system[key] for key in ("variables", "binary_variables", "constraints")] == [21, 4, 21]
-    assert "21 variables" in result.notes[0]
+    assert [(note.kind, "21 variables" in note.text) for note in result.notes] == [(Kind.REMARK, True)]
 
 
 def test_the_program_refuses_a_longer_line():
@@ -143,3 +145,8 @@ def test_sizing_refuses_work_clocks_and_unknown_stores():
         least_capacities(netlist(case("rigid-work"), "flow"), ["B1"], 0.5, Progress())
     with pytest.raises(InputError, match='Did you mean "B1"'):
         least_capacities(netlist(case("quality"), "flow"), ["B11"], 0.5, Progress())
+
+
+def test_sizing_refuses_a_feature_that_the_engine_does_not_declare():
+    with pytest.raises(Refusal, match="cannot take a level network"):
+        least_capacities(netlist(case("two-levels"), "flow"), [], 0.5, Progress())

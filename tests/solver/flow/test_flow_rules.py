@@ -9,6 +9,7 @@ from solver.diagram.problems import InputError
 from solver.diagram.targets import set_value
 from solver.engine import meters as m
 from solver.engine.interface import Refusal
+from solver.engine.notes import Kind
 from solver.run.driver import Run, solve
 from tests.building import block, case, chain, diagram, exponential, figures, netlist, wire
 
@@ -36,7 +37,7 @@ def rates(found, *names):
 
 
 def notes(blocks, wires=None):
-    return " ".join(solve(netlist(diagram(blocks, wires), "flow", until=10)).notes)
+    return " ".join(note.text for note in solve(netlist(diagram(blocks, wires), "flow", until=10)).notes)
 
 
 def test_a_full_branch_holds_back_the_rest_of_a_split():
@@ -112,7 +113,8 @@ def test_branches_that_meet_again_know_which_end_holds_them(first, last, cause):
 def test_cards_limit_what_is_stored_and_with_none_nothing_moves():
     result = solve(netlist(case("conwip"), "flow", until=10))
     assert (result.blocks["B1"]["level"], result.blocks["Out"]["throughput"]) == approx((4, 10 / 3))
-    assert "cards limit only" in result.notes[0]
+    assert "cards limit only" in result.notes[0].text
+    assert (result.notes[0].kind, result.notes[0].blocks) == (Kind.APPROXIMATION, (("Cards",),))
     assert figures(set_value(case("conwip"), "Cards.count", "0"), "flow", until=10)["Out"]["total"] == 0
 
 

@@ -1,8 +1,9 @@
-"""The long run of a store whose level drifts at a rate that a Markov chain sets.
+"""The stationary distribution of a Markov-modulated fluid queue, by the doubling method and GTH elimination.
 
-The usual answer is a sum of exponentials of the level, which overflow in a large store and cancel when a drift is
-near 0. Here a thin layer of the store is solved by a series, and laid on top of itself until it is as deep as the
-store. Past the series, every step only adds, multiplies and divides positive numbers, so no digits are lost.
+A Markov chain sets the rate at which a store's level drifts. The spectral solution is a sum of exponentials of the
+level, which overflow in a large store and cancel when a drift is near 0. Here a thin layer of the store is solved
+by a Taylor series, and doubled until it is as deep as the store. Past the series, every step only adds, multiplies
+and divides positive numbers, so no digits are lost.
 """
 
 import math
@@ -17,11 +18,11 @@ from solver.engine.progress import Progress
 Mask = NDArray[np.bool_]
 
 _THIN, _TERMS = 0.125, 14  # The series is exact to rounding in a layer that is crossed in this many jumps.
-_NEVER = 1e-100  # A chance that counts as none.
+_NEVER = 1e-100  # A probability that counts as none.
 
 
-class LongRun(NamedTuple):
-    """For each state, the chances that the store is empty and that it is full; and its mean level."""
+class Stationary(NamedTuple):
+    """For each state, the probabilities that the store is empty and that it is full; and its mean level."""
 
     empty: Floats
     full: Floats
@@ -31,7 +32,7 @@ class LongRun(NamedTuple):
 class _Layer(NamedTuple):
     """A rising state enters a layer at the bottom and leaves at the top, and a falling one the other way.
 
-    For each state of entry, ``exits`` has the chance of each state of exit, and ``costs`` the mean time inside
+    For each state of entry, ``exits`` has the probability of each state of exit, and ``costs`` the mean time inside
     and the mean integral of the height above the bottom.
     """
 
@@ -40,7 +41,7 @@ class _Layer(NamedTuple):
     costs: Floats
 
 
-def long_run(rates: Floats, drifts: Floats, room: float, progress: Progress) -> LongRun:
+def solve_queue(rates: Floats, drifts: Floats, room: float, progress: Progress) -> Stationary:
     """Solve an irreducible chain in which some state drifts. With endless room, the level must tend to fall."""
     count, moving = len(drifts), np.flatnonzero(drifts)
     order = np.concatenate([moving, np.flatnonzero(drifts == 0)])
@@ -57,11 +58,11 @@ def long_run(rates: Floats, drifts: Floats, room: float, progress: Progress) -> 
     entries, exits = moving + count * ~rising, moving + count * rising
     chain[entries] = 0.0
     chain[np.ix_(entries, exits)], costs[entries] = layer.exits, layer.costs
-    visits = stationary(chain, closed_classes(chain)[0])
+    visits = gth(chain, closed_classes(chain)[0])
     visits /= visits @ costs[:, 0]
     mean_level = float(visits @ costs[:, 1])
     visits[entries] = 0.0
-    return LongRun(visits[:count], visits[count:] * (room < math.inf), mean_level)
+    return Stationary(visits[:count], visits[count:] * (room < math.inf), mean_level)
 
 
 def closed_classes(rates: Floats) -> list[Mask]:
@@ -73,22 +74,22 @@ def closed_classes(rates: Floats) -> list[Mask]:
     return list(np.unique(reach[closed], axis=0))
 
 
-def stationary(rates: Floats, closed: Mask) -> Floats:
-    """Return the long-run chances within a closed class, by the method of Grassmann, Taksar and Heyman."""
+def gth(rates: Floats, closed: Mask) -> Floats:
+    """Return the stationary distribution on a closed class, by the method of Grassmann, Taksar and Heyman."""
     inside = rates[np.ix_(closed, closed)]
     _censor(inside, np.zeros((len(inside), 0)), 1)
     weights = np.ones(len(inside))
     for state in range(1, len(inside)):
         weights[state] = weights[:state] @ inside[:state, state]
-    chances = np.zeros(len(rates))
-    chances[closed] = weights / weights.sum()
-    return chances
+    probabilities = np.zeros(len(rates))
+    probabilities[closed] = weights / weights.sum()
+    return probabilities
 
 
 def _censor(rates: Floats, costs: Floats, kept: int) -> tuple[Floats, Floats]:
-    """Watch a chain only in its first states, and charge each with the costs of its trips through the others.
+    """Censor a chain to its first states, and charge each with the costs of its excursions through the others.
 
-    It works in place, and leaves above each state that it drops the time spent there for a unit in each earlier one.
+    It works in place. Above each eliminated state it leaves the time spent there for a unit in each earlier one.
     """
     for state in range(len(rates) - 1, kept - 1, -1):
         rates[:state, state] /= rates[state, :state].sum()
@@ -101,9 +102,9 @@ def _thin_layer(jumps: Floats, times: Floats, drifts: Floats, room: float) -> _L
     """Solve drift × u′ + Q u + cost = 0 across a layer whose depth is the room halved often enough."""
     count, up, down = len(drifts), drifts > 0, drifts < 0
     jumps = jumps * (1.0 - np.eye(count))
-    pace = 2.0 * float(np.max(jumps.sum(axis=1) / abs(drifts)))
+    jumps_per_depth = 2.0 * float(np.max(jumps.sum(axis=1) / abs(drifts)))
     depth = room if room < math.inf else 1.0
-    while depth * pace > _THIN:
+    while depth * jumps_per_depth > _THIN:
         depth /= 2.0
     slope = np.zeros((count + 3, count + 3))  # Of u; of the 1 that costs time; of the height and the 1 that raises it.
     slope[:count, :count] = (np.diag(jumps.sum(axis=1)) - jumps) / drifts[:, None]
@@ -123,7 +124,7 @@ def _thin_layer(jumps: Floats, times: Floats, drifts: Floats, room: float) -> _L
 
 
 def _doubled(layer: _Layer, rising: Mask) -> _Layer:
-    """Lay a layer on itself, and hide the crossings of the boundary between the two."""
+    """Stack two copies of a layer, and censor the crossings of the boundary between them."""
     upper = np.concatenate([~rising, rising])  # Which half each state enters: from outside, then from that boundary.
     exits, costs = np.tile(layer.exits, (2, 1)), np.tile(layer.costs, (2, 1))
     costs[upper, 1] += layer.depth * costs[upper, 0]

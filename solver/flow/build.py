@@ -1,0 +1,97 @@
+"""Builds the kernel's tables from a lowered netlist."""
+
+import math
+
+import numpy as np
+
+from palette.values.signals import is_stepwise
+from solver.engine import meters as m
+from solver.flow.events.worklist import new_worklist
+from solver.flow.lowering import FluidNetwork
+from solver.flow.records import LinkRecord, MoverRecord, RunRecord, State, StoreRecord
+from solver.flow.tolerances import INSTANT
+from solver.kernels.event_list import new_event_list
+from solver.kernels.random import new_streams
+from solver.kernels.records import Table, new_table
+from solver.kernels.tape import Tape
+from solver.netlist.primitives import Terminal
+
+MAX_REGION = 2000
+"""The most movers, or stores, in one region that needs the linear program."""
+
+
+def build_state(network: FluidNetwork, replication: int, tape: Tape) -> State:
+    """Return the state at time 0, with nothing yet on the event list. Modes and signals are written on ``tape``."""
+    settings, has_loop = network.netlist.settings, network.has_loop()
+    run = new_table(RunRecord, 1)
+    run[0].until, run[0].has_loop = settings.until, has_loop
+    links = _links(network)
+    movers, stores = _movers(network, tape), _stores(network, links)
+    readers = [mover for store in range(len(stores)) for mover in network.readers.get(store, [])]
+    most_movers, most_stores = (min(len(table), MAX_REGION) if has_loop else 0 for table in (movers, stores))
+    rows, columns = 2 * (most_movers + most_stores) + 2, 2 * most_movers + 2
+    return State(
+        run=run,
+        movers=movers,
+        stores=stores,
+        links=links,
+        mover_links=np.argsort(links["mover"], kind="stable").astype(np.uint32),
+        readers=np.array(readers, np.int64),
+        instant_movers=np.flatnonzero([mover.nominal_rate == INSTANT for mover in network.movers]).astype(np.int64),
+        event_list=new_event_list(len(movers) + len(stores)),
+        tape=tape.array(),
+        streams=new_streams(settings.seed, replication, ((mover.owner, "modes") for mover in network.movers)),
+        meters=np.zeros((len(movers), m.MOVER_COLUMNS)),
+        sampled_levels=np.array(network.initial, np.float64),
+        dirty_limits=new_worklist(len(stores)),
+        dirty_rates=new_worklist(len(movers)),
+        dirty_flows=new_worklist(len(stores)),
+        transferring=new_worklist(len(stores)),
+        leaving_bound=new_worklist(len(stores)),
+        maybe_fed=new_worklist(len(movers)),
+        region_movers=np.zeros(len(movers), np.int64),
+        region_stores=np.zeros(len(stores), np.int64),
+        tableau=np.empty((rows, columns), order="F"),  # Not filled in, so it takes memory only as far as it is used.
+        basic=np.zeros(rows, np.int64),
+        nonbasic=np.zeros(columns, np.int64),
+    )
+
+
+def _links(network: FluidNetwork) -> Table[LinkRecord]:
+    """Sort the links by store, with each store's takers before its givers."""
+    rows = sorted(
+        (store, amount > 0, index, abs(amount))
+        for index, mover in enumerate(network.movers)
+        for store, amount in mover.flows
+    )
+    links = new_table(LinkRecord, len(rows))
+    for link, row in zip(links, rows, strict=True):
+        link.store, link.gives, link.mover, link.amount = row
+        link.limit = math.inf
+    return links
+
+
+def _movers(network: FluidNetwork, tape: Tape) -> Table[MoverRecord]:
+    movers, links = new_table(MoverRecord, len(network.movers)), 0
+    for row, mover in zip(movers, network.movers, strict=True):
+        row.nominal_rate = mover.nominal_rate
+        row.modes_at, row.signal_at = tape.modes(mover.modes), tape.signal(mover.signal, mover.owner)
+        row.smooth = not is_stepwise(mover.signal)
+        row.loses = isinstance(mover.owner, Terminal) and mover.nominal_rate != INSTANT
+        row.work_due, row.idle_meter = math.inf, m.STARVED
+        row.first_link = links
+        row.end_link = links = links + len(mover.flows)
+    return movers
+
+
+def _stores(network: FluidNetwork, links: Table[LinkRecord]) -> Table[StoreRecord]:
+    count = len(network.rooms)
+    takers, givers = (np.bincount(links["store"][links["gives"] == gives], minlength=count) for gives in (False, True))
+    stores, link, reader = new_table(StoreRecord, count), 0, 0
+    for index, row in enumerate(stores):
+        row.room, row.level, row.due = network.rooms[index], network.initial[index], math.inf
+        row.first_link, row.first_reader = link, reader
+        row.first_giver = link = link + takers[index]
+        row.end_link = link = link + givers[index]
+        row.end_reader = reader = reader + len(network.readers.get(index, []))
+    return stores
