@@ -1,11 +1,11 @@
 """What can be drawn. Forms, checks, help and the block reference all come from these declarations.
 
-- ``blocks/``: a file for each block
-- ``values/``: formulas, distributions, units and typed input
-- ``examples/``: the diagrams of the gallery
-- ``block_type``, ``parameters``, ``shapes``: what a block declares about itself
-- ``catalog``: every kind of block
-- ``settings``: the parameters of a run and of a wire
-- ``wiring``: which wires make sense
-- ``reference``: the block reference, as Markdown
+blocks/                         A file for each block.
+values/                         Formulas, distributions, units and typed input.
+examples/                       The diagrams of the gallery.
+block_type, parameters, shapes  What a block declares about itself.
+catalog                         Every kind of block.
+settings                        The parameters of a run and of a wire.
+wiring                          Which wires make sense.
+reference                       The block reference, as Markdown.
 """

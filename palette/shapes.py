@@ -11,7 +11,7 @@ HEAVY_STROKE = 3.0
 
 
 @dataclass(frozen=True)
-class Line:
+class Polyline:
     points: tuple[Point, ...]
     heavy: bool = False
 
@@ -39,11 +39,11 @@ class Gauge:
     reach: Point
 
 
-Shape = Line | Polygon | Circle | Gauge
+Shape = Polyline | Polygon | Circle | Gauge
 
 
-def line(*points: Point, heavy: bool = False) -> Line:
-    return Line(points, heavy)
+def line(*points: Point, heavy: bool = False) -> Polyline:
+    return Polyline(points, heavy)
 
 
 def box(left: float, top: float, right: float, bottom: float) -> Polygon:

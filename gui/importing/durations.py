@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QListWidget, QVBoxLayout, QWidget
 from gui.common.theme import themes
 from gui.importing.preview import Preview, column_items, fill, fill_units
 from gui.plots.plot import Curve, Plot
-from palette.values.densities import law
+from palette.values.densities import frozen
 from palette.values.distributions import FAMILIES
 from solver.diagram.importing.fitting import Fit, fits
 from solver.diagram.importing.series import Series
@@ -69,7 +69,9 @@ class DurationPreview(Preview):
     def _take_use(self, row: int) -> None:
         drawn = [] if row < 0 else self._fits[row - 1 : row] if row else self._fits[:_DRAWN_FITS]
         x = np.linspace(0.9 * min(self._times), 1.1 * max(self._times), 301)[1:]
-        self.plot.set_curves([Curve(FAMILIES[fit.duration.family].label, x, law(fit.duration).pdf(x)) for fit in drawn])
+        self.plot.set_curves(
+            [Curve(FAMILIES[fit.duration.family].label, x, frozen(fit.duration).pdf(x)) for fit in drawn]
+        )
         self.value = self._chosen()
 
     def _list_units(self, series: Series) -> None:

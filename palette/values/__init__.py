@@ -1,11 +1,11 @@
 """What the values in a file mean, and what is wrong with them.
 
-- ``formula``: the parser of formulas
-- ``signals``: numbers, tables, and formulas of time and levels
-- ``distributions``: durations, fixed or random
-- ``densities``: the same as scipy's distributions
-- ``modes``: a machine's modes and failures
-- ``devs_graph``: a drawn atomic model
-- ``units``, ``typed_input``: values as people type them
-- ``errors``: how a value says what is wrong with it
+formula             The parser of formulas.
+signals             Numbers, tables, and formulas of time and levels.
+distributions       Durations, fixed or random.
+densities           The same as scipy's distributions.
+modes               A machine's modes and failures.
+devs_graph          A drawn atomic model.
+units, typed_input  Values as people type them.
+errors              How a value says what is wrong with it.
 """

@@ -8,7 +8,7 @@ from scipy import stats
 from palette.values.distributions import Duration
 
 
-def law(duration: Duration) -> Any:
+def frozen(duration: Duration) -> Any:
     """Return the frozen distribution of a duration that has a density: not a constant, nor measured values."""
     match duration.family, duration.shape:
         case "lognormal", (location, deviation):

@@ -1,8 +1,8 @@
 """What every engine has in common.
 
-- ``interface``: the ``Engine`` that each one subclasses
-- ``traits``: what it declares about itself
-- ``meters``: what it measures
-- ``notes``: what it tells the user
-- ``progress``: how its work is followed and stopped
+interface  The ``Engine`` that each one subclasses.
+traits     What it declares about itself.
+meters     What it measures.
+notes      What it tells the user.
+progress   How its work is followed and stopped.
 """

@@ -1,9 +1,9 @@
 """The compiler: a diagram becomes a few primitives.
 
-- ``compiler``: the entry: every problem at once, or a netlist
-- ``flatten``, ``reading``, ``lower``: its three passes: subsystems go, values are read, blocks become primitives
-- ``endless``: the check for flow that takes no time
-- ``primitives``: stores, movers and the ``Netlist``
-- ``features``: what a netlist uses
-- ``typeset``: its values as LaTeX
+compiler                 The entry: every problem at once, or a netlist.
+flatten, reading, lower  Its three passes: subsystems go, values are read, blocks become primitives.
+endless                  The check for flow that takes no time.
+primitives               Stores, movers and the ``Netlist``.
+features                 What a netlist uses.
+typeset                  Its values as LaTeX.
 """

@@ -9,7 +9,7 @@ from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QPainter, QPaint
 
 from gui.common.style import mix
 from gui.common.theme import Theme
-from palette.shapes import HEAVY_STROKE, STROKE, Circle, Line, Point, Polygon, Shape
+from palette.shapes import HEAVY_STROKE, STROKE, Circle, Point, Polygon, Polyline, Shape
 from solver.diagram.drawing.block_drawing import Figure
 from solver.diagram.drawing.geometry import Rect
 from solver.diagram.drawing.sheet_drawing import DASHES, Carries, Route
@@ -70,7 +70,7 @@ def _outline(shapes: tuple[Shape, ...]) -> _Outline:
     outline.hollow.setFillRule(Qt.FillRule.WindingFill)
     for shape in shapes:
         match shape:
-            case Line(points, heavy):
+            case Polyline(points, heavy):
                 (outline.heavy if heavy else outline.lines).addPolygon(polygon(points))
             case Polygon(points, solid):
                 (outline.solid if solid else outline.hollow).addPolygon(polygon((*points, points[0])))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from palette.block_type import Port, Role
 from palette.catalog import BLOCK_TYPES, UNKNOWN
-from palette.shapes import GRID, HALF, Circle, Gauge, Line, Point, Polygon, Shape, box, line
+from palette.shapes import GRID, HALF, Circle, Gauge, Point, Polygon, Polyline, Shape, box, line
 from solver.diagram.drawing.geometry import Rect, heading, plus
 from solver.diagram.drawing.labels import block_summary
 from solver.diagram.drawing.text_metrics import Anchor, Style, Text, shortened, width_of, wrapped
@@ -194,7 +194,7 @@ def _facing(port: Port) -> Point:
 def _extremes(shape: Shape) -> Iterator[Point]:
     if isinstance(shape, Circle):
         yield plus(shape.centre, (0, -shape.radius))
-    elif isinstance(shape, Line | Polygon):
+    elif isinstance(shape, Polyline | Polygon):
         yield from shape.points
 
 

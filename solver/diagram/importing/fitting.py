@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from palette.values.densities import law
+from palette.values.densities import frozen
 from palette.values.distributions import Duration, read_duration
 from palette.values.errors import BadValue
 from palette.values.signals import Scope
@@ -51,5 +51,7 @@ def fits(times: Sequence[float]) -> list[Fit]:
         except BadValue:  # The family has no member with this mean and spread.
             continue
         if duration.family == family:
-            found.append(Fit(value, duration, float(stats.ks_1samp(data, law(duration).cdf, method="asymp").statistic)))
+            found.append(
+                Fit(value, duration, float(stats.ks_1samp(data, frozen(duration).cdf, method="asymp").statistic))
+            )
     return sorted(found, key=lambda fit: fit.gap)

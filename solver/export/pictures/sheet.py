@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from html import escape
 
-from palette.shapes import HEAVY_STROKE, STROKE, Circle, Line, Point, Polygon, Shape
+from palette.shapes import HEAVY_STROKE, STROKE, Circle, Point, Polygon, Polyline, Shape
 from solver.diagram.drawing.block_drawing import Figure
 from solver.diagram.drawing.layout import laid_out
 from solver.diagram.drawing.sheet_drawing import DASHES, Drawing, Route
@@ -71,7 +71,7 @@ class _Pen:
     def shape(self, shape: Shape) -> Iterator[str]:
         tint = f'fill={self.ink} fill-opacity="0.05"'
         match shape:
-            case Line(points, heavy):
+            case Polyline(points, heavy):
                 yield f'<polyline points="{_points(points)}" stroke-width="{HEAVY_STROKE if heavy else STROKE}"/>'
             case Polygon(points, solid):
                 yield f'<polygon points="{_points(points)}" {f"fill={self.ink}" if solid else tint}/>'

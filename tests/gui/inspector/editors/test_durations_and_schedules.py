@@ -12,7 +12,7 @@ from gui.forms.grid import Grid
 from gui.inspector.editors.duration import recast
 from gui.inspector.editors.sketch import Sketch, duration_outline, schedule_outline
 from gui.inspector.panel import Inspector
-from palette.values.densities import law
+from palette.values.densities import frozen
 from palette.values.distributions import FAMILIES, read_duration
 from palette.values.signals import Scope, Table
 from tests.gui.inspector.driving import choose, errors, field, line, opened, press, type_into, values, visible, words
@@ -31,7 +31,7 @@ def test_another_family_keeps_the_mean_and_where_it_can_the_spread(family):
 def test_the_density_is_scipys(family):
     duration = read_duration(recast(GAMMA, family, Scope()), Scope())
     x, y = np.transpose(duration_outline(duration, "min").points[:-1])
-    assert y == pytest.approx(law(duration).pdf(x), rel=1e-9)
+    assert y == pytest.approx(frozen(duration).pdf(x), rel=1e-9)
 
 
 @pytest.mark.parametrize("family", ["uniform", "triangular", "empirical"])
