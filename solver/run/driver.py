@@ -8,7 +8,7 @@ from solver.diagram.problems import InputError
 from solver.engine import meters as m
 from solver.engine.interface import Refusal
 from solver.engine.meters import Reading
-from solver.engine.notes import Kind, Note
+from solver.engine.notes import Note
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
 from solver.run.engines import engine_class, refusal, traits_of
@@ -25,13 +25,6 @@ def solve(netlist: Netlist, replication: int = 0, samples: int = 0, progress: Pr
     run = Run(netlist, replication, samples, progress)
     run.advance(netlist.settings.until)
     return run.result()
-
-
-def _as_note(note: Note | str) -> Note:
-    """Wrap the text of an engine that gives no ``Note``."""
-    if isinstance(note, Note):
-        return note
-    return Note(Kind.DEADLOCK if note.startswith("A deadlock") else Kind.REMARK, note)
 
 
 class Run:
@@ -135,7 +128,7 @@ class Run:
             span = self.settings.until - self.settings.warmup
             for figures in blocks.values():
                 figures.update({key: figures[key] * span for key in ("total", "lost") if key in figures})
-        notes = (*map(Note.of_problem, netlist.warnings), *map(_as_note, (*self.engine.notes, *self.engine.findings())))
+        notes = (*map(Note.of_problem, netlist.warnings), *self.engine.notes, *self.engine.findings())
         system = system_figures(netlist, self._start, end) | self.engine.summary()
         result = Result(netlist, self.time, notes, blocks, system, detail=self.engine.detail())
         return replace(result, trace=self.trace()) if self._readings else result
