@@ -105,7 +105,7 @@ def test_stop_ends_an_endless_run_with_the_figures_so_far(bench):
     b.runs.stop()
     assert b.runs.state is State.IDLE
     result = b.finish()
-    assert "stopped at" in result.notes[0]
+    assert "stopped at" in result.notes[0].text
     assert result.system["throughput"] == pytest.approx(2, rel=0.1)
 
 
@@ -121,7 +121,7 @@ def test_a_value_changed_during_a_run_counts_from_that_instant(bench):
     assert result.trace.curve("WIP", "level") == pytest.approx(
         np.where(times < moment, filling(times), after), abs=1e-4
     )
-    assert "changed during this run" in result.notes[-1]
+    assert "changed during this run" in result.notes[-1].text
 
 
 def test_moving_a_block_leaves_the_run_alone(bench, qtbot):
