@@ -61,11 +61,11 @@ class LevelNetworkPanel(Panel):
         run = self._run()
         self._scroll.setVisible(run is not None)
         self.advice.setVisible(run is None)
-        self.open_button.setEnabled(run is not None and run.sketch.network.complete)
+        self.open_button.setEnabled(run is not None and run.network.complete)
         if run is None:
             self.caption.clear()
             return
-        network, known = run.sketch.network, run.levels_at(self._playback.cursor)
+        network, known = run.network, run.levels_at(self._playback.cursor)
         levels = [] if known is None else known.tolist()
         brim = _brim(network, levels)
         self.view.set_network(network)
@@ -81,7 +81,7 @@ class LevelNetworkPanel(Panel):
     def _open(self) -> None:
         run, shown = self._run(), self._playback.result or self._playback.trace
         if run and shown:
-            network, netlist, title = run.sketch.network, shown.netlist, self._document.diagram.title
+            network, netlist, title = run.network, shown.netlist, self._document.diagram.title
             self._task.start(lambda _: network_diagram(network, netlist, title))
 
     def _report(self, error: Exception) -> None:

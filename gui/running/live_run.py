@@ -11,7 +11,7 @@ from solver.engine.notes import Kind, Note
 from solver.engine.progress import Cancelled, Progress
 from solver.netlist.primitives import Netlist
 from solver.run.driver import SAMPLES, Run
-from solver.run.engines import engine_class
+from solver.run.engines import refusal
 from solver.run.result import Result
 from solver.run.trace import Trace
 from solver.run.warm import Warmer
@@ -131,7 +131,7 @@ class LiveRun:
 
 def _able_engines(netlist: Netlist) -> tuple[str, ...]:
     def can(engine: str) -> bool:
-        return engine_class(engine).refusal(replace(netlist, settings=replace(netlist.settings, engine=engine))) is None
+        return refusal(replace(netlist, settings=replace(netlist.settings, engine=engine))) is None
 
     return tuple(engine for engine in ENGINES if engine != netlist.settings.engine and can(engine))
 
