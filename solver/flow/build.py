@@ -1,6 +1,11 @@
-"""Builds the kernel's tables from a lowered netlist."""
+"""Builds the kernel's tables from a lowered netlist.
+
+They are filled a column at a time: in Python, setting one row's field costs about as much as setting a column.
+"""
 
 import math
+from collections.abc import Iterable
+from itertools import accumulate
 
 import numpy as np
 
@@ -65,33 +70,35 @@ def _links(network: FluidNetwork) -> Table[LinkRecord]:
         for store, amount in mover.flows
     )
     links = new_table(LinkRecord, len(rows))
-    for link, row in zip(links, rows, strict=True):
-        link.store, link.gives, link.mover, link.amount = row
-        link.limit = math.inf
+    for name, column in zip(("store", "gives", "mover", "amount"), zip(*rows, strict=True), strict=False):
+        links[name] = column
+    links["limit"] = math.inf
     return links
 
 
 def _movers(network: FluidNetwork, tape: Tape) -> Table[MoverRecord]:
-    movers, links = new_table(MoverRecord, len(network.movers)), 0
-    for row, mover in zip(movers, network.movers, strict=True):
-        row.nominal_rate = mover.nominal_rate
-        row.modes_at, row.signal_at = tape.modes(mover.modes), tape.signal(mover.signal, mover.owner)
-        row.smooth = not is_stepwise(mover.signal)
-        row.loses = isinstance(mover.owner, Terminal) and mover.nominal_rate != INSTANT
-        row.work_due, row.idle_meter = math.inf, m.STARVED
-        row.first_link = links
-        row.end_link = links = links + len(mover.flows)
-    return movers
+    movers, table = network.movers, new_table(MoverRecord, len(network.movers))
+    table["nominal_rate"] = [mover.nominal_rate for mover in movers]
+    table["modes_at"] = [tape.modes(mover.modes) for mover in movers]
+    table["signal_at"] = [tape.signal(mover.signal, mover.owner) for mover in movers]
+    table["smooth"] = [not is_stepwise(mover.signal) for mover in movers]
+    table["loses"] = [isinstance(mover.owner, Terminal) and mover.nominal_rate != INSTANT for mover in movers]
+    table["first_link"], table["end_link"] = _offsets(len(mover.flows) for mover in movers)
+    table["work_due"], table["idle_meter"] = math.inf, m.STARVED
+    return table
 
 
 def _stores(network: FluidNetwork, links: Table[LinkRecord]) -> Table[StoreRecord]:
     count = len(network.rooms)
-    takers, givers = (np.bincount(links["store"][links["gives"] == gives], minlength=count) for gives in (False, True))
-    stores, link, reader = new_table(StoreRecord, count), 0, 0
-    for index, row in enumerate(stores):
-        row.room, row.level, row.due = network.rooms[index], network.initial[index], math.inf
-        row.first_link, row.first_reader = link, reader
-        row.first_giver = link = link + takers[index]
-        row.end_link = link = link + givers[index]
-        row.end_reader = reader = reader + len(network.readers.get(index, []))
-    return stores
+    table = new_table(StoreRecord, count)
+    table["room"], table["level"], table["due"] = network.rooms, network.initial, math.inf
+    table["first_link"], table["end_link"] = _offsets(np.bincount(links["store"], minlength=count).tolist())
+    table["first_giver"] = table["first_link"] + np.bincount(links["store"][~links["gives"]], minlength=count)
+    table["first_reader"], table["end_reader"] = _offsets(len(network.readers.get(i, [])) for i in range(count))
+    return table
+
+
+def _offsets(lengths: Iterable[int]) -> tuple[list[int], list[int]]:
+    """Return where each of several lists starts and ends, when they are laid end to end."""
+    ends = list(accumulate(lengths, initial=0))
+    return ends[:-1], ends[1:]

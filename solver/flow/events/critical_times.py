@@ -69,7 +69,7 @@ def _event_loop(state: State, for_routines: State, to: float, effort: float) -> 
         if time > now:
             if has_any(state.dirty_rates) or has_any(state.dirty_flows):
                 if run.has_loop:
-                    solve_regions(for_routines)
+                    solve_regions(state, for_routines)
                 else:
                     propagate(state)
                 _set_rates(state, now)

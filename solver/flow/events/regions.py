@@ -11,17 +11,32 @@ from solver.engine import meters as m
 from solver.flow.events.propagation import gather_requests, limit_for, plan_rate
 from solver.flow.events.simplex import greatest_rates
 from solver.flow.events.worklist import has_any, pop, push
-from solver.flow.records import EMPTY, FULL, INT_ZERO, NO_INFLOW, NO_OUTFLOW, Indices, State, StoreRecord
+from solver.flow.records import (
+    EMPTY,
+    FULL,
+    INT_ZERO,
+    NO_INFLOW,
+    NO_OUTFLOW,
+    Indices,
+    LinkRecord,
+    MoverRecord,
+    State,
+    StoreRecord,
+)
 from solver.flow.tolerances import SAME_RATE
 from solver.kernels.jit import inline, routine
+from solver.kernels.records import Table
 
 _SWEEPS = 8
 _UNKNOWN = 0  # A mover's cause is otherwise the meter BUSY, STARVED or BLOCKED.
 
 
-@routine
-def solve_regions(state: State) -> None:
-    """Set ``planned`` and ``cause`` for every mover in a region with a dirty mover or store."""
+@inline
+def solve_regions(state: State, for_routines: State) -> None:
+    """Set ``planned`` and ``cause`` for every mover in a region with a dirty mover or store.
+
+    ``for_routines`` is the event loop's second reference to the same tables.
+    """
     while has_any(state.dirty_limits):
         store = state.stores[pop(state.dirty_limits)]
         for index in range(store.first_link, store.end_link):
@@ -39,7 +54,7 @@ def solve_regions(state: State) -> None:
             for index in movers:
                 plan_rate(state, state.movers[index])
         else:
-            greatest_rates(state, movers, stores)
+            greatest_rates(for_routines, movers, stores)
         if has_loop:
             _trace_causes(state, movers, stores)
         for index in stores:
@@ -144,7 +159,7 @@ def _trace_causes(state: State, movers: Indices, stores: Indices) -> None:
         found = False
         for place in range(2 * len(stores)):
             store = state.stores[stores[min(place, 2 * len(stores) - 1 - place)]]  # Outward, and then back.
-            found |= _explain_by_store(state, store, cause, fruitless == 2)
+            found |= _explain_by_store(state.links, state.movers, store, cause, fruitless == 2)
         fruitless = 0 if found and fruitless < 2 else fruitless + 1
         if not found:
             cause = m.STARVED if cause == m.BLOCKED or fruitless == 2 else m.BLOCKED
@@ -154,15 +169,17 @@ def _trace_causes(state: State, movers: Indices, stores: Indices) -> None:
 
 
 @routine
-def _explain_by_store(state: State, store: StoreRecord, cause: int, anyway: bool) -> bool:
+def _explain_by_store(
+    links: Table[LinkRecord], movers: Table[MoverRecord], store: StoreRecord, cause: int, anyway: bool
+) -> bool:
     """Give a cause to the movers on one side of a store, if those on the other have one. Say if any was new."""
     blocks = cause == m.BLOCKED
     if not store.bound & (FULL if blocks else EMPTY):
         return False
     balance, gross, known = 0.0, 0.0, True
     for index in range(store.first_link, store.end_link):
-        link = state.links[index]
-        mover = state.movers[link.mover]
+        link = links[index]
+        mover = movers[link.mover]
         flow = link.amount * mover.planned
         balance, gross = balance + (flow if link.gives else -flow), gross + flow
         known &= anyway or link.gives == blocks or mover.cause != _UNKNOWN
@@ -171,7 +188,7 @@ def _explain_by_store(state: State, store: StoreRecord, cause: int, anyway: bool
         return False
     found = False
     for index in range(store.first_link, store.end_link):
-        mover = state.movers[state.links[index].mover]
-        if state.links[index].gives == blocks and mover.cause == _UNKNOWN:
+        mover = movers[links[index].mover]
+        if links[index].gives == blocks and mover.cause == _UNKNOWN:
             mover.cause, found = cause, True
     return found
