@@ -51,15 +51,15 @@ def make_all_due(movers: Table[MoverRecord], stores: Table[StoreRecord], event_l
 @kernel
 def advance(state: State, to: float, effort: float) -> bool:
     """Take the critical times up to ``to``, and say whether all were taken within about that many events' effort."""
-    return _event_loop(by_reference(state), by_reference(state), to, effort)
+    return _event_loop(by_reference(state), state, to, effort)
 
 
 @inline
-def _event_loop(state: State, for_routines: State, to: float, effort: float) -> bool:
+def _event_loop(state: State, tables: State, to: float, effort: float) -> bool:
     """Take an instant's events, then find the rates, then make any instant transfer, and only then move the clock.
 
-    Both references are to the same tables. Only inlined helpers see the first, so the compiler knows that nothing
-    changes it, and need not load the tables' addresses again after each write.
+    ``state`` is a reference to ``tables``. Only inlined helpers may see it: then the compiler knows that nothing
+    changes it, and need not load the tables' addresses again after each write. A routine gets its own.
     """
     run = state.run[0]
     now, run.effort = run.now, 0.0
@@ -69,14 +69,14 @@ def _event_loop(state: State, for_routines: State, to: float, effort: float) -> 
         if time > now:
             if has_any(state.dirty_rates) or has_any(state.dirty_flows):
                 if run.has_loop:
-                    solve_regions(state, for_routines)
+                    solve_regions(state, tables)
                 else:
                     propagate(state)
                 _set_rates(state, now)
                 continue
             if run.instant_transfer:
                 at_once += 1
-                _transfer_instantly(for_routines, now, at_once > most_at_once)
+                _transfer_instantly(by_reference(tables), now, at_once > most_at_once)
                 continue
             if time > to or run.effort >= effort:
                 return time > to

@@ -32,10 +32,10 @@ _UNKNOWN = 0  # A mover's cause is otherwise the meter BUSY, STARVED or BLOCKED.
 
 
 @inline
-def solve_regions(state: State, for_routines: State) -> None:
+def solve_regions(state: State, tables: State) -> None:
     """Set ``planned`` and ``cause`` for every mover in a region with a dirty mover or store.
 
-    ``for_routines`` is the event loop's second reference to the same tables.
+    ``tables`` is the tuple to which ``state`` refers.
     """
     while has_any(state.dirty_limits):
         store = state.stores[pop(state.dirty_limits)]
@@ -54,7 +54,7 @@ def solve_regions(state: State, for_routines: State) -> None:
             for index in movers:
                 plan_rate(state, state.movers[index])
         else:
-            greatest_rates(for_routines, movers, stores)
+            greatest_rates(tables, movers, stores)
         if has_loop:
             _trace_causes(state, movers, stores)
         for index in stores:

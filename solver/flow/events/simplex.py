@@ -14,6 +14,7 @@ import math
 from solver.engine.meters import Floats
 from solver.flow.records import EMPTY, FULL, INT_ZERO, NO_INFLOW, NO_OUTFLOW, REGION_TOO_LARGE, Indices, State
 from solver.flow.tolerances import INSTANT_THRESHOLD, SAME_RATE
+from solver.kernels.by_reference import by_reference
 from solver.kernels.jit import inline, routine
 
 _ZERO = 1e-12  # A coefficient below this, or a difference below this share of its terms, is rounding.
@@ -22,9 +23,9 @@ _NO_PRIORITY = 4  # For a mover that competes with none, or whose share can rise
 
 
 @routine
-def greatest_rates(state: State, movers: Indices, stores: Indices) -> None:
+def greatest_rates(tables: State, movers: Indices, stores: Indices) -> None:
     """Set each mover's ``planned`` rate."""
-    count = len(movers)
+    state, count = by_reference(tables), len(movers)
     if 2 * (count + len(stores)) >= len(state.basic) or 2 * count >= len(state.nonbasic):
         state.run[0].fault, state.run[0].faulty_item = REGION_TOO_LARGE, movers[0]
         return
@@ -33,10 +34,10 @@ def greatest_rates(state: State, movers: Indices, stores: Indices) -> None:
     for priority in range(_NO_PRIORITY):
         while columns <= 2 * count and _raise_fair_shares(state, movers, priority, rows, columns):
             columns += 1
-            _maximise(state, rows, columns)
+            _maximise(state.tableau, state.basic, state.nonbasic, rows, columns)
             _fix_optimum(state, movers, rows, columns)
     _set_total_objective(state, count, rows, columns)
-    _maximise(state, rows, columns)
+    _maximise(state.tableau, state.basic, state.nonbasic, rows, columns)
     state.run[0].effort += rows * columns / 10
     for index in movers:
         state.movers[index].planned = 0.0
@@ -159,13 +160,12 @@ def _set_total_objective(state: State, count: int, rows: int, columns: int) -> N
 
 
 @routine
-def _maximise(state: State, rows: int, columns: int) -> None:
+def _maximise(tableau: Floats, basic: Indices, nonbasic: Indices, rows: int, columns: int) -> None:
     """Pivot by Bland's rule, which cannot cycle though nearly every vertex here is degenerate."""
-    tableau = state.tableau
     for _ in range(100 * rows):
         entering = leaving = INT_ZERO
         for column in range(1, columns):
-            if tableau[0, column] < -_ZERO and (not entering or state.nonbasic[column] < state.nonbasic[entering]):
+            if tableau[0, column] < -_ZERO and (not entering or nonbasic[column] < nonbasic[entering]):
                 entering = column
         if not entering:
             return
@@ -173,12 +173,12 @@ def _maximise(state: State, rows: int, columns: int) -> None:
         for row in range(1, rows):
             if tableau[row, entering] > _ZERO:
                 ratio = max(tableau[row, 0], 0.0) / tableau[row, entering]
-                if ratio < least or (ratio == least and state.basic[row] < state.basic[leaving]):
+                if ratio < least or (ratio == least and basic[row] < basic[leaving]):
                     least, leaving = ratio, row
         if not leaving:
             return
         _pivot(tableau, rows, columns, leaving, entering)
-        state.basic[leaving], state.nonbasic[entering] = state.nonbasic[entering], state.basic[leaving]
+        basic[leaving], nonbasic[entering] = nonbasic[entering], basic[leaving]
 
 
 @inline
