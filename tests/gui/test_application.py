@@ -25,7 +25,11 @@ def go_wrong(windows):
     window.document.edit("Longer", window.document.diagram.with_run(until=77))
     for _ in range(3):
         QTimer.singleShot(0, lambda: Faulty(window).show())
-    QTimer.singleShot(50, lambda: QTimer.singleShot(0, lambda: look(windows, window)))
+    wait_for_report(windows, window)
+
+def wait_for_report(windows, window):
+    step = look if window.findChildren(QMessageBox) else wait_for_report
+    QTimer.singleShot(50, lambda: step(windows, window))
 
 def look(windows, window):
     boxes = [box for box in window.findChildren(QMessageBox) if "IndexError" in box.text()]
