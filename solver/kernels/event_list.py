@@ -12,7 +12,7 @@ from solver.kernels.records import Record, Table, new_table
 
 class Entry(Record):
     time: float
-    item: int
+    winner: int
 
 
 EventList = Table[Entry]
@@ -23,13 +23,13 @@ def new_event_list(items: int) -> EventList:
     leaves = 1 << max(items - 1, 1).bit_length()
     events = new_table(Entry, 2 * leaves)
     events["time"] = np.inf
-    events["item"][leaves:] = np.arange(leaves)
+    events["winner"][leaves:] = np.arange(leaves)
     return events
 
 
 @inline
 def earliest(events: EventList) -> tuple[float, int]:
-    return events[1].time, events[1].item
+    return events[1].time, events[1].winner
 
 
 @inline
@@ -38,10 +38,10 @@ def schedule(events: EventList, item: int, time: float) -> None:
     row = (len(events) >> 1) + item
     events[row].time = time
     while row > 1:
-        rival_time, rival = events[row ^ 1].time, events[row ^ 1].item
+        rival_time, rival = events[row ^ 1].time, events[row ^ 1].winner
         beaten = (rival_time < time) | ((rival_time == time) & (row & 1 == 1))  # The lower item is on the left.
         time = rival_time if rival_time < time else time
         item = rival if beaten else item
         row >>= 1
         events[row].time = time
-        events[row].item = item
+        events[row].winner = item

@@ -66,6 +66,8 @@ def field_names(record: type[Record]) -> Sequence[str]:
 @cache
 def dtype_of(record: type[Record]) -> np.dtype[Any]:
     fields = [(name, _field_type(hint)) for name, hint in get_type_hints(record, include_extras=True).items()]
+    if hidden := [name for name, _ in fields if hasattr(np.record, name)]:
+        raise TypeError(f"{record.__name__}: in plain Python, numpy's own attributes would hide the fields {hidden}.")
     return np.dtype((np.record, np.dtype(fields, align=True)))
 
 

@@ -32,6 +32,10 @@ class Feature(Enum):
 
 def features(netlist: Netlist) -> dict[Feature, list[Primitive]]:
     """Return each feature in use, in the order of ``Feature``, with the blocks that use it."""
+    return netlist.derived(_find_features)
+
+
+def _find_features(netlist: Netlist) -> dict[Feature, list[Primitive]]:
     found: dict[Feature, list[Primitive]] = {feature: [] for feature in Feature}
     for mover in netlist.movers:
         for feature in _of_mover(mover, netlist):

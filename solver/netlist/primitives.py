@@ -5,17 +5,19 @@ Every list is in an order that comes from the names, so the order in the file an
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, cast
 
 from palette.values.devs_graph import Graph
 from palette.values.distributions import Duration
 from palette.values.modes import Mode
 from palette.values.signals import Signal
 from solver.diagram.problems import BlockPath, Problem, WireRef
+
+_Derived = TypeVar("_Derived")
 
 
 @dataclass(frozen=True)
@@ -214,6 +216,16 @@ class Netlist:
             self.couplings,
             self.settings,
         )
+
+    def derived(self, work_out: "Callable[[Netlist], _Derived]") -> _Derived:
+        """Return a function's value for this netlist, which is worked out once and must not be changed."""
+        if work_out not in self._derived:
+            self._derived[work_out] = work_out(self)
+        return cast(_Derived, self._derived[work_out])
+
+    @cached_property
+    def _derived(self) -> dict[object, object]:
+        return {}
 
     def machine_places(self, store: int) -> float:
         """Return the part of a store's capacity that stands for parts on machines: k for a capacitor, else 0."""

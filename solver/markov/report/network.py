@@ -61,12 +61,12 @@ class Drawing(ABC):
 class NetworkRun:
     """The engine's ``detail``. ``history`` holds times, and the levels then; those beyond its length were 0."""
 
-    sketch: Drawing
+    drawing: Drawing
     history: tuple[tuple[float, Floats], ...]
 
     @property
     def network(self) -> LevelNetwork:
-        return self.sketch.network
+        return self.drawing.network
 
     def levels_at(self, time: float | None) -> Floats | None:
         """Return the last levels that are not after ``time``, or the latest, or None if none are known."""
