@@ -16,6 +16,7 @@ import numba
 import numpy as np
 from numba.core import types
 from numba.core.dispatcher import Dispatcher
+from numba.core.types.containers import BaseNamedTuple
 
 _OURS = ("solver", "palette")
 
@@ -26,7 +27,7 @@ def fingerprint(function: Callable[..., Any], arguments: Sequence[types.Type], p
 
 
 def _layout(argument: types.Type) -> str:
-    if isinstance(argument, types.BaseNamedTuple):  # Its own text leaves out the names of its fields.
+    if isinstance(argument, BaseNamedTuple):  # Its own text leaves out the names of its fields.
         return f"{argument.instance_class.__module__}{argument.fields}({', '.join(map(_layout, argument.types))})"
     return str(argument)
 

@@ -52,7 +52,7 @@ class Table(Protocol[_Row]):
 
 def new_table(record: type[_Declared], rows: int) -> Table[_Declared]:
     """Make a table in which every field is 0."""
-    return cast(Table[_Declared], np.zeros(rows, dtype_of(record)))
+    return cast(Table[_Declared], np.zeros(rows, dtype_of(cast(type, record))))
 
 
 def new_record(record: type[_Declared]) -> _Declared:
@@ -60,11 +60,11 @@ def new_record(record: type[_Declared]) -> _Declared:
 
 
 def field_names(record: type[Record]) -> Sequence[str]:
-    return dtype_of(record).names or ()
+    return dtype_of(cast(type, record)).names or ()
 
 
 @cache
-def dtype_of(record: type[Record]) -> np.dtype[Any]:
+def dtype_of(record: type) -> np.dtype[Any]:
     fields = [(name, _field_type(hint)) for name, hint in get_type_hints(record, include_extras=True).items()]
     if hidden := [name for name, _ in fields if hasattr(np.record, name)]:
         raise TypeError(f"{record.__name__}: in plain Python, numpy's own attributes would hide the fields {hidden}.")
