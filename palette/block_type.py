@@ -15,6 +15,8 @@ class Role(Enum):
     SOURCE = auto()
     STORE = auto()
     MACHINE = auto()
+    CARRIER = auto()  # A delay or a conveyor.
+    OPERATORS = auto()
     DEMAND = auto()
     GROUND = auto()
     CARDS = auto()

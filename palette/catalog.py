@@ -5,10 +5,13 @@ from palette.blocks.atomic import ATOMIC
 from palette.blocks.buffer import BUFFER
 from palette.blocks.capacitor import CAPACITOR
 from palette.blocks.cards import CARDS
+from palette.blocks.conveyor import CONVEYOR
+from palette.blocks.delay import DELAY
 from palette.blocks.demand import DEMAND
 from palette.blocks.ground import GROUND
 from palette.blocks.level import LEVEL
 from palette.blocks.note import NOTE
+from palette.blocks.operators import OPERATORS
 from palette.blocks.rate import RATE
 from palette.blocks.source import SOURCE
 from palette.blocks.subsystem import INLET, OUTLET, SUBSYSTEM
@@ -17,6 +20,7 @@ from palette.shapes import box, leads, line
 
 GROUPS: dict[str, tuple[BlockType, ...]] = {
     "Line": (SOURCE, CAPACITOR, TRANSISTOR, BUFFER, GROUND, DEMAND, CARDS),
+    "Shop": (OPERATORS, DELAY, CONVEYOR),
     "Level network": (LEVEL, RATE),
     "Structure": (ATOMIC, SUBSYSTEM, INLET, OUTLET, NOTE),
 }

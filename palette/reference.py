@@ -11,7 +11,13 @@ _TAKES = {
     Kind.DURATION: "number, formula or distribution",
     Kind.FLAG: "true or false",
     Kind.TEXT: "text",
-    Kind.FAILURES: "mtbf, mttr, clock",
+    Kind.PRODUCT: "a product",
+    Kind.PRODUCTS: "list of products",
+    Kind.MIX: "weights by product",
+    Kind.ORDERS: "list of orders",
+    Kind.CHANGEOVERS: "list of from, to, time",
+    Kind.BATCH: "max, min, wait, mix",
+    Kind.FAILURES: "mtbf, mttr, clock, each; or a list of them",
     Kind.MODES: "list of modes",
     Kind.GRAPH: "part of the graph",
 }
@@ -31,6 +37,7 @@ def _table(parameters: tuple[Parameter, ...]) -> str:
     rows = [("Parameter", "Key", "Takes", "Unit", "Default", "Meaning"), ("---",) * 6]
     for parameter in parameters:
         takes = " or ".join(parameter.choices) or ("whole number" if parameter.whole else _TAKES[parameter.kind])
+        takes += ", or by product" * parameter.by_product + ", or table" * parameter.stepped
         default = "required" if parameter.required else "" if parameter.default is None else str(parameter.default)
         rows.append(
             (

@@ -1,6 +1,11 @@
 """The parameters that belong to no block: those of a run, and those of a wire."""
 
 from palette.parameters import Kind, Parameter, Unit
+from palette.values.cycle import PHASES
+from palette.values.signals import LARGEST
+
+AUTO = "auto"
+UNTIL_EMPTY = "empty"
 
 ENGINES = {
     "ode": "Fluid that takes time to process: smooth curves, and equations that you can read.",
@@ -12,13 +17,20 @@ SUBJECTS = {"ode": "Lines as fluid", "markov": "Queues", "flow": "Unreliable lin
 """What each engine's examples are about."""
 
 RUN = (
-    Parameter("engine", "Engine", Kind.CHOICE, "How the drawing is solved.", choices=tuple(ENGINES)),
-    Parameter("until", "Run until", Kind.NUMBER, "When the run ends.", Unit.TIME, default=100, positive=True),
+    Parameter(
+        "engine", "Engine", Kind.CHOICE, "How the drawing is solved. With auto, Wipscope chooses, and says why.",
+        choices=(AUTO, *ENGINES),
+    ),
+    Parameter(
+        "until", "Run until", Kind.NUMBER, 'When the run ends, or "empty" for when the last part has left.', Unit.TIME,
+        default=100, positive=True, words=(UNTIL_EMPTY,),
+    ),
     Parameter("warmup", "Warm-up", Kind.NUMBER, "Means and totals leave out this much time.", Unit.TIME, default=0),
     Parameter("seed", "Seed", Kind.NUMBER, "The same seed gives the same run.", default=1, high=2**53, whole=True),
     Parameter(
-        "replications", "Replications", Kind.NUMBER, "Independent runs. Two or more give 95% intervals.",
-        default=1, low=1, high=1_000_000, whole=True,
+        "replications", "Replications", Kind.NUMBER,
+        'Independent runs. Two or more give 95% intervals, and "auto" makes as many as are needed.',
+        default=1, low=1, high=1_000_000, whole=True, words=(AUTO,),
     ),
     Parameter("steady", "Long run", Kind.FLAG, "Solve for the exact long run (markov, flow).", default=False),
     Parameter("noise", "Random times", Kind.FLAG, "If off, ode uses the mean of each processing time.", default=True),
@@ -39,7 +51,17 @@ RUN = (
 WIRE = (
     Parameter("share", "Share", Kind.NUMBER, "This wire's part of a split. Wires without one share what is left."),
     Parameter(
-        "quantity", "Quantity", Kind.NUMBER, "Parts that the machine takes from this wire for each one that it makes.",
+        "quantity", "Quantity", Kind.NUMBER,
+        "Parts that the machine takes from this wire for each one that it makes, or the operators that it needs.",
         Unit.PARTS, positive=True, high=1e9,
+    ),
+    Parameter("products", "Products", Kind.PRODUCTS, "Only these pass."),
+    Parameter("when", "Open when", Kind.SIGNAL, "A condition on t and on levels, such as Queue < 5."),
+    Parameter(
+        "for", "Needed for", Kind.CHOICES, "The phases that need these operators. Default: all but repair.",
+        choices=PHASES,
+    ),
+    Parameter(
+        "priority", "Priority", Kind.NUMBER, "The lowest number gets these operators first.", low=-LARGEST,
     ),
 )  # fmt: skip

@@ -3,10 +3,14 @@
 from collections.abc import Sequence
 
 from palette.block_type import BlockType, Port, Role
+from palette.blocks.buffer import GAVE_UP
+from palette.blocks.delay import DELAY
 
 _PASSAGES = (Role.SUBSYSTEM, Role.INLET, Role.OUTLET)
 _NETWORK = (Role.LEVEL, Role.RATE)
-_RETURN_CARDS = (Role.MACHINE, Role.STORE, Role.DEMAND)
+PROCESSES = (Role.MACHINE, Role.CARRIER)
+"""The blocks that take parts and pass them on."""
+_RETURN_CARDS = (*PROCESSES, Role.STORE, Role.DEMAND)
 
 
 def refusal(source: BlockType, source_port: Port, target: BlockType, target_port: Port) -> str | None:
@@ -21,11 +25,18 @@ def refusal(source: BlockType, source_port: Port, target: BlockType, target_port
         return None
     if start in _NETWORK or end in _NETWORK:
         return None if {start, end} == set(_NETWORK) else "A level network is wired level → rate → level."
+    if start is Role.OPERATORS:
+        return None if end is Role.MACHINE or target is DELAY else "Operators go to a transistor or a delay."
+    if target is DELAY and target_port.signal:
+        return "A delay's gate is for operators."
     if target_port.signal and start is not Role.ATOMIC:
         return f'Only an atomic model can drive the "{target_port.name}" port.'
     if source_port.signal and end is not Role.ATOMIC:
         return f'Only an atomic model can read the "{source_port.name}" port.'
-    if start is Role.CARDS and end is not Role.MACHINE:
+    if start is Role.STORE and source_port == GAVE_UP:
+        ends = (*PROCESSES, Role.STORE, Role.GROUND)
+        return None if end in ends else "Parts that give up go to a store, a machine, a delay or a ground."
+    if start is Role.CARDS and end not in PROCESSES:
         return "Cards go to the transistor that needs one to start a part."
     if end is Role.CARDS and start not in _RETURN_CARDS:
         return "Cards come back from a transistor, a store or a demand."

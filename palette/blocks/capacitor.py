@@ -1,7 +1,7 @@
 """The capacitor: a station's WIP. dWIP/dt = inflow - outflow."""
 
 from palette.block_type import BlockType, Role
-from palette.blocks.buffer import INITIAL, STORE_PORTS
+from palette.blocks.buffer import INITIAL, QUEUE, STORE_PORTS
 from palette.parameters import UNLIMITED, Kind, Parameter, Unit
 from palette.shapes import Gauge, leads, line
 
@@ -24,5 +24,6 @@ CAPACITOR = BlockType(
             Unit.PARTS, default=UNLIMITED, unlimited=True, positive=True,
         ),
         INITIAL,
+        *QUEUE,
     ),
 )  # fmt: skip

@@ -1,6 +1,7 @@
 """The ground: material leaves."""
 
 from palette.block_type import IN, BlockType, Role
+from palette.parameters import Kind, Parameter
 from palette.shapes import HALF, line
 
 GROUND = BlockType(
@@ -15,4 +16,5 @@ GROUND = BlockType(
         *(line((-half, y), (half, y), heavy=True) for half, y in ((16, 10), (10, 16), (4, 22))),
     ),
     ports=(IN,),
+    parameters=(Parameter("scrap", "Scrap", Kind.FLAG, "What leaves here is no output of the line.", default=False),),
 )

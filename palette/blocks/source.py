@@ -17,6 +17,19 @@ ARRIVALS = (
     Parameter(
         "interarrival", "Time between", Kind.DURATION, "The gap between arrivals, in place of a rate.", Unit.TIME,
     ),
+    Parameter("mix", "Mix", Kind.MIX, "Each product's weight. One is drawn for each arrival.", section="Products"),
+    Parameter(
+        "sequence", "Sequence", Kind.PRODUCTS, "Products in this order, again and again, in place of a mix.",
+        section="Products",
+    ),
+    Parameter(
+        "group", "Group size", Kind.DURATION, "The parts in one arrival: a number or a distribution.", Unit.PARTS,
+        section="Groups and orders",
+    ),
+)  # fmt: skip
+ROUTING = Parameter(
+    "routing", "Next stop", Kind.CHOICE, "How a part picks among several wires out.",
+    default="share", choices=("share", "shortest_queue", "round_robin", "first_free"), section="Routing",
 )  # fmt: skip
 
 SOURCE = BlockType(
@@ -34,6 +47,15 @@ SOURCE = BlockType(
             "when_full", "When full", Kind.CHOICE, "An arrival that finds no room is lost, or waits outside.",
             default="lose", choices=("lose", "wait"),
         ),
+        Parameter(
+            "limit", "Stop after", Kind.NUMBER, "How many arrivals come in all.", whole=True, high=1e12,
+            section="Groups and orders",
+        ),
+        Parameter(
+            "orders", "Order list", Kind.ORDERS, "In place of a rate: each time, product, quantity and due time.",
+            section="Groups and orders",
+        ),
+        ROUTING,
     ),
     fresh={"rate": 8},
 )  # fmt: skip

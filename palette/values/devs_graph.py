@@ -68,6 +68,8 @@ def read_graph(values: Mapping[str, Any], scope: Scope) -> Graph:
             return Time() if name == "t" else Slot(slots[name])
         if name in scope.parameters or name == "pi":
             return scope.constant(name)
+        if name in scope.products:
+            return scope.products[name] + 1.0
         raise BadValue(f"{shown(name)} is not a variable or a parameter.{suggest(name, [*slots, *scope.parameters])}")
 
     bubbles = [record(entry, ("name",), ("lifetime", "at")) for entry in listed(values.get("states", []), "states")]

@@ -61,6 +61,13 @@ def listed(raw: object, what: str) -> list[Any]:
     return list(raw)
 
 
+def flag(raw: object) -> bool:
+    """Check that ``raw`` is true or false."""
+    if not isinstance(raw, bool):
+        raise BadValue(f"expected true or false, not {shown(raw)}.")
+    return raw
+
+
 def named(raw: object) -> str:
     """Check that ``raw`` can serve as a name."""
     if not isinstance(raw, str) or not raw.strip():

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from palette.values.errors import BadValue, listed, record, shown, suggest, within
@@ -16,13 +16,15 @@ class Scope:
     """The names that a block's values may use.
 
     ``level`` returns the index of the store with a given name, or None. ``machines`` is the block's ``k``,
-    for ``station_cv``.
+    for ``station_cv``. ``products`` and ``families`` give the index of each name; every product is a family too.
     """
 
     parameters: Mapping[str, float] = field(default_factory=dict)
     level: Callable[[str], int | None] = lambda name: None
     level_names: tuple[str, ...] = ()
     machines: int = 1
+    products: Mapping[str, int] = field(default_factory=dict)
+    families: Mapping[str, int] = field(default_factory=dict)
 
     def constant(self, name: str) -> float:
         if name in self.parameters:
@@ -112,6 +114,8 @@ def _read_table(raw: Mapping[str, object], scope: Scope) -> Table:
             rows.append((read_number(row[0], scope), read_number(row[1], scope)))
     if not rows:
         raise BadValue("the table has no rows.")
+    if raw.get("repeat") is not None:
+        rows = _unwrapped(rows)
     for (before, _), (after, _) in pairwise(rows):
         if after < before or (after == before and not linear):
             raise BadValue(f"the times must rise, but {after:g} follows {before:g}.")
@@ -126,6 +130,27 @@ def _read_table(raw: Mapping[str, object], scope: Scope) -> Table:
         rows.insert(0, (0.0, start))
     times, values = zip(*rows, strict=True)
     return Table(times, values, linear, repeat)
+
+
+def _unwrapped(rows: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    """Put the rows that follow midnight first, as in a night shift from 22 to 6."""
+    turn = next((row for row in range(1, len(rows)) if rows[row][0] < rows[row - 1][0]), 0)
+    return rows[turn:] + rows[:turn] if rows[-1][0] < rows[0][0] else rows
+
+
+def read_counts(raw: Mapping[str, object], scope: Scope, high: float) -> Table:
+    """Read a table of steps whose values are whole numbers, such as the staff on duty."""
+    table = _read_table(raw, scope)
+    if table.linear:
+        raise BadValue('a count changes in "steps", not along "points".')
+    counts = tuple(read_number(value, scope, high=high, whole=True) for value in table.values)
+    if not any(counts):
+        raise BadValue("the table is 0 all the time.")
+    return replace(table, values=counts)
+
+
+def peak(count: float | Table) -> float:
+    return max(count.values) if isinstance(count, Table) else count
 
 
 def uses_time(signal: Signal) -> bool:

@@ -62,7 +62,7 @@ class Block:
 
 @dataclass(frozen=True)
 class Wire:
-    """``values`` holds ``share`` and ``quantity``; ``bends`` are the corners that the user placed."""
+    """``values`` holds the keys of ``palette.settings.WIRE``; ``bends`` are the corners that the user placed."""
 
     source: str
     target: str
@@ -99,7 +99,9 @@ class Diagram:
     """A whole file.
 
     ``sliders`` are ``{"set", "low", "high"}``, ``events`` are ``{"time", "block", "port", "value"}``, and
-    ``studies`` keeps what was last asked of each study, by its name.
+    ``studies`` keeps what was last asked of each study, by its name. ``products`` have their routes, ``measures`` are
+    formulas by name, ``scenarios`` are ``{"name", "set"}``, and ``assumptions`` are ``{"text", "blocks"}``: what an
+    import left out or guessed.
     """
 
     sheet: Sheet = field(default_factory=Sheet)
@@ -111,6 +113,10 @@ class Diagram:
     sliders: tuple[Mapping[str, Any], ...] = ()
     events: tuple[Mapping[str, Any], ...] = ()
     studies: Mapping[str, Any] = field(default_factory=dict)
+    products: tuple[Mapping[str, Any], ...] = ()
+    measures: Mapping[str, Any] = field(default_factory=dict)
+    scenarios: tuple[Mapping[str, Any], ...] = ()
+    assumptions: tuple[Mapping[str, Any], ...] = ()
 
     def sheet_at(self, path: BlockPath) -> Sheet:
         """Return the sheet at a path, or raise ``KeyError``."""

@@ -11,13 +11,15 @@ WireRef = tuple[BlockPath, int]
 
 @dataclass(frozen=True)
 class Problem:
-    """One thing wrong, tied to its block or wire. With neither, it is about the diagram as a whole."""
+    """One thing wrong, tied to its block, its wire, or a product's step. With none, it is about the whole diagram."""
 
     message: str
     block: BlockPath = ()
     key: str | None = None
     wire: WireRef | None = None
     warning: bool = False
+    product: int | None = None
+    step: int | None = None
 
     def __str__(self) -> str:
         return ": ".join(part for part in ("/".join(self.block), self.key, self.message) if part)

@@ -3,6 +3,7 @@
 interface  The ``Engine`` that each one subclasses.
 traits     What it declares about itself.
 meters     What it measures.
+histogram  Times in bins, for percentiles.
 notes      What it tells the user.
 progress   How its work is followed and stopped.
 """

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from typing import ClassVar
 
 from solver.diagram.problems import InputError, Problem
+from solver.engine.histogram import Histogram, Subject
 from solver.engine.meters import Reading
 from solver.engine.notes import Note
 from solver.engine.progress import Progress
@@ -29,6 +30,8 @@ class Engine(ABC):
         self.replication = replication
         self.progress = progress
         self.time = 0.0
+        self.emptied = False
+        """In a run until the line is empty, ``advance`` sets this and stops at the time of the last move."""
         self.notes: list[Note] = []
 
     @classmethod
@@ -81,10 +84,14 @@ class Engine(ABC):
         raise Refusal("this engine has no exact long run. The markov engine has.")
 
     def end_warmup(self) -> None:  # noqa: B027
-        """Forget whatever ``summary`` has gathered so far."""
+        """Forget whatever ``summary`` and ``histograms`` have gathered so far."""
 
     def summary(self) -> dict[str, float]:
         """Return the figures for the whole diagram that the meters cannot give."""
+        return {}
+
+    def histograms(self) -> dict[Subject, Histogram]:
+        """Return the waits and the times in the system since the warm-up, where the engine times single parts."""
         return {}
 
     def findings(self) -> list[Note]:

@@ -1,4 +1,4 @@
-"""What an engine measures: two tables, a row for each store and each mover of the netlist.
+"""What an engine measures: tables with a row for each store, mover, pool and product of the netlist.
 
 Most columns only grow, from 0 at time 0. So the figures over any window, with or without a warm-up, are the
 difference of two readings, and no engine has to know of windows.
@@ -19,23 +19,53 @@ LEVEL_AREA = 2  # The integral of LEVEL.
 WAITING_AREA = 3
 EMPTY = 4  # Time with LEVEL at 0.
 FULL = 5  # Time with LEVEL at the capacity or above.
-STORE_COLUMNS = 6
+GAVE_UP = 6
+WAITS = 7  # Parts that have stopped waiting, served or not. An engine that leaves it at 0 knows none of the next three.
+WAIT_TIME = 8  # The sum of their waits. Each of these three is NaN where it is not known.
+WAITED = 9  # Those whose wait was more than 0.
+IN_TARGET = 10  # Those who were served within the store's target.
+STORE_COLUMNS = 11
 
-# Columns for a mover. The five times are averaged over a station's machines, and add up to the time run.
-TOTAL = 0  # All that has passed.
+# Columns for a mover. The seven times are averaged over a station's machines, and add up to the time run.
+TOTAL = 0  # All that has passed. For a station, the parts that it has worked on, good or not, before ``makes``.
 LOST = 1  # Arrivals or orders turned away.
 BUSY = 2
 STARVED = 3
 BLOCKED = 4
 DOWN = 5  # In a mode of speed 0, and not off.
-OFF = 6  # With control 0.
-HELD_AREA = 7  # The integral of the number of parts on a station's machines.
+OFF = 6  # With control 0, or not staffed.
+HELD_AREA = 7  # The integral of the number of parts on a station's machines, or in a carrier.
 FLOW = 8  # Now: the rate at which TOTAL grows. Left at 0 by an engine that moves single parts.
 BACKLOG = 9  # Now: arrivals or orders that wait outside.
 MODE = 10  # Now: the index of a station's mode, or of its likeliest one.
-MOVER_COLUMNS = 11
+SETUP = 11
+UNSTAFFED = 12  # It has a part, or could take one, but lacks an operator.
+SCRAPPED = 13
+HELD = 14  # Now: the parts in a carrier.
+BACKLOG_AREA = 15  # The integral of BACKLOG.
+MOVER_COLUMNS = 16
+
+# Columns for a pool of operators. One who stays on to finish the work is on duty.
+AT_WORK = 0  # Now.
+ON_DUTY = 1  # Now.
+AT_WORK_AREA = 2
+ON_DUTY_AREA = 3
+POOL_COLUMNS = 4
+
+# Columns for a product.
+FINISHED = 0  # Good parts that have left, by a ground that is not scrap or by a demand.
+IN_SYSTEM = 1  # Now.
+IN_SYSTEM_AREA = 2
+ABANDONED = 3  # Those that gave up in a queue.
+REJECTED = 4  # Those that a yield scrapped, or that reached a scrap ground.
+STAY_TIME = 5  # The sum of the finished parts' times in the system, or 0 where that is not known.
+WITH_DUE = 6  # The finished parts that had a due date.
+ON_TIME = 7
+TARDINESS = 8  # The sum over those with a due date.
+PRODUCT_COLUMNS = 9
 
 SHARES = {"busy": BUSY, "starved": STARVED, "blocked": BLOCKED, "down": DOWN, "off": OFF}
+SHOP_SHARES = {"setup": SETUP, "unstaffed": UNSTAFFED}
 
 
 @dataclass(frozen=True)
@@ -43,9 +73,12 @@ class Reading:
     """The meters at one time. The arrays are the reader's to keep.
 
     ``extras`` holds what only this engine knows now, by (block, key): a queue's distribution, a variable.
+    Where there is one product, an engine may leave ``products`` with no rows.
     """
 
     time: float
     stores: Floats
     movers: Floats
     extras: Mapping[tuple[str, str], float | Floats] = field(default_factory=dict)
+    pools: Floats = field(default_factory=lambda: np.zeros((0, POOL_COLUMNS)))
+    products: Floats = field(default_factory=lambda: np.zeros((0, PRODUCT_COLUMNS)))

@@ -13,7 +13,19 @@ from numpy.typing import NDArray
 
 from solver.engine.meters import Floats
 from solver.kernels.jit import inline, routine
-from solver.kernels.tape import EXPONENTIAL, FIXED, GAMMA, LOGNORMAL, TRIANGULAR, UNIFORM, WEIBULL
+from solver.kernels.tape import (
+    EXPONENTIAL,
+    FIXED,
+    GAMMA,
+    LOGNORMAL,
+    NORMAL,
+    PERT,
+    SHIFTED,
+    TRIANGULAR,
+    UNIFORM,
+    WEIBULL,
+    WEIGHTED,
+)
 from solver.netlist.primitives import Primitive
 
 Streams = NDArray[np.uint64]
@@ -53,12 +65,36 @@ def draw(tape: Floats, at: int, streams: Streams, stream: int) -> float:
 
 @routine
 def _draw_other(tape: Floats, at: int, streams: Streams, stream: int) -> float:
+    shifted = tape[at] == SHIFTED
+    time = _draw_unshifted(tape, int(tape[at + 2]) if shifted else at, streams, stream)
+    return time + tape[at + 1] if shifted else time
+
+
+@inline
+def _draw_unshifted(tape: Floats, at: int, streams: Streams, stream: int) -> float:
     family, a, b = tape[at], tape[at + 1], tape[at + 2]
     if family == GAMMA:
         return b * _gamma(a, streams, stream)
     if family == LOGNORMAL:
         return math.exp(a + b * _normal(streams, stream))
+    if family == NORMAL:
+        time = -1.0
+        while time < 0.0:
+            time = a + b * _normal(streams, stream)
+        return time
+    if family == PERT:  # A beta variate, as the share of one gamma variate in the sum of two.
+        lean = 4.0 * (b - a) / (tape[at + 3] - a)
+        first = _gamma(1.0 + lean, streams, stream)
+        return a + (tape[at + 3] - a) * first / (first + _gamma(5.0 - lean, streams, stream))
     u = uniform(streams, stream)
+    if family == EXPONENTIAL:
+        return -a * math.log(u)
+    if family == WEIGHTED:
+        low, high = 0, int(a) - 1
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (middle + 1, high) if tape[at + 2 + int(a) + middle] < u else (low, middle)
+        return tape[at + 2 + low]
     if family == WEIBULL:
         return b * (-math.log(u)) ** (1.0 / a)
     if family == UNIFORM:
@@ -77,7 +113,7 @@ def _normal(streams: Streams, stream: int) -> float:
     return radius * math.cos(2.0 * math.pi * uniform(streams, stream))
 
 
-@inline
+@routine
 def _gamma(shape: float, streams: Streams, stream: int) -> float:
     """Marsaglia and Tsang's method.
 

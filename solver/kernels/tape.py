@@ -2,7 +2,8 @@
 
 Kernels read a value by its place on the tape, so no edit ever waits for the compiler. The layouts are:
 
-- duration: family, then its ``shape`` (a constant has its value; measured values have their count first)
+- duration: family, then its ``shape`` (a constant has its value; measured values have their count first;
+  weighted ones are followed by their cumulative probabilities, and a shift by the place of its base)
 - constant signal: CONSTANT, value
 - table: STEPS or POINTS, n, repeat, n times, n values
 - formula: FORMULA, n, then n pairs of an operation and its operand, in postfix order
@@ -10,6 +11,7 @@ Kernels read a value by its place on the tape, so no edit ever waits for the com
 """
 
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 
@@ -28,7 +30,9 @@ _HEADER = STACK + 4 * MAX_DEPTH + 8
 
 CONSTANT, STEPS, POINTS, FORMULA = range(4)
 FIXED, EXPONENTIAL, GAMMA, LOGNORMAL, WEIBULL, UNIFORM, TRIANGULAR, EMPIRICAL = range(8)
+NORMAL, PERT, WEIGHTED, SHIFTED = range(8, 12)
 _FAMILIES = {"lognormal": LOGNORMAL, "weibull": WEIBULL, "uniform": UNIFORM, "triangular": TRIANGULAR}
+_FAMILIES |= {"normal": NORMAL, "pert": PERT}
 
 # Operations, by the number of values that they take: none, one, two, three.
 NUMBER, TIME, SLOT, NEG, ABS, FLOOR, EXP, LOG, SQRT, SIN, COS = range(11)
@@ -55,6 +59,10 @@ class Tape:
             return self._write(FIXED, duration.mean)
         if duration.family == "empirical":
             return self._write(EMPIRICAL, len(shape), *shape)
+        if duration.family == "weighted":
+            return self._write(WEIGHTED, len(shape), *shape, *accumulate(duration.probabilities))
+        if duration.base is not None:
+            return self._write(SHIFTED, *shape, self.duration(duration.base))
         if duration.family in _FAMILIES:
             return self._write(_FAMILIES[duration.family], *shape)
         return self._write(EXPONENTIAL, shape[1]) if shape[0] == 1 else self._write(GAMMA, *shape)

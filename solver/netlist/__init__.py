@@ -1,9 +1,13 @@
 """The compiler: a diagram becomes a few primitives.
 
-compiler                 The entry: every problem at once, or a netlist.
-flatten, reading, lower  Its three passes: subsystems go, values are read, blocks become primitives.
-endless                  The check for flow that takes no time.
-primitives               Stores, movers and the ``Netlist``.
-features                 What a netlist uses.
-typeset                  Its values as LaTeX.
+compiler     The entry: every problem at once, or a netlist.
+flatten      Subsystems go, and each chain of wires becomes one connection.
+reading      Values are read against the palette's declarations.
+lowering/    Blocks, wires and routes become primitives.
+endless      The check for flow that takes no time.
+shop_checks  The checks of crews, batches and order lists.
+primitives   Stores, movers, pools and the ``Netlist``.
+tasks        Classes of part, and what a mover does with each.
+features     What a netlist uses.
+typeset      Its values as LaTeX.
 """

@@ -7,18 +7,25 @@ from typing import Any
 
 from palette.block_type import Role
 from palette.catalog import BLOCK_TYPES, UNKNOWN
-from palette.settings import ENGINES
+from palette.settings import AUTO, ENGINES
+from palette.values.arrivals import MAX_GROUP
 from palette.values.devs_graph import read_graph
 from palette.values.errors import BadValue, named, record, shown, suggest
-from palette.values.signals import LARGEST, Scope, read_number
+from palette.values.products import with_products
+from palette.values.signals import LARGEST, Scope, Signal, peak, read_number, read_signal
 from solver.diagram.model import Block, Diagram
 from solver.diagram.names import Names
 from solver.diagram.problems import BlockPath, InputError, Problem
 from solver.netlist.endless import endless_flows
-from solver.netlist.flatten import PASSAGES, connections
-from solver.netlist.lower import MOVER_ROLES, STORE_ROLES, Checked, Lowering
-from solver.netlist.primitives import Atomic, End, InputEvent, Netlist, Station, Terminal, Valve
-from solver.netlist.reading import read_parameters, read_settings, read_values
+from solver.netlist.flatten import PASSAGES, Connection, connections
+from solver.netlist.lowering.build import Lowering
+from solver.netlist.lowering.routes import Routes, find_itineraries
+from solver.netlist.lowering.ties import MOVER_ROLES, STORE_ROLES, Checked, Ties
+from solver.netlist.primitives import Atomic, Carrier, End, InputEvent, Netlist, Station, Terminal, Valve
+from solver.netlist.reading import read_all_products, read_parameters, read_settings, read_values
+from solver.netlist.shop_checks import shop_problems
+
+_LEFT_OUT_IF_LOOSE = (*MOVER_ROLES, Role.LEVEL, Role.OPERATORS)  # Any other store stays, as a formula may read it.
 
 
 @dataclass(frozen=True)
@@ -50,35 +57,46 @@ def check(diagram: Diagram) -> Compilation:
 def engine_of(diagram: Diagram) -> str:
     """Return the engine that the diagram names, or else the format's default, even while it has errors."""
     chosen = str(diagram.run.get("engine", "")).strip().casefold()
-    if chosen in ENGINES:
+    if chosen in (AUTO, *ENGINES):
         return chosen
-    return "devs" if any(block.role is Role.ATOMIC for _, block in diagram.sheet.walk()) else "ode"
+    blocks = [block for _, block in diagram.sheet.walk()]
+    if any(block.role is Role.ATOMIC for block in blocks):
+        return "devs"
+    return AUTO if diagram.products or any(map(_is_shop_block, blocks)) else "ode"
+
+
+def _is_shop_block(block: Block) -> bool:
+    extras = (parameter.key for parameter in block.kind.parameters if parameter.section)
+    return block.role in (Role.CARRIER, Role.OPERATORS) or any(key in block.values for key in extras)
 
 
 def scope_of(diagram: Diagram, path: BlockPath = ()) -> Scope:
     """Return the names that a block's values can use, to check one value as it is typed."""
     blocks = dict(diagram.sheet.walk())
     stores = [store for store, block in blocks.items() if block.role in STORE_ROLES]
-    return _Scopes(read_parameters(diagram, []), stores).of(path, blocks.get(path))
+    return _Scopes(with_products(Scope(read_parameters(diagram, [])), diagram.products), stores).of(
+        path, blocks.get(path)
+    )
 
 
 class _Scopes:
     """Makes each block's scope. ``stores`` are in the netlist's order."""
 
-    def __init__(self, parameters: Mapping[str, float], stores: list[BlockPath]) -> None:
-        self.parameters = parameters
+    def __init__(self, shared: Scope, stores: list[BlockPath]) -> None:
+        self.shared = shared
         self.index = {path: number for number, path in enumerate(stores)}
         self.names = Names(stores)
         self.level_names = tuple(map(self.names.shortest, stores))
 
     def of(self, path: BlockPath, block: Block | None) -> Scope:
-        scope = Scope(
-            self.parameters, lambda name: self.index.get(self.names.find(name, path[:-1]) or ()), self.level_names
-        )
+        def level(name: str) -> int | None:
+            return self.index.get(self.names.find(name, path[:-1]) or ())
+
+        scope = replace(self.shared, level=level, level_names=self.level_names)
         if block is None or (k := block.kind.parameter("k")) is None:
             return scope
         try:
-            return replace(scope, machines=int(k.read(block.values.get("k"), scope)))
+            return replace(scope, machines=int(peak(k.read(block.values.get("k"), scope))))
         except BadValue:
             return scope
 
@@ -88,27 +106,34 @@ def _compile(diagram: Diagram, problems: list[Problem]) -> Netlist | None:
         return all(problem.warning for problem in problems)
 
     blocks = dict(diagram.sheet.walk())
-    scope = Scope(read_parameters(diagram, problems))
+    scope = with_products(Scope(read_parameters(diagram, problems)), diagram.products)
+    products = read_all_products(diagram, scope, problems)
+    itineraries = find_itineraries(products, blocks, problems)
     wiring = connections(diagram, scope, problems)
-    wired = {pin.path for connection in wiring for pin in (connection.source, connection.target)}
-    active = [path for path, block in blocks.items() if block.role in (*STORE_ROLES, *MOVER_ROLES, Role.ATOMIC)]
+    joined = {pin.path for connection in wiring for pin in (connection.source, connection.target)}
+    if any(product.route for product in products):
+        joined |= {path for steps, between in itineraries for path in (*steps, between) if path}
+        joined |= {path for path, block in blocks.items() if block.role is Role.SOURCE}
+    active = [path for path, block in blocks.items() if block.role in (*STORE_ROLES, *_LEFT_OUT_IF_LOOSE, Role.ATOMIC)]
     names = Names(active)
-    _check_places(blocks, active, wired, problems)
+    _check_places(blocks, active, joined, problems)
 
-    # A loose mover or level is left out. Any other loose store stays, as a formula may read it.
-    kept = [path for path in active if path in wired or blocks[path].role not in (*MOVER_ROLES, Role.LEVEL)]
+    kept = [path for path in active if path in joined or blocks[path].role not in _LEFT_OUT_IF_LOOSE]
     ranked = sorted(kept, key=names.shortest)
-    scopes = _Scopes(scope.parameters, [path for path in ranked if blocks[path].role in STORE_ROLES])
+    scopes = _Scopes(scope, [path for path in ranked if blocks[path].role in STORE_ROLES])
     values = {path: _read_block(path, block, scopes.of(path, block), problems) for path, block in blocks.items()}
     left_out = set(active) - set(kept)
     problems[:] = [replace(problem, warning=True) if problem.block in left_out else problem for problem in problems]
+    conditions = _read_conditions(wiring, scopes, problems)
     settings = read_settings(diagram, scope, engine_of(diagram), problems)
     if settings is None or not sound():
         return None
 
-    lowered = Lowering(
-        [Checked(path, names.shortest(path), blocks[path], values[path]) for path in ranked], wiring, problems
-    )
+    ties = Ties([Checked(path, names.shortest(path), blocks[path], values[path]) for path in ranked], wiring, problems)
+    routes = Routes(products, itineraries, ties)
+    if not sound():
+        return None
+    lowered = Lowering(ties, routes, conditions)
     terminals = [mover for mover in lowered.movers if isinstance(mover, Terminal)]
     netlist = Netlist(
         stores=tuple(lowered.stores),
@@ -116,18 +141,36 @@ def _compile(diagram: Diagram, problems: list[Problem]) -> Netlist | None:
         sources=tuple(terminal for terminal in terminals if not terminal.inputs),
         demands=tuple(terminal for terminal in terminals if terminal.inputs),
         valves=tuple(mover for mover in lowered.movers if isinstance(mover, Valve)),
-        atomics=tuple(lowered.atomics),
-        couplings=tuple(lowered.couplings),
-        events=_read_events(diagram, scope, lowered.atomics, problems),
+        carriers=tuple(mover for mover in lowered.movers if isinstance(mover, Carrier)),
+        pools=lowered.pools,
+        products=products,
+        classes=lowered.classes,
+        atomics=tuple(ties.atomics),
+        couplings=tuple(ties.couplings),
+        events=_read_events(diagram, scope, ties.atomics, problems),
         settings=settings,
         time_unit=diagram.time_unit,
         order=tuple("/".join(path) for path in kept),
-        wire_flows={wire: tuple(terms) for wire, terms in lowered.wire_flows.items()},
-        warnings=tuple(problem for problem in problems if problem.warning),
+        wire_flows={wire: tuple(terms) for wire, terms in ties.wire_flows.items()},
+        warnings=(),
     )
     if sound():
-        problems.extend(endless_flows(netlist))
-    return netlist if sound() else None
+        problems.extend((*endless_flows(netlist), *shop_problems(netlist)))
+    return replace(netlist, warnings=tuple(problems)) if sound() else None
+
+
+def _read_conditions(wiring: list[Connection], scopes: _Scopes, problems: list[Problem]) -> dict[int, Signal]:
+    """Return the ``when`` of each connection that has one, by its ``id``."""
+    conditions = {}
+    for connection in wiring:
+        try:
+            if len(connection.conditions) > 1:
+                raise BadValue("give it on only one side of a subsystem's port.")
+            for raw, (sheet, _) in connection.conditions:
+                conditions[id(connection)] = read_signal(raw, scopes.of((*sheet, ""), None))
+        except BadValue as error:
+            problems.append(connection.problem(f"when: {error}"))
+    return conditions
 
 
 def _check_places(
@@ -163,6 +206,13 @@ def _conflicts(values: Mapping[str, Any]) -> dict[str, str]:
     """Find the values that are each good alone, but not together."""
     if "interarrival" in values:
         between = values["interarrival"]
+        if values.get("orders"):
+            keys = ("rate", "interarrival", "mix", "sequence", "group", "limit")
+            return {key: "an order list says what comes and when, so leave this out." for key in keys if values[key]}
+        if values["mix"] and values["sequence"]:
+            return {"sequence": 'give a "mix" or a "sequence", not both.'}
+        if values["group"] and not 0.5 <= values["group"].mean <= MAX_GROUP:
+            return {"group": f"must be from 1 to {MAX_GROUP:,} parts."}
         if (values["rate"] is None) == (between is None):
             return {"rate": 'give either a "rate" or an "interarrival" time.'}
         if between is not None and between.mean < 1 / LARGEST:
@@ -173,7 +223,7 @@ def _conflicts(values: Mapping[str, Any]) -> dict[str, str]:
             }
     if values.get("failures") and values.get("modes"):
         return {"modes": 'give "failures" or "modes", not both.'}
-    if "capacity" in values and values["initial"] > values["capacity"]:
+    if "initial" in values and "capacity" in values and values["initial"] > values["capacity"]:
         return {"initial": f"{values['initial']:g} is more than the capacity, {values['capacity']:g}."}
     return {}
 

@@ -6,16 +6,20 @@ Every list is in an order that comes from the names, so the order in the file an
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple, TypeVar, cast
 
+from palette.values.arrivals import Order
+from palette.values.cycle import Batch, Changeover
 from palette.values.devs_graph import Graph
-from palette.values.distributions import Duration
-from palette.values.modes import Mode
-from palette.values.signals import Signal
+from palette.values.distributions import NO_TIME, Duration
+from palette.values.modes import Failure, Mode
+from palette.values.products import Product
+from palette.values.signals import Signal, Table
 from solver.diagram.problems import BlockPath, Problem, WireRef
+from solver.netlist.tasks import Need, PartClass, Routing, Rule, Task, Way
 
 _Derived = TypeVar("_Derived")
 
@@ -40,19 +44,6 @@ class Holds(Enum):
     LEVEL = auto()  # A level of a network drawn by hand.
 
 
-@dataclass(frozen=True)
-class Store(Primitive):
-    """A place. A ``hidden`` one was added by the compiler, and has the path of the block that it serves.
-
-    ``initial`` may be above ``capacity`` after a change during a run; the store then takes nothing in.
-    """
-
-    holds: Holds
-    capacity: float
-    initial: float
-    hidden: bool = False
-
-
 class Link(NamedTuple):
     """A mover's tie to a store: a quantity taken, a share given, or a number of cards returned."""
 
@@ -61,33 +52,100 @@ class Link(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Store(Primitive):
+    """A place. A ``hidden`` one was added by the compiler, and has the path of the block that it serves.
+
+    ``initial`` may be above ``capacity`` after a change during a run; the store then takes nothing in.
+    ``parts`` are the classes that can be here. ``discipline`` has only the rules that can tell them apart; the last
+    tie goes to the first come. Three tuples have an entry for each product, or are empty: ``entering`` is the class
+    of an initial part or of one from an atomic model (by default the product itself), ``patience`` is None for a
+    product that never gives up, and ``gave_up`` is None for one that then leaves the line. ``cards_on_loss`` come
+    back for a part that gives up and leaves their loop.
+    """
+
+    holds: Holds
+    capacity: float
+    initial: float
+    hidden: bool = False
+    _: KW_ONLY
+    scrap: bool = False
+    parts: tuple[int, ...] = (0,)
+    entering: tuple[int, ...] = ()
+    discipline: tuple[Rule, ...] = ()
+    patience: tuple[Duration | None, ...] = ()
+    target: float | None = None
+    gave_up: tuple[Way | None, ...] = ()
+    cards_on_loss: tuple[Link, ...] = ()
+
+
+@dataclass(frozen=True)
 class Mover(Primitive):
     """Takes from all its ``inputs`` at once, and gives to its ``outputs`` by shares that add up to 1.
 
     Cards that it needs are among its inputs. It gives back ``cards_on_start`` as it takes a part, and
     ``cards_on_finish`` as the part leaves it. No store appears twice in one tuple, and no amount is 0.
+
+    Where there are several classes, or ways that are not picked by share, ``tasks`` say where parts go, and
+    ``outputs`` only list the stores with rough shares. ``accepts`` has the classes that it takes from each input.
+    The part from input number ``lead`` decides the task. It takes a part only while all of ``starts_when`` are true.
     """
 
     inputs: tuple[Link, ...]
     outputs: tuple[Link, ...]
     cards_on_start: tuple[Link, ...]
     cards_on_finish: tuple[Link, ...]
+    _: KW_ONLY
+    tasks: tuple[Task, ...] = ()
+    accepts: tuple[frozenset[int], ...] = ()
+    lead: int = 0
+    routing: Routing = Routing.SHARE
+    starts_when: tuple[Signal, ...] = ()
+    needs: tuple[Need, ...] = ()
 
 
 @dataclass(frozen=True)
 class Station(Mover):
-    """``k`` machines. It has at least one input, one output and one mode, and starts in the first mode."""
+    """``k`` machines. It has at least one input, one output and one mode, and starts in the first mode.
+
+    With ``staffing``, k is that table's greatest value. ``failures`` has only those that modes cannot express; there
+    is then one mode. A scrapped part returns ``cards_on_loss`` as well as ``cards_on_finish``. A station that no part
+    can reach has no tasks.
+    """
 
     k: int
-    te: Duration
     transfer: float
     control: Signal
     modes: tuple[Mode, ...]
+    _: KW_ONLY
+    staffing: Table | None = None
+    failures: tuple[Failure, ...] = ()
+    changeovers: tuple[Changeover, ...] = ()
+    batch: Batch | None = None
+    preempt: bool = False
+    makes: int = 1
+    cards_on_loss: tuple[Link, ...] = ()
 
     @property
+    def te(self) -> Duration:
+        """The processing time of its first task, which on a plain line is its only one."""
+        return self.tasks[0].time if self.tasks else NO_TIME
+
+    @cached_property
     def cycle(self) -> float:
-        """The mean time of one part on one machine at speed 1. It may be 0."""
-        return self.te.mean + self.transfer
+        """The mean time of one part on one machine at speed 1, without set-ups, for its longest task. It may be 0."""
+        return max((task.work for task in self.tasks), default=0.0) + self.transfer
+
+
+@dataclass(frozen=True)
+class Carrier(Mover):
+    """A delay, or with a finite ``capacity`` a conveyor, whose tasks all have one fixed time."""
+
+    capacity: float
+    accumulating: bool
+
+    @property
+    def is_conveyor(self) -> bool:
+        return self.capacity < math.inf
 
 
 @dataclass(frozen=True)
@@ -98,11 +156,20 @@ class Terminal(Mover):
     of ``gap``, whose mean is 1: a constant for even arrivals, exponential for Poisson ones, and for
     ``interarrival`` that duration over its mean. If it ``waits``, an arrival that cannot be served joins a
     backlog outside the line and later arrivals come as planned; otherwise it is lost.
+
+    Each arrival is a ``group`` of one product, from ``mix`` (a probability for each product) or ``sequence``. With
+    neither, a source brings the first product and a demand takes any. With ``orders``, the rate is 0.
     """
 
     rate: Signal
     gap: Duration
     waits: bool
+    _: KW_ONLY
+    mix: tuple[float, ...] = ()
+    sequence: tuple[int, ...] = ()
+    group: Duration | None = None
+    limit: float = math.inf
+    orders: tuple[Order, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -110,6 +177,14 @@ class Valve(Mover):
     """A rate between two levels: the flow is ``rate`` times the level of its one input."""
 
     rate: Signal
+
+
+@dataclass(frozen=True)
+class Pool(Primitive):
+    """Operators. If they ``pause``, one who is due to leave does so in the middle of the work."""
+
+    count: float | Table
+    pauses: bool
 
 
 @dataclass(frozen=True)
@@ -142,7 +217,10 @@ class InputEvent(NamedTuple):
 
 @dataclass(frozen=True)
 class Settings:
-    """How to run: ``palette.settings.RUN`` says what each one means."""
+    """How to run: ``palette.settings.RUN`` says what each one means.
+
+    With ``auto_replications``, ``replications`` is 1. With ``until_empty``, ``until`` is infinite as compiled.
+    """
 
     engine: str
     until: float
@@ -154,6 +232,8 @@ class Settings:
     redraw: float | None
     method: str
     time_limit: float
+    auto_replications: bool = False
+    until_empty: bool = False
 
 
 @dataclass(frozen=True)
@@ -161,7 +241,7 @@ class Netlist:
     """A diagram, compiled. A ``Slot`` in a signal is an index into ``stores``.
 
     ``order`` lists the blocks' names as drawn. ``wire_flows`` gives the flow on each drawn wire as a sum of
-    (index into ``movers``, factor).
+    (index into ``movers``, factor). There is always at least one product, which may have no name.
     """
 
     stores: tuple[Store, ...]
@@ -177,11 +257,15 @@ class Netlist:
     order: tuple[str, ...]
     wire_flows: Mapping[WireRef, tuple[tuple[int, float], ...]]
     warnings: tuple[Problem, ...]
+    carriers: tuple[Carrier, ...] = ()
+    pools: tuple[Pool, ...] = ()
+    products: tuple[Product, ...] = (Product(""),)
+    classes: tuple[PartClass, ...] = (PartClass(0, 0),)
 
     @cached_property
     def movers(self) -> tuple[Mover, ...]:
-        """Stations, sources, demands and valves, in that order."""
-        return (*self.stations, *self.sources, *self.demands, *self.valves)
+        """Stations, sources, demands, valves and carriers, in that order."""
+        return (*self.stations, *self.sources, *self.demands, *self.valves, *self.carriers)
 
     @cached_property
     def store_index(self) -> Mapping[str, int]:
@@ -214,6 +298,10 @@ class Netlist:
             [terminal.rate == math.inf for terminal in (*self.sources, *self.demands)],
             [(a.name, len(a.graph.variables), len(a.graph.states), len(a.graph.transitions)) for a in self.atomics],
             self.couplings,
+            [(part.product, part.family, part.step, part.travelling) for part in self.classes],
+            [pool.name for pool in self.pools],
+            [_shop_shape(mover) for mover in self.movers],
+            [(s.scrap, s.discipline, [time is None for time in s.patience], s.gave_up) for s in self.stores],
             self.settings,
         )
 
@@ -240,6 +328,24 @@ class Netlist:
             for store, amount in ties:
                 found[store].append((mover, amount))
         return tuple(map(tuple, found))
+
+
+def _shop_shape(mover: Mover) -> object:
+    tasks = [
+        (task.part, [(way.store, way.part, way.when is None) for way in task.exits], task.setup is None)
+        for task in mover.tasks
+    ]
+    own: object = None
+    if isinstance(mover, Station):
+        kinds = [(kind.clock, kind.each) for kind in mover.failures]
+        phases = [(task.load is None, task.unload is None) for task in mover.tasks]
+        own = kinds, phases, mover.batch is None, mover.preempt, mover.staffing is None, not mover.changeovers
+    elif isinstance(mover, Terminal):
+        own = mover.orders, mover.sequence, not mover.mix, mover.group is None
+    elif isinstance(mover, Carrier):
+        own = mover.capacity, mover.accumulating, mover.is_conveyor and [task.time for task in mover.tasks]
+    needs = [(need.pool, need.quantity, need.phases) for need in mover.needs]
+    return tasks, mover.accepts, mover.routing, len(mover.starts_when), needs, own
 
 
 def whole(amount: float) -> float:

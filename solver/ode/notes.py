@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from palette.values.distributions import FAMILIES
 from solver.engine.notes import Kind, Note
 from solver.netlist.features import Feature
 from solver.netlist.primitives import Netlist
@@ -30,7 +29,7 @@ def approximations(netlist: Netlist) -> Iterator[Note]:
     for station in redrawn:
         wanted, reached = station.te.cv / math.sqrt(station.k), fit_reciprocal(station.te, station.k).cv
         if reached < 0.999 * wanted:
-            family = FAMILIES[station.te.family].label.lower()
+            family = station.te.label.lower()
             text = f"with {family} times of this shape, 1/te cannot have a cv of {wanted:.3g}. It has {reached:.3g}."
             yield Note.about(Kind.APPROXIMATION, [station], text)
 

@@ -12,11 +12,12 @@ from solver.engine.notes import Note
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
 from solver.run.engines import engine_class, refusal, traits_of
-from solver.run.figures import block_figures, system_figures
+from solver.run.figures import block_figures, product_figures, system_figures
 from solver.run.result import Result
 from solver.run.trace import Trace
 
 SAMPLES = 600
+_COUNTS = ("total", "lost", "gave_up", "scrapped")
 _TRACE_CELLS = 8_000_000  # A large model gets fewer samples, to keep its trace within about 130 MB.
 
 
@@ -56,7 +57,7 @@ class Run:
 
     @property
     def time(self) -> float:
-        return self.settings.until if self.finished else self.engine.time
+        return self.settings.until if self.finished and not self.engine.emptied else self.engine.time
 
     def advance(self, to: float) -> None:
         """Run on to ``to``, or to the end if that comes first. Raises ``Cancelled`` if stopped."""
@@ -72,6 +73,10 @@ class Run:
         to = max(self.time, min(to, self.settings.until))
         stop = min(to, self._next_stop())
         self.engine.advance(stop)
+        if self.engine.emptied:
+            self.finished = True
+            self.mark()
+            return True
         if self.engine.time >= stop:
             self._arrive()
         return self.engine.time >= to
@@ -124,13 +129,21 @@ class Run:
         netlist = self.engine.netlist
         end = self._long_run or self.engine.read()
         blocks = block_figures(netlist, self._start, end)
+        products = product_figures(netlist, self._start, end)
         if self._long_run:  # The reading covers one unit of time, and totals cover the run.
             span = self.settings.until - self.settings.warmup
-            for figures in blocks.values():
-                figures.update({key: figures[key] * span for key in ("total", "lost") if key in figures})
+            for figures in (*blocks.values(), *products.values()):
+                figures.update({key: figures[key] * span for key in _COUNTS if key in figures})
         notes = (*map(Note.of_problem, netlist.warnings), *self.engine.notes, *self.engine.findings())
         system = system_figures(netlist, self._start, end) | self.engine.summary()
-        result = Result(netlist, self.time, notes, blocks, system, detail=self.engine.detail())
+        histograms = self.engine.histograms()
+        for (scope, name), histogram in histograms.items():
+            owners = {"system": {"": system}, "products": products, "blocks": blocks}[scope]
+            owners.get(name, {}).update(histogram.percentiles((scope, name)))
+        detail = self.engine.detail()
+        result = Result(
+            netlist, self.time, notes, blocks, system, products=products, histograms=histograms, detail=detail
+        )
         return replace(result, trace=self.trace()) if self._readings else result
 
     def _sample_time(self) -> float:

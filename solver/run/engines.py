@@ -42,6 +42,8 @@ def undeclared_feature(netlist: Netlist) -> Problem | None:
 def _others(feature: Feature, used: dict[Feature, list[Primitive]]) -> str:
     able = [traits for traits in TRAITS.values() if traits.covers(feature)]
     names = [traits.name for traits in able if all(map(traits.covers, used))]
+    if not able:
+        return "No engine can."
     if not names:
         return f"The {able[0].name} engine can, but not the rest of this diagram."
     return (

@@ -1,10 +1,12 @@
 """From two readings of the meters to the figures of each block and of the whole line."""
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
 from solver.engine import meters as m
-from solver.engine.meters import Reading
-from solver.netlist.primitives import Holds, Netlist, Station, Terminal
+from solver.engine.meters import Floats, Reading
+from solver.netlist.primitives import Carrier, Holds, Netlist, Station, Store, Terminal
 
 Figures = dict[str, Any]
 
@@ -25,31 +27,99 @@ def block_figures(netlist: Netlist, start: Reading, end: Reading) -> dict[str, F
                 mean_waiting=grown[m.WAITING_AREA] / span, p_empty=grown[m.EMPTY] / span, p_full=grown[m.FULL] / span
             )
             taken = sum(movers[mover][m.TOTAL] * quantity for mover, quantity in netlist.takers[index])
+            taken += grown[m.GAVE_UP]
+            figures.update(_waits(netlist.stores[index], grown, taken))
             if taken > 0:  # Little's law.
                 figures.update(cycle_time=grown[m.LEVEL_AREA] / taken, waiting_time=grown[m.WAITING_AREA] / taken)
     for index, mover in enumerate(netlist.movers):
         grown, figures = movers[index], blocks[mover.name]
         figures.update(total=grown[m.TOTAL], throughput=grown[m.TOTAL] / span)
         if isinstance(mover, Station):
-            figures.update({key: grown[column] / span for key, column in m.SHARES.items()})
+            figures.update({key: grown[column] / span for key, column in (m.SHARES | m.SHOP_SHARES).items()})
+            figures["scrapped"] = grown[m.SCRAPPED]
+        elif isinstance(mover, Carrier):
+            figures.update(_carrier_levels(mover, netlist, start, end, span))
         elif isinstance(mover, Terminal):
             figures["lost"] = grown[m.LOST]
             if mover.waits:
                 figures["backlog"] = float(end.movers[index, m.BACKLOG])
+                if grown[m.TOTAL] > 0 and mover.rate != math.inf:  # Little's law.
+                    figures["wait_mean"] = grown[m.BACKLOG_AREA] / grown[m.TOTAL]
+    for pool, grown in zip(netlist.pools, _grown(start.pools, end.pools), strict=True):
+        at_work, on_duty = grown[m.AT_WORK_AREA], grown[m.ON_DUTY_AREA]
+        blocks[pool.name].update(mean_busy=at_work / span, busy=at_work / on_duty if on_duty else 0.0)
     for (name, key), value in end.extras.items():
         blocks[name][key] = float(value) if isinstance(value, int | float) else value.tolist()
     return blocks
 
 
-def system_figures(netlist: Netlist, start: Reading, end: Reading) -> Figures:
-    """Return the flow into the grounds and demands, the mean WIP, and the cycle time by Little's law."""
+def _waits(store: Store, grown: list[float], ended: float) -> Figures:
+    """Return the figures of the parts that stopped waiting. ``ended`` counts them where the engine does not."""
+    waits = grown[m.WAITS]
+    figures = {"gave_up": grown[m.GAVE_UP]}
+    if ended > 0:
+        figures.update(p_gave_up=grown[m.GAVE_UP] / (waits or ended), wait_mean=grown[m.WAITING_AREA] / ended)
+    columns = {"wait_mean": m.WAIT_TIME, "p_wait": m.WAITED}
+    columns |= {} if store.target is None else {"service_level": m.IN_TARGET}
+    return figures | {key: grown[at] / waits for key, at in columns.items() if waits > 0 and not math.isnan(grown[at])}
+
+
+def _carrier_levels(carrier: Carrier, netlist: Netlist, start: Reading, end: Reading, span: float) -> Figures:
+    """Parts that wait for it in a hidden store count as its own, or they would show nowhere."""
+    index, hidden = netlist.mover_index[carrier.name], [s for s, _ in carrier.inputs if netlist.stores[s].hidden]
+    area = (end.movers - start.movers)[index, m.HELD_AREA] + (end.stores - start.stores)[hidden, m.WAITING_AREA].sum()
+    level = end.movers[index, m.HELD] + end.stores[hidden, m.WAITING].sum()
+    return {"level": float(level), "mean_level": float(area) / span}
+
+
+def _grown(start: Floats, end: Floats) -> list[list[float]]:
+    """The reading at time 0 has no rows for pools and products."""
+    rows: list[list[float]] = (end - start if len(start) else end).tolist()
+    return rows
+
+
+def product_figures(netlist: Netlist, start: Reading, end: Reading) -> dict[str, Figures]:
+    """Return the figures of each named product."""
     span = end.time - start.time
-    if not span or not (netlist.stations or netlist.sources or netlist.demands):
+    if not span or not netlist.products[0].name:
         return {}
+    rows = _grown(start.products, end.products) or [_only_product(netlist, start, end)]
+    figures = {}
+    for product, grown in zip(netlist.products, rows, strict=True):
+        total = grown[m.FINISHED]
+        own = {"total": total, "throughput": total / span, "wip": grown[m.IN_SYSTEM_AREA] / span}
+        own |= {"time_in_system_mean": grown[m.STAY_TIME] / total} if grown[m.STAY_TIME] and total else {}
+        figures[product.name] = own | _lateness(grown) | {"gave_up": grown[m.ABANDONED], "scrapped": grown[m.REJECTED]}
+    return figures
+
+
+def _only_product(netlist: Netlist, start: Reading, end: Reading) -> list[float]:
+    """Return the growth of a product's meters for the whole line, from those of its blocks."""
     stores, movers = end.stores - start.stores, end.movers - start.movers
     grounds = [index for index in netlist.store_index.values() if netlist.stores[index].holds is Holds.EXITS]
+    good, scrap = ([index for index in grounds if netlist.stores[index].scrap == kind] for kind in (False, True))
     demands = [netlist.mover_index[demand.name] for demand in netlist.demands]
     queues = [index for index, store in enumerate(netlist.stores) if store.holds in (Holds.WAITING, Holds.WIP)]
-    throughput = float(stores[grounds, m.LEVEL].sum() + movers[demands, m.TOTAL].sum()) / span
-    wip = float(stores[queues, m.WAITING_AREA].sum() + movers[:, m.HELD_AREA].sum()) / span
-    return {"throughput": throughput, "wip": wip} | ({"cycle_time": wip / throughput} if throughput > 0 else {})
+    grown = [0.0] * m.PRODUCT_COLUMNS
+    grown[m.FINISHED] = float(stores[good, m.LEVEL].sum() + movers[demands, m.TOTAL].sum())
+    grown[m.IN_SYSTEM_AREA] = float(stores[queues, m.WAITING_AREA].sum() + movers[:, m.HELD_AREA].sum())
+    grown[m.ABANDONED] = float(stores[:, m.GAVE_UP].sum())
+    grown[m.REJECTED] = float(stores[scrap, m.LEVEL].sum() + movers[:, m.SCRAPPED].sum())
+    return grown
+
+
+def _lateness(grown: Sequence[float]) -> Figures:
+    count = grown[m.WITH_DUE]
+    return {"on_time": grown[m.ON_TIME] / count, "tardiness_mean": grown[m.TARDINESS] / count} if count else {}
+
+
+def system_figures(netlist: Netlist, start: Reading, end: Reading) -> Figures:
+    """Return the good output, the mean WIP, and the cycle time by Little's law."""
+    span = end.time - start.time
+    if not span or not (netlist.stations or netlist.carriers or netlist.sources or netlist.demands):
+        return {}
+    line = _only_product(netlist, start, end)
+    throughput, wip = line[m.FINISHED] / span, line[m.IN_SYSTEM_AREA] / span
+    figures = {"throughput": throughput, "wip": wip} | ({"cycle_time": wip / throughput} if throughput > 0 else {})
+    by_product = _grown(start.products, end.products)
+    return figures | (_lateness([sum(column) for column in zip(*by_product, strict=True)]) if by_product else {})

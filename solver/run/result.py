@@ -1,8 +1,10 @@
 """What a run gives."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from solver.engine.histogram import Histogram, Subject
 from solver.engine.notes import Note
 from solver.netlist.primitives import Netlist
 from solver.run.figures import Figures
@@ -29,6 +31,8 @@ class Result:
     system_half_width: Figures = field(default_factory=dict)
     bottleneck: str | None = None
     evidence: str = ""
+    products: dict[str, Figures] = field(default_factory=dict)
+    histograms: Mapping[Subject, Histogram] = field(default_factory=dict)
 
     @property
     def engine(self) -> str:
@@ -46,6 +50,7 @@ class Result:
             "replications": self.replications,
             "blocks": self.blocks,
             "half_width": self.half_width,
+            "products": self.products,
             "system": self.system,
             "system_half_width": self.system_half_width,
         }

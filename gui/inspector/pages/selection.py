@@ -90,11 +90,11 @@ class BlockForm(Form):
                 self.add(ArrivalsForm(self._place, kind))
         elif parameter.kind is Kind.FAILURES:
             self.add(BreakdownsForm(self._place, kind, self._open))
-        elif parameter.kind is Kind.DURATION:
+        elif parameter.kind is Kind.DURATION and not parameter.section:
             self.add(DurationForm(place, parameter))
         elif parameter.kind is Kind.SIGNAL:
             self.add(SignalForm(place, parameter))
-        elif parameter.kind not in (Kind.MODES, Kind.GRAPH):
+        elif parameter.kind not in (Kind.MODES, Kind.GRAPH) and not parameter.section:
             add_parameter(self, place, parameter)
 
     def _block(self) -> Block:
@@ -166,7 +166,7 @@ class WireForm(Form):
             ),
             "quantity": all(role(wire.target) in (Role.MACHINE, *_ANY_END) for wire in wires),
         }
-        return [p for p in WIRE if fits[p.key] or (self._place / p.key).value is not None]
+        return [p for p in WIRE if fits.get(p.key) or (self._place / p.key).value is not None]
 
     def _build_values(self, form: Form) -> None:
         for parameter in self._applying():

@@ -10,7 +10,15 @@ from solver.diagram.files.limits import MAX_NESTING, MAX_VALUE_NESTING
 _STRING = r'"(?:[^"\\\n]|\\.)*+"'
 _COMMENT = re.compile(rf'{_STRING}|"[^\n]*|(//[^\n]*|/\*.*?(?:\*/|\Z))', re.DOTALL)
 _SPARE = re.compile(rf'{_STRING}|"[^\n]*|(,(?=\s*+[\]}}])|\u00a0)')
-_OWN_NAMES = ("parameters", "variables", "send", "set", "studies")  # Under these, the keys are the user's.
+_OWN_NAMES = (
+    "parameters",
+    "variables",
+    "send",
+    "set",
+    "studies",
+    "mix",
+    "measures",
+)  # The keys under these are the user's.
 _KEYWORDS = ("format", "dist", "clock")
 
 
@@ -73,5 +81,7 @@ def _normalised(raw: Any, depth: int, under: str = "") -> Any:
         for value in raw.values():
             _normalised(value, depth + 1, "studies")  # Only to check the depth.
         return raw
+    if under == "by_product":
+        return {product: _normalised(value, depth + 1) for product, value in raw.items()}
     pairs = [(key.strip().lower(), value) for key, value in raw.items()]
     return _without_repeats([(key, _normalised(value, depth + 1, key)) for key, value in pairs])

@@ -18,10 +18,11 @@ from solver.diagram.files.limits import MAX_BLOCKS, MAX_COORDINATE, MAX_NAME_LEN
 from solver.diagram.model import Block, Diagram, Sheet, Wire
 from solver.diagram.problems import InputError
 
-VERSION = 1
+VERSION = 2  # Each version only adds keys, so an earlier file is read as it stands.
 _TEXTS = ("title", "description", "time_unit")
-_MAPPINGS = ("parameters", "run", "studies")
-_LISTS = ("sliders", "events")
+_MAPPINGS = ("parameters", "run", "studies", "measures")
+_LISTS = ("sliders", "events", "scenarios", "assumptions", "products")
+_A_ROW_EACH = ("scenarios", "assumptions", "products")
 
 
 def load(path: Path, encoding: str | None = None, notify: Notify = ignore) -> Diagram:
@@ -44,8 +45,10 @@ def loads(text: str) -> Diagram:
 def dumps(diagram: Diagram) -> str:
     """Write JSON with a line for each block and wire, which is easy to read and to compare."""
     fields = {key: getattr(diagram, key) for key in (*_TEXTS, *_MAPPINGS, *_LISTS)}
-    head = {"format": "wipscope", "version": VERSION} | {key: value for key, value in fields.items() if value}
-    lines = [f"  {_json(key)}: {_json(value)}" for key, value in head.items()]
+    head: dict[str, Any] = {"format": "wipscope", "version": VERSION} | {
+        key: value for key, value in fields.items() if value
+    }
+    lines = [f"  {_json(key)}: {_rows(value) if key in _A_ROW_EACH else _json(value)}" for key, value in head.items()]
     return "{\n" + ",\n".join([*lines, _sheet_text(diagram.sheet, "  ")]) + "\n}\n"
 
 
@@ -57,8 +60,8 @@ def _read_diagram(raw: Any) -> Diagram:
         raise BadValue(
             f"the file has format version {version}, and this release reads up to {VERSION}. Update Wipscope."
         )
-    if version not in (VERSION, str(VERSION)):
-        raise BadValue(f"the format version must be {VERSION}, not {shown(version)}.")
+    if not any(version in (known, str(known)) for known in range(1, VERSION + 1)):
+        raise BadValue(f"the format version must be from 1 to {VERSION}, not {shown(version)}.")
     record(raw, ("format", "version", "blocks", "wires"), (*_TEXTS, *_MAPPINGS, *_LISTS))
     fields: dict[str, Any] = {}
     for key in (*_TEXTS, *_MAPPINGS, *_LISTS):
@@ -151,6 +154,10 @@ def _point(raw: Any) -> Point:
 
 def _json(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False)
+
+
+def _rows(items: tuple[Mapping[str, Any], ...]) -> str:
+    return "[" + ",".join(f"\n    {_json(item)}" for item in items) + "\n  ]"
 
 
 def _plain(point: Point) -> list[float]:

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from palette.values.densities import frozen
 from palette.values.distributions import read_duration, scaled
 from palette.values.signals import Scope, read_signal
 from solver.diagram.problems import InputError
@@ -47,7 +48,7 @@ def pieces(raw, until, level=3.0):
 
 
 @pytest.mark.parametrize(
-    ("raw", "law"),
+    ("raw", "expected"),
     [
         ({"dist": "exponential", "mean": 2}, stats.expon(scale=2)),
         ({"dist": "erlang", "mean": 2, "phases": 4}, stats.gamma(4, scale=0.5)),
@@ -57,13 +58,26 @@ def pieces(raw, until, level=3.0):
         ({"dist": "weibull", "mean": math.sqrt(math.pi) / 2, "cv": math.sqrt(4 / math.pi - 1)}, stats.weibull_min(2)),
         ({"dist": "uniform", "low": 1, "high": 3}, stats.uniform(1, 2)),
         ({"dist": "triangular", "low": 1, "mode": 2, "high": 5}, stats.triang(0.25, 1, 4)),
+        ({"dist": "normal", "mean": 1, "sd": 2}, stats.truncnorm(-0.5, math.inf, 1, 2)),
+        ({"dist": "pert", "low": 1, "mode": 2, "high": 5}, stats.beta(2, 4, 1, 4)),
+        ({"dist": "gamma", "mean": 2, "sd": 4}, stats.gamma(0.25, scale=8)),
+        ({"dist": "exponential", "mean": 2, "shift": 3}, stats.expon(3, 2)),
+        ({"dist": "pert", "low": 1, "mode": 1, "high": 5, "shift": 1}, stats.beta(1, 5, 2, 4)),
     ],
 )
-def test_draws_follow_their_law(raw, law):
+def test_draws_follow_their_distribution(raw, expected):
     duration = read_duration(raw, Scope())
-    assert (duration.mean, duration.cv) == pytest.approx((law.mean(), law.std() / law.mean()))
-    assert stats.kstest(sample(duration), law.cdf).pvalue > 0.001
+    assert (duration.mean, duration.cv) == pytest.approx((expected.mean(), expected.std() / expected.mean()))
+    assert stats.kstest(sample(duration), expected.cdf).pvalue > 0.001
+    assert frozen(duration).cdf([1, 2.5, 4]) == pytest.approx(expected.cdf([1, 2.5, 4]))
     assert sample(scaled(duration, 3), 50) == pytest.approx(3 * sample(duration, 50))
+
+
+def test_measured_values_follow_their_weights():
+    duration = read_duration({"dist": "empirical", "values": [1, 9, 4, 7], "weights": [5, 0, 3, 2]}, Scope())
+    values, counts = np.unique(sample(duration), return_counts=True)
+    assert (values.tolist(), duration.mean) == ([1, 4, 7], pytest.approx(3.1))
+    assert stats.chisquare(counts, [10_000, 6_000, 4_000]).pvalue > 0.001
 
 
 def test_measured_values_are_equally_likely():

@@ -20,8 +20,8 @@ TEXT = VERSION_1.read_text(encoding="utf-8")
 
 def test_a_version_1_file_opens_whole():
     opened = load(VERSION_1)
-    assert {item.type for _, item in opened.sheet.walk()} == set(BLOCK_TYPES)
-    assert json.loads(dumps(opened)) == json.loads(TEXT)
+    assert {item.type for _, item in opened.sheet.walk()} == set(BLOCK_TYPES) - {"operators", "delay", "conveyor"}
+    assert json.loads(dumps(opened)) == json.loads(TEXT) | {"version": 2}
     assert check(opened).problems == ()
 
 
@@ -63,7 +63,7 @@ def test_a_file_edited_by_hand_means_the_same(data, tmp_path):
         (TEXT.replace('"count": 5', '"count": 5, "Count": 6'), '"count" of "Kanban" is given twice'),
         (TEXT.replace('"time_unit"', '"timeunit"'), 'Did you mean "time_unit"'),
         (TEXT.replace('"name": "Bin"', '"name": "Queue"'), "Queue: two blocks have this name"),
-        (TEXT.replace('"version": 1', '"version": 2'), "version 2"),
+        (TEXT.replace('"version": 1', '"version": 3'), "version 3"),
         ("[" * 100_000, "nested too deeply"),
         ("9" * 100_000, "too many digits"),
     ],

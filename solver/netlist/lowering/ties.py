@@ -1,4 +1,4 @@
-"""Lowering: checked blocks and connections become stores, movers and couplings."""
+"""Which stores each mover takes from and gives to, with a hidden store wherever a wire needs one."""
 
 import math
 from collections import defaultdict
@@ -7,18 +7,16 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from palette.block_type import Role
+from palette.blocks.buffer import GAVE_UP
 from palette.blocks.capacitor import CAPACITOR
-from palette.values.distributions import Duration, scaled
-from palette.values.modes import ALWAYS_UP
 from palette.wiring import split
 from solver.diagram.model import Block
 from solver.diagram.problems import BlockPath, Problem, WireRef
 from solver.netlist.flatten import Connection, Pin
-from solver.netlist.primitives import Atomic, Coupling, End, Holds, Link, Mover, Station, Store, Terminal, Valve
+from solver.netlist.primitives import Atomic, Coupling, End, Holds, Link, Store
 
 STORE_ROLES = (Role.STORE, Role.CARDS, Role.GROUND, Role.LEVEL)
-MOVER_ROLES = (Role.MACHINE, Role.SOURCE, Role.DEMAND, Role.RATE)
-_GAPS = {"even": Duration("constant", 1.0), "poisson": Duration("exponential", 1.0, 1.0, (1.0, 1.0))}
+MOVER_ROLES = (Role.MACHINE, Role.SOURCE, Role.DEMAND, Role.RATE, Role.CARRIER)
 
 
 @dataclass(frozen=True)
@@ -31,28 +29,33 @@ class Checked:
     values: Mapping[str, Any]
 
     @property
+    def name(self) -> str:
+        return "/".join(self.path)
+
+    @property
     def identity(self) -> tuple[str, BlockPath, str]:
-        return "/".join(self.path), self.path, self.stream
+        return self.name, self.path, self.stream
 
 
 @dataclass
-class _Ties:
-    """A mover's links while they are gathered, as amounts by store."""
+class MoverTies:
+    """A mover's links while they are gathered: amounts by store, and the connection behind each."""
 
     inputs: dict[int, float] = field(default_factory=dict)
     outputs: dict[int, float] = field(default_factory=dict)
     cards_on_start: dict[int, float] = field(default_factory=dict)
     cards_on_finish: dict[int, float] = field(default_factory=dict)
-
-    def links(self) -> dict[str, Any]:
-        return {
-            side: tuple(Link(store, amount) for store, amount in sorted(ties.items()) if amount)
-            for side, ties in vars(self).items()
-        }
+    wires_in: dict[int, Connection] = field(default_factory=dict)
+    wires_out: dict[int, Connection] = field(default_factory=dict)
+    operators: list[Connection] = field(default_factory=list)
 
 
-class Lowering:
-    """Lowers ``blocks``, given in the netlist's order. The drawn stores keep their places, before hidden ones."""
+def links(amounts: Mapping[int, float]) -> tuple[Link, ...]:
+    return tuple(Link(store, amount) for store, amount in sorted(amounts.items()) if amount)
+
+
+class Ties:
+    """Ties up ``blocks``, given in the netlist's order. The drawn stores keep their places, before hidden ones."""
 
     def __init__(self, blocks: list[Checked], connections: list[Connection], problems: list[Problem]) -> None:
         self.problems = problems
@@ -63,20 +66,58 @@ class Lowering:
         self.store_at = {store.path: index for index, store in enumerate(self.stores)}
         self.atomic_at = {atomic.path: index for index, atomic in enumerate(self.atomics)}
         self.mover_at = {item.path: index for index, item in enumerate(drawn_movers)}
-        self.ties = {path: _Ties() for path in self.mover_at}
+        self.movers = {path: MoverTies() for path in self.mover_at}
+        self.gave_up: defaultdict[int, dict[int, Connection]] = defaultdict(dict)
         self.couplings: list[Coupling] = []
         self.wire_flows: defaultdict[WireRef, list[tuple[int, float]]] = defaultdict(list)
         self._counters: dict[BlockPath, int] = {}
+        self._dead_ends: dict[BlockPath, int] = {}
 
         connections = sorted(connections, key=lambda c: (self._rank(c.source), self._rank(c.target)))
         shares = self._shares(connections)
-        returns = [connection for connection in connections if connection.target.block.role is Role.CARDS]
         for connection in connections:
-            if connection.target.block.role is not Role.CARDS:
+            if connection.carries_operators:
+                self.movers[connection.target.path].operators.append(connection)
+            elif connection.source.block.role is Role.STORE and connection.source.port == GAVE_UP:
+                self._connect_gave_up(connection)
+            elif connection.target.block.role is not Role.CARDS:
                 self._connect(connection, shares.get(id(connection), 1.0))
-        for connection in returns:
-            self._return_cards(connection)
-        self.movers = [self._mover(item) for item in drawn_movers]
+        for connection in connections:
+            if connection.target.block.role is Role.CARDS:
+                self._return_cards(connection)
+
+    def material(self, mover: BlockPath) -> list[int]:
+        """Return the stores from which a mover takes parts, by name."""
+        return sorted(store for store in self.movers[mover].inputs if self.stores[store].holds is not Holds.CARDS)
+
+    def add_input(self, mover: BlockPath, capacity: float = 0.0) -> int:
+        store = self._hide(f"→ {'/'.join(mover)}", mover, capacity)
+        self.movers[mover].inputs[store] = 1.0
+        return store
+
+    def dead_end(self, mover: BlockPath) -> int:
+        """Return a store of no capacity for a mover with no wire out, so that it stands still and the rest can run."""
+        if mover not in self._dead_ends:
+            self._dead_ends[mover] = self._hide(f"{'/'.join(mover)} →", mover, 0.0)
+            self.movers[mover].outputs[self._dead_ends[mover]] = 1.0
+            self.problems.append(Problem("its parts have nowhere to go. Wire it onward.", mover, warning=True))
+        return self._dead_ends[mover]
+
+    def close_open_ends(self, routed: bool) -> None:
+        """Give each half-wired mover its missing store. Where parts are ``routed``, it may need no wire out."""
+        for path, ties in self.movers.items():
+            role, material = self.blocks[path].block.role, self.material(path)
+            if role is Role.RATE:
+                if len(ties.inputs) != 1 or len(ties.outputs) != 1:
+                    self.problems.append(Problem("a rate needs one wire in and one wire out.", path))
+                continue
+            if role is Role.DEMAND and len(material) > 1:
+                self.problems.append(Problem("a demand takes from one store. Merge its supplies into a buffer.", path))
+            if role is not Role.SOURCE and not material:
+                self.add_input(path)
+                self.problems.append(Problem("no material is wired into it, so it gets none.", path, warning=True))
+            if role is not Role.DEMAND and not ties.outputs and not routed:
+                self.dead_end(path)
 
     def _rank(self, pin: Pin) -> tuple[str, str]:
         return self.blocks[pin.path].stream, pin.port.name
@@ -84,7 +125,7 @@ class Lowering:
     def _shares(self, connections: list[Connection]) -> dict[int, float]:
         leaving = defaultdict(list)
         for connection in connections:
-            if connection.source.path in self.ties and not connection.carries_cards:
+            if connection.source.path in self.movers and not connection.carries_cards:
                 leaving[connection.source.path].append(connection)
         shares: dict[int, float] = {}
         for path, ways in leaving.items():
@@ -96,8 +137,8 @@ class Lowering:
 
     def _connect(self, connection: Connection, share: float) -> None:
         source, target = connection.source, connection.target
-        giver = self.ties.get(source.path)
-        taker = None if target.port.signal else self.ties.get(target.path)
+        giver = self.movers.get(source.path)
+        taker = None if target.port.signal else self.movers.get(target.path)
         quantity = connection.quantity or 1.0
         if giver is None and taker is None:
             self.couplings.append(Coupling(self._end(source), self._end(target)))
@@ -107,9 +148,21 @@ class Lowering:
             store = self._store_between(source, target)
         if taker is not None:
             taker.inputs[store] = quantity
+            if giver is None:
+                taker.wires_in[store] = connection
         if giver is not None:
-            giver.outputs[store] = share
+            giver.outputs[store], giver.wires_out[store] = share, connection
         self._show_flow(connection, *((source.path, share) if giver else (target.path, quantity)))
+
+    def _connect_gave_up(self, connection: Connection) -> None:
+        """Parts that give up cannot be blocked, so on the way to a machine they wait on the wire."""
+        source, target = connection.source.path, connection.target.path
+        store = self.store_at.get(target)
+        if store is None:
+            store = self._hide(f"{'/'.join(source)} → {'/'.join(target)}", target, math.inf)
+            self.movers[target].inputs[store] = connection.quantity or 1.0
+            self._show_flow(connection, target, connection.quantity or 1.0)
+        self.gave_up[self.store_at[source]][store] = connection
 
     def _store_between(self, source: Pin, target: Pin) -> int:
         """Add the store that a wire needs when neither end is one."""
@@ -144,12 +197,12 @@ class Lowering:
         if store is None:
             returners = {path: 1.0}
         else:
-            returners = {taker: ties.inputs[store] for taker, ties in self.ties.items() if store in ties.inputs}
+            returners = {taker: ties.inputs[store] for taker, ties in self.movers.items() if store in ties.inputs}
             out, request = End("stores", store, "out"), End("stores", store, "request")
             if any(source == out or target == request for source, target in self.couplings):  # An atomic model takes.
                 self.couplings.append(Coupling(out, End("stores", cards, "in")))
         for returner, count in returners.items():
-            ties = self.ties[returner]
+            ties = self.movers[returner]
             early = store is not None and self.stores[store].holds is Holds.WAITING
             side = ties.cards_on_start if early else ties.cards_on_finish
             side[cards] = side.get(cards, 0.0) + count
@@ -158,38 +211,6 @@ class Lowering:
     def _show_flow(self, connection: Connection, mover: BlockPath, factor: float) -> None:
         for segment in connection.segments:
             self.wire_flows[segment].append((self.mover_at[mover], factor))
-
-    def _mover(self, item: Checked) -> Mover:
-        role, values, ties = item.block.role, item.values, self.ties[item.path]
-        self._close_open_ends(item, ties)
-        if role is Role.RATE:
-            return Valve(*item.identity, **ties.links(), rate=values["rate"])
-        if role is Role.MACHINE:
-            modes = values["modes"] or values["failures"] or ALWAYS_UP
-            timing: dict[str, Any] = {key: values[key] for key in ("te", "transfer", "control")}
-            return Station(*item.identity, k=int(values["k"]), modes=modes, **ties.links() | timing)
-        rate, gap = values["rate"], _GAPS[values["arrivals"]]
-        if (between := values["interarrival"]) is not None:
-            rate, gap = 1 / between.mean, scaled(between, 1 / between.mean)
-        waits = values.get("when_full", values.get("when_empty")) != "lose"
-        return Terminal(*item.identity, **ties.links(), rate=rate, gap=gap, waits=waits)
-
-    def _close_open_ends(self, item: Checked, ties: _Ties) -> None:
-        """Give a half-wired mover a store of no capacity, so that it stands still and the rest can run."""
-        role, name = item.block.role, "/".join(item.path)
-        material = [store for store in ties.inputs if self.stores[store].holds is not Holds.CARDS]
-        if role is Role.RATE:
-            if len(ties.inputs) != 1 or len(ties.outputs) != 1:
-                self.problems.append(Problem("a rate needs one wire in and one wire out.", item.path))
-            return
-        if role is Role.DEMAND and len(material) > 1:
-            self.problems.append(Problem("a demand takes from one store. Merge its supplies into a buffer.", item.path))
-        if role is not Role.SOURCE and not material:
-            ties.inputs[self._hide(f"→ {name}", item.path, 0.0)] = 1.0
-            self.problems.append(Problem("no material is wired into it, so it gets none.", item.path, warning=True))
-        if role is not Role.DEMAND and not ties.outputs:
-            ties.outputs[self._hide(f"{name} →", item.path, 0.0)] = 1.0
-            self.problems.append(Problem("its parts have nowhere to go. Wire it onward.", item.path, warning=True))
 
 
 def _store(item: Checked) -> Store:
