@@ -1,12 +1,13 @@
 """The open diagram as the window sees it: its edits and their undoing, the open sheet and the selection."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from solver.diagram.model import Diagram, Sheet
-from solver.diagram.problems import BlockPath
+from solver.diagram.problems import BlockPath, Problem
 from solver.engine.traits import Traits
 from solver.netlist.compiler import Compilation, check, engine_of
 from solver.run.engines import TRAITS
@@ -24,6 +25,14 @@ class Selection:
 
 
 @dataclass(frozen=True)
+class BlockRequest:
+    """A panel's wish for the blocks that are clicked. The canvas shows ``prompt``, and passes each to ``take``."""
+
+    prompt: str
+    take: Callable[[BlockPath], None]
+
+
+@dataclass(frozen=True)
 class _Version:
     diagram: Diagram
     sheet_path: BlockPath
@@ -38,12 +47,17 @@ class Document(QObject):
     sheet_changed = Signal()  # Another sheet is open.
     selection_changed = Signal()
     reveal_requested = Signal()  # The selection should be scrolled into view.
+    product_changed = Signal()  # Another product is picked out, or none.
+    step_requested = Signal(int, object)  # A product, and its step or None, should be shown in the Products panel.
+    block_request_changed = Signal()
 
     def __init__(self, diagram: Diagram | None = None, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.undo_stack = QUndoStack(self)
         self._now = _Version(diagram or Diagram(), (), Selection())
         self._compilation: Compilation | None = None
+        self._product: int | None = None
+        self._block_request: BlockRequest | None = None
 
     @property
     def diagram(self) -> Diagram:
@@ -60,6 +74,16 @@ class Document(QObject):
     @property
     def selection(self) -> Selection:
         return self._now.selection
+
+    @property
+    def product(self) -> int | None:
+        """The product whose route is picked out, by its place in the diagram."""
+        return self._product
+
+    @property
+    def block_request(self) -> BlockRequest | None:
+        """While there is one, a click on a block goes to it, and selects nothing."""
+        return self._block_request
 
     @property
     def compilation(self) -> Compilation:
@@ -80,6 +104,8 @@ class Document(QObject):
     def replace(self, diagram: Diagram) -> None:
         """Start afresh with another diagram, and nothing to undo."""
         self.undo_stack.clear()
+        self.request_blocks(None)
+        self.pick_product(None)
         self._show(_Version(diagram, (), Selection()))
         self.replaced.emit()
 
@@ -101,10 +127,34 @@ class Document(QObject):
         self.open_sheet(block[:-1], Selection(frozenset(block[-1:])))
         self.reveal_requested.emit()
 
+    def reveal_problem(self, problem: Problem) -> None:
+        """Show the step, the wire or the block that a problem is tied to."""
+        if problem.product is not None:
+            self.pick_product(problem.product)
+            self.step_requested.emit(problem.product, problem.step)
+        elif problem.wire is not None:
+            self.open_sheet(problem.wire[0], Selection(wires=frozenset(problem.wire[1:])))
+            self.reveal_requested.emit()
+        else:
+            self.reveal(problem.block)
+
+    def pick_product(self, product: int | None) -> None:
+        if product != self._product:
+            self._product = product
+            self.product_changed.emit()
+
+    def request_blocks(self, request: BlockRequest | None) -> None:
+        """Start passing clicked blocks to a panel or, with None, stop."""
+        if request is not self._block_request:
+            self._block_request = request
+            self.block_request_changed.emit()
+
     def _show(self, version: _Version) -> None:
         before, self._now = self._now, _existing(version)
         if self.diagram is not before.diagram:
             self._compilation = None
+            if self._product is not None and self._product >= len(self.diagram.products):
+                self.pick_product(None)
             self.changed.emit()
         if self.sheet_path != before.sheet_path:
             self.sheet_changed.emit()
