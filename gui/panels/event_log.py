@@ -16,6 +16,7 @@ from gui.common.table import Cell, Table
 from gui.common.tasks import Task
 from gui.common.widgets import Label, TaskStrip
 from solver.devs.report.event_log import EventLog
+from solver.devs.report.timeline import History
 from solver.engine.progress import Progress
 from solver.export.tables import write_rows
 
@@ -64,7 +65,7 @@ class EventLogPanel(Panel):
     @property
     def _log(self) -> EventLog | None:
         detail = self._playback.detail
-        return detail if isinstance(detail, EventLog) else None
+        return detail.events if isinstance(detail, History) else None
 
     @property
     def _headings(self) -> tuple[str, ...]:

@@ -15,6 +15,7 @@ from solver.devs.refusals import refusal
 from solver.devs.report.couplings import ports
 from solver.devs.report.event_log import EventLog, Port
 from solver.devs.report.notes import fault, findings, network_notes
+from solver.devs.report.timeline import History
 from solver.devs.statistics import read_meters, time_in_system
 from solver.devs.traits import TRAITS
 from solver.diagram.problems import InputError, Problem
@@ -92,11 +93,11 @@ class DevsEngine(Engine):
     def summary(self) -> dict[str, float]:
         return time_in_system(self._sim)
 
-    def detail(self) -> EventLog | None:
+    def detail(self) -> History | None:
         if self._ports is None:
             return None
         entries = logged_entries(self._sim)
-        return EventLog(self._ports, entries, int(self._sim.logged) - len(entries))
+        return History(EventLog(self._ports, entries, int(self._sim.logged) - len(entries)), None)
 
     def findings(self) -> list[Note]:
         return list(findings(self._tables))

@@ -27,6 +27,6 @@ TRAITS = Traits(
     ),
     approximates={},
     settings=frozenset({"seed", "replications"}),
-    views=frozenset({View.COUPLINGS, View.EVENT_LOG}),
+    views=frozenset({View.COUPLINGS, View.EVENT_LOG, View.GANTT}),
     whole_parts=True,
 )

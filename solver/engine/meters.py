@@ -6,6 +6,7 @@ difference of two readings, and no engine has to know of windows.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,12 +69,23 @@ SHARES = {"busy": BUSY, "starved": STARVED, "blocked": BLOCKED, "down": DOWN, "o
 SHOP_SHARES = {"setup": SETUP, "unstaffed": UNSTAFFED}
 
 
+class Belt(NamedTuple):
+    """The parts on a conveyor, the first one first. A position runs from 0 at the entry to 1 at the exit."""
+
+    positions: Floats
+    products: NDArray[np.intp]
+
+
 @dataclass(frozen=True)
 class Reading:
     """The meters at one time. The arrays are the reader's to keep.
 
     ``extras`` holds what only this engine knows now, by (block, key): a queue's distribution, a variable.
     Where there is one product, an engine may leave ``products`` with no rows.
+
+    The last three are for the window, and only a watched run of whole parts has them. ``belts`` is by a conveyor's
+    name. With several products, ``levels_by_product`` splits each store's LEVEL and ``totals_by_product`` each
+    mover's TOTAL, with a column for each product; otherwise they have no rows.
     """
 
     time: float
@@ -82,3 +94,6 @@ class Reading:
     extras: Mapping[tuple[str, str], float | Floats] = field(default_factory=dict)
     pools: Floats = field(default_factory=lambda: np.zeros((0, POOL_COLUMNS)))
     products: Floats = field(default_factory=lambda: np.zeros((0, PRODUCT_COLUMNS)))
+    belts: Mapping[str, Belt] = field(default_factory=dict)
+    levels_by_product: Floats = field(default_factory=lambda: np.zeros((0, 0)))
+    totals_by_product: Floats = field(default_factory=lambda: np.zeros((0, 0)))

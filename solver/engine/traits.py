@@ -17,6 +17,7 @@ class View(Enum):
     DISTRIBUTION = auto()
     COUPLINGS = auto()
     EVENT_LOG = auto()
+    GANTT = auto()
 
 
 @dataclass(frozen=True, kw_only=True)

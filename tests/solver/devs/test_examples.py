@@ -60,7 +60,7 @@ def test_the_booster_cable_line_has_the_papers_eighteen_models_and_its_exit():
 @pytest.mark.parametrize("name", ["booster-cable", "pharmaceutical-factory"])
 def test_the_messages_of_a_run_leave_by_the_listed_couplings(name):
     line = netlist(example(name), until=180)
-    log = solve(line, samples=1).detail
+    log = solve(line, samples=1).detail.events
     used = {log.row(index)[1:3] for index in range(len(log))}
     listed = {coupling[:2] for coupling in couplings(Network(line))}
     unlogged = ("state", "level", "accepted")  # The log has states and all levels, and "done" stands for "accepted".

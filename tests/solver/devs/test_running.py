@@ -105,7 +105,9 @@ def test_a_new_rate_and_new_failures_hold_from_that_instant():
 
 
 def test_the_log_tells_a_parts_story():
-    log = watched([block("Feed", "source", rate=1), block("B", "capacitor"), machine("M", 0.5), OUT], until=1.5).detail
+    log = watched(
+        [block("Feed", "source", rate=1), block("B", "capacitor"), machine("M", 0.5), OUT], until=1.5
+    ).detail.events
     assert [log.row(index) for index in range(len(log))] == [
         (0, "M", "done", 1),
         (1, "Feed", "out", 1),
@@ -121,7 +123,7 @@ def test_the_log_tells_a_parts_story():
 
 def test_the_log_keeps_the_latest_events_and_only_for_a_watched_run():
     blocks = [block("Feed", "source", rate=1), OUT]
-    log = watched(blocks, until=100_000).detail
+    log = watched(blocks, until=100_000).detail.events
     assert (len(log), log.dropped, log.row(-1)[0]) == (LOG_LENGTH, 200_000 - LOG_LENGTH, 100_000)
     assert (np.diff(log.entries[:, 0]) >= 0).all()
     assert solve(netlist(diagram(blocks), "devs")).detail is None

@@ -23,7 +23,7 @@ def watched(blocks, wires=None, *, until, warmup=0, **fields):
 
 def events_of(result, model, port):
     """The (time, value) of each event on one port."""
-    rows = map(result.detail.row, range(len(result.detail)))
+    rows = map(result.detail.events.row, range(len(result.detail.events)))
     return [(time, value) for time, *place, value in rows if place == [model, port]]
 
 
