@@ -104,6 +104,16 @@ def scaled(duration: Duration, factor: float) -> Duration:
     return replace(duration, mean=duration.mean * factor, shape=shape, base=base)
 
 
+def limits(duration: Duration) -> tuple[float, float]:
+    """Return the least and the greatest time that can be drawn."""
+    if duration.base is not None:
+        low, high = limits(duration.base)
+        return low + duration.shape[0], high + duration.shape[0]
+    if duration.family in ("constant", "uniform", "triangular", "pert", "empirical", "weighted"):
+        return min(duration.shape, default=duration.mean), max(duration.shape, default=duration.mean)
+    return 0.0, math.inf
+
+
 def _truncated_normal(centre: float, deviation: float) -> Duration:
     standard, ratio = statistics.NormalDist(), centre / deviation
     hazard = standard.pdf(ratio) / standard.cdf(ratio)
@@ -174,18 +184,18 @@ def _read_distribution(raw: Mapping[str, object], scope: Scope, station: bool) -
     return Duration(family, mean, phases**-0.5, (phases, mean / phases))
 
 
-def _bounded(family: str, limits: tuple[float, ...]) -> Duration:
-    if list(limits) != sorted(limits):
+def _bounded(family: str, points: tuple[float, ...]) -> Duration:
+    if list(points) != sorted(points):
         raise BadValue(f"{', '.join(FAMILIES[family].forms[0])} must be in rising order.")
-    low, high = limits[0], limits[-1]
+    low, high = points[0], points[-1]
     if low == high:
         return Duration("constant", low)
     if family == "pert":
-        mean = (low + 4 * limits[1] + high) / 6
-        return Duration(family, mean, math.sqrt((mean - low) * (high - mean) / 7) / mean, limits)
-    mean = statistics.fmean(limits)
-    variance = (high - low) ** 2 / 12 if family == "uniform" else sum((limit - mean) ** 2 for limit in limits) / 12
-    return Duration(family, mean, math.sqrt(variance) / mean, limits)
+        mean = (low + 4 * points[1] + high) / 6
+        return Duration(family, mean, math.sqrt((mean - low) * (high - mean) / 7) / mean, points)
+    mean = statistics.fmean(points)
+    variance = (high - low) ** 2 / 12 if family == "uniform" else sum((point - mean) ** 2 for point in points) / 12
+    return Duration(family, mean, math.sqrt(variance) / mean, points)
 
 
 def _empirical(raw: object, weights: object, scope: Scope) -> Duration:

@@ -6,6 +6,7 @@ reading      Values are read against the palette's declarations.
 lowering/    Blocks, wires and routes become primitives.
 endless      The check for flow that takes no time.
 shop_checks  The checks of crews, batches and order lists.
+warnings     What is allowed, but seldom meant.
 primitives   Stores, movers, pools and the ``Netlist``.
 tasks        Classes of part, and what a mover does with each.
 features     What a netlist uses.

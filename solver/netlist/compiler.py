@@ -24,6 +24,7 @@ from solver.netlist.lowering.ties import MOVER_ROLES, STORE_ROLES, Checked, Ties
 from solver.netlist.primitives import Atomic, Carrier, End, InputEvent, Netlist, Station, Terminal, Valve
 from solver.netlist.reading import read_all_products, read_parameters, read_settings, read_values
 from solver.netlist.shop_checks import shop_problems
+from solver.netlist.warnings import warnings
 
 _LEFT_OUT_IF_LOOSE = (*MOVER_ROLES, Role.LEVEL, Role.OPERATORS)  # Any other store stays, as a formula may read it.
 
@@ -129,6 +130,7 @@ def _compile(diagram: Diagram, problems: list[Problem]) -> Netlist | None:
     if settings is None or not sound():
         return None
 
+    problems += warnings(diagram, {path: values[path] for path in kept}, products, wiring)
     ties = Ties([Checked(path, names.shortest(path), blocks[path], values[path]) for path in ranked], wiring, problems)
     routes = Routes(products, itineraries, ties)
     if not sound():
@@ -153,6 +155,7 @@ def _compile(diagram: Diagram, problems: list[Problem]) -> Netlist | None:
         order=tuple("/".join(path) for path in kept),
         wire_flows={wire: tuple(terms) for wire, terms in ties.wire_flows.items()},
         warnings=(),
+        assumptions=tuple(str(entry["text"]) for entry in diagram.assumptions if entry.get("text")),
     )
     if sound():
         problems.extend((*endless_flows(netlist), *shop_problems(netlist)))

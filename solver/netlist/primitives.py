@@ -257,6 +257,7 @@ class Netlist:
     order: tuple[str, ...]
     wire_flows: Mapping[WireRef, tuple[tuple[int, float], ...]]
     warnings: tuple[Problem, ...]
+    assumptions: tuple[str, ...] = ()
     carriers: tuple[Carrier, ...] = ()
     pools: tuple[Pool, ...] = ()
     products: tuple[Product, ...] = (Product(""),)

@@ -8,7 +8,7 @@ from solver.diagram.problems import InputError
 from solver.engine import meters as m
 from solver.engine.interface import Refusal
 from solver.engine.meters import Reading
-from solver.engine.notes import Note
+from solver.engine.notes import Kind, Note
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
 from solver.run.engines import engine_class, refusal, traits_of
@@ -134,7 +134,8 @@ class Run:
             span = self.settings.until - self.settings.warmup
             for figures in (*blocks.values(), *products.values()):
                 figures.update({key: figures[key] * span for key in _COUNTS if key in figures})
-        notes = (*map(Note.of_problem, netlist.warnings), *self.engine.notes, *self.engine.findings())
+        assumed = (Note(Kind.REMARK, text) for text in netlist.assumptions)
+        notes = (*map(Note.of_problem, netlist.warnings), *assumed, *self.engine.notes, *self.engine.findings())
         system = system_figures(netlist, self._start, end) | self.engine.summary()
         histograms = self.engine.histograms()
         for (scope, name), histogram in histograms.items():

@@ -111,7 +111,8 @@ def test_a_formula_without_a_value_names_its_block():
 
 
 def test_a_negative_rate_counts_as_zero_with_a_note():
-    assert pieces("1 - Queue", 1) == ([(0, 0)], ["Feed: where its formula is negative, it counts as 0."])
+    found, notes = pieces("1 - Queue", 1)
+    assert (found, list(map(str, notes))) == ([(0, 0)], ["Feed: where its formula is negative, it counts as 0."])
 
 
 def test_the_agenda_agrees_with_a_plain_search():

@@ -22,7 +22,7 @@ def test_a_version_1_file_opens_whole():
     opened = load(VERSION_1)
     assert {item.type for _, item in opened.sheet.walk()} == set(BLOCK_TYPES) - {"operators", "delay", "conveyor"}
     assert json.loads(dumps(opened)) == json.loads(TEXT) | {"version": 2}
-    assert check(opened).problems == ()
+    assert [problem.block for problem in check(opened).problems] == [("Scrap",)]  # It is not marked as scrap.
 
 
 @pytest.mark.parametrize(
