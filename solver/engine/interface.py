@@ -48,6 +48,14 @@ class Engine(ABC):
     def is_random(cls, netlist: Netlist) -> bool:
         """Say whether two replications can differ."""
 
+    @classmethod
+    def is_exact_and_quick(cls, netlist: Netlist) -> bool:
+        """Say whether it solves the netlist as drawn, with no sampling error, within about a second.
+
+        It is asked only if the engine does not refuse the netlist. The answer must not depend on the clock.
+        """
+        return False
+
     @classmethod  # noqa: B027
     def precompile(cls) -> None:
         """Compile the kernels that a run of one small queue does not reach, so that no later run waits."""

@@ -14,6 +14,8 @@ class Kind(Enum):
     APPROXIMATION = auto()  # The engine solved something other than what was drawn.
     DEADLOCK = auto()  # Blocks wait for each other, and will not move again.
     UNSTABLE = auto()  # A queue grows without end.
+    UNSETTLED = auto()  # The line has not filled or settled, so its means are not those of the long run.
+    DISAGREEMENT = auto()  # The check found another answer with whole parts.
     INCOMPLETE = auto()  # The work was cut short, or did not reach its precision.
     REMARK = auto()  # How the answer was found, or a fact about it.
 
