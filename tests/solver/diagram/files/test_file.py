@@ -16,6 +16,7 @@ from tests.building import CASES, block, case, diagram
 
 VERSION_1 = Path(__file__).with_name("every_block_v1.line")
 TEXT = VERSION_1.read_text(encoding="utf-8")
+VERSION_2 = Path(__file__).with_name("every_feature_v2.line")
 
 
 def test_a_version_1_file_opens_whole():
@@ -23,6 +24,16 @@ def test_a_version_1_file_opens_whole():
     assert {item.type for _, item in opened.sheet.walk()} == set(BLOCK_TYPES) - {"operators", "delay", "conveyor"}
     assert json.loads(dumps(opened)) == json.loads(TEXT) | {"version": 2}
     assert [problem.block for problem in check(opened).problems] == [("Scrap",)]  # It is not marked as scrap.
+
+
+def test_a_version_2_file_opens_whole():
+    opened = load(VERSION_2)
+    assert json.loads(dumps(opened)) == json.loads(VERSION_2.read_text(encoding="utf-8"))
+    assert check(opened).problems == ()
+    blocks = [item for path in (VERSION_1, VERSION_2) for _, item in load(path).sheet.walk()]
+    assert {item.type for item in blocks} == set(BLOCK_TYPES)
+    declared = {parameter.key for kind in BLOCK_TYPES.values() for parameter in kind.parameters}
+    assert declared <= {key for item in blocks for key in item.values}
 
 
 @pytest.mark.parametrize(
@@ -119,7 +130,8 @@ def test_every_target_can_be_read_and_set():
     assert get_value(opened, "Join.k") == 1
 
 
-def test_any_file_gives_a_diagram_or_a_clear_error():
+@pytest.mark.parametrize("path", [VERSION_1, VERSION_2], ids=lambda path: path.stem)
+def test_any_file_gives_a_diagram_or_a_clear_error(path):
     junk = [
         None,
         True,
@@ -137,10 +149,14 @@ def test_any_file_gives_a_diagram_or_a_clear_error():
         [1, 2],
         {},
         {"dist": []},
+        {"by_product": {}},
+        {"steps": [[0, 0]]},
+        "Gear",
+        0.5,
     ]
     draw, outcomes = random.Random(1), set()
     for _ in range(1500):
-        raw = json.loads(TEXT)
+        raw = json.loads(path.read_text(encoding="utf-8"))
         places = list(_places(raw))
         for holder, key in draw.sample(places, draw.randint(1, 2)):
             other, other_key = draw.choice(places)
