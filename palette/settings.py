@@ -13,8 +13,6 @@ ENGINES = {
     "flow": "Fluid that passes at once: long, fast lines where failures matter most.",
     "devs": "Whole parts, one event at a time: runs every line, and drawn DEVS models.",
 }
-SUBJECTS = {"ode": "Lines as fluid", "markov": "Queues", "flow": "Unreliable lines", "devs": "Whole parts"}
-"""What each engine's examples are about."""
 
 RUN = (
     Parameter(

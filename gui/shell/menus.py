@@ -10,12 +10,12 @@ from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QMenu, QToolBar, QToolBu
 from gui.canvas.editor import CanvasEditor
 from gui.common.icons import icon
 from gui.common.style import THEME_CHOICES, choose_theme, chosen_theme
-from gui.common.widgets import menu_text, tool_button, tooltip
+from gui.common.widgets import menu_text, tool_button
 from gui.files.recent import recent_files
 from gui.files.session import Session
 from gui.shell.commands import WindowCommands
-from palette.settings import ENGINES, SUBJECTS
-from solver.diagram.files.examples import examples
+from gui.shell.gallery import list_examples
+from solver.diagram.files.examples import by_question
 
 _Item = QAction | QMenu | None
 
@@ -106,17 +106,15 @@ def _list_recent(menu: QMenu, session: Session) -> None:
 
 
 def _example_menus(window: QWidget, session: Session) -> list[QMenu]:
-    """A menu for each engine. An example's sentence shows as a tooltip and in the status bar."""
-    menus = {engine: QMenu(window, toolTipsVisible=True) for engine in ENGINES}
-    for engine, menu in menus.items():
-        menu.setTitle(f"{SUBJECTS[engine]} (&{engine})")
-        menu.menuAction().setStatusTip(ENGINES[engine])
-    for example in examples():
-        action = menus[example.engine].addAction(menu_text(example.diagram.title))
-        action.triggered.connect(partial(session.open_example, example))
-        action.setStatusTip(example.summary)
-        action.setToolTip(tooltip(example.summary))
-    return list(menus.values())
+    """A menu for each question, and in it a submenu for a model that has variants."""
+    menus = []
+    for question, models in by_question().items():
+        menus.append(menu := QMenu(question, window))
+        for variants in models:
+            title = menu_text(variants[0].diagram.title)
+            holder = menu.addMenu(f"{title}, and variants") if len(variants) > 1 else menu
+            list_examples(holder, variants, session.open_example)
+    return menus
 
 
 def _theme_menu(window: QWidget) -> QMenu:

@@ -42,7 +42,7 @@ class StartPage(QWidget):
         self._column.addSpacing(14)
         self._column.addWidget(self._recent_heading)
         self._column.addStretch()
-        heading = Label("Or start from an example", "heading")
+        heading = Label("Or start from an example that asks your question.", "faint")
         heading.setContentsMargins(6, 6, 0, 0)
         examples = QVBoxLayout()
         examples.addWidget(heading)

@@ -88,11 +88,21 @@ def test_three_stations_are_drawn_run_saved_and_opened_again(qtbot, window, tmp_
 
 
 def test_a_card_on_the_start_page_opens_its_example(qtbot, window):
-    gallery = window.start_page.gallery
+    gallery = window.start_page.gallery.groups["Where is the bottleneck?"]
     qtbot.waitUntil(lambda: gallery.picture(gallery.examples[1]) is not None)
     qtbot.mouseClick(gallery.viewport(), LEFT, pos=gallery.visualItemRect(gallery.item(1)).center())
     assert window.in_workspace and window.document.diagram.title == gallery.examples[1].diagram.title
     assert window.session.path is None and not window.isWindowModified()
+
+
+def test_a_cards_corner_lists_its_variants(qtbot, window):
+    cards = window.start_page.gallery.groups["Where is the bottleneck?"]
+    qtbot.mouseClick(cards.viewport(), LEFT, pos=cards.visualItemRect(cards.item(0)).topRight() + QPoint(-40, 20))
+    menu = cards.findChild(QMenu)
+    assert not window.in_workspace and len(menu.actions()) == 9
+    menu.actions()[1].trigger()
+    menu.close()
+    assert window.document.diagram.title == "Three stations, a bottleneck"
 
 
 def test_the_examples_menu_has_a_sentence_on_each(window):
