@@ -3,6 +3,7 @@
 traits          What it solves, approximates and shows.
 engine          ``MarkovEngine``, which runs one or two models side by side.
 refusals        What it cannot take, and chains that are too large.
+effort          Trial runs, which count their work.
 model           What the engine needs of a model.
 line_model      The model of a line: a generated chain, with adaptive truncation.
 drawn_model     The model of a level network that is drawn by hand.

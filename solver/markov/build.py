@@ -14,7 +14,7 @@ from solver.kernels.records import Record, Table, new_record, new_table
 from solver.kernels.tape import Tape
 from solver.markov import records as r
 from solver.markov.records import NONE, ZERO, Clocks, Ints, Tables
-from solver.markov.states.budget import LARGE_STORE, is_open_ended
+from solver.markov.states.budget import is_open_ended, largest_untruncated
 from solver.markov.states.phase_type import Phase, fit, with_transfer
 from solver.netlist.primitives import Holds, Link, Mover, Netlist, Primitive, Station, Terminal, Valve, whole
 
@@ -33,6 +33,8 @@ class Layout:
         self.machines = [mover.k if isinstance(mover, Station) else 1 for mover in self.movers]
         self.notes: list[Note] = []
         self.exact = True  # No duration had to be fitted.
+        self.poor_fit = False
+        self.large = largest_untruncated(netlist, max_phases)
         self.tape = Tape()
         self.width = ZERO + 1
         self.counters = len(self.movers)
@@ -92,7 +94,7 @@ class Layout:
         store, record = self.netlist.stores[index], new_record(r.StoreRecord)
         is_ground = store.holds is Holds.EXITS
         place = NONE if store.holds is Holds.LEVEL or (is_ground and not is_read) else self._new_place()
-        if place >= 0 and (store.holds in (Holds.EXITS, Holds.CARDS) or is_open_ended(store)):
+        if place >= 0 and (store.holds in (Holds.EXITS, Holds.CARDS) or is_open_ended(store, self.large)):
             self.truncated[place] = store
         count = "count" if store.holds is Holds.CARDS else "initial level"
         for what, amount in (("capacity", store.capacity), (count, store.initial)):
@@ -128,7 +130,7 @@ class Layout:
         first, count = self._add_phases(station, "cycle time", with_transfer(station.te, station.transfer))
         record.role, record.k, record.first_phase, record.phases = r.STATION, station.k, first, count
         record.busy_at, record.phase_at, record.lost_counter = self._new_place(max(1, count)), ZERO, NONE
-        if station.k > LARGE_STORE:
+        if station.k > self.large:
             self.truncated[int(record.held_at)] = station
 
     def _fill_terminal(self, record: r.MoverRecord, terminal: Terminal) -> None:
@@ -168,6 +170,7 @@ class Layout:
             self.exact = False
             shape = "an exponential time" if len(phases) == 1 else f"{len(phases)} exponential phases"
             match = f"and cv ({cv:.3g})" if math.isclose(cv, duration.cv, rel_tol=1e-5) else ""
+            self.poor_fit |= not match
             match = match or f"but a cv of {cv:.3g} for {duration.cv:.3g}, which overstates queues"
             self._approximate(mover, f"its {what} has a phase-type fit: {shape}, with the same mean {match}.")
         self._phases += phases

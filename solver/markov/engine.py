@@ -4,24 +4,29 @@ import numpy as np
 from scipy import sparse
 
 from palette.values.signals import uses_time
-from solver.diagram.problems import Problem
+from solver.diagram.problems import InputError, Problem
 from solver.engine.interface import Engine, Refusal
 from solver.engine.meters import Floats, Reading
-from solver.engine.progress import Progress
-from solver.markov.build import signal_of
+from solver.engine.progress import Cancelled, Progress
+from solver.markov.build import Layout, signal_of
 from solver.markov.chain import closed_classes
 from solver.markov.drawn_model import DrawnModel
+from solver.markov.effort import Allowance
 from solver.markov.line_model import LineModel
 from solver.markov.model import Model
 from solver.markov.refusals import at_final_values, refusals
 from solver.markov.report.network import NetworkRun
+from solver.markov.states import budget
 from solver.markov.steady.bicgstab import iterate
 from solver.markov.steady.stationary import limit
 from solver.markov.traits import TRAITS
 from solver.markov.transient.stepping import Transient
+from solver.netlist.features import features
 from solver.netlist.primitives import Netlist
 
 _HISTORY = 2000
+_QUICK = 0.3  # Seconds, as estimated from counts of operations.
+_NEVER_QUICK = 6.0  # The logarithm of an estimate of the states.
 
 
 class MarkovEngine(Engine):
@@ -49,6 +54,25 @@ class MarkovEngine(Engine):
     @classmethod
     def is_random(cls, netlist: Netlist) -> bool:
         return False
+
+    @classmethod
+    def is_exact_and_quick(cls, netlist: Netlist) -> bool:
+        """Rule out what counting can, and then try the run itself on a small allowance of work."""
+        if not all(map(TRAITS.covers, features(netlist))) or cls.refusal(netlist):
+            return False
+        if len(netlist.movers) > len(netlist.valves):
+            phases = budget.most_phases(netlist)
+            if budget.log_size(netlist, phases, 4) > _NEVER_QUICK or not Layout(netlist, phases).exact:
+                return False
+        try:
+            trial = cls(netlist, 0, Allowance(_QUICK))
+            if netlist.settings.steady:
+                trial.long_run()
+            while not netlist.settings.steady and trial.time < netlist.settings.until:
+                trial.advance(netlist.settings.until)
+        except (Cancelled, InputError):
+            return False
+        return True
 
     @classmethod
     def precompile(cls) -> None:

@@ -22,7 +22,7 @@ from solver.markov.states.vanishing import eliminate_vanishing
 from solver.markov.statistics import counter_meters, line_chain
 from solver.markov.steady.stability import refuse_overload
 from solver.markov.steady.stationary import limit
-from solver.netlist.primitives import Mover, Netlist, Primitive, Store
+from solver.netlist.primitives import Holds, Mover, Netlist, Primitive, Store, whole
 
 _CROWDED = 1e-4  # A queue with this much of its long run at the bound may be overloaded.
 _NEGLIGIBLE = 1e-20
@@ -34,7 +34,7 @@ class LineModel(Model):
 
     def __init__(self, layout: Layout, seeds: Ints, probabilities: Floats, progress: Progress) -> None:
         self._layout, self._entry, self._progress = layout, (seeds, probabilities), progress
-        self.exact, self._tail = layout.exact, 0.0
+        self.exact, self.poor_fit, self._tail = layout.exact, layout.poor_fit, 0.0
         self._deadlock: dict[str, float] = {}
         margin = max(
             budget.first_margin(layout.netlist, layout.max_phases), 2 * int(layout.tables.links["quantity"].max())
@@ -62,9 +62,7 @@ class LineModel(Model):
         tails = {place: max(self._tail_of(place, p) for p in distributions) for place in self._boundaries}
         if short := [place for place, (tail, _) in tails.items() if tail >= TAIL]:
             factor = 2.0 if len(tails) == 1 else 1.5
-            if not self.exact and (size := self.chain.size * factor ** len(short)) > budget.LARGE_FIT:
-                message = f"to follow it further, a chain that is only a fit would need about {size:,.0f} states."
-                raise Refusal(self._layout.truncated[short[0]].problem(f"{message} The devs engine needs no fit."))
+            self._refuse_large_fit(dict.fromkeys(short, factor), budget.LARGE_FIT)
             for place in short:
                 self._loosen(place, factor)
             start, moved = self.start, self.moved
@@ -86,11 +84,15 @@ class LineModel(Model):
                 if p[boundary := self._boundaries[place]].sum() > _CROWDED:
                     states = self._space.states[boundary]
                     refuse_overload(self._layout, place, states, p[boundary], self._bounds, self._progress)
+            factors = {}
             for place, (tail, decay) in tails.items():
                 if tail >= TAIL:
                     further = math.log(0.3 * TAIL / tail) / math.log(decay) if 0 < decay < 1 else math.inf
                     most = 8.0 if len(tails) == 1 else 3.0
-                    self._loosen(place, min(most, max(1.1, 1 + further / self._margins[place])))
+                    factors[place] = min(most, max(1.1, 1 + further / self._margins[place]))
+            self._refuse_large_fit(factors, budget.MAX_FIT_STATES)
+            for place, factor in factors.items():
+                self._loosen(place, factor)
             self._build(*self._entry)
 
     def findings(self, p: Floats, when: str) -> list[Note]:
@@ -99,13 +101,12 @@ class LineModel(Model):
             places = ", ".join(f"{block.name} at {bound:,}" for block, bound in truncations)
             text = f"The chain is truncated ({places}), where the tail is below {TAIL:g}."
             notes.append(Note(Kind.REMARK, text, tuple(block.path for block, _ in truncations)))
-        classes, stuck, dead, dry = find_deadlocks(self._layout, self._space, self.chain)
+        classes, stuck, dead, still = find_deadlocks(self._layout, self._space, self.chain)
         if stuck:
             self._deadlock["p_deadlock"] = probability = float(p[dead].sum())
             notes.append(_deadlock_note(stuck, probability, when))
-        if (probability := p[dry].sum()) > _WORTH_NAMING:
-            text = "The line runs dry, which is an absorbing state."
-            notes.append(Note(Kind.REMARK, f"{text} The probability of that {when} is {probability:.4g}."))
+        if (probability := p[still].sum()) > _WORTH_NAMING:
+            notes.append(self._rest_note(p * still, f"The probability of that {when} is {probability:.4g}."))
         if classes > 1 and self._layout.netlist.settings.steady:
             text = f"The chain has {classes:,} closed classes. The long run is their mean, by their probabilities."
             notes.append(Note(Kind.REMARK, text))
@@ -114,6 +115,30 @@ class LineModel(Model):
     def summary(self) -> dict[str, float]:
         bounds = [bound for _, bound in self._truncations()]
         return super().summary() | ({"truncation": max(bounds), "tail": self._tail} if bounds else {}) | self._deadlock
+
+    def _rest_note(self, p: Floats, ending: str) -> Note:
+        """Say why nothing moves in the states that ``p`` weighs: parts fill a store, lie in one, or have run out."""
+        full, holding = [], []
+        for index, store in enumerate(self._layout.netlist.stores):
+            if store.holds in (Holds.WAITING, Holds.WIP) and not store.hidden:
+                level = self._space.views[self._space.view_of[:, index], LEVEL]
+                holding += [store] if p[level > 0].sum() > _WORTH_NAMING else []
+                full += [store] if p[level >= max(1, whole(store.capacity))].sum() > _WORTH_NAMING else []
+        if not holding:
+            return Note(Kind.REMARK, f"The line runs dry, which is an absorbing state. {ending}")
+        what = "it fills up" if full else "parts come to rest here"
+        return Note.about(Kind.REMARK, full or holding, f"{what}, and then nothing moves again. {ending}")
+
+    def _refuse_large_fit(self, factors: dict[int, float], most: int) -> None:
+        """An approximation is not worth a long wait. ``factors`` say how much wider each bound is about to be."""
+        size = self.chain.size * math.prod(factors.values())
+        most = budget.LARGE_POOR_FIT if self.poor_fit and len(self._boundaries) > 1 else most
+        if not self.exact and size > most:
+            fit = "a poor fit" if self.poor_fit else "a fit"
+            message = f"to follow it further, a chain that is only {fit} would need about {size:,.0f} states."
+            raise Refusal(
+                self._layout.truncated[next(iter(factors))].problem(f"{message} The devs engine needs no fit.")
+            )
 
     def _loosen(self, place: int, factor: float) -> None:
         """Multiply the distance between a bound and the start by ``factor``."""

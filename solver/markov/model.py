@@ -24,6 +24,7 @@ class Model(ABC):
     moved: Floats
     other_engine = "devs"
     exact = True  # No duration had to be fitted.
+    poor_fit = False  # Some fit varies more than the real time.
 
     @abstractmethod
     def changed(self, netlist: Netlist, p: Floats) -> "Model":

@@ -14,10 +14,17 @@ from solver.netlist.primitives import Holds, Netlist, Station, Valve
 
 _MOST_PARTS = 5_000_000
 _MOST_PHASES = 5000
+_SHORTEST_WINDOW = 1e-10
 
 
 def refusals(netlist: Netlist) -> Iterator[Problem]:
     """Yield each problem that shows before the chain is built."""
+    settings = netlist.settings
+    if not settings.steady and 0 < settings.until - settings.warmup < _SHORTEST_WINDOW * settings.until:
+        yield Problem(
+            "the time after the warm-up is too small a part of the run, and its figures would be lost in rounding. "
+            "Shorten the warm-up, or ask for the long run."
+        )
     for store in netlist.stores:
         if store.holds is not Holds.LEVEL and store.initial > _MOST_PARTS:
             yield store.problem(f"markov takes at most {_MOST_PARTS:,} parts at the start. Use the devs engine.")
@@ -41,6 +48,9 @@ def refusals(netlist: Netlist) -> Iterator[Problem]:
         for duration in (station.te, *(switch.after for mode in station.modes for switch in mode.switches)):
             if duration.family == "erlang" and duration.shape[0] > _MOST_PHASES:
                 yield station.problem(f"markov takes at most {_MOST_PHASES:,} phases. Use the devs engine.")
+    for terminal in (*netlist.sources, *netlist.demands):
+        if terminal.gap.family == "erlang" and terminal.gap.shape[0] > _MOST_PHASES:
+            yield terminal.problem(f"markov takes at most {_MOST_PHASES:,} phases. Use the devs engine.")
 
 
 def at_final_values(netlist: Netlist) -> tuple[Netlist, list[Note]]:
@@ -87,7 +97,7 @@ def too_large(layout: Layout, bounds: Mapping[int, int], count: int) -> Refusal:
     size = budget.log_size(layout.netlist, layout.max_phases, max(bounds.values(), default=0))
     guess = f" (perhaps {10 ** (size % 1):.0f}e{size // 1:.0f})" if size > math.log10(2 * count) else ""
     sizes = [(bound, layout.truncated[place]) for place, bound in bounds.items()]
-    sizes += [(int(store.capacity), store) for store in layout.netlist.stores if store.capacity <= budget.LARGE_STORE]
+    sizes += [(int(store.capacity), store) for store in layout.netlist.stores if store.capacity <= layout.large]
     sizes += [(row.k * row.phases, mover) for mover, row in zip(layout.movers, layout.tables.movers, strict=True)]
     culprit = max(sizes, key=lambda size: size[0])[1]
     message = f"with this block and the rest, the chain has more than {count:,} states{guess}, too many for markov"

@@ -21,7 +21,7 @@ from solver.netlist.primitives import Holds, Netlist
 _Index = TypeVar("_Index", int, NDArray[np.integer[Any]])
 
 _ACCUMULATED_STORE = [m.LEVEL_AREA, m.WAITING_AREA, m.EMPTY, m.FULL]
-_ACCUMULATED_MOVER = [m.TOTAL, m.LOST, *m.SHARES.values(), m.HELD_AREA]
+_ACCUMULATED_MOVER = [m.TOTAL, m.LOST, *m.SHARES.values(), m.HELD_AREA, m.BACKLOG_AREA]
 _LONGEST_KEPT = 4096  # A longer distribution is grouped until the run ends, or a trace would fill the memory.
 
 
@@ -186,7 +186,8 @@ def _reward_movers(statistics: Statistics, layout: Layout, space: StateSpace) ->
     statistics.add(statistics.mover(mover, m.DOWN), cells, ~is_up, on)
     statistics.add(statistics.mover(mover, m.OFF), cells, is_station, factor_index(function, OFF))
     statistics.add(statistics.mover(mover, m.HELD_AREA), cells, is_station * held)
-    statistics.add(statistics.mover(mover, m.BACKLOG), cells, ~is_station * held)
+    for meter in (m.BACKLOG, m.BACKLOG_AREA):
+        statistics.add(statistics.mover(mover, meter), cells, ~is_station * held)
     for index, station in enumerate(layout.netlist.stations):
         if len(station.modes) > 1:
             probabilities, own = statistics.reserve(len(station.modes)), mover == index
@@ -200,7 +201,7 @@ def _reward_distribution(statistics: Statistics, layout: Layout, space: StateSpa
     views = np.flatnonzero(space.views[:, search.BLOCK] == index)
     cells, level = len(space.kinds) + views, np.maximum(space.views[views, search.LEVEL], 0)
     lowest, highest = int(level.min()), int(level.max())
-    if store.holds is not Holds.CARDS and not is_open_ended(store):
+    if store.holds is not Holds.CARDS and not is_open_ended(store, layout.large):
         highest = max(highest, capacity)
     place = statistics.reserve(highest - lowest + 1)
     statistics.histograms.append((store.name, lowest, place))

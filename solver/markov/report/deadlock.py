@@ -18,25 +18,25 @@ Mask = NDArray[np.bool_]
 class Deadlocks(NamedTuple):
     """``dead`` marks the states in which one of ``stuck`` has parts that it will never pass on.
 
-    ``dry`` marks those from which nothing moves again, for want of parts alone.
+    ``still`` marks the others from which nothing moves again.
     """
 
     classes: int
     stuck: list[Mover]
     dead: Mask
-    dry: Mask
+    still: Mask
 
 
 def find_deadlocks(layout: Layout, space: StateSpace, chain: Chain) -> Deadlocks:
     """A station is stuck in a state if it has parts there, and no path leads to a transition that passes one on."""
     graph = chain.matrix(np.ones(1 + 3 * len(space.functions)))
     count, classes = closed_classes(graph)
-    dead, dry, stuck = np.zeros(chain.size, bool), classes >= 0, list[Mover]()
+    dead, still, stuck = np.zeros(chain.size, bool), classes >= 0, list[Mover]()
     for index, mover in enumerate(layout.movers):
         passing = chain.origin[(space.kinds[:, search.COUNTS + index] > 0)[space.kind]]
         active = np.zeros(count + 1, bool)
         active[classes[passing]] = True
-        dry &= ~active[classes]
+        still &= ~active[classes]
         if active[:count].all() or index >= len(layout.netlist.stations):
             continue
         waiting = space.views[space.view_of[:, len(layout.tables.stores) + index], search.HELD] > 0
@@ -48,4 +48,4 @@ def find_deadlocks(layout: Layout, space: StateSpace, chain: Chain) -> Deadlocks
         if waiting.any():
             dead |= waiting
             stuck.append(mover)
-    return Deadlocks(count, stuck, dead, dry & ~dead)
+    return Deadlocks(count, stuck, dead, still & ~dead)

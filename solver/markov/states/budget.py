@@ -12,6 +12,7 @@ MAX_STATE_NUMBERS = 160_000_000  # States times the numbers that describe one: 6
 MAX_TRANSITIONS = 30_000_000
 MAX_FIT_STATES = 500_000
 LARGE_FIT = 150_000  # Over time, a chain with fitted durations is not widened beyond this many states.
+LARGE_POOR_FIT = 50_000  # Nor one with a poor fit beyond this, in the long run either.
 TAIL = 1e-9
 
 _MOST_PHASES = 50
@@ -19,11 +20,24 @@ _FIT_BUDGET = 600_000  # States times phases, as more phases also mean shorter s
 _TYPICAL_QUEUE = 40
 _FIRST_LOG_SIZE = 4.3
 LARGE_STORE = 1000  # Beyond this, a capacity or a number of machines is truncated as if it were endless.
+_MODEST = 50  # The same, where the chain could not be had otherwise.
+_MANY_MACHINE_STATES = 100_000
 
 
-def is_open_ended(store: Store) -> bool:
+def is_open_ended(store: Store, large: int = LARGE_STORE) -> bool:
     """Say whether a queue is unlimited, or so large that it is truncated as if it were."""
-    return store.holds in (Holds.WAITING, Holds.WIP) and store.capacity > LARGE_STORE
+    return store.holds in (Holds.WAITING, Holds.WIP) and store.capacity > large
+
+
+def largest_untruncated(netlist: Netlist, max_phases: int) -> int:
+    """Return the capacity or number of machines above which it is truncated, as few of them may ever be used."""
+    if any(source.rate == math.inf for source in netlist.sources):
+        return LARGE_STORE
+    stations = [station for station in netlist.stations if _MODEST < station.k <= LARGE_STORE]
+    phases = [max(1, phase_count(with_transfer(station.te, station.transfer), max_phases)) for station in stations]
+    spreads = math.prod(math.comb(station.k + count, count) for station, count in zip(stations, phases, strict=True))
+    too_many = spreads > _MANY_MACHINE_STATES or log_size(netlist, max_phases, 4) > math.log10(MAX_STATES)
+    return _MODEST if too_many else LARGE_STORE
 
 
 def most_phases(netlist: Netlist) -> int:

@@ -13,6 +13,7 @@ from solver.engine.progress import Progress
 from solver.kernels.records import new_record
 from solver.markov.build import Layout
 from solver.markov.chain import origins
+from solver.markov.effort import spend
 from solver.markov.records import ENDLESS, ZERO, Instant, Ints
 from solver.markov.refusals import state_limit, surely_too_large, too_large
 from solver.markov.states import budget, numbering, search
@@ -22,6 +23,7 @@ from solver.markov.states.search import Cursor, Found, Pin, Workspace
 _Number = TypeVar("_Number", np.int32, np.float64)
 
 _NO_PIN = Pin(ZERO, 0)
+_SECONDS_PER_TRANSITION = 8e-7  # With all that is done to it before the chain is solved.
 _SLICE = 400_000  # Numbers of state to expand between two looks at the Stop button.
 
 
@@ -70,10 +72,12 @@ def generate(
             raise too_large(layout, bounds, min(count, limit))
         progress.report(None, f"Building the chain: {count:,} states")
         found = _with_room(found, len(seeds), limit, progress)
+        done = int(found.cursor.transition)
         if not search.explore(
             layout.tables, layout.clocks, found, workspace, seeds, 1 + _SLICE // (layout.width + columns)
         ):
             raise zero_time_loop(layout, workspace.now.counts > 1000)
+        spend(progress, 1e-4 + (int(found.cursor.transition) - done) * _SECONDS_PER_TRANSITION)
     first = found.first[: len(seeds) + count + 1]
     entries, moves = slice(first[len(seeds)]), slice(first[len(seeds)], first[-1])
     return StateSpace(

@@ -13,6 +13,7 @@ from scipy import sparse
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
 from solver.kernels.jit import kernel, routine
+from solver.markov.effort import SECONDS_PER_OPERATION, spend
 from solver.markov.records import Ints
 
 _GOAL, _ENOUGH = 1e-14, 1e-12  # The residual, as a share of all flow.
@@ -58,6 +59,7 @@ def _descend(lower: _Triangle, upper: _Triangle, work: Floats, residual: float, 
     best, least, waited = work[_Z].copy(), residual, 0
     while least > _GOAL and waited < _PATIENCE and residual < 1e8 * least:
         progress.report(min(1.0, max(0.0, np.log(least) / np.log(_GOAL))), "Solving for the long run")
+        spend(progress, 2 * (len(lower.source) + len(upper.source) + work.size) * SECONDS_PER_OPERATION)
         residual, waited = _step(lower, upper, work), waited + 1
         if residual < least:
             best[:], least, waited = work[_Z], residual, 0

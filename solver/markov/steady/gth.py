@@ -11,6 +11,7 @@ from solver.engine.meters import Floats
 from solver.engine.progress import Progress
 from solver.kernels.jit import kernel
 from solver.markov.chain import origins
+from solver.markov.effort import SECONDS_PER_OPERATION, spend
 from solver.markov.records import Ints
 
 _HUGE = 1e100
@@ -46,6 +47,7 @@ class Band:
 
     def solve(self, progress: Progress) -> Floats:
         """Return the stationary distribution. Every state must lead to every other."""
+        spend(progress, 1e-3 + (self.operations / 4 + 4 * self.cells) * SECONDS_PER_OPERATION)
         band = np.zeros((self.size, 2 * self.bandwidth + 1))
         rows = self.rank[self._origin]
         band[rows, self.bandwidth + self.rank[self.rates.indices] - rows] = self.rates.data

@@ -11,9 +11,9 @@ from solver.engine.interface import Refusal
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
 from solver.markov.chain import Chain
+from solver.markov.effort import SECONDS_PER_OPERATION
 from solver.markov.rate_functions import VALUE
 from solver.markov.transient.pieces import Piece
-from solver.markov.transient.uniformization import SECONDS_PER_OPERATION
 
 # Within a step, the outputs are the polynomial through their values at these points of [-1, 1].
 _NODES = -np.cos(np.linspace(0.0, math.pi, 8))

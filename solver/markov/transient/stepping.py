@@ -10,13 +10,14 @@ from solver.engine.interface import Refusal
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
 from solver.markov.chain import Chain
+from solver.markov.effort import SECONDS_PER_OPERATION, spend
 from solver.markov.model import Model
 from solver.markov.states.budget import LARGE_FIT
 from solver.markov.steady.gth import Band
 from solver.markov.steady.stationary import limit
 from solver.markov.transient.pieces import ConstantPiece, Piece
 from solver.markov.transient.settling import Settling
-from solver.markov.transient.uniformization import SECONDS_PER_OPERATION, Uniformized, piece_length, uniformize
+from solver.markov.transient.uniformization import Uniformized, piece_length, uniformize
 from solver.netlist.primitives import Netlist
 
 if TYPE_CHECKING:
@@ -29,6 +30,8 @@ _CONTINUOUS_STEPS = 200  # The fewest in a run whose rates vary continuously, so
 # In seconds, as estimated from counts of operations. After a trial, in which it may settle, a run that needs
 # so much more is given up. An approximation is not worth the wait that an exact answer is.
 _TRIAL, _HOPELESS, _HOPELESS_FIT = 10.0, 600.0, 30.0
+_TRIAL_POOR_FIT, _HOPELESS_POOR_FIT = 1.0, 5.0
+_COARSEST_CLOCK = 100.0  # The most events between two times that a float can tell apart.
 
 
 class Transient:
@@ -78,13 +81,17 @@ class Transient:
     def _count(self, piece: Piece) -> None:
         """Add up the work, and refuse a run that would take too long."""
         self._seconds += piece.seconds
+        spend(self._progress, piece.seconds)
         trial, hopeless = (
             (_TRIAL, _HOPELESS) if self.model.exact else (_TRIAL * (piece.chain.size < LARGE_FIT), _HOPELESS_FIT)
         )
+        if self.model.poor_fit:
+            trial, hopeless = min(trial, _TRIAL_POOR_FIT), _HOPELESS_POOR_FIT
         pace = min(piece.seconds / (piece.end - piece.start), 10 * self._seconds / piece.end)
         if self._seconds > trial and pace * (self._until - piece.end) > hopeless:
             raise Refusal(
-                f"following this chain of {piece.chain.size:,} states to t = {self._until:g} would take too long. "
+                f"following this chain of {piece.chain.size:,} states to t = {self._until:g} would take too long"
+                f"{', and its times have only a poor fit' if self.model.poor_fit else ''}. "
                 f'Shorten the run, ask for the long run ("steady"), or use the {self.model.other_engine} engine.'
             )
 
@@ -106,6 +113,11 @@ class Interval:
         if self._constant and self._has_converged(before):
             assert self._limit is not None
             return ConstantPiece(self.chain, self._factors, before.end, self.end, self._limit, before.totals)
+        if self._jumps.rate * math.ulp(before.end) > (_COARSEST_CLOCK if self._constant else 1e-6):
+            raise Refusal(
+                f"at t = {before.end:g} the clock is too coarse for events that come {1 / self._jumps.rate:.3g} apart. "
+                "Count time from nearer to the period that matters."
+            )
         if self._stepper is None or not self._stepper.implicit:
             stiff = self._is_stiff(before)
             if stiff or (self._stepper is None and not self._constant):
@@ -144,6 +156,8 @@ class Interval:
             self._jumps = uniformize(self.chain, self.chain.functions.factors(before.end, before.p))
         jumps = self._jumps.rate * (self.end - before.end)
         if jumps < _STIFF_JUMPS or (self._constant and self._steps < 2):
+            return False
+        if self._jumps.rate * math.ulp(before.end) > 1e-4:  # The first steps would be lost in the clock's rounding.
             return False
         jump = self.chain.work * SECONDS_PER_OPERATION
         explicit = jumps * (1.5 * jump + 5e-8 if self._constant else 20 * jump + 2e-4)

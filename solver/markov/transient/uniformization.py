@@ -14,9 +14,9 @@ from solver.engine.meters import Floats
 from solver.engine.progress import Progress
 from solver.kernels.jit import kernel, routine
 from solver.markov.chain import Chain, Rewards, Transitions, measure
+from solver.markov.effort import SECONDS_PER_OPERATION
 from solver.markov.transient.pieces import ConstantPiece, Piece
 
-SECONDS_PER_OPERATION = 2e-9
 _SLICE = 5_000_000
 _MOST_KEPT = 10_000_000  # Jumps times outputs.
 

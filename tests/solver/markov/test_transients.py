@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.optimize import brentq
 from scipy.stats import poisson as poisson_law
 
 from solver.diagram.problems import InputError
@@ -76,13 +77,25 @@ def test_sampling_changes_nothing(rate):
     assert middle.stores[1, m.LEVEL] == approx(transient(queue(rate), middle.time).blocks["Queue"]["level"], rel=1e-8)
 
 
-def test_the_steady_state_comes_when_the_papers_test_says():
-    result = transient(queue(capacity=10), 20, samples=2000)
-    p0 = result.trace.curve("Queue", "p0")
+@pytest.mark.parametrize(("line", "time"), [(queue(capacity=10), 10.63), (queue("8/(Queue+1)"), 2.43)])
+def test_the_papers_test_gives_the_times_of_the_validation_page(line, time):
+    p0 = transient(line, 20, samples=2000).trace.curve("Queue", "p0")
     last_failure = np.flatnonzero(np.abs(1 - p0[1:] / p0[:-1]) > 1e-8)[-1]
-    assert result.system["settled_at"] == approx(0.01 * (last_failure + 1), abs=0.011)
-    assert "settled_at" not in transient(queue(capacity=10), 5).system
-    assert transient(series(3, 0), 100).system["settled_at"] > 10
+    assert 0.01 * (last_failure + 1) == approx(time, abs=0.011)
+
+
+@pytest.mark.parametrize("unit", [1e-4, 1, 3600])
+def test_the_steady_state_comes_at_one_time_in_any_unit(unit):
+    """With room for one, P0 = 0.6 + 0.4 exp(-20 t)."""
+    time = brentq(lambda t: 8 * math.exp(-20 * t) * t - 1e-3 * (0.6 + 0.4 * math.exp(-20 * t)), 0.1, 2)
+    line = queue(8 / unit, 12 / unit, capacity=1)
+    assert transient(line, 20 * unit).system["settled_at"] == approx(time * unit, rel=5e-3)
+    for early in (1e-6, 0.3):
+        assert "settled_at" not in transient(line, early * unit).system
+
+
+def test_a_line_settles_later_and_an_overloaded_queue_never():
+    assert transient(series(3, 0), 100).system["settled_at"] > 5
     assert "settled_at" not in transient(queue(24), 60).system
 
 
@@ -90,6 +103,16 @@ def test_a_very_long_run_ends_in_the_steady_state():
     figures = transient(queue(), 1e9, samples=50).blocks
     assert (figures["Queue"]["level"], figures["Queue"]["mean_level"]) == approx((2, 2), rel=1e-7)
     assert figures["Out"]["total"] == approx(8e9)
+
+
+def test_short_times_late_in_a_run_are_right_or_refused():
+    late = transient(queue({"steps": [[0, 0], [1.7e9, 1000]]}, 2000), 1.7e9 + 1, warmup=1.7e9)
+    assert late.system["wip"] == approx(transient(queue(1000, 2000), 1).system["wip"], rel=1e-7)
+    assert transient(queue(), 1e15).system["wip"] == approx(2)
+    with pytest.raises(Refusal, match="clock is too coarse"):
+        transient(queue({"steps": [[0, 0], [1e15, 1e9]]}, 2e9), 1e15 + 1)
+    with pytest.raises(Refusal, match="lost in rounding"):
+        transient(queue(), 1e15, warmup=1e15 - 1)
 
 
 def test_a_stiff_chain():
