@@ -22,7 +22,7 @@ from solver.engine.progress import Progress
 from solver.export.numbers import figure, label
 from solver.netlist.primitives import Netlist
 from solver.run.result import Result
-from solver.study.bottleneck.traffic import utilisation
+from solver.study.bottleneck.measured import utilisation
 from solver.study.bottleneck.verdict import stores_by_wip
 from solver.study.bottleneck.what_if import Option, WhatIf, improved, what_if
 

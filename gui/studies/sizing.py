@@ -19,7 +19,7 @@ from solver.engine.progress import Progress
 from solver.export.numbers import figure
 from solver.netlist.primitives import Netlist
 from solver.run.engines import traits_of
-from solver.study.bottleneck.traffic import always_stocked
+from solver.study.bottleneck.layout import always_stocked
 from solver.study.optimize.goals import BestSplit, Goal, LeastCapacity, MostProfit
 from solver.study.optimize.sizing import Sizing, optimize, with_capacities
 from solver.study.optimize.trials import sizable

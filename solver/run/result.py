@@ -2,13 +2,27 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from solver.engine.histogram import Histogram, Subject
 from solver.engine.notes import Note
 from solver.netlist.primitives import Netlist
 from solver.run.figures import Figures
 from solver.run.trace import Trace
+
+
+class Verdict(NamedTuple):
+    """What limits one of the separate lines on a sheet, which is named after its first source.
+
+    ``limit`` is "machine", "conveyor", "operators", "cards", "supply", "demand" or "unknown". ``tied`` are the
+    blocks that cannot be told apart from the ``bottleneck``.
+    """
+
+    line: str
+    limit: str
+    bottleneck: str | None
+    evidence: str
+    tied: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -31,6 +45,7 @@ class Result:
     system_half_width: Figures = field(default_factory=dict)
     bottleneck: str | None = None
     evidence: str = ""
+    verdicts: tuple[Verdict, ...] = ()
     products: dict[str, Figures] = field(default_factory=dict)
     histograms: Mapping[Subject, Histogram] = field(default_factory=dict)
 
@@ -47,6 +62,7 @@ class Result:
             "notes": list(map(str, self.notes)),
             "bottleneck": self.bottleneck,
             "evidence": self.evidence,
+            "verdicts": [verdict._asdict() | {"tied": list(verdict.tied)} for verdict in self.verdicts],
             "replications": self.replications,
             "blocks": self.blocks,
             "half_width": self.half_width,

@@ -11,6 +11,8 @@ from palette.values.signals import levels_used
 from solver.netlist.primitives import Holds, Netlist
 from solver.run.engines import traits_of
 from solver.run.result import Result
+from solver.study.bottleneck.layout import always_stocked
+from solver.study.bottleneck.time_averages import has_plain_modes
 from solver.study.bottleneck.traffic import Loads
 from solver.study.statistics.replications import is_random
 
@@ -97,3 +99,17 @@ def _ahead(netlist: Netlist, start: int, passable: Callable[[int, int], bool]) -
             found |= new
             front += new
     return found
+
+
+def flows_freely(netlist: Netlist) -> bool:
+    """Say whether mean rates tell the whole story: steady rates into an empty line where no machine can be blocked."""
+    if netlist.atomics or netlist.demands or not netlist.sources:
+        return False
+    signals = [*(source.rate for source in netlist.sources), *(station.control for station in netlist.stations)]
+    if not all(isinstance(signal, float) and signal > 0 for signal in signals):
+        return False
+    return all(
+        store.holds is not Holds.CARDS
+        and (always_stocked(netlist, index) or (store.capacity == math.inf and not store.initial))
+        for index, store in enumerate(netlist.stores)
+    ) and all(station.cycle > 0 and has_plain_modes(station.modes) for station in netlist.stations)

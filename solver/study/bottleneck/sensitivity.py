@@ -16,7 +16,9 @@ from solver.engine.meters import Floats
 from solver.netlist.primitives import Holds, Netlist, Station, Terminal
 from solver.run.engines import traits_of
 from solver.run.result import Result
-from solver.study.bottleneck.traffic import ROUNDING, Loads, always_stocked, utilisation
+from solver.study.bottleneck.layout import always_stocked
+from solver.study.bottleneck.measured import utilisation
+from solver.study.bottleneck.traffic import ROUNDING, Loads
 
 _Moves = list[tuple[int, int, float]]  # From, to, rate.
 _RESTART = 1e-10

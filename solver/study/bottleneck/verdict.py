@@ -17,9 +17,10 @@ from solver.netlist.primitives import Holds, Netlist, Terminal
 from solver.run.driver import solve
 from solver.run.engines import traits_of
 from solver.run.result import Result
-from solver.study.bottleneck.overload import growing_queues, is_overloaded
+from solver.study.bottleneck.layout import downstream_order
+from solver.study.bottleneck.measured import mean_loads, utilisation
+from solver.study.bottleneck.overload import flows_freely, growing_queues, is_overloaded
 from solver.study.bottleneck.sensitivity import sensitivity_by_rates, sensitivity_by_shares
-from solver.study.bottleneck.traffic import downstream_order, flows_freely, mean_loads, utilisation
 from solver.study.statistics.notes import Occasional
 from solver.study.statistics.replications import (
     can_be_stretched,

@@ -13,7 +13,7 @@ from solver.engine.progress import Progress
 from solver.netlist.compiler import compile_diagram
 from solver.netlist.primitives import Netlist, Station
 from solver.run.result import Result
-from solver.study.bottleneck.traffic import utilisation
+from solver.study.bottleneck.measured import utilisation
 from solver.study.bottleneck.verdict import FASTER, with_bottleneck
 from solver.study.statistics.intervals import Estimate, NamedTally
 from solver.study.statistics.replications import Means, is_random, runs_needed, with_settings
