@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from palette.values.signals import Signal, is_stepwise, levels_used
+from palette.values.signals import Signal, Table, is_stepwise, levels_used, peak
 from solver.kernels.random import new_streams
 from solver.kernels.records import new_table
 from solver.kernels.tape import Tape
@@ -37,7 +37,14 @@ _PRECEDENCE = 1e9  # A weight this many times another is served first.
 
 
 def is_instant(station: Station, netlist: Netlist) -> bool:
-    return station.cycle <= tolerances.NO_TIME * netlist.settings.until
+    """Say whether a station is so quick that neither its time nor the parts on it could show in any figure."""
+    return station.cycle <= netlist.derived(_negligible_time)
+
+
+def _negligible_time(netlist: Netlist) -> float:
+    rates = [peak(source.rate) for source in netlist.sources if isinstance(source.rate, float | Table)]
+    fastest = max([1.0, *(rate for rate in rates if rate < math.inf)])
+    return min(tolerances.NO_TIME * netlist.settings.until, tolerances.NO_WIP / fastest)
 
 
 def is_redrawn(station: Station, netlist: Netlist) -> bool:
@@ -123,6 +130,7 @@ class Network:
             self._drive(index, held)
             self.flows[index].nominal_weight = station.k / station.cycle
         record.te, record.transfer, record.modes = station.te.mean, station.transfer, self.tape.modes(station.modes)
+        record.cycle = station.cycle
         record.duty = self.tape.signal(duty(station.control), station)
         if is_redrawn(station, self.netlist):
             record.distribution = self.tape.duration(fit_reciprocal(station.te, station.k).distribution)

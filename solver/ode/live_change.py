@@ -10,7 +10,7 @@ _STOCK_FIELDS = ("level", "area", "empty", "full", "has_held_work")
 _FLOW_FIELDS = ("total", "offered")
 _STATION_FIELDS = (
     "mode", "entering", "switch_time", "time_next", "work_left", "work_next",
-    "busy", "occupied", "down", "off", "held_area",
+    "busy", "occupied", "down", "off", "held_area", "unbooked",
 )  # fmt: skip
 
 

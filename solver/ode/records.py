@@ -135,6 +135,7 @@ class StationState(Record):
     machines: float
     te: float  # The draw in force, or the mean.
     transfer: float
+    cycle: float  # The mean of the two together.
     period: float  # Between redraws, or 0.
     redraw_time: float
 
@@ -157,6 +158,7 @@ class StationState(Record):
     down: float
     off: float
     held_area: float
+    unbooked: float  # Busy time that the parts made have earned at the mean cycle, less what ``busy`` shows.
 
     # Under a smooth control, the shares of time on, on with a part, and busy.
     on: Curve

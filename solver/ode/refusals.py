@@ -1,8 +1,11 @@
 """What the ode engine cannot solve beyond what its traits say: before a run, and in the course of one."""
 
+import math
+
 from solver.diagram.problems import InputError, Problem
 from solver.engine.interface import Refusal
 from solver.netlist.primitives import Netlist
+from solver.ode import tolerances
 from solver.ode.build import Network, is_instant, is_smooth
 from solver.ode.loop import INSTANT_LOOP, NO_ACTIVE_SET, OVERFLOW
 from solver.ode.records import INSTANT_FLOW
@@ -17,7 +20,19 @@ def refusal(netlist: Netlist) -> Problem | None:
                 "the ode engine cannot apply a continuously varying control to a machine that takes no time. "
                 "Give it a processing time, or use the devs engine."
             )
+        times = [switch.after.mean for mode in station.modes for switch in mode.switches if switch.after.mean]
+        times += [] if is_instant(station, netlist) else [station.cycle]
+        if (shortest := min(times, default=math.inf)) < tolerances.CLOCK * netlist.settings.until:
+            return station.problem(_too_short(shortest, netlist))
     return None
+
+
+def _too_short(time: float, netlist: Netlist) -> str:
+    unit, longest = netlist.time_unit, time / tolerances.CLOCK
+    return (
+        f"the ode engine's clock cannot count its time of {time:g} {unit} in a run of {netlist.settings.until:g} "
+        f"{unit}. Run for at most {longest:g} {unit}."
+    )
 
 
 def raise_if_failed(outcome: int, network: Network) -> None:

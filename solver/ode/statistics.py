@@ -81,10 +81,32 @@ def _count_shares(station: StationState, flow: Flow, held: Stock, elapsed: float
     if flow.speed == 0.0:
         station.down += on
     elif on > 0.0:
+        station.work_left -= busy
+        if station.period > 0.0:
+            busy, occupied = _at_mean_cycle(station, busy * station.cycle * flow.coefficient, busy, occupied, on)
         station.occupied += occupied
         station.busy += busy
-        station.work_left -= busy
     station.held_area = held_area
+
+
+@inline
+def _at_mean_cycle(
+    station: StationState, earned: float, busy: float, occupied: float, on: float
+) -> tuple[float, float]:
+    """Return the times busy and occupied by the utilisation law, for a station whose processing time is redrawn.
+
+    The draws keep the mean of 1/te, so their own mean is too long, and machines would seem busier than their output
+    makes them. The difference goes to starved and blocked in the proportion that they have. While there is neither,
+    or no room for it, it is carried forward, so no share is ever negative.
+    """
+    station.unbooked += earned
+    idle, booked = on - busy, on
+    if idle > tolerances.LEVEL * on:
+        booked = min(max(station.unbooked, 0.0), on)
+        blocked = occupied - busy if occupied - busy > tolerances.METERED * on else 0.0
+        occupied = booked + (on - booked) * min(blocked / idle, 1.0)
+    station.unbooked -= booked
+    return booked, max(occupied, booked)
 
 
 @kernel
@@ -113,6 +135,8 @@ def read_meters(
         movers[index, m.LOST] = meter.lost + (lost if lost > 1e-11 * flow.total else 0.0)
         if meter.backlog >= 0:
             movers[index, m.BACKLOG] = state.stocks[meter.backlog].level
+        if index >= len(state.stations):  # It keeps its area if the arrivals no longer wait.
+            movers[index, m.BACKLOG_AREA] = state.stocks[2 * len(store_meters) + index].area
     for index in range(len(state.stations)):
         _read_station(state.stations[index], now, movers, index)
 

@@ -17,4 +17,6 @@ REVIEW = 1e-10  # and the active set is reviewed when it is this far wrong.
 
 WEIGHING = 1e-3  # Of the run. Where a smooth rate is also a weight, the weight holds still for this long.
 RAMP = 2e-7  # The relative width over which a comparison of levels turns from false to true.
-NO_TIME = 1e-12  # A cycle shorter than this share of the run takes no time.
+NO_TIME = 1e-12  # A cycle shorter than this share of the run takes no time,
+NO_WIP = 1e-7  # if it also holds less than this many parts.
+CLOCK = 1e-13  # Any other time must be this share of the run, or the clock's last digits would distort it.

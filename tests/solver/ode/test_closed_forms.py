@@ -49,7 +49,8 @@ def test_a_capacitor_smaller_than_its_machines_limits_the_flow():
 
 def test_arrivals_that_wait_are_made_up_later():
     rush = station({"steps": [[0, 14], [5, 0]]}, capacity=10, initial=10, when_full="wait")
-    assert figures(rush, "ode", until=6)["Feed"] == close({"total": 60, "throughput": 10, "lost": 0, "backlog": 10})
+    expected = {"total": 60, "throughput": 10, "lost": 0, "backlog": 10, "wait_mean": (50 + 15) / 60}
+    assert figures(rush, "ode", until=6)["Feed"] == close(expected)
     assert figures(rush, "ode", until=8)["S"]["level"] == close(10 / math.e)
 
 
@@ -145,6 +146,15 @@ def test_a_very_fast_station_does_not_shorten_the_steps():
     run = Run(netlist(station("2 + sin(t / 1000)", te=1e-4), "ode", until=1e5))
     assert any(run.advance_briefly(1e5) for _ in range(10))  # Steps of 1e-4 would need tens of thousands of slices.
     assert run.result().blocks["S"]["level"] == close(1e-4 * (2 + math.sin(100)))
+
+
+def test_a_short_time_late_in_a_long_run_is_kept_or_refused():
+    late = station({"steps": [[0, 0], [1.7e9, 1000]]}, k=1, te=5e-4)
+    got = figures(late, "ode", until=1.7e9 + 10, warmup=1.7e9)
+    assert (got["S"]["level"], got["S"]["mean_level"], got["M"]["busy"]) == close((0.5, 0.499975, 0.499975))
+    assert figures(station(8), "ode", until=5e12)["S"]["mean_level"] == close(8)
+    with pytest.raises(Refusal, match=r"M.*at most 1e\+13"):
+        figures(station(8), "ode", until=1e15)
 
 
 def test_what_cannot_be_solved_is_refused_by_name():

@@ -60,7 +60,7 @@ def test_arrivals_that_stop_waiting_are_counted_as_lost():
     waiting = set_value(FULL, "Feed.when_full", "wait")
     assert changed(waiting, 1, 3, ("Feed.when_full", "lose"))["Feed"]["lost"] == pytest.approx(6)
     assert changed(FULL, 1, 3, ("Feed.when_full", "wait"))["Feed"] == pytest.approx(
-        {"total": 30, "throughput": 10, "lost": 2, "backlog": 4}
+        {"total": 30, "throughput": 10, "lost": 2, "backlog": 4, "wait_mean": 4 / 30}
     )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from solver.run.driver import solve
-from tests.building import block, diagram, netlist
+from tests.building import block, diagram, exponential, figures, netlist
 
 
 def saturated(te, k=4, **settings):
@@ -24,6 +24,10 @@ def saturated(te, k=4, **settings):
         ({"dist": "uniform", "low": 0, "high": 4}, 3**-0.5),
         ({"dist": "triangular", "low": 0, "mode": 0, "high": 6}, 2**-0.5),
         ({"dist": "empirical", "values": [0, 2, 4]}, (2 / 3) ** 0.5),
+        ({"dist": "normal", "mean": 2, "sd": 0.4}, 0.2),
+        ({"dist": "pert", "low": 1, "mode": 1.5, "high": 5}, (3 / 7) ** 0.5 / 2),
+        ({"dist": "empirical", "values": [1, 5], "weights": [3, 1]}, 3**0.5 / 2),
+        ({"dist": "exponential", "mean": 1.5, "shift": 0.5}, 0.75),
     ],
 )
 def test_the_capacity_has_the_mean_and_the_pooled_cv(te, cv):
@@ -42,6 +46,23 @@ def test_a_time_holds_for_one_mean_time_and_scenarios_share_their_draws():
     )
     assert len(set(slow[:20])) == 5 and np.ptp(slow[:20].reshape(5, 4), axis=1).max() == 0
     assert fast == pytest.approx(2 * slow)
+
+
+def test_busy_obeys_the_utilisation_law():
+    mill = block("M", "transistor", k=10, te=exponential(1))
+    line = diagram([block("Feed", "source", rate=8), block("WIP", "capacitor"), mill, block("Out", "ground")])
+    got = figures(line, "ode", until=2000, warmup=100)["M"]
+    assert got["busy"] == pytest.approx(got["throughput"] / 10, rel=1e-3)
+    assert (got["busy"] + got["starved"], got["blocked"]) == pytest.approx((1, 0))
+
+
+def test_a_station_that_is_always_fed_is_never_starved():
+    assert solve(saturated(exponential(1), until=500, warmup=50)).blocks["M"]["busy"] == pytest.approx(1)
+    blocks = [block("Feed", "source", rate="unlimited"), block("M", "transistor", k=4, te=exponential(1))]
+    got = figures(
+        diagram([*blocks, block("Stock", "buffer", capacity=9), block("D", "demand", rate=2)]), "ode", until=2000
+    )
+    assert [got["M"][key] for key in ("busy", "blocked", "starved")] == pytest.approx([0.5, 0.5, 0], rel=0.01, abs=1e-9)
 
 
 def test_without_noise_the_mean_is_used():
