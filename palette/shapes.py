@@ -1,11 +1,12 @@
 """Plain shapes for symbols. The origin is the block's centre, x runs right and y down."""
 
+import math
 from dataclasses import dataclass
 
 Point = tuple[float, float]
 
 GRID = 10
-HALF = 30  # A symbol fits in a square of twice this, with its ports on the edge.
+HALF = 30  # A symbol fits in a square of twice this, with its ports on the edge. Only a conveyor is longer.
 STROKE = 1.6
 HEAVY_STROKE = 3.0
 
@@ -48,6 +49,12 @@ def line(*points: Point, heavy: bool = False) -> Polyline:
 
 def box(left: float, top: float, right: float, bottom: float) -> Polygon:
     return Polygon(((left, top), (right, top), (right, bottom), (left, bottom)))
+
+
+def arc(centre: Point, radius: float, start: int, end: int) -> tuple[Point, ...]:
+    """Points on a circle from one angle to a greater, in degrees clockwise from the right."""
+    (x, y), angles = centre, map(math.radians, range(start, end + 1, 15))
+    return tuple((round(x + radius * math.cos(angle), 2), round(y + radius * math.sin(angle), 2)) for angle in angles)
 
 
 def arrow(left: float, right: float) -> tuple[Shape, ...]:

@@ -13,6 +13,10 @@ PROCESSES = (Role.MACHINE, Role.CARRIER)
 _RETURN_CARDS = (*PROCESSES, Role.STORE, Role.DEMAND)
 
 
+def takes_operators(kind: BlockType) -> bool:
+    return kind.role is Role.MACHINE or kind is DELAY
+
+
 def refusal(source: BlockType, source_port: Port, target: BlockType, target_port: Port) -> str | None:
     """Say why a wire cannot run from this output to that input, or return None if it can.
 
@@ -26,7 +30,7 @@ def refusal(source: BlockType, source_port: Port, target: BlockType, target_port
     if start in _NETWORK or end in _NETWORK:
         return None if {start, end} == set(_NETWORK) else "A level network is wired level → rate → level."
     if start is Role.OPERATORS:
-        return None if end is Role.MACHINE or target is DELAY else "Operators go to a transistor or a delay."
+        return None if takes_operators(target) else "Operators go to a transistor or a delay."
     if target is DELAY and target_port.signal:
         return "A delay's gate is for operators."
     if target_port.signal and start is not Role.ATOMIC:

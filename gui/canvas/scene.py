@@ -76,7 +76,7 @@ class Scene(QObject):
     def area_of(self, item: Item) -> Rect | None:
         if isinstance(item, str):
             return figure.bounds if (figure := self.drawing.figures.get(item)) else None
-        return Rect.around(route.areas) if (route := self.drawing.routes.get(item)) else None
+        return Rect.around(way.areas) if (way := self.drawing.wires.get(item)) else None
 
     def selected_area(self) -> Rect | None:
         areas = list(filter(None, map(self.area_of, items_of(self.document.selection))))
@@ -128,7 +128,7 @@ class Scene(QObject):
             return self._holder(path)
         wire = self.sheet.wires[index]
         return (
-            index if index in self.drawing.routes else wire.source if wire.source in self.sheet.by_name else wire.target
+            index if index in self.drawing.wires else wire.source if wire.source in self.sheet.by_name else wire.target
         )
 
     def _holder(self, path: BlockPath) -> str | None:

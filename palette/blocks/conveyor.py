@@ -1,9 +1,11 @@
 """The conveyor: a transport delay that keeps its parts in order and apart."""
 
-from palette.block_type import IN, OUT, BlockType, Role
+from palette.block_type import BlockType, Port, Role
 from palette.blocks.source import ROUTING
 from palette.parameters import Kind, Parameter, Unit
-from palette.shapes import Circle, leads, line
+from palette.shapes import HALF, Circle, Gauge, Polygon, arc, line
+
+_REACH = 2 * HALF  # Long enough for its parts to be seen.
 
 CONVEYOR = BlockType(
     key="conveyor",
@@ -13,13 +15,14 @@ CONVEYOR = BlockType(
     help="Carries parts in order. They take at least its time, and are never closer than its time over its capacity.",
     stem="Belt",
     symbol=(
-        Circle((-20, 6), 6),
-        Circle((20, 6), 6),
-        line((-20, 0), (20, 0), heavy=True),
-        line((-20, 12), (20, 12)),
-        *leads(-20, 20),
+        Polygon((*arc((-47, 7), 7, 90, 270), *arc((47, 7), 7, 270, 450))),
+        *(Circle((x, 7), 2.6) for x in (-47, -23.5, 23.5, 47)),
+        line((-2, 3.8), (2.5, 7), (-2, 10.2)),
+        line((-_REACH, 0), (_REACH, 0)),
+        line((-47, 0), (47, 0), heavy=True),
+        Gauge(((52, -10), (52, -2)), (-104, 0)),
     ),
-    ports=(IN, OUT),
+    ports=(Port("in", True, (-_REACH, 0)), Port("out", False, (_REACH, 0))),
     parameters=(
         Parameter(
             "time", "Travel time", Kind.NUMBER, "From one end to the other.", Unit.TIME, required=True, positive=True,

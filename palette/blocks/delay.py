@@ -3,7 +3,7 @@
 from palette.block_type import IN, OUT, BlockType, Role
 from palette.blocks.source import GATE, ROUTING
 from palette.parameters import Kind, Parameter, Unit
-from palette.shapes import HALF, Gauge, box, leads, line
+from palette.shapes import Gauge, Polygon, arc, leads, line
 
 DELAY = BlockType(
     key="delay",
@@ -13,11 +13,11 @@ DELAY = BlockType(
     help="Holds any number of parts, each for a time. They may overtake each other.",
     stem="Delay",
     symbol=(
-        box(-22, -12, 22, 12),
-        line((-16, 0), (-12, -6), (-4, 6), (4, -6), (12, 6), (16, 0)),
-        line((0, -12), (0, -HALF)),
-        *leads(-22, 22),
-        Gauge(((-21, 11), (21, 11)), (0, -22)),
+        Polygon((*arc((-18, -7), 6, 180, 270), *arc((11, 0), 13, 270, 450), *arc((-18, 7), 6, 90, 180))),
+        line(*(point for x in (-13, -5, 3, 11) for point in arc((x, 0), 4, 180, 360))),
+        line((-17, 5), (15, 5)),
+        *leads(-24, 24),
+        Gauge(((-20, 12), (16, 12)), (0, -24)),
     ),
     ports=(IN, OUT, GATE),
     parameters=(

@@ -1,5 +1,7 @@
 """The ground: material leaves."""
 
+from dataclasses import replace
+
 from palette.block_type import IN, BlockType, Role
 from palette.parameters import Kind, Parameter
 from palette.shapes import HALF, line
@@ -18,3 +20,18 @@ GROUND = BlockType(
     ports=(IN,),
     parameters=(Parameter("scrap", "Scrap", Kind.FLAG, "What leaves here is no output of the line.", default=False),),
 )
+
+SCRAP = replace(
+    GROUND,
+    title="Scrap ground",
+    meaning="rejects",
+    help="Rejects, or customers who gave up, leave the line here. They count for nothing in throughput.",
+    stem="Scrap",
+    symbol=(
+        line((-HALF, 0), (0, 0), (0, 10)),
+        line((-13, 10), (13, 10), heavy=True),
+        *(line((x, 10), (x - 7, 21), heavy=True) for x in (-13, 0, 13)),
+    ),
+    fresh={"scrap": True},
+)
+"""A ground with ``scrap`` set, as it is offered and drawn: the symbol of a chassis ground."""

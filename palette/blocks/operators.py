@@ -2,7 +2,7 @@
 
 from palette.block_type import OUT, BlockType, Role
 from palette.parameters import Kind, Parameter
-from palette.shapes import Gauge, box, leads, line
+from palette.shapes import Circle, Gauge, Polygon, arc, box, leads, line
 
 OPERATORS = BlockType(
     key="operators",
@@ -12,13 +12,15 @@ OPERATORS = BlockType(
     help="People or tools that machines share. Wire it to each transistor or delay that needs them.",
     stem="Crew",
     symbol=(
-        box(-21, -13, 17, 13),
-        box(17, -5, 21, 5),
-        line((5, 0), (13, 0)),
-        line((9, -4), (9, 4)),
-        line((-16, 0), (-9, 0)),
-        *leads(None, 21),
-        Gauge(((-20, -12), (-20, 12)), (36, 0)),
+        box(-26, -14, 20, 14),
+        Polygon(((20, -5), (24, -5), (24, 5), (20, 5)), solid=True),
+        Circle((-3, -4.5), 3.6),
+        line(*arc((-3, 9), 7, 180, 360)),
+        line((-21, 0), (-15, 0)),
+        line((9, 0), (15, 0)),
+        line((12, -3), (12, 3)),
+        *leads(None, 24),
+        Gauge(((-25, -13), (-25, 13)), (44, 0)),
     ),
     ports=(OUT,),
     parameters=(

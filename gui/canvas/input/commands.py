@@ -13,12 +13,13 @@ from gui.canvas.view import View
 from gui.common.document import Selection
 from gui.common.messages import error_text
 from palette.block_type import Role
+from palette.blocks.buffer import GAVE_UP
 from palette.shapes import Point
 from palette.values.errors import BadValue
 from solver.diagram.drawing.block_drawing import figure_of
 from solver.diagram.drawing.geometry import Rect, plus, snapped
 from solver.diagram.drawing.layout import laid_out, rearranged
-from solver.diagram.drawing.sheet_drawing import Drawing, Route
+from solver.diagram.drawing.sheet_drawing import Drawing, DrawnWire
 from solver.diagram.edits import adding, arranging, grouping
 from solver.diagram.edits import naming as edits
 from solver.diagram.edits.adding import Stencil
@@ -82,7 +83,7 @@ class Commands:
             self.scene.playback.probe_requested.emit("/".join((*path, item)))
 
     @_refusable
-    def add(self, stencil: Stencil, at: Point, onto: Route | None = None) -> None:
+    def add(self, stencil: Stencil, at: Point, onto: DrawnWire | None = None) -> None:
         """Add blocks at a point or into a wire. If they cannot go into it, they are set down beside it."""
         added, refusal = adding.add(self.scene.diagram, self.scene.path, stencil, at), None
         if onto is not None:
@@ -109,7 +110,7 @@ class Commands:
     def add_next(self, stencil: Stencil, at: Point | None = None) -> None:
         """Add blocks without being shown where: into the selected wire, after the selected block, or in the open."""
         scene, selection = self.scene, self.document.selection
-        wires = [scene.drawing.routes[index] for index in selection.wires if index in scene.drawing.routes]
+        wires = [scene.drawing.wires[index] for index in selection.wires if index in scene.drawing.wires]
         if len(wires) == 1 and not selection.blocks:
             self.add(stencil, max(wires[0].stretches, key=lambda s: s.width + s.height).centre, wires[0])
         elif (origin := self.open_end()) and stencil in adding.fitting(scene.diagram, scene.path, origin):
@@ -123,7 +124,7 @@ class Commands:
         if len(self.names) != 1:
             return None
         figure = self.scene.drawing.figures[next(iter(self.names))]
-        outputs = [port for port in figure.block.ports if not port.is_input and not port.signal]
+        outputs = [port for port in figure.block.ports if not port.is_input and not port.signal and port != GAVE_UP]
         port = min(outputs, key=lambda port: port in figure.wired, default=None)
         return End(figure.block.name, port) if port else None
 
@@ -138,10 +139,10 @@ class Commands:
             self.apply("Move wire", wiring.without(instead_of).connect(one, other, old, instead_of))
 
     @_refusable
-    def splice(self, name: str, route: Route, near: Point) -> None:
+    def splice(self, name: str, way: DrawnWire, near: Point) -> None:
         """Put an unwired block into a wire."""
         scene = self.scene
-        self._finish("Insert", adding.insert(Added(scene.diagram, (name,)), scene.path, scene.drawing, route, near))
+        self._finish("Insert", adding.insert(Added(scene.diagram, (name,)), scene.path, scene.drawing, way, near))
 
     @_refusable
     def rename(self, old: str, new: str) -> None:
@@ -204,7 +205,7 @@ class Commands:
         self.apply_sheet("Straighten", arranging.with_bends(self.scene.sheet, self.document.selection.wires))
 
     def lay_out(self) -> None:
-        self.apply_sheet("Lay out", rearranged(self.scene.sheet, self.scene.diagram))
+        self.apply_sheet("Lay out", rearranged(self.scene.diagram, self.scene.path))
         self.view.fit()
 
     @_refusable

@@ -10,7 +10,7 @@ from gui.canvas.painting.shapes import Artist
 from gui.common.messages import error_text
 from palette.shapes import GRID, Point
 from solver.diagram.drawing.geometry import Rect, snapped
-from solver.diagram.drawing.sheet_drawing import Drawing, Route
+from solver.diagram.drawing.sheet_drawing import Drawing, DrawnWire
 from solver.diagram.edits.adding import STENCILS, Stencil, add, insert
 from solver.diagram.problems import InputError
 
@@ -35,7 +35,7 @@ class Drop(Gesture):
         super().__init__(commands, start)
         self._stencil = stencil
         self._ghost = Drawing.of(stencil.diagram.sheet, self.scene.diagram)
-        self._onto: Route | None = None
+        self._onto: DrawnWire | None = None
         self._reason = ""
 
     def move(self, point: Point) -> None:
@@ -43,7 +43,7 @@ class Drop(Gesture):
         neighbours = self.scene.drawing.figures_in(Rect(x - 300, y - 1, x + 300, y + 1))
         rows = [figure.at[1] for figure in neighbours if figure.block.ports and abs(figure.at[1] - y) <= _ROW_PULL]
         self.point = x, min(rows, key=lambda row: abs(row - y), default=y)
-        onto = self.scene.drawing.route_at(point, INSERT_REACH) if self._stencil.key != "note" else None
+        onto = self.scene.drawing.wire_at(point, INSERT_REACH) if self._stencil.key != "note" else None
         if onto is not self._onto:
             self._onto, self._reason = onto, self._refusal(onto) if onto else ""
         self.view.say(self._reason, self.view.camera.to_view(self.point))
@@ -56,16 +56,16 @@ class Drop(Gesture):
 
     def paint(self, artist: Artist) -> None:
         if self._onto:
-            artist.route(self._onto, artist.theme.error if self._reason else artist.theme.accent)
+            artist.wire(self._onto, artist.theme.error if self._reason else artist.theme.accent)
         artist.painter.translate(*self.point)
         artist.painter.setOpacity(0.65)
-        for route in self._ghost.routes.values():
-            artist.route(route)
+        for way in self._ghost.wires.values():
+            artist.wire(way)
         for figure in self._ghost.figures.values():
             artist.figure(replace(figure, labels=()))
         artist.painter.setOpacity(1)
 
-    def _refusal(self, onto: Route) -> str:
+    def _refusal(self, onto: DrawnWire) -> str:
         scene = self.scene
         try:
             insert(

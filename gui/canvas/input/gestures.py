@@ -9,7 +9,7 @@ from gui.common.document import Selection
 from palette.shapes import Point
 from solver.diagram.drawing.block_drawing import Figure
 from solver.diagram.drawing.geometry import Rect, plus, snapped
-from solver.diagram.drawing.sheet_drawing import Route, distance
+from solver.diagram.drawing.sheet_drawing import DrawnWire, distance
 from solver.diagram.edits.arranging import dragged_bends, moved, with_bends
 from solver.diagram.problems import InputError
 
@@ -62,10 +62,10 @@ class Band(Gesture):
 
     def finish(self) -> None:
         area = Rect.between(self.start, self.point)
-        routes = (route for route in self.scene.drawing.routes_in(area) if all(map(area.contains, route.path)))
+        wires = (way for way in self.scene.drawing.wires_in(area) if all(map(area.contains, way.path)))
         self.commands.select(
             self._kept.blocks | {figure.block.name for figure in self._touched()},
-            self._kept.wires | {route.index for route in routes},
+            self._kept.wires | {way.index for way in wires},
         )
 
     def paint(self, artist: Artist) -> None:
@@ -93,7 +93,7 @@ class Move(Gesture):
             commands.select({name, *(selection.blocks if toggles else ())}, selection.wires if toggles else ())
         self._names = commands.names
         self._shift: Point = (0, 0)
-        self._onto: Route | None = None
+        self._onto: DrawnWire | None = None
         self._outlines: QPainterPath | None = None
 
     def click(self) -> None:
@@ -124,7 +124,7 @@ class Move(Gesture):
     def paint(self, artist: Artist) -> None:
         painter = artist.painter
         if self._onto:
-            artist.route(self._onto, artist.theme.accent)
+            artist.wire(self._onto, artist.theme.accent)
         if len(self._names) > _MOST_PREVIEWED:
             painter.translate(*self._shift)
             painter.setPen(pen(artist.theme.accent, 0))
@@ -138,10 +138,10 @@ class Move(Gesture):
                 self._outlines.addRect(rectangle(self.scene.drawing.figures[name].body))
         return self._outlines
 
-    def _wire_under(self, at: Point) -> Route | None:
-        route, name = self.scene.drawing.route_at(at, INSERT_REACH), self._figure.block.name
+    def _wire_under(self, at: Point) -> DrawnWire | None:
+        way, name = self.scene.drawing.wire_at(at, INSERT_REACH), self._figure.block.name
         try:
-            return route if route and self.scene.wiring.splice(route.index, name, name) else None
+            return way if way and self.scene.wiring.splice(way.index, name, name) else None
         except InputError:
             return None
 
@@ -149,10 +149,10 @@ class Move(Gesture):
 class Bend(Gesture):
     """Selects a wire, and drags the stretch under the pointer sideways: at a corner, both stretches."""
 
-    def __init__(self, commands: Commands, start: Point, route: Route, toggles: bool) -> None:
+    def __init__(self, commands: Commands, start: Point, way: DrawnWire, toggles: bool) -> None:
         super().__init__(commands, start)
-        self._index, self._path, self._toggles = route.index, route.path, toggles
-        gaps = [distance(start, stretch) for stretch in route.stretches]
+        self._index, self._path, self._toggles = way.index, way.path, toggles
+        gaps = [distance(start, stretch) for stretch in way.stretches]
         reach = max(min(gaps), WIRE_REACH / self.view.camera.zoom)
         self._stretches = [number for number, gap in enumerate(gaps) if gap <= reach][:2]
         self._sheet = self.scene.sheet

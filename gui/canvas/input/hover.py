@@ -10,8 +10,9 @@ from gui.canvas.painting.shapes import Artist
 from gui.canvas.view import View
 from palette.shapes import Point
 from solver.diagram.drawing.block_drawing import Figure
-from solver.diagram.drawing.labels import block_summary, brief
-from solver.diagram.drawing.sheet_drawing import Route
+from solver.diagram.drawing.labels import block_summary
+from solver.diagram.drawing.sheet_drawing import DrawnWire
+from solver.diagram.drawing.value_words import brief
 from solver.diagram.edits.connecting import End
 
 _PORT_REACH = 9
@@ -26,7 +27,7 @@ class Hover:
     view: View
     end: End | None = None
     figure: Figure | None = None
-    route: Route | None = None
+    wire: DrawnWire | None = None
 
     @staticmethod
     def at(view: View, point: Point) -> "Hover":
@@ -37,16 +38,16 @@ class Hover:
                     return Hover(view, end, drawing.figures[end.block])
         if figure := drawing.figure_at(point):
             return Hover(view, figure=figure)
-        return Hover(view, route=drawing.route_at(point, WIRE_REACH / zoom))
+        return Hover(view, wire=drawing.wire_at(point, WIRE_REACH / zoom))
 
     def __bool__(self) -> bool:
-        return bool(self.figure or self.route)
+        return bool(self.figure or self.wire)
 
     def paint(self, artist: Artist) -> None:
         accent = artist.theme.accent
-        if self.route:
-            artist.route(self.route, accent)
-            for corner in self.route.path[1:-1]:
+        if self.wire:
+            artist.wire(self.wire, accent)
+            for corner in self.wire.path[1:-1]:
                 artist.port(corner, accent, 2.5)
         if self.figure:
             artist.halo(selection_frame(self.figure), accent, outline=0, fill=0.06)
@@ -70,11 +71,11 @@ class Hover:
             if block.name == scene.marks.bottleneck:
                 lines.append(self.view.verdict)
             problems = scene.marks.problems.get(block.name, ())
-        elif self.route:
-            lines = [f"{self.route.wire.source} → {self.route.wire.target}"]
-            if (flow := self.view.live.flow(self.route.index)) and math.isfinite(flow):
+        elif self.wire:
+            lines = [f"{self.wire.wire.source} → {self.wire.wire.target}"]
+            if (flow := self.view.live.flow(self.wire.index)) and math.isfinite(flow):
                 lines.append(f"Now: {brief(flow)}/{scene.diagram.time_unit}")
-            problems = scene.marks.problems.get(self.route.index, ())
+            problems = scene.marks.problems.get(self.wire.index, ())
         else:
             return ""
         lines += [f"{'Warning' if problem.warning else 'Error'}: {problem}" for problem in problems[:_MOST_PROBLEMS]]

@@ -73,7 +73,7 @@ class Keyboard(QObject):
         """Select the next block, or wire from it, in reading order. After the last, Tab leaves the canvas."""
         drawing = self._scene.drawing
         places: dict[Item, tuple[float, float, int]] = {name: (*f.at[::-1], -1) for name, f in drawing.figures.items()}
-        places |= {index: (*places[route.source.block][:2], index) for index, route in drawing.routes.items()}
+        places |= {index: (*places[way.source.block][:2], index) for index, way in drawing.wires.items()}
         items = sorted(places, key=places.__getitem__)[::way]
         current = self._current()
         following = items[items.index(current) + 1 :] if current in places else items

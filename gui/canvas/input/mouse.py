@@ -99,15 +99,15 @@ class Mouse(QObject):
         if event.button() != _Button.LeftButton:
             return Pan(commands, point)
         if hover.end and not toggles:
-            selection, routes = commands.document.selection, commands.scene.drawing.routes
-            loose = routes.get(min(selection.wires)) if len(selection.wires) == 1 and not selection.blocks else None
+            selection, wires = commands.document.selection, commands.scene.drawing.wires
+            loose = wires.get(min(selection.wires)) if len(selection.wires) == 1 and not selection.blocks else None
             if loose and hover.end in (loose.source, loose.target):
                 fixed = loose.target if hover.end == loose.source else loose.source
                 return Connect(commands, point, fixed, self._prompts.offer, loose)
             return Connect(commands, point, hover.end, self._prompts.offer)
         if hover.figure:
             return Move(commands, point, hover.figure, toggles)
-        return Bend(commands, point, hover.route, toggles) if hover.route else Band(commands, point, toggles)
+        return Bend(commands, point, hover.wire, toggles) if hover.wire else Band(commands, point, toggles)
 
     def _move(self, event: QMouseEvent) -> None:
         if self._gesture is None:
@@ -168,8 +168,8 @@ class Mouse(QObject):
                 self._prompts.edit(name)
             else:
                 self.activated.emit(name)
-        elif hover.route:
-            self._commands.select(wires=[hover.route.index])
+        elif hover.wire:
+            self._commands.select(wires=[hover.wire.index])
             self._commands.straighten()
         else:
             self._prompts.find(at=point)
@@ -179,8 +179,8 @@ class Mouse(QObject):
         hover, selection = self._hover(pixel), self._commands.document.selection
         if hover.figure and hover.figure.block.name not in selection.blocks:
             self._commands.select([hover.figure.block.name])
-        elif hover.route and hover.route.index not in selection.wires:
-            self._commands.select(wires=[hover.route.index])
+        elif hover.wire and hover.wire.index not in selection.wires:
+            self._commands.select(wires=[hover.wire.index])
         elif not hover:
             self._commands.select()
         self.menu_requested.emit(pixel.toPoint())

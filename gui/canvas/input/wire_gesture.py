@@ -11,7 +11,7 @@ from gui.canvas.painting.shapes import Artist, pen, polygon
 from palette.shapes import GRID, Point
 from solver.diagram.drawing.block_drawing import Pin
 from solver.diagram.drawing.geometry import Path, heading, snapped
-from solver.diagram.drawing.sheet_drawing import Route
+from solver.diagram.drawing.sheet_drawing import DrawnWire
 from solver.diagram.drawing.text_metrics import Style, Text
 from solver.diagram.drawing.wire_routing import direct
 from solver.diagram.edits.connecting import End
@@ -29,7 +29,7 @@ class Connect(Gesture):
         start: Point,
         origin: End,
         offer: Callable[[End, Point], None],
-        loose: Route | None = None,
+        loose: DrawnWire | None = None,
     ) -> None:
         super().__init__(commands, start)
         self._origin, self._offer, self._loose = origin, offer, loose

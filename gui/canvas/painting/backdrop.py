@@ -12,6 +12,7 @@ from gui.canvas.scene import Scene
 from gui.common.style import mix
 from gui.common.theme import LIGHT, Theme, themes
 from palette.block_type import Role
+from palette.blocks.buffer import GAVE_UP
 from palette.shapes import GRID, Point
 from solver.diagram.drawing.block_drawing import Figure
 from solver.diagram.drawing.geometry import Rect, plus
@@ -61,7 +62,7 @@ class Backdrop:
         drawing, marks, theme = self._scene.drawing, self._scene.marks, themes.current
         areas = [camera.area(QRectF(patch)).grown(2 / camera.zoom) for patch in patches]
         figures = sorted({f for area in areas for f in drawing.figures_in(area.grown(MARK_REACH))}, key=_stacking)
-        routes = {route for area in areas for route in drawing.routes_showing_in(area)}
+        wires = {way for area in areas for way in drawing.wires_showing_in(area)}
         with QPainter(self._image) as painter:
             painter.setClipRegion(region)
             painter.fillRect(region.boundingRect(), QColor(theme.paper))
@@ -74,12 +75,12 @@ class Backdrop:
                     _paint_bottleneck(artist, figure)
                 if figure.block.name in marks.selection.blocks:
                     artist.halo(selection_frame(figure), theme.accent)
-            for route in sorted(routes, key=lambda route: (route.index in marks.selection.wires, route.index)):
-                problems = marks.problems.get(route.index)
-                chosen = route.index in marks.selection.wires
-                artist.route(route, theme.accent if chosen else _colour(problems, theme) if problems else None)
+            for way in sorted(wires, key=lambda way: (way.index in marks.selection.wires, way.index)):
+                problems = marks.problems.get(way.index)
+                chosen = way.index in marks.selection.wires
+                artist.wire(way, theme.accent if chosen else _colour(problems, theme) if problems else None)
                 if problems:
-                    _paint_badge(artist, max(route.stretches, key=lambda s: s.width + s.height).centre, problems)
+                    _paint_badge(artist, max(way.stretches, key=lambda s: s.width + s.height).centre, problems)
             for figure in figures:
                 artist.figure(figure)
                 if not artist.far:
@@ -108,7 +109,7 @@ def _paint_grid(painter: QPainter, camera: Camera, frame: QRectF, theme: Theme) 
 def _paint_open_ports(artist: Artist, figure: Figure) -> None:
     """Ring each port that is still waiting for its wire. Optional ones show when the pointer is near."""
     for port in figure.symbol.pins.keys() - figure.wired:
-        if not port.signal and (port.is_input or figure.block.role is not Role.DEMAND):
+        if not port.signal and port != GAVE_UP and (port.is_input or figure.block.role is not Role.DEMAND):
             artist.port(figure.pin(port).at, artist.theme.faint, 3)
 
 

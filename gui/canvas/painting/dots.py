@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from gui.canvas.painting.moment import flows_at, rate_window
 from solver.diagram.drawing.geometry import length
-from solver.diagram.drawing.sheet_drawing import Route
+from solver.diagram.drawing.sheet_drawing import DrawnWire
 from solver.diagram.edits.connecting import Wiring
 from solver.engine.meters import Floats
 from solver.netlist.primitives import Netlist
@@ -49,15 +49,15 @@ class WireFlows:
 class Tracks:
     """Some wires laid end to end, so that the places of all their dots come from one interpolation."""
 
-    def __init__(self, routes: Sequence[Route], spacing: float) -> None:
-        corners = np.array([corner for route in routes for corner in route.path], dtype=float).reshape(-1, 2)
+    def __init__(self, wires: Sequence[DrawnWire], spacing: float) -> None:
+        corners = np.array([corner for way in wires for corner in way.path], dtype=float).reshape(-1, 2)
         self._xs, self._ys = corners[:, 0], corners[:, 1]
         self._along = np.concatenate(([0.0], np.abs(np.diff(corners, axis=0)).sum(axis=1).cumsum()))
-        firsts = np.cumsum([0, *(len(route.path) for route in routes)])[:-1]
-        lengths = np.array([max(1.0, length(route.path)) for route in routes])
+        firsts = np.cumsum([0, *(len(way.path) for way in wires)])[:-1]
+        lengths = np.array([max(1.0, length(way.path)) for way in wires])
         counts = np.clip(np.round(lengths / spacing), 1, _MOST_DOTS).astype(int)
         numbers = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
-        self._wires: NDArray[np.int_] = np.repeat(np.array([route.index for route in routes], dtype=int), counts)
+        self._wires: NDArray[np.int_] = np.repeat(np.array([way.index for way in wires], dtype=int), counts)
         self._gaps = np.repeat(lengths / counts, counts)
         self._starts = np.repeat(self._along[firsts], counts) + numbers * self._gaps
 

@@ -28,7 +28,8 @@ class _SymbolIcon(PaintedIcon):
     def paint(self, painter: QPainter, rect: QRect, mode: QIcon.Mode, state: QIcon.State) -> None:
         step = 2 * HALF * _OVERLAP
         span = step * (len(self._kinds) - 1)
-        scale = min(rect.width() / (2 * HALF + span + 2), rect.height() / (2 * HALF - 4))
+        reach = max([HALF, *(port.at[0] for port in self._kinds[0].ports)])
+        scale = min(rect.width() / (2 * reach + span + 2), rect.height() / (2 * HALF - 4))
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setOpacity(0.4 if mode == QIcon.Mode.Disabled else 1.0)

@@ -56,7 +56,7 @@ class Live(QObject):
             return
         if self._on_show is None or self._on_show[0] != area:
             drawing, spacing = self._scene.drawing, max(_DOT_SPACING, _LEAST_DOT_PIXELS / camera.zoom)
-            self._on_show = area, drawing.figures_in(area), Tracks(drawing.routes_in(area), spacing)
+            self._on_show = area, drawing.figures_in(area), Tracks(drawing.wires_in(area), spacing)
         _, figures, tracks = self._on_show
         readouts = [(figure, readout) for figure in figures if (readout := self.readout(figure))]
         paint_readouts(artist, camera, readouts)

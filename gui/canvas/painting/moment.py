@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from palette.block_type import Role
-from solver.diagram.drawing.labels import brief
+from solver.diagram.drawing.value_words import brief
 from solver.diagram.model import Block
 from solver.diagram.problems import BlockPath
 from solver.engine import meters as m

@@ -12,7 +12,7 @@ from gui.common.theme import Theme
 from palette.shapes import HEAVY_STROKE, STROKE, Circle, Point, Polygon, Polyline, Shape
 from solver.diagram.drawing.block_drawing import Figure
 from solver.diagram.drawing.geometry import Rect
-from solver.diagram.drawing.sheet_drawing import DASHES, Carries, Route
+from solver.diagram.drawing.sheet_drawing import DASHES, Carries, DrawnWire
 from solver.diagram.drawing.text_metrics import Style, Text
 
 NO_PEN = QPen(Qt.PenStyle.NoPen)
@@ -116,19 +116,19 @@ class Artist:
                 self.text(text)
         self.painter.translate(-x, -y)
 
-    def route(self, route: Route, colour: str | None = None) -> None:
+    def wire(self, way: DrawnWire, colour: str | None = None) -> None:
         painter = self.painter
-        painter.setPen(self.stroke(colour, 2.2, DASHES[route.carries]) if colour else self._wires[route.carries])
-        painter.drawPolyline(polygon(route.path))
+        painter.setPen(self.stroke(colour, 2.2, DASHES[way.carries]) if colour else self._wires[way.carries])
+        painter.drawPolyline(polygon(way.path))
         if self.far:
             return
         painter.setPen(NO_PEN)
         painter.setBrush(QColor(colour or self.wire_colour))
-        painter.drawPolygon(polygon(route.arrow))
-        for junction in route.junctions:
+        painter.drawPolygon(polygon(way.arrow))
+        for junction in way.junctions:
             painter.drawEllipse(QPointF(*junction), 3, 3)
-        if route.label:
-            self.text(route.label)
+        if way.label:
+            self.text(way.label)
 
     def text(self, text: Text, colour: QColor | None = None) -> None:
         words, (_, y), style, _ = text

@@ -7,6 +7,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from palette.block_type import Port, Role
+from palette.blocks.buffer import GAVE_UP
+from palette.blocks.ground import GROUND, SCRAP
 from palette.catalog import BLOCK_TYPES, UNKNOWN
 from palette.shapes import GRID, HALF, Circle, Gauge, Point, Polygon, Polyline, Shape, box, line
 from solver.diagram.drawing.geometry import Rect, heading, plus
@@ -47,6 +49,7 @@ class Symbol:
     pins: Mapping[Port, Pin]
     texts: tuple[Text, ...] = ()
     upright: bool = False
+    leaks: bool = False  # Its gave_up port is on show, on the side of its labels.
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,10 +105,13 @@ def figure_of(block: Block, diagram: Diagram, wired: frozenset[Port] = frozenset
     if block.role in BOXED:
         symbol = _boxed(block.type, block.ports, block.rotation >= 180)
     else:
-        symbol = _turned(block.type, block.rotation, signals)
+        leaks = GAVE_UP in wired or (block.role is Role.STORE and block.values.get("patience") is not None)
+        scrap = block.kind is GROUND and block.values.get("scrap") is True
+        symbol = _turned(block.type, block.rotation, signals | {GAVE_UP} if leaks else signals, scrap)
     labels = _labels(block.name, block_summary(block, diagram), symbol)
     readout, room = _readout(symbol, labels[0], bool(signals), _readout_width(block))
     rooms = [room] * (block.role not in (Role.INLET, Role.OUTLET))
+    rooms += [text.rect for text in symbol.texts if symbol.leaks]
     solids = tuple(rect.moved(at) for rect in (symbol.body, *rooms, Rect.around(text.rect for text in labels)))
     return Figure(block, at, symbol, labels, readout, wired, solids, Rect.around(solids))
 
@@ -115,11 +121,13 @@ def _labels(name: str, summary: tuple[str, ...], symbol: Symbol) -> tuple[Text, 
     width = max(_LABEL_WIDTH, symbol.body.width)
     details = [shortened(phrase, Style.DETAIL, width) for phrase in summary[:1]]
     if len(summary) > 1:
-        details += wrapped(", ".join(summary[1:]), Style.DETAIL, 0.8 * width, 2)
+        details += wrapped(", ".join(summary[1:]), Style.DETAIL, 0.8 * width, 3)
     lines = [(words, Style.NAME) for words in wrapped(name, Style.NAME, width, 2)]
     lines += [(words, Style.DETAIL) for words in details]
     anchor: Anchor = "start" if symbol.upright else "middle"
     x, y = (symbol.body.right + 5, 11 - 7 * len(lines)) if symbol.upright else (0, symbol.body.bottom + 13)
+    if symbol.leaks:
+        anchor, x, y = (anchor, x, 2 - 14 * len(lines)) if symbol.upright else ("end", -8, y)
     return tuple(Text(words, (x, y + 14 * row), style, anchor) for row, (words, style) in enumerate(lines))
 
 
@@ -145,13 +153,17 @@ def _readout(symbol: Symbol, name: Text, gated: bool, width: float) -> tuple[Tex
 
 
 @lru_cache(maxsize=1024)
-def _turned(key: str, rotation: int, signals: frozenset[Port]) -> Symbol:
-    kind, turn = BLOCK_TYPES.get(key, UNKNOWN), _TURNS[rotation]
-    top = min(y for shape in kind.symbol for _, y in _extremes(shape))
-    shapes = (*kind.symbol, *(line(port.at, (port.at[0], top)) for port in signals))
+def _turned(key: str, rotation: int, optional: frozenset[Port], scrap: bool) -> Symbol:
+    """Draw a symbol with a lead to each of its ``optional`` ports that is in use."""
+    kind, turn, upright = SCRAP if scrap else BLOCK_TYPES.get(key, UNKNOWN), _TURNS[rotation], rotation in (90, 270)
+    heights = [y for shape in kind.symbol for _, y in _extremes(shape)]
+    top, leaks = min(heights), GAVE_UP in optional
+    leads = (line(port.at, (port.at[0], max(heights) if port == GAVE_UP else top)) for port in optional)
     pins = {port: Pin(turn(port.at), turn(_facing(port))) for port in kind.ports}
-    body = Rect.between(turn((-HALF, min(top, -20))), turn((HALF, 24)))
-    return Symbol(tuple(_mapped(shape, turn) for shape in shapes), body, pins, upright=rotation in (90, 270))
+    reach = max([HALF, *(port.at[0] for port in kind.ports)])
+    body = Rect.between(turn((-reach, min(top, -20))), turn((reach, 24)))
+    texts = (Text("gave up", (30, 17) if upright else (7, 35), Style.PORT, "start"),) * leaks
+    return Symbol(tuple(_mapped(shape, turn) for shape in (*kind.symbol, *leads)), body, pins, texts, upright, leaks)
 
 
 @lru_cache(maxsize=1024)
@@ -188,7 +200,7 @@ def _note(words: str) -> Symbol:
 
 
 def _facing(port: Port) -> Point:
-    return (0, -1) if port.at[1] == -HALF else heading((0, 0), (port.at[0], 0))
+    return heading((0, 0), (0, port.at[1])) if abs(port.at[1]) == HALF else heading((0, 0), (port.at[0], 0))
 
 
 def _extremes(shape: Shape) -> Iterator[Point]:

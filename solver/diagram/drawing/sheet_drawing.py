@@ -11,7 +11,7 @@ from palette.block_type import Port, Role
 from palette.shapes import Point
 from solver.diagram.drawing.block_drawing import Figure, Pin, figure_of
 from solver.diagram.drawing.geometry import Index, Path, Rect, heading, length, plus, segments
-from solver.diagram.drawing.labels import wire_summary
+from solver.diagram.drawing.labels import WIRE_LABEL_WIDTH, wire_summary
 from solver.diagram.drawing.text_metrics import Style, Text, shortened, width_of
 from solver.diagram.drawing.wire_routing import CLEARANCE, direct, route, through
 from solver.diagram.edits.connecting import End, ends_of
@@ -28,14 +28,20 @@ class Carries(Enum):
     MATERIAL = auto()
     CARDS = auto()
     SIGNALS = auto()
+    OPERATORS = auto()
 
 
-DASHES: dict[Carries, tuple[float, ...]] = {Carries.MATERIAL: (), Carries.CARDS: (4, 3), Carries.SIGNALS: (0.5, 2.5)}
+DASHES: dict[Carries, tuple[float, ...]] = {
+    Carries.MATERIAL: (),
+    Carries.CARDS: (4, 3),
+    Carries.SIGNALS: (0.5, 2.5),
+    Carries.OPERATORS: (6, 2.5, 0.1, 2.5),
+}
 """The dashes and gaps of each kind of wire, in widths of its line."""
 
 
 @dataclass(eq=False)
-class Route:
+class DrawnWire:
     """A wire as drawn. ``index`` is its place in the sheet's list, and ``junctions`` are where it forks."""
 
     wire: Wire
@@ -61,27 +67,27 @@ class Route:
         """All that painting it may touch."""
         return [rect.grown(_WIRE_REACH) for rect in (*self.stretches, *([self.label.rect] if self.label else []))]
 
-    def shares_a_pin(self, other: "Route") -> bool:
+    def shares_a_pin(self, other: "DrawnWire") -> bool:
         return self.source == other.source or self.target == other.target
 
 
 class Drawing:
     """Follows a sheet from version to version, and redraws only what changed.
 
-    A wire that names a missing block or port has no route. The compiler reports it.
+    A wire that names a missing block or port is not drawn. The compiler reports it.
     """
 
     def __init__(self) -> None:
         self.sheet = Sheet()
         self.figures: dict[str, Figure] = {}
-        self.routes: dict[int, Route] = {}
+        self.wires: dict[int, DrawnWire] = {}
         self._diagram = Diagram()
         self._wired: dict[str, frozenset[Port]] = {}
         self._figure_index: Index[Figure] = Index()
-        self._route_index: Index[Route] = Index()
-        self._label_index: Index[Route] = Index()
+        self._wire_index: Index[DrawnWire] = Index()
+        self._label_index: Index[DrawnWire] = Index()
         self._work_limit = 0
-        self._put_off: set[Route] = set()
+        self._put_off: set[DrawnWire] = set()
 
     @classmethod
     def of(cls, sheet: Sheet, diagram: Diagram) -> "Drawing":
@@ -91,18 +97,18 @@ class Drawing:
 
     @property
     def bounds(self) -> Rect:
-        wires = (area for way in self.routes.values() if len(way.path) > 2 for area in way.areas)
+        wires = (area for way in self.wires.values() if len(way.path) > 2 for area in way.areas)
         return Rect.around((*(figure.bounds for figure in self.figures.values()), *wires))
 
     def figures_in(self, area: Rect) -> list[Figure]:
         return self._figure_index.within(area)
 
-    def routes_in(self, area: Rect) -> list[Route]:
-        return self._route_index.within(area)
+    def wires_in(self, area: Rect) -> list[DrawnWire]:
+        return self._wire_index.within(area)
 
-    def routes_showing_in(self, area: Rect) -> list[Route]:
+    def wires_showing_in(self, area: Rect) -> list[DrawnWire]:
         """List the wires that reach into an area, or whose arrows, badges or labels may."""
-        return self.routes_in(area.grown(_WIRE_REACH)) + self._label_index.within(area.grown(_WIRE_REACH))
+        return self.wires_in(area.grown(_WIRE_REACH)) + self._label_index.within(area.grown(_WIRE_REACH))
 
     def figure_at(self, point: Point) -> Figure | None:
         """Find the block whose symbol, or else whose caption, is at a point."""
@@ -110,8 +116,8 @@ class Drawing:
         hits = [f for f in near if f.caption.contains(point)] + [f for f in near if f.body.contains(point)]
         return hits[-1] if hits else None
 
-    def route_at(self, point: Point, reach: float) -> Route | None:
-        near = self.routes_in(Rect(*point, *point).grown(reach))
+    def wire_at(self, point: Point, reach: float) -> DrawnWire | None:
+        near = self.wires_in(Rect(*point, *point).grown(reach))
         return min(near, key=lambda way: min(distance(point, rect) for rect in way.stretches), default=None)
 
     def ends_near(self, point: Point, reach: float) -> list[End]:
@@ -132,34 +138,32 @@ class Drawing:
         A ``hasty`` update only routes the wires of blocks that moved. The next careful one makes up for it.
         """
         self._work_limit = self._work + _MOST_WORK
-        reworded = (diagram.time_unit, diagram.parameters) != (self._diagram.time_unit, self._diagram.parameters)
+        reworded = _wording(diagram) != _wording(self._diagram)
         before, self.sheet, self._diagram = self.sheet, sheet, diagram
         rewired = sheet.wires is not before.wires or not _same_ports(before, sheet)
-        changed = self._match_routes() if rewired else []
+        changed = self._match_wires() if rewired else []
         moved, areas = self._match_figures(reworded)
         stale = {
-            way
-            for way in self.routes.values()
-            if not way.path or way.source.block in moved or way.target.block in moved
+            way for way in self.wires.values() if not way.path or way.source.block in moved or way.target.block in moved
         }
-        if len(stale) < len(self.routes):  # A wire makes way for a block, and takes a shorter way once it has gone.
-            self._put_off.update(way for area in areas for way in self.routes_in(area.grown(CLEARANCE + 12)))
+        if len(stale) < len(self.wires):  # A wire makes way for a block, and takes a shorter way once it has gone.
+            self._put_off.update(way for area in areas for way in self.wires_in(area.grown(CLEARANCE + 12)))
         if hasty:
             self._put_off |= stale
         else:
-            stale.update(way for way in self._put_off if self.routes.get(way.index) is way)
+            stale.update(way for way in self._put_off if self.wires.get(way.index) is way)
             self._put_off.clear()
         changed += [area.grown(MARK_REACH) for area in areas] + self._reroute(stale, hasty)
-        touched = set(self.routes.values()) if reworded else stale
-        if not hasty and len(touched) < len(self.routes):
-            touched = touched.union(way for area in changed for way in self.routes_in(area.grown(12)))
+        touched = set(self.wires.values()) if reworded else stale
+        if not hasty and len(touched) < len(self.wires):
+            touched = touched.union(way for area in changed for way in self.wires_in(area.grown(12)))
         for way in sorted(touched, key=lambda way: way.index):
             changed += self._decorate(way)
         return changed
 
     @property
     def _work(self) -> int:
-        return self._figure_index.work + self._route_index.work
+        return self._figure_index.work + self._wire_index.work
 
     @property
     def _is_spent(self) -> bool:
@@ -169,24 +173,25 @@ class Drawing:
         """Count work that was done for this update elsewhere."""
         self._work_limit -= work
 
-    def _match_routes(self) -> list[Rect]:
-        """Keep the route of each wire that is still there, and return the areas of those that are not."""
-        old = {(way.source, way.target, way.wire.bends): way for way in self.routes.values()}
-        gone, self.routes = set(self.routes.values()), {}
+    def _match_wires(self) -> list[Rect]:
+        """Keep the path of each wire that is still there, and return the areas of those that are not."""
+        old = {(way.source, way.target, way.wire.bends): way for way in self.wires.values()}
+        gone, self.wires = set(self.wires.values()), {}
         wired = defaultdict(set)
         for index, wire in enumerate(self.sheet.wires):
             if ends := ends_of(self.sheet, wire):
                 way = old.pop((*ends, wire.bends), None)
-                if way is None or way.wire.values != wire.values or way.carries is not _carries(self.sheet, *ends):
-                    way = Route(wire, index, *ends, _carries(self.sheet, *ends))
+                carries = _carries(self.sheet, wire, *ends)
+                if way is None or way.wire.values != wire.values or way.carries is not carries:
+                    way = DrawnWire(wire, index, *ends, carries)
                 way.wire, way.index = wire, index
-                self.routes[index] = way
+                self.wires[index] = way
                 gone.discard(way)
                 for end in ends:
                     wired[end.block].add(end.port)
         self._wired = {name: frozenset(ports) for name, ports in wired.items()}
         for way in gone:
-            self._route_index.remove(way)
+            self._wire_index.remove(way)
             self._label_index.remove(way)
         return [area for way in gone for area in way.areas]
 
@@ -209,11 +214,11 @@ class Drawing:
                 areas += [figure.bounds for figure in (old, new) if figure]
         return moved, areas
 
-    def _reroute(self, stale: set[Route], hasty: bool) -> list[Rect]:
+    def _reroute(self, stale: set[DrawnWire], hasty: bool) -> list[Rect]:
         """Route the short wires first: they have the least choice."""
         before = {way: way.areas for way in stale if way.path}
         for way in before:
-            self._route_index.remove(way)
+            self._wire_index.remove(way)
         pins = {way: (self.pin(way.source), self.pin(way.target)) for way in stale}
         changed = []
         for way in sorted(
@@ -223,10 +228,10 @@ class Drawing:
             if path != way.path:
                 way.path, way.stretches = path, segments(path)
                 changed += [*before.get(way, ()), *way.areas]
-            self._route_index.add(way, way.stretches)
+            self._wire_index.add(way, way.stretches)
         return changed
 
-    def _path(self, way: Route, start: Pin, end: Pin, hasty: bool) -> Path:
+    def _path(self, way: DrawnWire, start: Pin, end: Pin, hasty: bool) -> Path:
         ends = self.figures[way.source.block], self.figures[way.target.block]
         if way.wire.bends:
             path = through(start, way.wire.bends, end)
@@ -236,12 +241,12 @@ class Drawing:
             return direct(start, end)
         return route(start, end, (ends[0].bounds, ends[1].bounds), _Surroundings(self, way), hasty)
 
-    def _decorate(self, way: Route) -> list[Rect]:
+    def _decorate(self, way: DrawnWire) -> list[Rect]:
         """Place a wire's label and junction dots, and return the areas that this changes."""
         junctions = tuple(corner for corner in way.path[1:-1] if not self._is_spent and self._forks(way, corner))
         label = None
-        if words := wire_summary(way.wire, self._diagram):
-            places = list(_label_places(way, shortened(words, Style.DETAIL, 90)))
+        if words := wire_summary(way.wire, self._diagram, way.carries is Carries.OPERATORS):
+            places = list(_label_places(way, shortened(words, Style.DETAIL, WIRE_LABEL_WIDTH)))
             label = next(
                 (text for text in places if self._is_spent or self._is_free(text.rect.grown(2), way)), places[0]
             )
@@ -253,14 +258,14 @@ class Drawing:
         self._label_index.add(way, [label.rect] if label else [])
         return before + way.areas
 
-    def _forks(self, way: Route, corner: Point) -> bool:
-        near = self.routes_in(Rect(*corner, *corner).grown(1))
+    def _forks(self, way: DrawnWire, corner: Point) -> bool:
+        near = self.wires_in(Rect(*corner, *corner).grown(1))
         own = _arms(way.path, corner)
         return any(way.shares_a_pin(other) and len(own | _arms(other.path, corner)) > 2 for other in near)
 
-    def _is_free(self, area: Rect, way: Route) -> bool:
+    def _is_free(self, area: Rect, way: DrawnWire) -> bool:
         taken = any(other is not way for other in self._label_index.within(area))
-        return not (taken or self.routes_in(area) or _Surroundings(self, way).solids(area))
+        return not (taken or self.wires_in(area) or _Surroundings(self, way).solids(area))
 
 
 def distance(point: Point, rect: Rect) -> float:
@@ -271,7 +276,7 @@ def distance(point: Point, rect: Rect) -> float:
 @dataclass(frozen=True)
 class _Surroundings:
     drawing: Drawing
-    way: Route
+    way: DrawnWire
 
     def solids(self, area: Rect) -> list[Rect]:
         return [solid for figure in self.drawing.figures_in(area) for solid in figure.solids if solid.overlaps(area)]
@@ -280,7 +285,7 @@ class _Surroundings:
         self.drawing.charge(work)
 
     def strangers(self, area: Rect) -> list[Rect]:
-        others = (other for other in self.drawing.routes_in(area) if not self.way.shares_a_pin(other))
+        others = (other for other in self.drawing.wires_in(area) if not self.way.shares_a_pin(other))
         return [stretch for other in others for stretch in other.stretches if stretch.overlaps(area)]
 
 
@@ -291,8 +296,14 @@ def _same_ports(before: Sheet, after: Sheet) -> bool:
     )
 
 
-def _carries(sheet: Sheet, source: End, target: End) -> Carries:
+def _wording(diagram: Diagram) -> object:
+    return diagram.time_unit, diagram.parameters, diagram.products
+
+
+def _carries(sheet: Sheet, wire: Wire, source: End, target: End) -> Carries:
     roles = sheet.by_name[source.block].role, sheet.by_name[target.block].role
+    if roles[0] is Role.OPERATORS or "for" in wire.values:
+        return Carries.OPERATORS
     if Role.CARDS in roles:
         return Carries.CARDS
     return Carries.SIGNALS if source.port.signal or target.port.signal else Carries.MATERIAL
@@ -304,10 +315,11 @@ def _arms(path: Path, point: Point) -> set[Point]:
     return {heading(point, end) for pair in on for end in pair if end != point}
 
 
-def _label_places(way: Route, words: str) -> Iterator[Text]:
+def _label_places(way: DrawnWire, words: str) -> Iterator[Text]:
     """Yield places beside a wire, best first: where it runs level, and alone, away from the pin that it shares."""
     width = width_of(words, Style.DETAIL)
-    path = way.path[::-1] if way.wire.values.get("share") is not None else way.path
+    fans_out = way.carries is Carries.OPERATORS or any(key != "quantity" for key in way.wire.values)
+    path = way.path[::-1] if fans_out else way.path
     for a, b in sorted(pairwise(path), key=lambda pair: abs(pair[0][0] - pair[1][0]) < width + 10):
         step, span = heading(a, b), length((a, b))
         half = width / 2 if step[0] else 7

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from palette.block_type import BlockType, Role
+from palette.blocks.ground import SCRAP
 from palette.catalog import BLOCK_TYPES, GROUPS
 from palette.shapes import GRID, Point
 from solver.diagram.drawing.block_drawing import BOXED, Figure, figure_of
 from solver.diagram.drawing.geometry import Rect, heading, plus, snap, snapped
-from solver.diagram.drawing.sheet_drawing import Drawing, Route, distance
+from solver.diagram.drawing.sheet_drawing import Drawing, DrawnWire, distance
 from solver.diagram.edits.arranging import moved, place_of
 from solver.diagram.edits.connecting import End, Wiring
 from solver.diagram.edits.copying import Added, pasted
@@ -57,12 +58,13 @@ STATION = Stencil(
     (BLOCK_TYPES["capacitor"], BLOCK_TYPES["transistor"]),
 )  # fmt: skip
 
+_FOLLOWERS = {"source": (STATION,), "ground": (Stencil("scrap", SCRAP.title, SCRAP.meaning, SCRAP.help, (SCRAP,)),)}
+
 PALETTE = {
     group: tuple(
         stencil
         for kind in kinds
-        for stencil in (Stencil(kind.key, kind.title, kind.meaning, kind.help, (kind,)), STATION)
-        if stencil is not STATION or kind.role is Role.SOURCE
+        for stencil in (Stencil(kind.key, kind.title, kind.meaning, kind.help, (kind,)), *_FOLLOWERS.get(kind.key, ()))
     )
     for group, kinds in GROUPS.items()
 }
@@ -99,15 +101,15 @@ def fitting(diagram: Diagram, path: BlockPath, origin: End) -> list[Stencil]:
     return found
 
 
-def insert(added: Added, path: BlockPath, drawing: Drawing, route: Route, near: Point) -> Added:
+def insert(added: Added, path: BlockPath, drawing: Drawing, way: DrawnWire, near: Point) -> Added:
     """Put unwired blocks, in a row, into a wire at the point nearest to ``near``, facing the way that it runs.
 
     If a straight wire is too short for them, what stands beyond it moves over.
     """
     diagram, names = added
-    diagram = Wiring(diagram, path).splice(route.index, names[0], names[-1])
+    diagram = Wiring(diagram, path).splice(way.index, names[0], names[-1])
     sheet = diagram.sheet_at(path)
-    a, b = min(pairwise(route.path), key=lambda pair: distance(near, Rect.between(*pair)))
+    a, b = min(pairwise(way.path), key=lambda pair: distance(near, Rect.between(*pair)))
     step = heading(a, b)
     row = []
     for block in (sheet.by_name[name] for name in names):
@@ -117,8 +119,8 @@ def insert(added: Added, path: BlockPath, drawing: Drawing, route: Route, near: 
     for one, other in pairwise(row):
         offsets.append(offsets[-1] + _pitch(one, other))
     start = plus((snap(near[0]), a[1]) if step[0] else (a[0], snap(near[1])), step, -snap(offsets[-1] / 2))
-    if len(route.path) == 2 and step[0]:
-        source, target = (drawing.figures[end.block] for end in (route.source, route.target))
+    if len(way.path) == 2 and step[0]:
+        source, target = (drawing.figures[end.block] for end in (way.source, way.target))
         least = source.at[0] * step[0] + _pitch(source, row[0])
         most = target.at[0] * step[0] - _pitch(row[-1], target) - offsets[-1]
         start = (step[0] * max(least, min(most, start[0] * step[0])), start[1])

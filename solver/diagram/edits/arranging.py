@@ -98,7 +98,7 @@ def free_shift(drawing: Drawing, area: Rect) -> Point:
 
 
 def _crossed(drawing: Drawing, area: Rect, by: Point) -> bool:
-    return by[1] < 30 * GRID and bool(drawing.routes_in(area))  # Further down, a wire can make way.
+    return by[1] < 30 * GRID and bool(drawing.wires_in(area))  # Further down, a wire can make way.
 
 
 def _set(block: Block, axis: int, value: float) -> Block:

@@ -8,7 +8,9 @@ from itertools import product
 from typing import NamedTuple
 
 from palette.block_type import Port, Role
-from palette.wiring import refusal
+from palette.blocks.buffer import GAVE_UP
+from palette.blocks.source import GATE
+from palette.wiring import refusal, takes_operators
 from solver.diagram.model import Block, Diagram, Sheet, Wire
 from solver.diagram.problems import BlockPath, InputError
 
@@ -24,16 +26,22 @@ _Far = tuple[BlockPath, Port]
 
 
 def ends_of(sheet: Sheet, wire: Wire) -> tuple[End, End] | None:
-    """Return the ports that a wire joins, or None if either is missing."""
+    """Return the ports that a wire joins, or None if either is missing. Operators always end at the gate."""
     source, target = sheet.by_name.get(wire.source), sheet.by_name.get(wire.target)
     output = source and source.port(wire.source_port, False)
     entry = target and target.port(wire.target_port, True)
+    if entry and source and target and source.role is Role.OPERATORS and takes_operators(target.kind):
+        entry = GATE
     return (End(wire.source, output), End(wire.target, entry)) if output and entry else None
 
 
 def port_name(block: Block, port: Port) -> str | None:
     """Name a port for the file. A built-in block's main ports go without saying."""
-    return None if port in block.kind.ports and not port.signal else port.name
+    return None if port in block.kind.ports and not port.signal and port != GAVE_UP else port.name
+
+
+def _is_optional(end: End) -> bool:
+    return end.port.signal or end.port == GAVE_UP
 
 
 class Wiring:
@@ -44,9 +52,14 @@ class Wiring:
 
     def is_usable(self, end: End) -> bool:
         """Say whether the diagram holds anything that this port could be wired to."""
+        block = self.sheet.by_name[end.block]
+        if end.port == GAVE_UP:
+            return block.values.get("patience") is not None or bool(self._partners[end])
+        if end.port == GATE and takes_operators(block.kind) and Role.OPERATORS in self._roles:
+            return True
         if end.port.signal:
-            return Role.ATOMIC in self._roles
-        return end.port.is_input or self.sheet.by_name[end.block].role is not Role.DEMAND or Role.CARDS in self._roles
+            return Role.ATOMIC in self._roles and block.role is not Role.CARRIER
+        return end.port.is_input or block.role is not Role.DEMAND or Role.CARDS in self._roles
 
     def why_not(self, one: End, other: End) -> str | None:
         """Say why two ports, in either order, cannot be wired together, or return None if they can."""
@@ -57,6 +70,8 @@ class Wiring:
         giver, taker = self.sheet.by_name[source.block], self.sheet.by_name[target.block]
         if giver is taker and giver.inside is None:
             return "A block cannot be wired to itself. For rework, wire a machine back to the store before it."
+        if giver.role is Role.OPERATORS and takes_operators(taker.kind) and target.port != GATE:
+            return "Operators go to the gate, on top."
         if target in self._partners[source]:
             return "These two are already wired together."
         for start, finish in product(self._far(self.path, source, set()), self._far(self.path, target, set())):
@@ -77,7 +92,7 @@ class Wiring:
         ends = (End(name, port) for port in self.sheet.by_name[name].ports if port.is_input != origin.port.is_input)
         return min(
             (end for end in ends if self.is_usable(end)),
-            key=lambda end: (self.why_not(origin, end) is not None, end.port.signal, bool(self._partners[end])),
+            key=lambda end: (self.why_not(origin, end) is not None, _is_optional(end), bool(self._partners[end])),
             default=None,
         )
 

@@ -6,7 +6,7 @@ from html import escape
 from palette.shapes import HEAVY_STROKE, STROKE, Circle, Point, Polygon, Polyline, Shape
 from solver.diagram.drawing.block_drawing import Figure
 from solver.diagram.drawing.layout import laid_out
-from solver.diagram.drawing.sheet_drawing import DASHES, Drawing, Route
+from solver.diagram.drawing.sheet_drawing import DASHES, Drawing, DrawnWire
 from solver.diagram.drawing.text_metrics import Text
 from solver.diagram.model import Diagram
 from solver.diagram.problems import BlockPath
@@ -30,7 +30,7 @@ def diagram_svg(diagram: Diagram, sheet: BlockPath = (), ink: str = "#1c2430", p
             f'<rect x="{page.left:.0f}" y="{page.top:.0f}" {size} fill={pen.paper}/>',
             f'<g fill="none" stroke={pen.ink} stroke-width="{STROKE}" stroke-linecap="round" stroke-linejoin="round" '
             'font-family="sans-serif">',
-            *(element for route in drawing.routes.values() for element in pen.route(route)),
+            *(element for way in drawing.wires.values() for element in pen.wire(way)),
             *(element for figure in drawing.figures.values() for element in pen.figure(figure)),
             "</g>",
             "</svg>\n",
@@ -52,14 +52,14 @@ class _Pen:
     def __init__(self, ink: str, paper: str) -> None:
         self.ink, self.paper = ink, paper
 
-    def route(self, route: Route) -> Iterator[str]:
-        dashes = " ".join(f"{dash * STROKE:g}" for dash in DASHES[route.carries]) or "none"
-        yield f'<polyline points="{_points(route.path)}" stroke-dasharray="{dashes}" stroke-opacity="0.75"/>'
-        yield f'<polygon points="{_points(route.arrow)}" fill={self.ink} stroke="none"/>'
-        for x, y in route.junctions:
+    def wire(self, way: DrawnWire) -> Iterator[str]:
+        dashes = " ".join(f"{dash * STROKE:g}" for dash in DASHES[way.carries]) or "none"
+        yield f'<polyline points="{_points(way.path)}" stroke-dasharray="{dashes}" stroke-opacity="0.75"/>'
+        yield f'<polygon points="{_points(way.arrow)}" fill={self.ink} stroke="none"/>'
+        for x, y in way.junctions:
             yield f'<circle cx="{x:.10g}" cy="{y:.10g}" r="3" fill={self.ink} stroke="none"/>'
-        if route.label:
-            yield self.text(route.label)
+        if way.label:
+            yield self.text(way.label)
 
     def figure(self, figure: Figure) -> Iterator[str]:
         yield f'<g transform="translate({_points([figure.at])})">'

@@ -24,7 +24,7 @@ def pin(editor, name, is_input, port=None):
 
 
 def on_wire(editor, index):
-    return max(editor.scene.drawing.routes[index].stretches, key=lambda rect: rect.width + rect.height).centre
+    return max(editor.scene.drawing.wires[index].stretches, key=lambda rect: rect.width + rect.height).centre
 
 
 def send(editor, kind, pixel, button=LEFT, modifiers=PLAIN):

@@ -15,7 +15,7 @@ from tests.gui.canvas.driving import click, drag, drop, on_wire, press, type_in
 
 def random_edit(editor, rng):
     drawing, menus = editor.scene.drawing, editor.menus
-    names, wires = sorted(drawing.figures), sorted(drawing.routes)
+    names, wires = sorted(drawing.figures), sorted(drawing.wires)
     pins = [figure.pin(port).at for name in names for figure in [drawing.figures[name]] for port in figure.block.ports]
     area = editor.view.area
     somewhere = rng.uniform(area.left + 9, area.right - 9), rng.uniform(area.top + 9, area.bottom - 9)
@@ -73,9 +73,9 @@ def test_random_edits_are_all_undone_and_redone(canvas):
         if stack.index() % 60 == 0:
             gc.collect()
             afresh, followed = Drawing.of(document.sheet, document.diagram), editor.scene.drawing
-            assert followed.routes.keys() == afresh.routes.keys()
+            assert followed.wires.keys() == afresh.wires.keys()
             assert all(followed.figures[name].looks_like(figure) for name, figure in afresh.figures.items())
-            assert all(followed.routes[n].path[-1] == route.path[-1] for n, route in afresh.routes.items())
+            assert all(followed.wires[n].path[-1] == way.path[-1] for n, way in afresh.wires.items())
     assert dumps(document.diagram) == files[0]
     stack.setIndex(stack.count())
     assert dumps(document.diagram) == files[-1]

@@ -62,9 +62,9 @@ def test_the_cursor_replays_levels_states_and_flows(canvas):
 def test_dots_move_in_proportion_to_the_flow(canvas):
     editor = canvas(filling())
     run(editor, until=5)
-    live, routes = editor.view.live, editor.scene.drawing.routes
+    live, wires = editor.view.live, editor.scene.drawing.wires
     live.advance(0)
-    tracks = [Tracks([routes[index]], 1000) for index in (1, 2)]
+    tracks = [Tracks([wires[index]], 1000) for index in (1, 2)]
     before = [track.dots(live.phases, live.flows)[0] for track in tracks]
     live.advance(0.1)
     into, out = (track.dots(live.phases, live.flows)[0] - x for track, x in zip(tracks, before, strict=True))

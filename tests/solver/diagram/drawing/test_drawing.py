@@ -21,12 +21,12 @@ SHIPPED = {example.name: example.diagram for example in examples()} | {
 
 def faults(drawing):
     solids = [(name, rect) for name, figure in drawing.figures.items() for rect in figure.solids]
-    solids += [(index, route.label.rect) for index, route in drawing.routes.items() if route.label]
+    solids += [(index, way.label.rect) for index, way in drawing.wires.items() if way.label]
     found = [f"{a} on {b}" for (a, one), (b, other) in combinations(solids, 2) if a != b and one.overlaps(other)]
-    for index, route in drawing.routes.items():
-        found += [f"wire {index} through {name}" for name, rect in solids if any(map(rect.overlaps, route.stretches))]
-        found += [f"wire {index} slants" for a, b in pairwise(route.path) if a[0] != b[0] and a[1] != b[1]]
-        if (route.path[0], route.path[-1]) != (drawing.pin(route.source).at, drawing.pin(route.target).at):
+    for index, way in drawing.wires.items():
+        found += [f"wire {index} through {name}" for name, rect in solids if any(map(rect.overlaps, way.stretches))]
+        found += [f"wire {index} slants" for a, b in pairwise(way.path) if a[0] != b[0] and a[1] != b[1]]
+        if (way.path[0], way.path[-1]) != (drawing.pin(way.source).at, drawing.pin(way.target).at):
             found.append(f"wire {index} misses its pins")
     return found
 
@@ -45,7 +45,7 @@ def test_every_sheet_of_every_example_is_clean(name):
     whole = laid_out(SHIPPED[name])
     for sheet in (whole.sheet, *(inner.inside for _, inner in whole.sheet.walk() if inner.inside)):
         drawing = Drawing.of(sheet, whole)
-        assert len(drawing.routes) == len(sheet.wires)
+        assert len(drawing.wires) == len(sheet.wires)
         assert faults(drawing) == []
 
 
