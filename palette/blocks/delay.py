@@ -13,11 +13,11 @@ DELAY = BlockType(
     help="Holds any number of parts, each for a time. They may overtake each other.",
     stem="Delay",
     symbol=(
-        Polygon((*arc((-18, -7), 6, 180, 270), *arc((11, 0), 13, 270, 450), *arc((-18, 7), 6, 90, 180))),
-        line(*(point for x in (-13, -5, 3, 11) for point in arc((x, 0), 4, 180, 360))),
-        line((-17, 5), (15, 5)),
-        *leads(-24, 24),
-        Gauge(((-20, 12), (16, 12)), (0, -24)),
+        Polygon((*arc((-13, 0), 12, 90, 270), *arc((13, 0), 12, 270, 450))),
+        line(*(point for x in (-12, -4, 4, 12) for point in arc((x, 0), 4, 180, 360))),
+        line((-16, 5), (16, 5)),
+        *leads(-25, 25),
+        Gauge(((-17, 11), (17, 11)), (0, -22)),
     ),
     ports=(IN, OUT, GATE),
     parameters=(

@@ -19,7 +19,8 @@ from palette.values.errors import BadValue
 from solver.diagram.drawing.block_drawing import figure_of
 from solver.diagram.drawing.geometry import Rect, plus, snapped
 from solver.diagram.drawing.layout import laid_out, rearranged
-from solver.diagram.drawing.sheet_drawing import Drawing, DrawnWire
+from solver.diagram.drawing.sheet_drawing import Drawing
+from solver.diagram.drawing.wire_drawing import DrawnWire
 from solver.diagram.edits import adding, arranging, grouping
 from solver.diagram.edits import naming as edits
 from solver.diagram.edits.adding import Stencil

@@ -10,7 +10,8 @@ from gui.canvas.painting.shapes import Artist
 from gui.common.messages import error_text
 from palette.shapes import GRID, Point
 from solver.diagram.drawing.geometry import Rect, snapped
-from solver.diagram.drawing.sheet_drawing import Drawing, DrawnWire
+from solver.diagram.drawing.sheet_drawing import Drawing
+from solver.diagram.drawing.wire_drawing import DrawnWire
 from solver.diagram.edits.adding import STENCILS, Stencil, add, insert
 from solver.diagram.problems import InputError
 

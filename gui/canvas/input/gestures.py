@@ -8,8 +8,8 @@ from gui.canvas.painting.shapes import NO_BRUSH, Artist, pen, rectangle, translu
 from gui.common.document import Selection
 from palette.shapes import Point
 from solver.diagram.drawing.block_drawing import Figure
-from solver.diagram.drawing.geometry import Rect, plus, snapped
-from solver.diagram.drawing.sheet_drawing import DrawnWire, distance
+from solver.diagram.drawing.geometry import Rect, distance, plus, snapped
+from solver.diagram.drawing.wire_drawing import DrawnWire
 from solver.diagram.edits.arranging import dragged_bends, moved, with_bends
 from solver.diagram.problems import InputError
 

@@ -11,8 +11,8 @@ from gui.canvas.view import View
 from palette.shapes import Point
 from solver.diagram.drawing.block_drawing import Figure
 from solver.diagram.drawing.labels import block_summary
-from solver.diagram.drawing.sheet_drawing import DrawnWire
 from solver.diagram.drawing.value_words import brief
+from solver.diagram.drawing.wire_drawing import DrawnWire
 from solver.diagram.edits.connecting import End
 
 _PORT_REACH = 9

@@ -11,8 +11,8 @@ from gui.canvas.painting.shapes import Artist, pen, polygon
 from palette.shapes import GRID, Point
 from solver.diagram.drawing.block_drawing import Pin
 from solver.diagram.drawing.geometry import Path, heading, snapped
-from solver.diagram.drawing.sheet_drawing import DrawnWire
 from solver.diagram.drawing.text_metrics import Style, Text
+from solver.diagram.drawing.wire_drawing import DrawnWire
 from solver.diagram.drawing.wire_routing import direct
 from solver.diagram.edits.connecting import End
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from gui.canvas.painting.moment import flows_at, rate_window
 from solver.diagram.drawing.geometry import length
-from solver.diagram.drawing.sheet_drawing import DrawnWire
+from solver.diagram.drawing.wire_drawing import DrawnWire
 from solver.diagram.edits.connecting import Wiring
 from solver.engine.meters import Floats
 from solver.netlist.primitives import Netlist

@@ -12,8 +12,8 @@ from gui.common.theme import Theme
 from palette.shapes import HEAVY_STROKE, STROKE, Circle, Point, Polygon, Polyline, Shape
 from solver.diagram.drawing.block_drawing import Figure
 from solver.diagram.drawing.geometry import Rect
-from solver.diagram.drawing.sheet_drawing import DASHES, Carries, DrawnWire
 from solver.diagram.drawing.text_metrics import Style, Text
+from solver.diagram.drawing.wire_drawing import DASHES, Carries, DrawnWire
 
 NO_PEN = QPen(Qt.PenStyle.NoPen)
 NO_BRUSH = QBrush()

@@ -82,7 +82,8 @@ class Arrangement:
             first = min([first, *(piece.column[w.source] + 1 for w in piece.into[chain[0]] if w.source in self.row)])
             last = max([last, *(piece.column[w.target] - 1 for w in piece.out[chain[-1]] if w.target in self.row)])
             anchor, side = self._joining(seed, joint) if joint else (0, 1)
-            self.row |= dict.fromkeys(chain, self._claim(first, last, anchor, side))
+            sinks = joint is not None and (joint.source_port == GAVE_UP.name or self._is_scrap(chain[-1]))
+            self.row |= dict.fromkeys(chain, self._claim(first, last, anchor, (side, side if sinks else -side)))
             for name in reversed(chain):
                 waiting += [(wire.source, wire) for wire in reversed(piece.into[name])]
                 waiting += [(wire.target, wire) for wire in reversed(piece.out[name])]
@@ -126,9 +127,9 @@ class Arrangement:
         )
         return self.row[end[0]], -1 if self._height(*end) < 0 else 1
 
-    def _claim(self, first: int, last: int, anchor: float, side: int) -> float:
+    def _claim(self, first: int, last: int, anchor: float, sides: tuple[int, int]) -> float:
         columns = range(first, last + 1)
-        rows = (anchor + distance * way for distance in count() for way in (side, -side))
+        rows = (anchor + distance * way for distance in count() for way in sides)
         row = next(row for row in rows if all((column, row) not in self.cells for column in columns))
         self.cells.update((column, row) for column in columns)
         return row
@@ -141,15 +142,16 @@ class Arrangement:
             middle, reach = (min(columns) + max(columns)) / 2, (len(lane.blocks) - 1) / 2
             first, last = min(*columns, math.floor(middle - reach)), max(*columns, math.ceil(middle + reach))
             rows = [self.row[end] for end in lane.ends]
-            row = self._claim(first, last, *((max(rows), 1) if lane.blocks[-1] in low else (min(rows), -1)))
+            row = self._claim(first, last, *((max(rows), (1, -1)) if lane.blocks[-1] in low else (min(rows), (-1, 1))))
             for number, name in enumerate(lane.blocks):
                 self.column[name], self.row[name] = middle + reach - number, row
 
     def _set_extras(self) -> None:
-        """Set the delays under the middle of the piece, and each pool over the first of its highest machines."""
-        middle, below = round(max(self.column.values()) / 2), max(self.row.values()) + 1
+        """Set the delays at the lower left, and each pool over the first of its highest machines."""
+        lowest = max(self.row.values())
         for number, name in enumerate(self.extras.delays):
-            self.column[name], self.row[name] = middle + number, below
+            column = 2 * number + 1
+            self.column[name], self.row[name] = column, self._claim(column - 1, column + 1, lowest, (1, 1))
         for name, served in self.extras.pools.items():
             top = min(self.row[machine] for machine in served)
             columns = [self.column[machine] for machine in served]

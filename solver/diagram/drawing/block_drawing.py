@@ -13,7 +13,7 @@ from palette.catalog import BLOCK_TYPES, UNKNOWN
 from palette.shapes import GRID, HALF, Circle, Gauge, Point, Polygon, Polyline, Shape, box, line
 from solver.diagram.drawing.geometry import Rect, heading, plus
 from solver.diagram.drawing.labels import block_summary
-from solver.diagram.drawing.text_metrics import Anchor, Style, Text, shortened, width_of, wrapped
+from solver.diagram.drawing.text_metrics import Anchor, Style, Text, packed, shortened, width_of, wrapped
 from solver.diagram.model import Block, Diagram
 
 BOXED = (Role.ATOMIC, Role.SUBSYSTEM)
@@ -120,8 +120,7 @@ def figure_of(block: Block, diagram: Diagram, wired: frozenset[Port] = frozenset
 def _labels(name: str, summary: tuple[str, ...], symbol: Symbol) -> tuple[Text, ...]:
     width = max(_LABEL_WIDTH, symbol.body.width)
     details = [shortened(phrase, Style.DETAIL, width) for phrase in summary[:1]]
-    if len(summary) > 1:
-        details += wrapped(", ".join(summary[1:]), Style.DETAIL, 0.8 * width, 3)
+    details += [shortened(row, Style.DETAIL, width) for row in packed(summary[1:], Style.DETAIL, 0.8 * width, 3)]
     lines = [(words, Style.NAME) for words in wrapped(name, Style.NAME, width, 2)]
     lines += [(words, Style.DETAIL) for words in details]
     anchor: Anchor = "start" if symbol.upright else "middle"

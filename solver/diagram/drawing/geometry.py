@@ -1,5 +1,6 @@
 """Rectangles, orthogonal paths, and finding things by where they are."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from itertools import pairwise, product
@@ -82,6 +83,11 @@ def heading(a: Point, b: Point) -> Point:
 
 def length(path: Sequence[Point]) -> float:
     return sum(abs(a[0] - b[0]) + abs(a[1] - b[1]) for a, b in pairwise(path))
+
+
+def distance(point: Point, rect: Rect) -> float:
+    x, y = point
+    return math.hypot(max(rect.left - x, 0, x - rect.right), max(rect.top - y, 0, y - rect.bottom))
 
 
 def segments(path: Sequence[Point]) -> tuple[Rect, ...]:

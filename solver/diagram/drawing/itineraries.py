@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from palette.block_type import Role
 from palette.wiring import PROCESSES
+from solver.diagram.drawing.value_words import Words
 from solver.diagram.model import Block, Diagram, Sheet
 from solver.diagram.names import Names
 from solver.diagram.problems import BlockPath
@@ -29,13 +30,13 @@ class Visit(NamedTuple):
 
 
 class Leg(NamedTuple):
-    """A product's move out of one block and into another, on its way to ``step``."""
+    """A product's move out of one block and into another, on its way to ``step``: with ``rework``, that share."""
 
     product: int
     step: int
     source: BlockPath
     target: BlockPath
-    is_rework: bool = False
+    rework: float | None = None
 
 
 class Itineraries:
@@ -74,12 +75,13 @@ class Itineraries:
             yield Leg(product, visits[0].step, origin, visits[0].entry)
         for before, after in pairwise(visits):
             yield from (Leg(product, after.step, way_out, after.entry) for way_out in before.exits)
-        steps, by_number = dict(self._steps[product]), {visit.step + 1: visit for visit in visits}
+        steps = dict(self._steps[product])
+        by_number: dict[float | None, Visit] = {visit.step + 1: visit for visit in visits}
         for visit in visits:
             rework = steps[visit.step].get("rework")
-            number = rework.get("to") if isinstance(rework, Mapping) else None
-            if isinstance(number, int) and (back := by_number.get(number)):
-                yield from (Leg(product, back.step, way_out, back.entry, True) for way_out in visit.exits)
+            if isinstance(rework, Mapping) and (back := by_number.get(Words(self.diagram).number(rework.get("to")))):
+                share = Words(self.diagram).number(rework.get("share")) or 0.0
+                yield from (Leg(product, back.step, way_out, back.entry, share) for way_out in visit.exits)
 
     def _can_stop_at(self, path: BlockPath) -> bool:
         return self._blocks[path].role in STEP_ROLES

@@ -9,11 +9,9 @@ from solver.diagram.drawing.itineraries import itineraries_of
 from solver.diagram.drawing.value_words import Words, brief, by_product, counted
 from solver.diagram.model import Block, Diagram, Wire
 
-WIRE_LABEL_WIDTH = 110
+WIRE_LABEL_WIDTH = 130
 _MOST_NAMES = 2  # More products than this are counted.
-_SPOKEN = {"setup": "set-up", "least_setup": "least set-up"} | {
-    key: key.upper() for key in ("fifo", "lifo", "spt", "edd")
-}
+_SPOKEN = {"setup": "set-up", "least_setup": "least set-up", "fifo": "FIFO", "lifo": "LIFO", "spt": "SPT", "edd": "EDD"}
 
 
 def block_summary(block: Block, diagram: Diagram) -> tuple[str, ...]:
@@ -30,7 +28,7 @@ def block_summary(block: Block, diagram: Diagram) -> tuple[str, ...]:
             phrases = _store(values, words)
         case Role.CARRIER if block.type == "conveyor":
             phrases = [words.duration(values.get("time", "?")), f"cap {words.plain(values.get('capacity'))}"]
-            phrases.append("stops whole" * (values.get("accumulating") is False))
+            phrases.append("no accumulation" * (values.get("accumulating") is False))
         case Role.CARRIER:
             routes = itineraries_of(diagram)
             phrases = _timing(values.get("time"), routes.times_at(block.name), words)
@@ -85,7 +83,7 @@ def _arrivals(values: Mapping[str, Any], words: Words) -> list[str]:
     phrases += [_products(values[key]) for key in ("mix", "sequence") if key in values]
     if "group" in values:
         phrases.append(f"groups of {size}" if (size := words.span([values["group"]])) else "groups")
-    return phrases + [f"{words.plain(values.get('limit'))} in all" * ("limit" in values)]
+    return [*phrases, f"{words.plain(values.get('limit'))} in all" * ("limit" in values)]
 
 
 def _store(values: Mapping[str, Any], words: Words) -> list[str]:
@@ -111,7 +109,10 @@ def _machine(values: Mapping[str, Any], by_route: list[object], words: Words) ->
     count, transfer = words.count(values.get("k", 1)), words.plain(values.get("transfer", 0))
     timing, *spread = _timing(values.get("te"), by_route, words, f" + {transfer}" * (transfer != "0"))
     modes, control, batch = values.get("modes"), values.get("control", 1), values.get("batch")
-    phrases = [timing if count == "1" else f"{count} × {timing}", *spread]
+    if timing.startswith("by "):
+        phrases = [f"{count} machines" * (count != "1"), f"times {timing}"]
+    else:
+        phrases = [timing if count == "1" else f"{count} × {timing}", *spread]
     if isinstance(batch, Mapping):
         most = batch.get("max")
         phrases.append(f"batch {words.span([batch.get('min') or most, most]) or '?'}")
@@ -129,7 +130,7 @@ def _machine(values: Mapping[str, Any], by_route: list[object], words: Words) ->
         "pre-empts" * (values.get("preempt") is True),
         "fails" * bool(values.get("failures")),
         counted(len(modes), "mode") if isinstance(modes, list) else "",
-        "shifts" if any(isinstance(raw, Mapping) for raw in (control, values.get("k"))) else "gated" * (control != 1),
+        "shifts" if isinstance(control, Mapping) or "–" in count else "gated" * (control != 1),
     ]
 
 
@@ -141,4 +142,4 @@ def _choices(raw: object) -> str:
 def _products(raw: object) -> str:
     entries = raw if isinstance(raw, list | Mapping) else [raw]
     names = dict.fromkeys(entry if isinstance(entry, str) else "?" for entry in entries)
-    return ", ".join(names) if 0 < len(names) <= _MOST_NAMES else counted(len(names), "product")
+    return " + ".join(names) if 0 < len(names) <= _MOST_NAMES else counted(len(names), "product")

@@ -1,47 +1,30 @@
 """Routes as a picture: a thin line for each leg, in its product's colour. The canvas and picture files both draw this.
 
-All legs between the same two blocks share one path, on which each product keeps to its own side, as on a metro map.
+All legs between the same two blocks share one path, on which each product keeps to its own side.
 """
 
-import math
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 from palette.block_type import Role
 from palette.shapes import GRID, Point
 from solver.diagram.drawing.block_drawing import Figure, Pin
-from solver.diagram.drawing.geometry import Index, Path, Rect, distance, heading, length, plus, segments
+from solver.diagram.drawing.geometry import Index, Path, Rect, distance, length, plus, segments
 from solver.diagram.drawing.itineraries import Itineraries, Leg, holder, itineraries_of
+from solver.diagram.drawing.leg_drawing import MOST_ABREAST, DrawnLeg, beside
 from solver.diagram.drawing.sheet_drawing import Drawing
 from solver.diagram.drawing.wire_routing import direct, route
 from solver.diagram.model import Diagram
 from solver.diagram.problems import BlockPath
 
-LEG_STROKE = 1.4
-REWORK_DASHES = (3, 2.5)
-
 _MOST_PATHS = 120  # With more, a route is drawn only while it is picked out.
 _MOST_WORK = 900_000  # For one version of the sheet. The legs still left after this much go direct.
-_SPACING, _MOST_ABREAST = 2.1, 5
-_CHAMFER, _FAN = 6, 5
+_SPACING = 2.1
 _STUB = 2 * GRID
+_BERTH = 6  # More than a wire gives a block, as there may be several lines abreast.
 
 _Ends = tuple[Pin | None, Pin | None]  # None is an end that is not on this sheet.
-
-
-@dataclass(frozen=True, eq=False)
-class DrawnLeg:
-    """A product's line along one path. ``legs`` are the moves that it stands for: none, at a delay between steps."""
-
-    product: int
-    path: Path
-    legs: tuple[Leg, ...]
-
-    @property
-    def dashes(self) -> tuple[float, ...]:
-        return REWORK_DASHES if self.legs and all(leg.rework is not None for leg in self.legs) else ()
 
 
 class StepMark(NamedTuple):
@@ -59,13 +42,21 @@ class _Path(NamedTuple):
 class RouteDrawing:
     """The routes over one version of a drawing. ``joined`` has (block, is an input) for each side that they reach.
 
-    Made from an ``earlier`` one, as during a drag, it is hasty: it finds new paths only for the ends that have moved.
+    The paths of an ``earlier`` version are kept where they are still clear. A ``hasty`` version, made during a drag,
+    does not look, and the next careful one makes up for it.
     """
 
-    def __init__(self, drawing: Drawing, diagram: Diagram, sheet: BlockPath, earlier: "RouteDrawing | None" = None):
+    def __init__(
+        self,
+        drawing: Drawing,
+        diagram: Diagram,
+        sheet: BlockPath,
+        earlier: "RouteDrawing | None" = None,
+        hasty: bool = False,
+    ) -> None:
         self._drawing, self._sheet, self._routes = drawing, sheet, itineraries_of(diagram)
         self._paths: dict[_Ends, Path] = {}
-        self._kept = earlier._paths if earlier else None
+        self._hasty, self._makeshift = hasty, set[_Ends]()
         self._index: Index[_Path] = Index()
         self._work_left = _MOST_WORK
         self._bounds: dict[Pin, Rect] = {}
@@ -74,6 +65,8 @@ class RouteDrawing:
         self._users = self._find_users(self._routes) if diagram.products else {}
         self.products = sorted({product for users in self._users.values() for product in users})
         self.is_crowded = len(self._users) > _MOST_PATHS
+        if earlier:
+            self._keep(earlier)
         for ends in () if self.is_crowded else sorted(self._users, key=_span):  # The short ones have the least choice.
             self._path(ends)
         self.legs = [] if self.is_crowded else [leg for product in self.products for leg in self.legs_of(product)]
@@ -87,7 +80,7 @@ class RouteDrawing:
     def legs_of(self, product: int) -> list[DrawnLeg]:
         if product not in self._by_product:
             self._by_product[product] = [
-                DrawnLeg(product, _beside(self._path(ends), self._side(product, list(users))), tuple(users[product]))
+                DrawnLeg(product, beside(self._path(ends), self._side(product, list(users))), tuple(users[product]))
                 for ends, users in self._users.items()
                 if product in users
             ]
@@ -136,21 +129,31 @@ class RouteDrawing:
             return None
         self.joined.add((name, is_input))
         pin = _pin_of(figure, is_input)
-        self._bounds[pin] = figure.bounds
+        self._bounds[pin] = figure.bounds.grown(_BERTH)
         return pin
 
     def _side(self, product: int, sharing: list[int]) -> float:
         """A few products each keep one side everywhere. More share out each path among those that use it."""
-        abreast = self.products if len(self.products) <= _MOST_ABREAST else sorted(sharing)
-        spacing = _SPACING * min(1, (_MOST_ABREAST - 1) / max(1, len(abreast) - 1))
+        abreast = self.products if len(self.products) <= MOST_ABREAST else sorted(sharing)
+        spacing = _SPACING * min(1, (MOST_ABREAST - 1) / max(1, len(abreast) - 1))
         return spacing * (abreast.index(product) - (len(abreast) - 1) / 2)
 
     def _path(self, ends: _Ends) -> Path:
         if ends not in self._paths:
-            path = self._paths[ends] = (self._kept or {}).get(ends) or self._find_path(ends)
-            found = _Path(ends, segments(path))
-            self._index.add(found, found.stretches)
+            self._lay(ends, self._find_path(ends), self._hasty)
         return self._paths[ends]
+
+    def _keep(self, earlier: "RouteDrawing") -> None:
+        for ends, path in earlier._paths.items():
+            makeshift, solids = ends in earlier._makeshift, _Around(self, ends).solids
+            if ends in self._users and (self._hasty or not (makeshift or any(map(solids, segments(path))))):
+                self._lay(ends, path, makeshift)
+
+    def _lay(self, ends: _Ends, path: Path, makeshift: bool) -> None:
+        self._paths[ends], laid = path, _Path(ends, segments(path))
+        self._index.add(laid, laid.stretches)
+        if makeshift:
+            self._makeshift.add(ends)
 
     def _find_path(self, ends: _Ends) -> Path:
         start, end = ends
@@ -159,7 +162,7 @@ class RouteDrawing:
             return (at, plus(at, facing, _STUB))[:: 1 if start else -1]
         if self._work_left < 0:
             return direct(start, end)
-        return route(start, end, (self._bounds[start], self._bounds[end]), _Around(self, ends), self._kept is not None)
+        return route(start, end, (self._bounds[start], self._bounds[end]), _Around(self, ends), self._hasty)
 
 
 @dataclass(frozen=True)
@@ -193,20 +196,3 @@ def _pin_of(figure: Figure, is_input: bool) -> Pin:
         return figure.pin(port)
     side = -1 if is_input != (figure.block.rotation >= 180) else 1
     return Pin((figure.at[0] + side * figure.body.width / 2, figure.at[1]), (side, 0))
-
-
-def _beside(path: Path, side: float) -> Path:
-    """Return a line that runs beside an orthogonal path, with its corners cut, and meets it at both ends."""
-    points = [path[0], plus(path[0], heading(path[0], path[1]), min(_FAN, length(path[:2]) / 3))]
-    for before, corner, after in zip(path, path[1:], path[2:], strict=False):
-        cut = min(_CHAMFER, length((before, corner)) * 0.45, length((corner, after)) * 0.45)
-        points += [plus(corner, heading(corner, before), cut), plus(corner, heading(corner, after), cut)]
-    points += [plus(path[-1], heading(path[-1], path[-2]), min(_FAN, length(path[-2:]) / 3)), path[-1]]
-    normals = [
-        ((a[1] - b[1]) / gap, (b[0] - a[0]) / gap) for a, b in pairwise(points) for gap in [math.dist(a, b) or 1]
-    ]
-    inner = (
-        plus(point, plus(one, other), side / max(0.5, 1 + one[0] * other[0] + one[1] * other[1]))
-        for point, (one, other) in zip(points[1:-1], pairwise(normals), strict=True)
-    )
-    return (path[0], *inner, path[-1])

@@ -22,7 +22,7 @@ _Pair = tuple[str, str]
 
 def legs_among(routes: Itineraries, sheet: BlockPath, names: Collection[str]) -> list[_Pair]:
     """List the ends of the legs between some blocks of a sheet, leaving out rework."""
-    ends = ((holder(leg.source, sheet), holder(leg.target, sheet)) for leg in routes.legs if not leg.is_rework)
+    ends = ((holder(leg.source, sheet), holder(leg.target, sheet)) for leg in routes.legs if leg.rework is None)
     return [(a, b) for a, b in ends if a and b and a != b and a in names and b in names]
 
 
@@ -33,9 +33,10 @@ def flow_wires(routes: Itineraries, sheet: BlockPath, names: Collection[str]) ->
     station: dict[str, str] = {}  # A machine and its queue are one station, which has the queue's name.
     progress = defaultdict(list)
     for visits in routes.visits:
+        first: dict[str, int] = {}
         for visit in visits:
             if (entry := holder(visit.entry, sheet)) and entry in names:
-                progress[entry].append((visit.step + 1) / (visits[-1].step + 1))
+                progress[entry].append((first.setdefault(entry, visit.step) + 1) / (visits[-1].step + 1))
                 station |= {name: entry for path in visit.exits if (name := holder(path, sheet)) and name in names}
     way_out = {entry: name for name, entry in station.items()}
     moves = Counter((station.get(a, a), b) for a, b in legs if station.get(a, a) != b)
@@ -61,7 +62,8 @@ def _rows(stations: list[str], moves: Mapping[_Pair, int]) -> list[list[str]]:
     if sum(count for (a, b), count in moves.items() if place[b] < place[a]) <= _MOST_BACKWARD * sum(moves.values()):
         return [stations]
     height = len(stations) if len(stations) <= _TALLEST_SINGLE_COLUMN else math.ceil(math.sqrt(len(stations)))
-    return [stations[row::height] for row in range(height)]
+    middle = (height - 1) // 2  # The layout sets the first row in the middle, and the rest below and above by turns.
+    return [stations[row::height] for row in sorted(range(height), key=lambda row: abs(row - middle - 0.25))]
 
 
 def _components(names: list[str], moves: Iterable[_Pair]) -> dict[str, str]:

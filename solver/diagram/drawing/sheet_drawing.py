@@ -2,73 +2,23 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass
-from enum import Enum, auto
-from itertools import pairwise
 
-from palette.block_type import Port, Role
+from palette.block_type import Port
 from palette.shapes import Point
 from solver.diagram.drawing.block_drawing import Figure, Pin, figure_of
-from solver.diagram.drawing.geometry import Index, Path, Rect, heading, length, plus, segments
+from solver.diagram.drawing.geometry import Index, Path, Rect, distance, length, segments
 from solver.diagram.drawing.labels import WIRE_LABEL_WIDTH, wire_summary
-from solver.diagram.drawing.text_metrics import Style, Text, shortened, width_of
+from solver.diagram.drawing.text_metrics import Style, shortened
+from solver.diagram.drawing.wire_drawing import WIRE_MARGIN, Carries, DrawnWire, arms, carried, label_places
 from solver.diagram.drawing.wire_routing import CLEARANCE, direct, route, through
 from solver.diagram.edits.connecting import End, ends_of
-from solver.diagram.model import Diagram, Sheet, Wire
+from solver.diagram.model import Diagram, Sheet
 
 MARK_REACH = 20
 """How far a frame or a badge may stand out from the block that it marks."""
 
-_WIRE_REACH = 11
 _MOST_WORK = 900_000  # For one update. In a huge tangle, the wires still left after this much go direct.
-
-
-class Carries(Enum):
-    MATERIAL = auto()
-    CARDS = auto()
-    SIGNALS = auto()
-    OPERATORS = auto()
-
-
-DASHES: dict[Carries, tuple[float, ...]] = {
-    Carries.MATERIAL: (),
-    Carries.CARDS: (4, 3),
-    Carries.SIGNALS: (0.5, 2.5),
-    Carries.OPERATORS: (6, 2.5, 0.1, 2.5),
-}
-"""The dashes and gaps of each kind of wire, in widths of its line."""
-
-
-@dataclass(eq=False)
-class DrawnWire:
-    """A wire as drawn. ``index`` is its place in the sheet's list, and ``junctions`` are where it forks."""
-
-    wire: Wire
-    index: int
-    source: End
-    target: End
-    carries: Carries
-    path: Path = ()
-    stretches: tuple[Rect, ...] = ()
-    label: Text | None = None
-    junctions: tuple[Point, ...] = ()
-
-    @property
-    def arrow(self) -> Path:
-        """The head at the wire's end, as a triangle."""
-        tip = self.path[-1]
-        x, y = heading(tip, self.path[-2])
-        base = plus(tip, (x, y), 7)
-        return plus(tip, (x, y), -1), plus(base, (y, x), 3.5), plus(base, (y, x), -3.5)
-
-    @property
-    def areas(self) -> list[Rect]:
-        """All that painting it may touch."""
-        return [rect.grown(_WIRE_REACH) for rect in (*self.stretches, *([self.label.rect] if self.label else []))]
-
-    def shares_a_pin(self, other: "DrawnWire") -> bool:
-        return self.source == other.source or self.target == other.target
 
 
 class Drawing:
@@ -103,12 +53,18 @@ class Drawing:
     def figures_in(self, area: Rect) -> list[Figure]:
         return self._figure_index.within(area)
 
+    def solids_in(self, area: Rect) -> list[Rect]:
+        return [solid for figure in self.figures_in(area) for solid in figure.solids if solid.overlaps(area)]
+
+    def wire_labels_in(self, area: Rect) -> list[Rect]:
+        return [way.label.rect for way in self._label_index.within(area) if way.label]
+
     def wires_in(self, area: Rect) -> list[DrawnWire]:
         return self._wire_index.within(area)
 
     def wires_showing_in(self, area: Rect) -> list[DrawnWire]:
         """List the wires that reach into an area, or whose arrows, badges or labels may."""
-        return self.wires_in(area.grown(_WIRE_REACH)) + self._label_index.within(area.grown(_WIRE_REACH))
+        return self.wires_in(area.grown(WIRE_MARGIN)) + self._label_index.within(area.grown(WIRE_MARGIN))
 
     def figure_at(self, point: Point) -> Figure | None:
         """Find the block whose symbol, or else whose caption, is at a point."""
@@ -181,7 +137,7 @@ class Drawing:
         for index, wire in enumerate(self.sheet.wires):
             if ends := ends_of(self.sheet, wire):
                 way = old.pop((*ends, wire.bends), None)
-                carries = _carries(self.sheet, wire, *ends)
+                carries = carried(self.sheet, wire, *ends)
                 if way is None or way.wire.values != wire.values or way.carries is not carries:
                     way = DrawnWire(wire, index, *ends, carries)
                 way.wire, way.index = wire, index
@@ -246,7 +202,7 @@ class Drawing:
         junctions = tuple(corner for corner in way.path[1:-1] if not self._is_spent and self._forks(way, corner))
         label = None
         if words := wire_summary(way.wire, self._diagram, way.carries is Carries.OPERATORS):
-            places = list(_label_places(way, shortened(words, Style.DETAIL, WIRE_LABEL_WIDTH)))
+            places = list(label_places(way, shortened(words, Style.DETAIL, WIRE_LABEL_WIDTH)))
             label = next(
                 (text for text in places if self._is_spent or self._is_free(text.rect.grown(2), way)), places[0]
             )
@@ -260,17 +216,12 @@ class Drawing:
 
     def _forks(self, way: DrawnWire, corner: Point) -> bool:
         near = self.wires_in(Rect(*corner, *corner).grown(1))
-        own = _arms(way.path, corner)
-        return any(way.shares_a_pin(other) and len(own | _arms(other.path, corner)) > 2 for other in near)
+        own = arms(way.path, corner)
+        return any(way.shares_a_pin(other) and len(own | arms(other.path, corner)) > 2 for other in near)
 
     def _is_free(self, area: Rect, way: DrawnWire) -> bool:
         taken = any(other is not way for other in self._label_index.within(area))
-        return not (taken or self.wires_in(area) or _Surroundings(self, way).solids(area))
-
-
-def distance(point: Point, rect: Rect) -> float:
-    x, y = point
-    return math.hypot(max(rect.left - x, 0, x - rect.right), max(rect.top - y, 0, y - rect.bottom))
+        return not (taken or self.wires_in(area) or self.solids_in(area))
 
 
 @dataclass(frozen=True)
@@ -279,7 +230,7 @@ class _Surroundings:
     way: DrawnWire
 
     def solids(self, area: Rect) -> list[Rect]:
-        return [solid for figure in self.drawing.figures_in(area) for solid in figure.solids if solid.overlaps(area)]
+        return self.drawing.solids_in(area)
 
     def charge(self, work: int) -> None:
         self.drawing.charge(work)
@@ -298,35 +249,3 @@ def _same_ports(before: Sheet, after: Sheet) -> bool:
 
 def _wording(diagram: Diagram) -> object:
     return diagram.time_unit, diagram.parameters, diagram.products
-
-
-def _carries(sheet: Sheet, wire: Wire, source: End, target: End) -> Carries:
-    roles = sheet.by_name[source.block].role, sheet.by_name[target.block].role
-    if roles[0] is Role.OPERATORS or "for" in wire.values:
-        return Carries.OPERATORS
-    if Role.CARDS in roles:
-        return Carries.CARDS
-    return Carries.SIGNALS if source.port.signal or target.port.signal else Carries.MATERIAL
-
-
-def _arms(path: Path, point: Point) -> set[Point]:
-    """Return the ways that a path leads from a point on it."""
-    on = (pair for pair in pairwise(path) if Rect.between(*pair).contains(point))
-    return {heading(point, end) for pair in on for end in pair if end != point}
-
-
-def _label_places(way: DrawnWire, words: str) -> Iterator[Text]:
-    """Yield places beside a wire, best first: where it runs level, and alone, away from the pin that it shares."""
-    width = width_of(words, Style.DETAIL)
-    fans_out = way.carries is Carries.OPERATORS or any(key != "quantity" for key in way.wire.values)
-    path = way.path[::-1] if fans_out else way.path
-    for a, b in sorted(pairwise(path), key=lambda pair: abs(pair[0][0] - pair[1][0]) < width + 10):
-        step, span = heading(a, b), length((a, b))
-        half = width / 2 if step[0] else 7
-        for along in (min(span / 2, half + 10), span / 2, span - half - 6):
-            x, y = plus(a, step, along)
-            if step[0]:
-                yield from (Text(words, (x, y + rise), Style.DETAIL) for rise in (-7, 16))
-            else:
-                yield Text(words, (x + 6, y + 4), Style.DETAIL, "start")
-                yield Text(words, (x - 6, y + 4), Style.DETAIL, "end")

@@ -4,6 +4,7 @@ The widths are those of a wide sans-serif face. Text in any usual one fits in th
 """
 
 import unicodedata
+from collections.abc import Iterable
 from enum import Enum
 from functools import lru_cache
 from typing import Literal, NamedTuple
@@ -84,6 +85,17 @@ def wrapped(words: str, style: Style, width: float, most: int) -> list[str]:
     if len(lines) > most:
         lines[most - 1 :] = [shortened(f"{lines[most - 1]} {lines[most]}…", style, width)]
     return lines
+
+
+def packed(phrases: Iterable[str], style: Style, width: float, most: int) -> list[str]:
+    """Set a list of phrases on at most so many lines, and break none of them."""
+    lines: list[str] = []
+    for phrase in phrases:
+        if lines and width_of(f"{lines[-1]}, {phrase}", style) <= width:
+            lines[-1] += f", {phrase}"
+        else:
+            lines.append(phrase)
+    return lines if len(lines) <= most else [*lines[: most - 1], f"{lines[most - 1]}, …"]
 
 
 def _fitting(words: str, style: Style, width: float) -> int:

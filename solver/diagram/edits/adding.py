@@ -9,8 +9,9 @@ from palette.blocks.ground import SCRAP
 from palette.catalog import BLOCK_TYPES, GROUPS
 from palette.shapes import GRID, Point
 from solver.diagram.drawing.block_drawing import BOXED, Figure, figure_of
-from solver.diagram.drawing.geometry import Rect, heading, plus, snap, snapped
-from solver.diagram.drawing.sheet_drawing import Drawing, DrawnWire, distance
+from solver.diagram.drawing.geometry import Rect, distance, heading, plus, snap, snapped
+from solver.diagram.drawing.sheet_drawing import Drawing
+from solver.diagram.drawing.wire_drawing import DrawnWire
 from solver.diagram.edits.arranging import moved, place_of
 from solver.diagram.edits.connecting import End, Wiring
 from solver.diagram.edits.copying import Added, pasted
