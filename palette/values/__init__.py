@@ -11,5 +11,6 @@ arrivals            Mixes, sequences and order lists.
 cycle               Phases, changeovers and batches.
 devs_graph          A drawn atomic model.
 units, typed_input  Values as people type them.
+typed_durations     A distribution as one line of text.
 errors              How a value says what is wrong with it.
 """

@@ -19,12 +19,18 @@ _CLOCK = re.compile(rf"([0-9]+):([0-5][0-9](?:[.,][0-9]+)?)(?::([0-5][0-9](?:[.,
 _MAX_LENGTH = 100  # Anything longer can only be a formula.
 
 
-def read_typed(text: str, unit: Unit, time_unit: str, names: Container[str] = ()) -> float | str:
+def read_typed(text: str, unit: Unit, time_unit: str, names: Container[str] = (), or_rate: bool = False) -> float | str:
     """Return a number in the diagram's units or, if the text is no number, the text as a formula.
 
-    ``names`` are the diagram's parameters: with one called ``h``, ``120/h`` is a formula.
+    ``names`` are the diagram's parameters: with one called ``h``, ``120/h`` is a formula. With ``or_rate``, a time
+    may be typed as the rate that it gives.
     """
-    number = read_quantity(text, unit, time_unit, mark=None if "," in text else ".", names=names)
+    mark = None if "," in text else "."
+    if or_rate and _as_rate(_plain_text(text)[:_MAX_LENGTH], time_unit, names):
+        if (rate := read_quantity(text, Unit.RATE, time_unit, mark, names) or 0) <= 0:
+            raise BadValue("a rate must be more than 0 to give a time.")
+        return tidy(1 / rate)
+    number = read_quantity(text, unit, time_unit, mark, names)
     return text.strip() if number is None else number
 
 
@@ -33,6 +39,32 @@ def as_typed(value: object) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))
     return "" if value is None else str(value)
+
+
+def typed_as_rate(value: object, unit: Unit, time_unit: str) -> str | None:
+    """Return a long decimal as the round rate that it came from, such as "83/h", if that reads back the same."""
+    if not isinstance(value, float) or not 0 < value < math.inf or float(f"{value:.6g}") == value:
+        return None
+    for per in ("h", "min", "day", "s", "week") if time_unit_named(time_unit) else ():
+        rate = (1 / value if unit is Unit.TIME else value) * length_of(per, time_unit)
+        text = f"{rate:.5g}/{per}"
+        if 1 <= rate < 1e5 and read_typed(text, unit, time_unit, or_rate=unit is Unit.TIME) == value:
+            return text
+    return None
+
+
+def split_list(text: str) -> list[str]:
+    """Split at the commas outside brackets, or at semicolons if there are any, for decimal commas."""
+    if ";" in text:
+        return [item.strip() for item in text.split(";") if item.strip()]
+    items, depth = [""], 0
+    for sign in text:
+        depth += (sign in "([{") - (sign in ")]}")
+        if sign == "," and not depth:
+            items.append("")
+        else:
+            items[-1] += sign
+    return [item.strip() for item in items if item.strip()]
 
 
 def read_quantity(text: str, unit: Unit, time_unit: str, mark: str | None, names: Container[str] = ()) -> float | None:
@@ -45,8 +77,7 @@ def read_quantity(text: str, unit: Unit, time_unit: str, mark: str | None, names
             raise BadValue(f"this is measured in {unit.label(time_unit)}, not in {plain[2]}.")
         number = _read_numeral(plain[1], mark)
         return tidy(number / 100) if plain[2] == "%" else as_stored(number)
-    rate = _RATE.fullmatch(text)
-    if rate and rate[2] not in names and (time_unit_named(rate[2]) or rate[2] in ("m", time_unit)):
+    if rate := _as_rate(text, time_unit, names):
         if unit in (Unit.RATE, Unit.PER_TIME):
             return tidy(_read_numeral(rate[1], mark) / length_of(rate[2], time_unit))
         if len(rate[2]) > 1:  # With one letter it may be a formula, such as 1/h.
@@ -85,6 +116,11 @@ def as_stored(number: float) -> float:
     if not math.isfinite(number):
         raise BadValue("the number is too large.")
     return int(number) if number == int(number) and abs(number) < 1e15 else number
+
+
+def _as_rate(text: str, time_unit: str, names: Container[str]) -> re.Match[str] | None:
+    rate = _RATE.fullmatch(text)
+    return rate if rate and rate[2] not in names and (time_unit_named(rate[2]) or rate[2] in ("m", time_unit)) else None
 
 
 def _plain_text(text: str) -> str:

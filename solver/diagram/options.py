@@ -6,7 +6,8 @@ from typing import Any
 
 from palette.parameters import Kind, Unit
 from palette.values.errors import BadValue, shown
-from palette.values.typed_input import read_typed
+from palette.values.typed_durations import read_typed_duration
+from palette.values.typed_input import read_typed, split_list
 from solver.diagram.files.decoding import Notify
 from solver.diagram.files.edited_json import parse
 from solver.diagram.importing.grid import read_grids
@@ -24,20 +25,6 @@ def split_assignment(text: str) -> tuple[str, str]:
     return text[:cut].strip(), text[cut + 1 :].strip()
 
 
-def split_list(text: str) -> list[str]:
-    """Split at the commas outside brackets, or at semicolons if there are any, for decimal commas."""
-    if ";" in text:
-        return [item.strip() for item in text.split(";") if item.strip()]
-    items, depth = [""], 0
-    for sign in text:
-        depth += (sign in "([{") - (sign in ")]}")
-        if sign == "," and not depth:
-            items.append("")
-        else:
-            items[-1] += sign
-    return [item.strip() for item in items if item.strip()]
-
-
 def read_option(diagram: Diagram, name: str, text: str, notify: Notify) -> Any:
     """Return the value, as a file would hold it, that ``text`` means for the target ``name``."""
     target = find_target(diagram, name)
@@ -46,7 +33,13 @@ def read_option(diagram: Diagram, name: str, text: str, notify: Notify) -> Any:
             return _read_table(Path(text[1:]), target, diagram.time_unit, notify)
         if re.match(r"\{|\[\s*[\d{\"]|(true|false|null)$", text):
             return parse(text)
-        return read_typed(text, target.unit, diagram.time_unit, diagram.parameters)
+        kind = target.field and target.field.kind
+        if kind in (Kind.CHOICES, Kind.PRODUCTS):
+            return names[0] if len(names := split_list(text)) == 1 else names
+        if kind in (Kind.PRODUCT, Kind.TEXT):
+            return text
+        read = read_typed_duration if kind is Kind.DURATION else read_typed
+        return read(text, target.unit, diagram.time_unit, diagram.parameters, target.takes_a_rate)
     except BadValue as error:
         raise InputError(Problem(str(error), target.block, ".".join(target.keys))) from None
 
@@ -62,17 +55,17 @@ def read_rate(diagram: Diagram, option: str, text: str) -> float:
 
 
 def _read_table(path: Path, target: Target, time_unit: str, notify: Notify) -> Any:
-    """Read a schedule for a rate or a control, and measured times for a duration."""
+    """Read a schedule for a rate, a control or a count, and measured times for a duration."""
     try:
         series = Series.of(read_grids(path, notify=notify)[0])
-        if target.parameter and target.parameter.kind is Kind.SIGNAL:
+        if target.parameter and (target.parameter.kind is Kind.SIGNAL or target.parameter.stepped):
             when, what = series.likely_schedule()
             units = series.headers[when].unit, series.headers[what].unit
             if target.unit is not Unit.NONE and not units[1]:
                 notify(f"{path}: the values have no unit, so they are read as rates per {time_unit}.")
             return series.schedule((when, what), units, target.unit, time_unit)
         if target.unit is not Unit.TIME:
-            raise InputError("only a rate, a control or a duration can come from a table.")
+            raise InputError("only a rate, a control, staffing or a duration can come from a table.")
         column = series.likely_times()
         if len(series.numeric) > 1:
             notify(f"{path}: the times were read from column {column + 1} ({series.headers[column].text}).")

@@ -27,7 +27,8 @@ def carry_out(options: Namespace) -> None:
 
 
 def _study(diagram: Diagram, options: Namespace, progress: Progress) -> Printable:
-    from solver.diagram.options import read_rate, split_list
+    from palette.values.typed_input import split_list
+    from solver.diagram.options import read_rate
     from solver.netlist.compiler import compile_diagram
     from solver.study.optimize.goals import BestSplit, Goal, LeastCapacity, MostProfit
     from solver.study.optimize.sizing import optimize

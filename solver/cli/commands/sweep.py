@@ -20,7 +20,8 @@ def carry_out(options: Namespace) -> None:
 
 
 def _study(diagram: Diagram, options: Namespace, progress: Progress) -> Printable:
-    from solver.diagram.options import split_assignment, split_list
+    from palette.values.typed_input import split_list
+    from solver.diagram.options import split_assignment
     from solver.study.sweep import sweep
 
     vary = {
