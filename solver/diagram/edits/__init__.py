@@ -2,8 +2,13 @@
 
 adding, connecting  New blocks and wires.
 naming              Renaming and removing.
-references          Keeping formulas, sliders and studies pointed at the same blocks.
+products, routes    Products, and the steps of their routes.
+stations            Adding, removing and reordering the stations of a line.
+shifts              A weekly calendar as a repeating table, and back.
+references          Keeping formulas, routes and events pointed at the same blocks.
+questions           The same for sliders, scenarios, measures and studies.
+rewriting           One walk over every number and name.
 arranging           Moving, turning and lining up.
 grouping            Subsystems.
-copying, retiming   Copy and paste, also between units of time.
+copying, retiming   Copy and paste, and changing the unit of time.
 """

@@ -26,7 +26,7 @@ _PORT_SPACING = 70
 def group(diagram: Diagram, path: BlockPath, names: Collection[str]) -> Added:
     """Move blocks into a new subsystem, with a port for each of their ports that is wired to the outside.
 
-    Shares and quantities stay on the outer wires, where they mean what they meant. The sheet's own inlets and
+    The values of wires stay on the outer ones, where they mean what they meant. The sheet's own inlets and
     outlets stay too.
     """
     sheet = diagram.sheet_at(path)
@@ -181,8 +181,15 @@ def _dissolved(wires: list[Wire], port: str, blocks: dict[str, Block]) -> list[W
         elif wire.source != port:
             for way, share in zip(onward, _shares(wire, onward, blocks), strict=True):
                 values = with_entry({**way.values, **wire.values}, "share", share)
-                joined.append(Wire(wire.source, way.target, wire.source_port, way.target_port, values))
+                if "products" in wire.values and "products" in way.values:
+                    values["products"] = [name for name in _admitted(wire) if name in _admitted(way)]
+                if values.get("products") != []:
+                    joined.append(Wire(wire.source, way.target, wire.source_port, way.target_port, values))
     return joined
+
+
+def _admitted(wire: Wire) -> list[Any]:
+    return names if isinstance(names := wire.values["products"], list) else [names]
 
 
 def _shares(wire: Wire, onward: list[Wire], blocks: dict[str, Block]) -> list[Any]:

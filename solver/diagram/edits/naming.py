@@ -7,7 +7,14 @@ from dataclasses import replace
 from palette.block_type import Role
 from palette.parameters import UNLIMITED
 from palette.values.errors import shown
-from solver.diagram.edits.references import READABLE, followed, moves_of, names_used, with_parameters_renamed
+from solver.diagram.edits.references import (
+    MODEL_WORDS,
+    READABLE,
+    followed,
+    moves_of,
+    names_used,
+    with_parameters_renamed,
+)
 from solver.diagram.files.limits import MAX_NAME_LENGTH
 from solver.diagram.model import Diagram, Sheet, Wire
 from solver.diagram.problems import BlockPath, InputError
@@ -50,8 +57,8 @@ class FreshNames:
 
 
 def rename_block(diagram: Diagram, path: BlockPath, name: str) -> Diagram:
-    """Rename a block. Its wires follow, and so do the formulas, sliders and events that name it."""
-    block, sheet, name = diagram.block_at(path), diagram.sheet_at(path[:-1]), _checked(name)
+    """Rename a block. Its wires follow, and so do the formulas, routes and questions that name it."""
+    block, sheet, name = diagram.block_at(path), diagram.sheet_at(path[:-1]), checked_name(name)
     if name == block.name:
         return diagram
     if name in sheet.by_name:
@@ -69,7 +76,7 @@ def rename_block(diagram: Diagram, path: BlockPath, name: str) -> Diagram:
 
 def rename_parameter(diagram: Diagram, old: str, new: str) -> Diagram:
     """Rename one of the diagram's parameters, and every use of it."""
-    new = _checked(new)
+    new = checked_name(new)
     if new == old:
         return diagram
     if new in diagram.parameters:
@@ -77,20 +84,17 @@ def rename_parameter(diagram: Diagram, old: str, new: str) -> Diagram:
     stores = (block.name for _, block in diagram.sheet.walk() if block.role in READABLE)
     if new in (*_RESERVED, *stores) or new.casefold() == UNLIMITED:
         raise InputError(f"In a formula, {shown(new)} already means something else.")
-    for _, block in diagram.sheet.walk():
-        variables = block.values.get("variables")
-        hidden = block.role is Role.ATOMIC and new in (
-            "value",
-            "elapsed",
-            *(variables if isinstance(variables, dict) else ()),
-        )
-        if hidden and old in names_used(Diagram(Sheet((block,)))):
+    is_product = any(product.get("name") == new for product in diagram.products)
+    for block in (block for _, block in diagram.sheet.walk() if block.role is Role.ATOMIC):
+        variables, used = block.values.get("variables"), names_used(Diagram(Sheet((block,))))
+        hidden = new in (*MODEL_WORDS, *(variables if isinstance(variables, dict) else ()))
+        if (hidden and old in used) or (is_product and new in used):
             raise InputError(f"In {block.name}, {shown(new)} already means something else.")
     return with_parameters_renamed(diagram, lambda name: new if name == old else name)
 
 
 def remove(diagram: Diagram, sheet_path: BlockPath, blocks: Collection[str], wires: Collection[int] = ()) -> Diagram:
-    """Remove blocks and wires from a sheet, with the wires, sliders and events that would be left hanging."""
+    """Remove blocks and wires from a sheet, with the wires, steps, sliders and events that would be left hanging."""
     sheet = diagram.sheet_at(sheet_path)
     left = Sheet(
         tuple(block for block in sheet.blocks if block.name not in blocks),
@@ -115,7 +119,7 @@ def with_ends_renamed(wire: Wire, names: dict[str, str]) -> Wire:
     return replace(wire, source=names.get(wire.source, wire.source), target=names.get(wire.target, wire.target))
 
 
-def _checked(name: str) -> str:
+def checked_name(name: str) -> str:
     name = " ".join(name.split())
     if not name:
         raise InputError("A name is needed.")

@@ -2,7 +2,6 @@
 
 import pytest
 
-from palette.values.errors import BadValue
 from solver.diagram.edits.adding import STENCILS, add
 from solver.diagram.edits.arranging import aligned, dragged_bends, moved, rotated, spaced
 from solver.diagram.edits.connecting import End, Wiring
@@ -38,7 +37,7 @@ def test_formulas_sliders_and_studies_follow_a_renamed_block():
     after = rename_block(before, ("Zone", "Queue"), " Raw  stock ")
     assert after.block_at(("Feed",)).values["rate"] == "8/([Raw stock] + [Raw stock] + 1)"
     assert after.sliders == ({"set": "Raw stock.capacity"},)
-    assert after.studies == {"sizing": {"buffers": ["Raw stock"], "engine": "flow"}}
+    assert after.studies == {"sizing": {"buffers": ["Zone/Raw stock"], "engine": "flow"}}
     assert check(rename_block(before, ("Zone",), "Shop")).problems == ()
 
 
@@ -129,9 +128,7 @@ def test_a_diagram_in_another_time_unit_is_the_same_line():
             block("Sales", "demand", rate="unlimited"),
         ]
 
-    assert in_time_unit(diagram(line(1)), "s") == diagram(line(60), time_unit="s")
-    with pytest.raises(BadValue):
-        in_time_unit(zoned(), "s")
+    assert in_time_unit(diagram(line(1)), "s") == diagram(line(60), time_unit="s", run={"until": 6000})
 
 
 def test_nesting_stops_where_the_file_could_not_be_opened_again():
