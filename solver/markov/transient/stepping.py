@@ -12,7 +12,7 @@ from solver.engine.progress import Progress
 from solver.markov.chain import Chain
 from solver.markov.effort import SECONDS_PER_OPERATION, spend
 from solver.markov.model import Model
-from solver.markov.states.budget import LARGE_FIT, LARGE_POOR_FIT
+from solver.markov.states.budget import LARGE_FIT
 from solver.markov.steady.gth import Band
 from solver.markov.steady.stationary import limit
 from solver.markov.transient.pieces import ConstantPiece, Piece
@@ -30,7 +30,7 @@ _CONTINUOUS_STEPS = 200  # The fewest in a run whose rates vary continuously, so
 # In seconds, as estimated from counts of operations. After a trial, in which it may settle, a run that needs
 # so much more is given up. An approximation is not worth the wait that an exact answer is.
 _TRIAL, _HOPELESS, _HOPELESS_FIT = 10.0, 600.0, 30.0
-_TRIAL_POOR_FIT, _HOPELESS_POOR_FIT = 1.0, 5.0
+_TRIAL_POOR_FIT, _HOPELESS_POOR_FIT = 4.0, 5.0
 _COARSEST_CLOCK = 100.0  # The most events between two times that a float can tell apart.
 
 
@@ -85,7 +85,7 @@ class Transient:
         trial, hopeless = (
             (_TRIAL, _HOPELESS) if self.model.exact else (_TRIAL * (piece.chain.size < LARGE_FIT), _HOPELESS_FIT)
         )
-        if self.model.poor_fit and piece.chain.size > LARGE_POOR_FIT / 2:
+        if self.model.poor_fit:
             trial, hopeless = min(trial, _TRIAL_POOR_FIT), _HOPELESS_POOR_FIT
         pace = min(piece.seconds / (piece.end - piece.start), 10 * self._seconds / piece.end)
         if self._seconds > trial and pace * (self._until - piece.end) > hopeless:
