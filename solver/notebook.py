@@ -55,21 +55,25 @@ class Line:
         self,
         engine: str | None = None,
         *,
-        until: float | None = None,
+        until: float | str | None = None,
         warmup: float | None = None,
         seed: int | None = None,
-        replications: int | None = None,
+        replications: int | str | None = None,
         steady: bool | None = None,
+        check: bool = True,
         workers: int | None = None,
     ) -> Answer:
-        """Solve the line. A setting that is left out is the file's own."""
+        """Solve the line. A setting that is left out is the file's own.
+
+        ``engine`` and ``replications`` may be "auto", and ``until`` may be "empty".
+        """
         from solver.netlist.compiler import compile_diagram
         from solver.run.driver import SAMPLES
         from solver.study.answer import answer
 
         settings = {"until": until, "warmup": warmup, "seed": seed, "replications": replications, "steady": steady}
         netlist = compile_diagram(self._diagram.with_run(engine=engine, **_plain(settings)))
-        return Answer(answer(netlist, workers=workers, samples=SAMPLES))
+        return Answer(answer(netlist, workers=workers, samples=SAMPLES, check=check))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a ``.line`` file."""
@@ -93,6 +97,10 @@ class Answer:
         self.blocks: dict[str, dict[str, Any]] = _result.blocks
         self.half_width: dict[str, dict[str, Any]] = _result.half_width
         self.system: dict[str, float] = _result.system
+        self.system_half_width: dict[str, float] = _result.system_half_width
+        self.products: dict[str, dict[str, float]] = _result.products
+        self.products_half_width: dict[str, dict[str, float]] = _result.products_half_width
+        self.check: dict[str, Any] | None = _result.check.as_json() if _result.check else None
 
     @property
     def times(self) -> Floats:

@@ -3,6 +3,7 @@
 from palette.values.errors import BadValue, shown
 
 SECONDS = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0, "day": 86_400.0, "week": 604_800.0}
+_LEAST_RATE = 0.1
 _SPELLINGS = {
     "ms": "msec millisecond milliseconds",
     "s": "sec secs second seconds sek sekunde sekunden sekunder seg",
@@ -40,3 +41,12 @@ def suited_rate(rate: float, time_unit: str) -> tuple[float, str]:
     if rates[0][0] >= 100_000:
         return rate * length_of("s", time_unit), "s"
     return next((pair for pair in rates if pair[0] >= 1), rates[-1])
+
+
+def rate_unit(value: float, time_unit: str) -> tuple[float, str]:
+    """Return a unit of time that suits a rate, after its length in the diagram's unit. That is kept if it will do."""
+    own = time_unit_named(time_unit)
+    if own is None or not 0 < abs(value) < _LEAST_RATE:
+        return 1.0, time_unit
+    longer = [(SECONDS[unit] / SECONDS[own], unit) for unit in ("s", "h", "day") if SECONDS[unit] > SECONDS[own]]
+    return next((pair for pair in longer if abs(value) * pair[0] >= _LEAST_RATE), [(1.0, time_unit), *longer][-1])

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from functools import partial
 from pathlib import Path
 
-from palette.settings import ENGINES
+from palette.settings import AUTO, ENGINES
 from solver.diagram.model import Diagram
 from solver.diagram.targets import set_value
 
@@ -16,12 +16,13 @@ def declare_run_options(parser: ArgumentParser, *, method: bool = True) -> None:
     """Add the file and the shared options. A command with a ``--method`` of its own leaves that one out."""
     add = parser.add_argument
     add("file", type=Path, metavar="FILE", help="a .line file, a CSV or xlsx table of stations, or an example's name")
-    add("--engine", metavar="E", help=", ".join(ENGINES))
-    add("--until", metavar="T", help="when the run ends, in the diagram's unit or like 8h")
+    add("--engine", metavar="E", help=", ".join((AUTO, *ENGINES)))
+    add("--until", metavar="T", help="when the run ends, in the diagram's unit, like 8h, or empty")
     add("--warmup", metavar="T", help="the time that means and totals leave out")
     add("--seed", metavar="N", help="the same seed gives the same run")
-    add("--replications", metavar="N", help="independent runs; two or more give 95%% intervals")
+    add("--replications", metavar="N", help="independent runs; two or more give 95%% intervals, and auto gives enough")
     add("--steady", action="store_const", const="true", help="the exact long run (markov; flow on two stations)")
+    add("--no-check", dest="check", action="store_false", help="do not compare an approximate answer with whole parts")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="change a parameter, or BLOCK.PARAMETER")
     add("--time-limit", metavar="S", help="seconds that a mixed-integer program may take")
     add("--workers", type=_count, metavar="N", help="cores to use (default: all)")

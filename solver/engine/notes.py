@@ -22,9 +22,13 @@ class Kind(Enum):
 
 @dataclass(frozen=True)
 class Note:
+    """``warmup`` and ``until`` are the settings that it suggests, if any."""
+
     kind: Kind
     text: str
     blocks: tuple[BlockPath, ...] = ()
+    warmup: float | None = None
+    until: float | None = None
 
     @classmethod
     def about(cls, kind: Kind, blocks: Iterable[Primitive], text: str) -> "Note":

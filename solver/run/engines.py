@@ -1,7 +1,10 @@
 """The engines by name. Their traits are at hand; their kernels are imported when first used, which takes a moment."""
 
+from dataclasses import replace
 from importlib import import_module
+from typing import Any
 
+from palette.settings import AUTO
 from solver.devs.traits import TRAITS as DEVS
 from solver.diagram.problems import Problem
 from solver.engine.interface import Engine
@@ -15,9 +18,19 @@ from solver.ode.traits import TRAITS as ODE
 TRAITS = {traits.name: traits for traits in (DEVS, MARKOV, ODE, FLOW)}
 """The most faithful to the drawing comes first."""
 
+SIMULATOR = next(name for name, traits in TRAITS.items() if traits.single_parts)
+"""The engine that follows each part."""
+
 
 def traits_of(netlist: Netlist) -> Traits:
-    return TRAITS[netlist.settings.engine]
+    """Until an automatic choice is made, they are those of the most faithful engine that has the netlist's features."""
+    if netlist.settings.engine != AUTO:
+        return TRAITS[netlist.settings.engine]
+    return min(TRAITS.values(), key=lambda traits: sum(not traits.covers(feature) for feature in features(netlist)))
+
+
+def with_settings(netlist: Netlist, **settings: Any) -> Netlist:
+    return replace(netlist, settings=replace(netlist.settings, **settings))
 
 
 def engine_class(name: str) -> type[Engine]:
@@ -25,9 +38,18 @@ def engine_class(name: str) -> type[Engine]:
     return found
 
 
+def is_random(netlist: Netlist) -> bool:
+    """Say whether two replications can differ."""
+    return not netlist.settings.steady and engine_class(traits_of(netlist).name).is_random(netlist)
+
+
 def refusal(netlist: Netlist) -> Problem | None:
-    """Say why the netlist's engine cannot solve it, as far as that shows before a run."""
-    return undeclared_feature(netlist) or engine_class(netlist.settings.engine).refusal(netlist)
+    """Say why the netlist's engine cannot solve it, as far as that shows before a run. With auto, why none can."""
+    if netlist.settings.engine != AUTO:
+        return undeclared_feature(netlist) or engine_class(netlist.settings.engine).refusal(netlist)
+    if not all(refusal(with_settings(netlist, engine=name)) for name in TRAITS):
+        return None
+    return refusal(with_settings(netlist, engine=traits_of(netlist).name))
 
 
 def undeclared_feature(netlist: Netlist) -> Problem | None:

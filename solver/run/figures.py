@@ -2,13 +2,30 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from solver.engine import meters as m
 from solver.engine.meters import Floats, Reading
 from solver.netlist.primitives import Carrier, Holds, Netlist, Station, Store, Terminal
+from solver.run.stay import mean_stay
 
 Figures = dict[str, Any]
+
+
+class Layout(NamedTuple):
+    """The rows of the meters that make up the whole line: three kinds of store, and the demands among the movers."""
+
+    queues: list[int]
+    good: list[int]
+    scrap: list[int]
+    demands: list[int]
+
+
+def layout(netlist: Netlist) -> Layout:
+    grounds = [index for index in netlist.store_index.values() if netlist.stores[index].holds is Holds.EXITS]
+    good, scrap = ([index for index in grounds if netlist.stores[index].scrap == kind] for kind in (False, True))
+    queues = [index for index, store in enumerate(netlist.stores) if store.holds in (Holds.WAITING, Holds.WIP)]
+    return Layout(queues, good, scrap, [netlist.mover_index[demand.name] for demand in netlist.demands])
 
 
 def block_figures(netlist: Netlist, start: Reading, end: Reading) -> dict[str, Figures]:
@@ -96,10 +113,7 @@ def product_figures(netlist: Netlist, start: Reading, end: Reading) -> dict[str,
 def _only_product(netlist: Netlist, start: Reading, end: Reading) -> list[float]:
     """Return the growth of a product's meters for the whole line, from those of its blocks."""
     stores, movers = end.stores - start.stores, end.movers - start.movers
-    grounds = [index for index in netlist.store_index.values() if netlist.stores[index].holds is Holds.EXITS]
-    good, scrap = ([index for index in grounds if netlist.stores[index].scrap == kind] for kind in (False, True))
-    demands = [netlist.mover_index[demand.name] for demand in netlist.demands]
-    queues = [index for index, store in enumerate(netlist.stores) if store.holds in (Holds.WAITING, Holds.WIP)]
+    queues, good, scrap, demands = netlist.derived(layout)
     grown = [0.0] * m.PRODUCT_COLUMNS
     grown[m.FINISHED] = float(stores[good, m.LEVEL].sum() + movers[demands, m.TOTAL].sum())
     grown[m.IN_SYSTEM_AREA] = float(stores[queues, m.WAITING_AREA].sum() + movers[:, m.HELD_AREA].sum())
@@ -114,12 +128,15 @@ def _lateness(grown: Sequence[float]) -> Figures:
 
 
 def system_figures(netlist: Netlist, start: Reading, end: Reading) -> Figures:
-    """Return the good output, the mean WIP, and the cycle time by Little's law."""
+    """Return the good output, the mean WIP, and the mean stay. A line with no way out has only a WIP."""
     span = end.time - start.time
     if not span or not (netlist.stations or netlist.carriers or netlist.sources or netlist.demands):
         return {}
     line = _only_product(netlist, start, end)
-    throughput, wip = line[m.FINISHED] / span, line[m.IN_SYSTEM_AREA] / span
-    figures = {"throughput": throughput, "wip": wip} | ({"cycle_time": wip / throughput} if throughput > 0 else {})
+    where = netlist.derived(layout)
+    figures = {"throughput": line[m.FINISHED] / span} if where.good or where.scrap or where.demands else {}
+    figures["wip"] = line[m.IN_SYSTEM_AREA] / span
+    if (stay := mean_stay(netlist, end.stores - start.stores, end.movers - start.movers, span)) is not None:
+        figures["cycle_time"] = stay
     by_product = _grown(start.products, end.products)
     return figures | (_lateness([sum(column) for column in zip(*by_product, strict=True)]) if by_product else {})

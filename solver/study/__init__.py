@@ -1,6 +1,9 @@
 """Questions that take more than one run.
 
-answer          The means over a diagram's replications, with its bottleneck.
+answer          The means over a diagram's replications, with its bottleneck and its check.
+choice          The automatic choice of an engine.
+check           An approximate answer beside that of whole parts.
+stability       Queues that grow without end, and lines that have not settled.
 compare         One diagram on every engine, with a t-test of each difference.
 sweep           One diagram over a grid of values.
 ranges          The default range of a slider or a sweep.

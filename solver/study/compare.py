@@ -11,17 +11,27 @@ from solver.engine.interface import Refusal
 from solver.engine.notes import Kind, Note
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
+from solver.run import work
 from solver.run.engines import TRAITS, traits_of
 from solver.run.result import Result
-from solver.study.bottleneck.verdict import with_bottleneck
+from solver.study.answer import judged
+from solver.study.choice import choose_for_study
 from solver.study.statistics.intervals import CONFIDENCE, Estimate, NamedTally, p_value
 from solver.study.statistics.replications import Band, Means, is_random, runs_needed, with_settings
+from solver.study.statistics.stopping import BUDGET
 from solver.study.workers.opening import Workers, open_pool
 from solver.study.workers.outcome import LINE, Figure, Outcome, figure_of, run_once
+from solver.study.workers.pool import Pool
+
+_Compared = tuple[Figure, bool]  # A figure, and whether it is a product's.
+_OF_A_PRODUCT = ("throughput", "wip", "time_in_system_mean")
 
 
 class Difference(NamedTuple):
-    """``gap`` is an engine's figure less the reference's. ``p`` is None where no test can be made or is needed."""
+    """``gap`` is an engine's figure less the reference's. ``p`` is None where no test can be made or is needed.
+
+    The figure is a block's or the whole line's, unless it is that of a ``product``.
+    """
 
     engine: str
     figure: Figure
@@ -29,6 +39,7 @@ class Difference(NamedTuple):
     reference: float
     gap: Estimate
     p: float | None
+    product: bool = False
 
     @property
     def percent(self) -> float | None:
@@ -75,17 +86,19 @@ def compare(
     whether or not two engines share random numbers; against an exact answer it is the one-sample test.
     """
     progress = progress or Progress()
-    netlists = [with_settings(netlist, engine=engine) for engine in engines]
-    share = 1 / min(netlist.settings.replications, 3)
     with open_pool(workers) as pool:
+        netlists, counted = _on_each(netlist, list(engines), pool, progress.part(0.0, 0.0))
+        netlist = netlists[0]
+        share = 1 / min(netlist.settings.replications, 3)
         starts = pool.map(partial(_start, samples), netlists, len(netlists), progress.part(0.0, 0.9 * share))
         table = _Table({one.settings.engine: start for one, start in zip(netlists, starts, strict=True)})
         random = [means.netlist for means in table.means.values() if runs_needed(means.netlist) > 1]
         rest = range(1, netlist.settings.replications if random else 0)
         for outcomes in pool.map(partial(_go_on, random, samples), rest, len(rest), progress.part(0.9 * share, 0.9)):
             table.add(outcomes)
-        last = progress.part(0.9, 1.0, "Finding the bottlenecks")
-        results = {engine: with_bottleneck(means.result(), pool, last) for engine, means in table.means.items()}
+        last = progress.part(0.9, 1.0)
+        results = {engine: judged(means.result(), pool, last) for engine, means in table.means.items()}
+    results[table.reference] = results[table.reference].with_note(*counted)
     for engine, result in results.items():
         if netlist.settings.steady and not result.netlist.settings.steady:
             text = f"The {engine} engine has no exact long run for this diagram, so it ran from 0 to {result.time:g}."
@@ -94,13 +107,29 @@ def compare(
     return Comparison(results, table.refused, table.reference, table.differences(results), bands)
 
 
+def _on_each(
+    netlist: Netlist, engines: list[str], pool: Pool, progress: Progress
+) -> tuple[list[Netlist], tuple[Note, ...]]:
+    """Give each engine the netlist. Automatic replications are as many as the most faithful random one needs."""
+    netlists = [with_settings(netlist, engine=engine) for engine in engines]
+    settings = netlist.settings
+    if not (settings.auto_replications or settings.until_empty):
+        return netlists, ()
+    candidates = (with_settings(netlist, engine=engine, steady=False) for engine in TRAITS if engine in engines)
+    if not (able := [each for each in candidates if not work.obstacle(each)]):
+        return netlists, ()
+    costs = [work.operations(each) for each in able if is_random(each)] or [1.0]
+    choice = choose_for_study(able, pool, progress, budget=BUDGET / 2 * costs[0] / sum(costs))
+    return list(map(choice.applied, netlists)), choice.notes
+
+
 class _Table:
     """Gathers each engine's means, and the differences between every two, as an engine may yet drop out."""
 
     def __init__(self, starts: Mapping[str, tuple[Netlist, Outcome | str]]) -> None:
         self.means = {engine: Means(netlist) for engine, (netlist, _) in starts.items()}
         self.refused: dict[str, str] = {}
-        self._latest: dict[str, dict[Figure, float]] = {}
+        self._latest: dict[str, dict[_Compared, float]] = {}
         self._gaps = {(engine, other): NamedTally() for engine in starts for other in starts if engine != other}
         self.add({engine: outcome for engine, (_, outcome) in starts.items()})
 
@@ -117,7 +146,7 @@ class _Table:
                 self.means.pop(engine, None)
             elif engine in self.means:
                 self.means[engine].add(outcome)
-                self._latest[engine] = {name: value for name, value in outcome.figures.items() if _is_compared(name)}
+                self._latest[engine] = _compared(outcome)
         if not self.means:
             raise InputError(*(f"{engine}: {why}" for engine, why in self.refused.items()))
         for (engine, other), gaps in self._gaps.items():
@@ -130,16 +159,20 @@ class _Table:
         for engine, result in results.items():
             if result is not reference:
                 exact = not is_random(result.netlist) and not is_random(reference.netlist)
-                for figure, gap in self._gaps[engine, self.reference].estimates().items():
+                for (figure, product), gap in self._gaps[engine, self.reference].estimates().items():
                     gap = gap._replace(half_width=0.0) if exact else gap
-                    ours, theirs = (figure_of(each, figure)[0] or 0.0 for each in (result, reference))
-                    found.append(Difference(engine, figure, ours, theirs, gap, p_value(gap)))
-        return sorted(found, key=lambda difference: difference.figure[0] != LINE)
+                    ours, theirs = (figure_of(each, figure, product)[0] or 0.0 for each in (result, reference))
+                    found.append(Difference(engine, figure, ours, theirs, gap, p_value(gap), product))
+        return sorted(found, key=lambda difference: (difference.figure[0] != LINE, not difference.product))
 
 
-def _is_compared(figure: Figure) -> bool:
-    name, key = figure
-    return key in (("throughput", "wip", "cycle_time") if name == LINE else ("mean_level", "busy"))
+def _compared(outcome: Outcome) -> dict[_Compared, float]:
+    figures = {
+        ((name, key), False): value
+        for (name, key), value in outcome.figures.items()
+        if key in (("throughput", "wip", "cycle_time") if name == LINE else ("mean_level", "busy"))
+    }
+    return figures | {(figure, True): value for figure, value in outcome.products.items() if figure[1] in _OF_A_PRODUCT}
 
 
 def _start(samples: int, netlist: Netlist, progress: Progress) -> tuple[Netlist, Outcome | str]:
@@ -168,7 +201,8 @@ def _attempt(netlist: Netlist, replication: int, samples: int, progress: Progres
 def _as_json(difference: Difference) -> dict[str, Any]:
     name, key = difference.figure
     return {
-        "block": name or None,
+        "block": None if difference.product else name or None,
+        "product": name if difference.product else None,
         "key": key,
         "difference": difference.gap.mean,
         "half_width": difference.gap.half_width,

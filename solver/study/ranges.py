@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from palette.block_type import Role
 from palette.parameters import Kind, Parameter, Unit
+from palette.settings import AUTO
 from palette.values.errors import BadValue
 from palette.values.formula import renamed
 from palette.values.signals import LARGEST, Scope, read_number
@@ -13,6 +14,7 @@ from palette.values.typed_input import as_stored
 from solver.diagram.model import Block, Diagram
 from solver.diagram.problems import InputError
 from solver.diagram.targets import Target, find_target, get_value
+from solver.netlist.compiler import engine_of
 from solver.netlist.reading import read_parameters
 from solver.run.engines import TRAITS
 
@@ -29,10 +31,12 @@ def usual_range(target: Target, value: float | None, whole: bool) -> tuple[float
         high = _rounded(2 * abs(value), 2)
     if whole:
         high = max(math.ceil(high), 5)
+    if target.field is not None:
+        high = min(high, as_stored(float(target.field.high)))
     if value is not None and value < 0:
         return -high, 0
     if parameter is not None and parameter.kind in (Kind.NUMBER, Kind.SIGNAL) and not parameter.positive:
-        return as_stored(float(parameter.low)), high
+        return as_stored(float(max(parameter.low, 0))), high
     if value == 0 or target.keys[-1] in ("cv", "station_cv", "speed"):
         return 0, high
     return (1 if whole else _rounded(high / 20, 1)), high
@@ -75,8 +79,9 @@ def is_whole(diagram: Diagram, target: Target) -> bool:
 
 
 def has_whole_parts(diagram: Diagram) -> bool:
-    """Say whether the diagram's engine counts whole parts. The diagram need not compile, nor name a real engine."""
-    return diagram.run.get("engine") in [name for name, traits in TRAITS.items() if traits.whole_parts]
+    """Say whether the diagram's engine may count whole parts. The diagram need not compile."""
+    engine = engine_of(diagram)
+    return engine == AUTO or TRAITS[engine].whole_parts
 
 
 def names_in(formula: str) -> list[str]:

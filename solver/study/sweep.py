@@ -1,8 +1,9 @@
 """Runs a diagram at every combination of some values, all on the same random numbers."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice, product
 from typing import Any, NamedTuple
 
@@ -16,14 +17,18 @@ from solver.engine.progress import Progress
 from solver.netlist.compiler import compile_diagram
 from solver.netlist.primitives import Netlist
 from solver.run.result import Result
-from solver.study.bottleneck.verdict import with_bottleneck
+from solver.study.answer import judged
+from solver.study.check import with_check
+from solver.study.choice import choose_engine
 from solver.study.ranges import has_whole_parts
-from solver.study.statistics.replications import Means, runs_needed
+from solver.study.statistics.replications import Means, replicate, runs_needed
+from solver.study.statistics.stopping import BUDGET
 from solver.study.workers.opening import Workers, open_pool
 from solver.study.workers.outcome import Figure, Outcome, figure_of, run_once
 from solver.study.workers.pool import Pool
 
 MAX_POINTS = 10_000
+_BUDGETS = 4  # The automatic replications of all the points together get as much as those of this many runs.
 
 
 class Point(NamedTuple):
@@ -55,9 +60,17 @@ class Sweep:
 
 
 def sweep(
-    diagram: Diagram, vary: Mapping[str, Sequence[Any]], *, workers: Workers = None, progress: Progress | None = None
+    diagram: Diagram,
+    vary: Mapping[str, Sequence[Any]],
+    *,
+    check: bool = True,
+    workers: Workers = None,
+    progress: Progress | None = None,
 ) -> Sweep:
-    """``vary`` gives the values of each target. One that the diagram cannot take is an error before anything runs."""
+    """``vary`` gives the values of each target. One that the diagram cannot take is an error before anything runs.
+
+    One engine solves all the points. The first, the middle and the last are checked.
+    """
     progress = progress or Progress()
     count = math.prod(map(len, vary.values()))
     if not vary or not 1 <= count <= MAX_POINTS:
@@ -67,23 +80,25 @@ def sweep(
     for done, values in enumerate(combinations):
         progress.report(0.05 * done / count, "Checking the values")
         netlists.append(_compiled(diagram, values))
-    runs = [runs_needed(netlist) for netlist in netlists]
-    pairs = ((netlist, number) for netlist, needed in zip(netlists, runs, strict=True) for number in range(needed))
+    choice = choose_engine(netlists, progress.part(0.05, 0.05))
+    netlists = list(map(choice.applied, netlists))
     with open_pool(workers) as pool:
-        outcomes = pool.map(_attempt, pairs, sum(runs), progress.part(0.05, 0.7))
-        points = []
-        for values, netlist, needed in zip(combinations, netlists, runs, strict=True):
-            means, refused = Means(netlist), ""
-            for outcome in islice(outcomes, needed):
-                if isinstance(outcome, str):
-                    refused = refused or outcome
-                else:
-                    means.add(outcome)
-            points.append(Point(values, None if refused else means.result(), refused))
+        if any(netlist.settings.auto_replications for netlist in netlists):
+            job = partial(_replicated, BUDGET * min(1.0, _BUDGETS / count))
+            results = pool.map(job, netlists, count, progress.part(0.05, 0.7))
+        else:
+            results = _means(netlists, pool, progress.part(0.05, 0.7))
+        points = [
+            Point(values, None, found) if isinstance(found, str) else Point(values, found.with_note(*choice.notes))
+            for values, found in zip(combinations, results, strict=True)
+        ]
         if not any(point.result for point in points):
             raise InputError(points[0].refused)
-        last = progress.part(0.7, 1.0, "Finding the bottlenecks")
-        return Sweep(vary, list(pool.map(_with_bottleneck, points, count, last)))
+        points = list(pool.map(_judged, points, count, progress.part(0.7, 1.0, "Finding the bottlenecks")))
+    for place in {0, count // 2, count - 1} if check else ():
+        if result := points[place].result:
+            points[place] = points[place]._replace(result=with_check(result, progress.part(1.0, 1.0, "Checking")))
+    return Sweep(vary, points)
 
 
 def evenly(diagram: Diagram, target: str, low: float, high: float, count: int) -> list[float]:
@@ -107,6 +122,28 @@ def _compiled(diagram: Diagram, values: Mapping[str, Any]) -> Netlist:
         ) from None
 
 
+def _means(netlists: Sequence[Netlist], pool: Pool, progress: Progress) -> Iterator[Result | str]:
+    """Spread the replications of all the points over the workers."""
+    runs = [runs_needed(netlist) for netlist in netlists]
+    pairs = ((netlist, number) for netlist, needed in zip(netlists, runs, strict=True) for number in range(needed))
+    outcomes = pool.map(_attempt, pairs, sum(runs), progress)
+    for netlist, needed in zip(netlists, runs, strict=True):
+        means, refused = Means(netlist), ""
+        for outcome in islice(outcomes, needed):
+            if isinstance(outcome, str):
+                refused = refused or outcome
+            else:
+                means.add(outcome)
+        yield refused or means.result()
+
+
+def _replicated(budget: float, netlist: Netlist, progress: Progress) -> Result | str:
+    try:
+        return replace(replicate(netlist, Pool(1), progress, budget=budget), detail=None)
+    except InputError as error:
+        return str(error)
+
+
 def _attempt(pair: tuple[Netlist, int], progress: Progress) -> Outcome | str:
     try:
         return run_once(*pair, progress)
@@ -114,5 +151,5 @@ def _attempt(pair: tuple[Netlist, int], progress: Progress) -> Outcome | str:
         return str(error)
 
 
-def _with_bottleneck(point: Point, progress: Progress) -> Point:
-    return point._replace(result=with_bottleneck(point.result, Pool(1), progress)) if point.result else point
+def _judged(point: Point, progress: Progress) -> Point:
+    return point._replace(result=judged(point.result, Pool(1), progress)) if point.result else point

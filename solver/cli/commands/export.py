@@ -32,7 +32,8 @@ def _write(diagram: Diagram, options: Namespace, progress: Progress) -> None:
     from solver.study.answer import answer
 
     def run() -> Result:
-        return answer(compile_diagram(diagram), samples=SAMPLES, workers=workers_of(options), progress=progress)
+        netlist, workers = compile_diagram(diagram), workers_of(options)
+        return answer(netlist, samples=SAMPLES, check=options.check, workers=workers, progress=progress)
 
     export = Export(options.to, options.summary, options.plot)
     if options.to.exists() and options.file.exists() and options.to.samefile(options.file) and export.ending != ".line":

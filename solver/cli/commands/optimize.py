@@ -45,4 +45,12 @@ def _study(diagram: Diagram, options: Namespace, progress: Progress) -> Printabl
     if options.sizing == "milp" and not options.engine:
         diagram = diagram.with_run(engine="flow")
     buffers, workers = split_list(options.buffers), workers_of(options)
-    return optimize(compile_diagram(diagram), buffers, goal, method=options.sizing, workers=workers, progress=progress)
+    return optimize(
+        compile_diagram(diagram),
+        buffers,
+        goal,
+        method=options.sizing,
+        check=options.check,
+        workers=workers,
+        progress=progress,
+    )

@@ -32,5 +32,7 @@ def _study(diagram: Diagram, options: Namespace, progress: Progress) -> Printabl
         return what_if(diagram, workers=workers, progress=progress)
     netlist = compile_diagram(diagram)
     if options.precision is not None:
-        return replicate_with_bands(netlist, precision=options.precision, workers=workers, progress=progress)
-    return answer(netlist, workers=workers, progress=progress)
+        return replicate_with_bands(
+            netlist, precision=options.precision, check=options.check, workers=workers, progress=progress
+        )
+    return answer(netlist, check=options.check, workers=workers, progress=progress)

@@ -28,4 +28,4 @@ def _study(diagram: Diagram, options: Namespace, progress: Progress) -> Printabl
         name: [typed_value(diagram, options, name, text) for text in split_list(texts)]
         for name, texts in map(split_assignment, options.vary)
     }
-    return sweep(diagram, vary, workers=workers_of(options), progress=progress)
+    return sweep(diagram, vary, check=options.check, workers=workers_of(options), progress=progress)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from palette.settings import AUTO
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.diagram.targets import set_value
@@ -14,13 +15,15 @@ from solver.engine.interface import Refusal
 from solver.engine.notes import Kind, Note
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
-from solver.run.engines import traits_of
+from solver.run.engines import TRAITS, traits_of
+from solver.study.check import check as check_against_parts
+from solver.study.choice import choose_for_study
 from solver.study.optimize.allocation import allocate
 from solver.study.optimize.goals import BestSplit, Goal, LeastCapacity, MostProfit
 from solver.study.optimize.line_search import LineSearch, least_for, most_profit, surplus_over, unreachable
-from solver.study.optimize.trials import Trial, Trials
+from solver.study.optimize.trials import Trial, Trials, extremes
 from solver.study.statistics.intervals import Estimate, estimate
-from solver.study.statistics.replications import Means, is_random
+from solver.study.statistics.replications import Means, is_random, with_settings
 from solver.study.workers.opening import Workers, open_pool
 
 METHODS = ("search", "milp")
@@ -79,6 +82,7 @@ def optimize(
     *,
     method: str = "search",
     curve: bool = False,
+    check: bool = True,
     workers: Workers = None,
     progress: Progress | None = None,
 ) -> Sizing:
@@ -86,8 +90,12 @@ def optimize(
     if method not in METHODS:
         raise InputError(f'the method is "search" or "milp", not "{method}".')
     progress = progress or Progress()
+    if method == "milp" and netlist.settings.engine == AUTO:
+        netlist = with_settings(netlist, engine=next(name for name in TRAITS if "method" in TRAITS[name].settings))
     with open_pool(workers) as pool:
-        trials = Trials(netlist, buffers, pool, progress)
+        likely = extremes(netlist, buffers, goal.total if isinstance(goal, BestSplit) else None)
+        choice = choose_for_study(likely, pool, progress.part(0.0, 0.0), explores=True)
+        trials = Trials(choice.applied(netlist), buffers, pool, progress)
         if isinstance(goal, LeastCapacity) and goal.of_best:
             ceiling = trials.unlimited() or list(trials.doublings())[-1]
             goal = LeastCapacity(goal.throughput * ceiling.throughput)
@@ -95,6 +103,9 @@ def optimize(
         count = len(trials.tried)
         confirmed, notes = _confirm(trials, goal, best)
         traced = _trace(trials, best) if curve else []
+    notes += choice.notes
+    if check and not trials.whole:
+        notes = (*_disagreement(trials.resized(best.capacities), progress), *notes)
     sizes = [round(capacity) if trials.whole else capacity for capacity in best.capacities]
     capacities = dict(zip(trials.names, sizes, strict=True))
     return Sizing(trials.resized(best.capacities), goal, method, capacities, best, confirmed, traced, count, notes)
@@ -152,6 +163,12 @@ def _confirm(trials: Trials, goal: Goal, best: Trial) -> tuple[dict[str, Estimat
         )
         notes += (Note(Kind.INCOMPLETE, text),)
     return confirmed, notes
+
+
+def _disagreement(netlist: Netlist, progress: Progress) -> list[Note]:
+    """Check the answer's throughput, which is what it promises, against that of whole parts."""
+    found = check_against_parts(netlist, progress.part(1.0, 1.0), keys=("throughput",))
+    return [Note(Kind.DISAGREEMENT, found.text)] if found.agrees is False else []
 
 
 def _trace(trials: Trials, best: Trial) -> list[Trial]:

@@ -14,6 +14,7 @@ from solver.engine.progress import Progress
 from solver.netlist.endless import endless_flows
 from solver.netlist.primitives import Holds, Netlist
 from solver.run.engines import traits_of
+from solver.run.figures import layout
 from solver.study.statistics.replications import (
     can_be_stretched,
     is_random,
@@ -28,6 +29,7 @@ from solver.study.workers.pool import Pool
 Capacities = tuple[float, ...]
 
 _MOST_STATES = 100_000  # A search solves many chains, so it does not go on to larger ones than this.
+_USUAL_ROOM, _MUCH_ROOM = 5, 32
 _ENOUGH_FAILURES = 600
 _ENOUGH_PARTS = 10_000
 
@@ -56,6 +58,21 @@ def sizable(netlist: Netlist) -> list[str]:
     return [name for name in netlist.order if name in stores and stores[name].holds in (Holds.WAITING, Holds.WIP)]
 
 
+def extremes(netlist: Netlist, names: Sequence[str], total: float | None) -> list[Netlist]:
+    """Return the netlist with stores of a usual size, and with the largest that a search is likely to try."""
+    stores = [netlist.store_index[name] for name in _full_names(netlist, names)]
+    least = [math.ceil(netlist.stores[index].initial + netlist.machine_places(index)) for index in stores]
+    rooms = (_USUAL_ROOM, _MUCH_ROOM) if total is None else (math.ceil(total / len(stores)),)
+    return [_resized(netlist, stores, tuple(float(each + room) for each in least)) for room in rooms]
+
+
+def _resized(netlist: Netlist, indices: Sequence[int], capacities: Capacities) -> Netlist:
+    stores = list(netlist.stores)
+    for index, capacity in zip(indices, capacities, strict=True):
+        stores[index] = replace(stores[index], capacity=capacity)
+    return replace(netlist, stores=tuple(stores))
+
+
 class Trials:
     """``least`` holds each store's smallest capacity. ``exact`` is set if no path is sampled."""
 
@@ -69,9 +86,7 @@ class Trials:
         self.least: Capacities = tuple(map(self._smallest, self._stores))
         self.replications = range(runs_needed(netlist))
         self.tried: dict[Capacities, Trial] = {}
-        self._grounds = [
-            name for name, index in netlist.store_index.items() if netlist.stores[index].holds is Holds.EXITS
-        ]
+        self._grounds = [netlist.stores[index].name for index in layout(netlist).good]
         self._pool, self._progress = pool, progress
 
     def at(self, capacities: Capacities) -> Trial:
@@ -94,13 +109,10 @@ class Trials:
         return run_each([self.resized(each) for each in candidates], replications, self._pool, Progress(hear))
 
     def resized(self, capacities: Capacities) -> Netlist:
-        stores = list(self.netlist.stores)
-        for index, capacity in zip(self._stores, capacities, strict=True):
-            stores[index] = replace(stores[index], capacity=capacity)
-        return replace(self.netlist, stores=tuple(stores))
+        return _resized(self.netlist, self._stores, capacities)
 
     def measure(self, capacities: Capacities, outcome: Outcome) -> Trial:
-        """The throughput is the flow into the grounds or, in a line with none, to the demands."""
+        """The throughput is the flow into the grounds that are not scrap or, with none, to the demands."""
         figures = outcome.figures
         flows = [figures[name, "throughput"] for name in self._grounds] or [figures.get(THROUGHPUT, 0.0)]
         level = sum(figures[name, "mean_level"] for name in self.names)

@@ -11,15 +11,17 @@ from solver.engine.notes import Kind, Note
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
 from solver.run.result import Result
-from solver.study.bottleneck.verdict import with_bottleneck
+from solver.study.answer import judged
+from solver.study.check import with_check
+from solver.study.choice import choose, choose_for_study
 from solver.study.statistics.intervals import Tally
 from solver.study.statistics.replications import Band, Means, is_random, with_settings
+from solver.study.statistics.stopping import BUDGET, LEAST_RUNS
 from solver.study.workers.opening import Workers, open_pool
 from solver.study.workers.outcome import WIP, Figure, run_once
 
 _SAMPLES = 250
 _BATCH = 5
-_LEAST_RUNS = 10  # With fewer, a few runs that happen to agree would stop the study too soon.
 _UNSEEN = 0.005  # A drift below this share of the level does not prolong the warm-up.
 
 
@@ -43,6 +45,7 @@ def replicate_with_bands(
     precision: float | None = None,
     figure: Figure = WIP,
     most: int = 10_000,
+    check: bool = True,
     workers: Workers = None,
     progress: Progress | None = None,
 ) -> Replicated:
@@ -54,19 +57,24 @@ def replicate_with_bands(
         raise InputError(f"the precision must be more than 0, not {precision:g}.")
     progress = progress or Progress()
     netlist = with_settings(netlist, steady=False)
-    random = is_random(netlist)
-    count = 1 if not random else netlist.settings.replications if precision is None else most
-    means, watched, needed = Means(netlist), Tally(), float(count)
-    reached = precision is None or not random
-
-    def hear(fraction: float | None, text: str) -> None:  # Progress is toward the runs that now seem to be needed.
-        progress.report(0.9 * min(1.0, (fraction or 0.0) * count / needed), f"{means.count:,} replications")
-
     with open_pool(workers) as pool:
-        for outcome in pool.map(partial(run_once, netlist, samples=_SAMPLES), range(count), count, Progress(hear)):
+        if precision is None:
+            choice = choose_for_study([netlist], pool, progress.part(0.0, 0.0), budget=BUDGET)
+        else:
+            choice = choose(with_settings(netlist, auto_replications=False), progress.part(0.0, 0.0))
+        netlist, random = choice.netlist, is_random(choice.netlist)
+        count = 1 if not random else netlist.settings.replications if precision is None else most
+        means, watched, needed = Means(netlist), Tally(), float(count)
+        reached = precision is None or not random
+
+        def hear(fraction: float | None, text: str) -> None:  # Toward the runs that now seem to be needed.
+            progress.report(0.9 * min(1.0, (fraction or 0.0) * count / needed), f"{means.count:,} replications")
+
+        job = partial(run_once, netlist, samples=_SAMPLES)
+        for outcome in pool.map(job, range(count), count, progress.through(hear)):
             means.add(outcome)
             watched.add([outcome.figures.get(figure, np.nan)])
-            if precision is None or means.count < min(count, _LEAST_RUNS):
+            if precision is None or means.count < min(count, LEAST_RUNS):
                 continue
             if not watched.count[0]:
                 raise InputError(f'the run has no figure "{".".join(filter(None, figure))}" to be precise about.')
@@ -74,9 +82,10 @@ def replicate_with_bands(
             if reached := reached or bool(width <= allowed):
                 break
             needed = min(count, means.count * (width / allowed) ** 2) if allowed and width > 0 else count
-        result = means.result()
+        result = means.result().with_note(*choice.notes)
         result = replace(result, netlist=with_settings(netlist, replications=result.replications))
-        result = with_bottleneck(result, pool, progress.part(0.9, 1.0, "Finding the bottleneck"))
+        result = judged(result, pool, progress.part(0.9, 1.0))
+    result = with_check(result, progress.part(1.0, 1.0), choice.check) if check else result
     if not reached:
         result = result.with_note(Note(Kind.INCOMPLETE, f"{count:,} replications did not reach the precision."))
     bands = means.bands()

@@ -1,28 +1,23 @@
-"""Independent runs of one netlist, and their means."""
+"""Independent runs of one netlist: a given number, or as many as its headline figures need."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
 
-import numpy as np
-
-from palette.values.signals import Table, uses_time
-from solver.engine.meters import Floats
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Holds, Netlist
+from solver.run import timing
 from solver.run.driver import solve
-from solver.run.engines import engine_class, traits_of
-from solver.run.figures import Figures
+from solver.run.engines import is_random as is_random
+from solver.run.engines import traits_of
+from solver.run.engines import with_settings as with_settings
 from solver.run.result import Result
-from solver.study.statistics.intervals import NamedTally, Tally
-from solver.study.statistics.notes import NoteTally
-from solver.study.workers.outcome import LINE, Figure, Outcome, outcome_of, run_once
+from solver.study.statistics.means import Band as Band
+from solver.study.statistics.means import Means as Means
+from solver.study.statistics.stopping import BUDGET, StoppingRule
+from solver.study.workers.outcome import Outcome, outcome_of, run_once
 from solver.study.workers.pool import Pool
-
-
-def is_random(netlist: Netlist) -> bool:
-    return not netlist.settings.steady and engine_class(netlist.settings.engine).is_random(netlist)
 
 
 def runs_needed(netlist: Netlist) -> int:
@@ -30,22 +25,16 @@ def runs_needed(netlist: Netlist) -> int:
     return netlist.settings.replications if netlist.settings.replications > 1 and is_random(netlist) else 1
 
 
-def with_settings(netlist: Netlist, **settings: Any) -> Netlist:
-    return replace(netlist, settings=replace(netlist.settings, **settings))
-
-
 def can_be_stretched(netlist: Netlist) -> bool:
     """Say whether a simulation of another length would show the same line at work."""
-    if traits_of(netlist).probabilities or netlist.settings.steady or netlist.atomics:
+    settings = netlist.settings
+    if traits_of(netlist).probabilities or settings.steady or settings.until_empty or netlist.atomics:
         return False
-    signals = [
-        *(each.control for each in netlist.stations),
-        *(each.rate for each in (*netlist.sources, *netlist.demands)),
-    ]
-    cyclic = (
-        isinstance(each, Table) and each.repeat <= netlist.settings.until / 10 for each in signals if uses_time(each)
-    )
-    return all(cyclic) and not any(store.initial and store.holds is not Holds.CARDS for store in netlist.stores)
+    if timing.has_formula_of_time(netlist) or timing.period(netlist) > settings.until / 10:
+        return False
+    if timing.last_change(netlist) or any(source.orders or source.limit < math.inf for source in netlist.sources):
+        return False
+    return not any(store.initial and store.holds is not Holds.CARDS for store in netlist.stores)
 
 
 def stretched(netlist: Netlist, factor: float) -> Netlist:
@@ -68,9 +57,21 @@ def _run_pair(pair: tuple[Netlist, int], progress: Progress) -> Outcome:
 
 
 def replicate(
-    netlist: Netlist, pool: Pool, progress: Progress, samples: int = 0, first: Result | None = None
+    netlist: Netlist,
+    pool: Pool,
+    progress: Progress,
+    samples: int = 0,
+    first: Result | None = None,
+    budget: float = BUDGET,
 ) -> Result:
-    """Return the means over the netlist's replications, with the trace and the detail of the first."""
+    """Return the means over the netlist's replications, with the trace and the detail of the first.
+
+    Automatic replications stop within ``budget``, and the result's netlist has their number.
+    """
+    if netlist.settings.auto_replications:
+        netlist = with_settings(netlist, auto_replications=False)
+        if is_random(netlist):
+            return _until_precise(netlist, pool, progress, samples, first, budget)
     count = runs_needed(netlist)
     means = Means(netlist)
     if count == 1:
@@ -94,66 +95,26 @@ def _run_keeping_first(netlist: Netlist, samples: int, replication: int, progres
     return run_once(netlist, replication, progress) if replication else solve(netlist, 0, samples, progress)
 
 
-class Band(NamedTuple):
-    """A mean curve. ``half_width`` is None if it comes from one run."""
+def _until_precise(
+    netlist: Netlist, pool: Pool, progress: Progress, samples: int, first: Result | None, budget: float
+) -> Result:
+    """The rule is tried after each replication in turn, so the number that it needs does not depend on the workers."""
+    means, rule = Means(netlist), StoppingRule(netlist, budget)
+    first = first or solve(netlist, 0, samples, progress.part(0.0, 1 / rule.expected))
+    outcome = outcome_of(first)
+    means.add(outcome)
+    rule.add(outcome)
 
-    times: Floats
-    mean: Floats
-    half_width: Floats | None
+    def hear(fraction: float | None, text: str) -> None:
+        done = 1 + (fraction or 0.0) * len(rest)
+        progress.report(min(1.0, done / rule.expected), f"Replication {means.count + 1:,}")
 
-
-class Means:
-    """Gathers the outcomes of replications 0, 1, 2 and so on, in memory that does not grow with their number."""
-
-    def __init__(self, netlist: Netlist) -> None:
-        self.netlist = netlist
-        self.count = 0
-        self.figures = NamedTally()
-        self._entries = NamedTally()
-        self._notes = NoteTally()
-        self._curves: dict[Figure, Tally] = {}
-
-    def add(self, outcome: Outcome) -> None:
-        self.figures.add(outcome.figures)
-        if outcome.lists:
-            lists = outcome.lists.items()
-            self._entries.add({(name, at): entry for name, entries in lists for at, entry in enumerate(entries)})
-        for figure, curve in outcome.curves.items():
-            self._curves.setdefault(figure, Tally()).add(curve)
-        self._notes.add(outcome.notes)
-        self.count += 1
-
-    def result(self) -> Result:
-        """One outcome stands for all the replications of a netlist that is not random, with half-widths of 0."""
-        settings = self.netlist.settings
-        alike = self.count == 1 and settings.replications > 1 and not is_random(self.netlist)
-        means: dict[str, Figures] = {name: {} for name in (*self.netlist.order, LINE)}
-        widths: dict[str, Figures] = {}
-        for (name, key), (mean, width, _) in self.figures.estimates().items():
-            means[name][key] = mean
-            if alike or width is not None:
-                widths.setdefault(name, {})[key] = width or 0.0
-        for ((name, key), _), (mean, width, _) in self._entries.estimates().items():
-            means[name].setdefault(key, []).append(mean)
-            if alike or self.count > 1:
-                widths.setdefault(name, {}).setdefault(key, []).append(width or 0.0)
-        system, system_widths = means.pop(LINE), widths.pop(LINE, {})
-        return Result(
-            self.netlist,
-            settings.until,
-            self._notes.notes(),
-            means,
-            system,
-            replications=settings.replications if alike else self.count,
-            half_width=widths,
-            system_half_width=system_widths,
-        )
-
-    def bands(self) -> dict[Figure, Band]:
-        until = self.netlist.settings.until
-        return {
-            figure: Band(
-                np.linspace(0, until, len(tally.mean)), tally.mean, tally.half_width if self.count > 1 else None
-            )
-            for figure, tally in self._curves.items()
-        }
+    rest = range(1, 1 if rule.is_met else rule.most)
+    for outcome in pool.map(partial(run_once, netlist), rest, len(rest), progress.through(hear)):
+        means.add(outcome)
+        rule.add(outcome)
+        if rule.is_met:
+            break
+    result = means.result() if means.count > 1 else first
+    counted = with_settings(result.netlist, replications=means.count, auto_replications=False)
+    return replace(result, netlist=counted, trace=first.trace, detail=first.detail).with_note(rule.note())
