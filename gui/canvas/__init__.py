@@ -3,6 +3,7 @@
 - ``editor``: the canvas as the window holds it.
 - ``palette_list``: the blocks to drag in.
 - ``breadcrumb``: the way back from a subsystem.
+- ``product_key``: the products' colours, as buttons that pick one out.
 - ``input/``: what clicks and keys do.
 - ``view``: the widget that shows the sheet.
 - ``painting/``: how the sheet and the run are painted.

@@ -9,6 +9,7 @@ from gui.canvas.input.commands import Commands
 from gui.canvas.input.keyboard import Keyboard
 from gui.canvas.input.mouse import Mouse
 from gui.canvas.input.prompts import Prompts
+from gui.canvas.product_key import ProductKey
 from gui.canvas.scene import Scene
 from gui.canvas.view import View
 from gui.common.document import Document
@@ -34,12 +35,18 @@ class CanvasEditor(QWidget):
         self.edit_actions, self.arrange_actions = self.menus.editing, self.menus.arranging
         self.view_actions = self.menus.viewing
         self.breadcrumb = Breadcrumb(document, self)
+        self.product_key = ProductKey(self.scene, self)
         self.setFocusProxy(self.view)
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.addWidget(self.view, 0, 0)
-        grid.addWidget(self.breadcrumb, 0, 0, Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignLeft)
-        grid.addWidget(self._buttons(), 0, 0, Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignRight)
+        top = QHBoxLayout()
+        top.setSpacing(0)
+        top.addWidget(self.breadcrumb)
+        top.addWidget(self.product_key)
+        top.addStretch()
+        top.addWidget(self._buttons())
+        grid.addLayout(top, 0, 0, Qt.AlignmentFlag.AlignTop)
 
     def _buttons(self) -> QWidget:
         strip = QWidget()

@@ -19,6 +19,7 @@ from solver.diagram.problems import BlockPath
 _FIT_MARGINS = QMarginsF(20, 28, 20, 46)  # Clear of the buttons above and of the bottleneck's sentence below.
 _LEGIBLE_ZOOM = 0.6
 _NOTICE_TIME = 7000
+_MOST_VERDICTS = 3
 
 
 class Overlay(Protocol):
@@ -62,11 +63,11 @@ class View(QWidget):
 
     @property
     def verdict(self) -> str:
-        """The sentence on what limits the line, if the last run has one that still applies."""
-        result = self.scene.playback.result
-        if not result or not result.evidence or (result.bottleneck and not self.scene.bottleneck):
-            return ""
-        return result.evidence
+        """The sentence on what limits each line, if the last run has any that still apply."""
+        verdicts = self.scene.verdicts
+        if len(verdicts) > _MOST_VERDICTS:
+            return f"There are {len(verdicts)} separate lines. Point at a bottleneck to read why it is one."
+        return "\n".join(verdict.evidence for verdict in verdicts)
 
     def look(self, camera: Camera, fitted: bool = False) -> None:
         self.keeps_fitted = fitted
@@ -76,8 +77,8 @@ class View(QWidget):
             self.update()
 
     def fit(self) -> None:
-        drawing = self.scene.drawing
-        self.look(Camera.fitting(drawing.bounds, self._frame) if drawing.figures else Camera(), bool(drawing.figures))
+        figures, bounds = self.scene.drawing.figures, self.scene.routes.bounds
+        self.look(Camera.fitting(bounds, self._frame) if figures else Camera(), bool(figures))
 
     def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
         self.look(self.camera.zoomed(factor, QRectF(self.rect()).center() if about is None else about))
@@ -124,11 +125,21 @@ class View(QWidget):
                 self.overlay.paint(artist)
             painter.resetTransform()
             painter.setFont(self.font())
-            if self.verdict and (self._notice_at or not self.notice):
-                colour = bottleneck_colour(theme) if self.scene.bottleneck else theme.faint
-                paint_callout(painter, frame, self.verdict, colour, theme)
+            if self._notice_at or not self.notice:
+                self._paint_footer(painter, frame)
             if self.notice:
                 paint_callout(painter, frame, self.notice, theme.error, theme, self._notice_at)
+
+    def _paint_footer(self, painter: QPainter, frame: QRectF) -> None:
+        theme = themes.current
+        if request := self.scene.document.block_request:
+            ending = "" if "Esc" in request.prompt else " Press Esc when you are done."
+            paint_callout(painter, frame, request.prompt + ending, theme.accent, theme)
+        elif self.verdict:
+            named = any(verdict.bottleneck for verdict in self.scene.verdicts)
+            paint_callout(painter, frame, self.verdict, bottleneck_colour(theme) if named else theme.faint, theme)
+        elif self.scene.routes.is_crowded and self.scene.picked is None:
+            paint_callout(painter, frame, "There are many routes. Pick a product to see its own.", theme.faint, theme)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if self.keeps_fitted:

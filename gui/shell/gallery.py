@@ -138,7 +138,7 @@ class Cards(QListWidget):
     def _draw_next(self) -> None:
         if self._wanted and self.isVisible():
             example, theme = self._wanted.pop(next(iter(self._wanted))), themes.current
-            image = svg_image(diagram_svg(laid_out(example.diagram), ink=theme.ink, paper=theme.paper), 0.8)
+            image = svg_image(diagram_svg(laid_out(example.diagram), (), theme.ink, theme.paper, theme.product), 0.8)
             room = QSize(_LEAST_WIDTH - 2 * (_GAP + _PADDING), _PICTURE_HEIGHT) * self.devicePixelRatioF()
             image = image.scaled(room, Qt.AspectRatioMode.KeepAspectRatio, Qt.TransformationMode.SmoothTransformation)
             image.setDevicePixelRatio(self.devicePixelRatioF())

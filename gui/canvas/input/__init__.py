@@ -6,6 +6,7 @@
 - ``hover``: what is under the pointer.
 - ``gestures``: moving, selecting and the other drags.
 - ``wire_gesture``: dragging a wire from a port.
+- ``picking``: clicking the machines of a route in order.
 - ``dropping``: dragging a block from the palette.
 - ``prompts``: questions asked in place.
 - ``finder``: the list that narrows as one types.

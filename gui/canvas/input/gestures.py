@@ -59,6 +59,7 @@ class Band(Gesture):
 
     def click(self) -> None:
         self.commands.document.select(self._kept)
+        self.commands.document.pick_product(None)
 
     def finish(self) -> None:
         area = Rect.between(self.start, self.point)
@@ -79,6 +80,18 @@ class Band(Gesture):
     def _touched(self) -> list[Figure]:
         area = Rect.between(self.start, self.point)
         return [figure for figure in self.scene.drawing.figures_in(area) if figure.body.overlaps(area)]
+
+
+class PickProduct(Band):
+    """A click on a route picks it out, or lets it go again. A drag selects, as it does anywhere in the open."""
+
+    def __init__(self, commands: Commands, start: Point, adds: bool, product: int) -> None:
+        super().__init__(commands, start, adds)
+        self._product = product
+
+    def click(self) -> None:
+        document = self.commands.document
+        document.pick_product(None if document.product == self._product else self._product)
 
 
 class Move(Gesture):

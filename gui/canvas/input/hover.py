@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from gui.canvas.input.gestures import WIRE_REACH
 from gui.canvas.input.wire_gesture import paint_port_name
 from gui.canvas.painting.backdrop import selection_frame
+from gui.canvas.painting.moment import STATE_WORDS
 from gui.canvas.painting.shapes import Artist
 from gui.canvas.view import View
 from palette.shapes import Point
 from solver.diagram.drawing.block_drawing import Figure
-from solver.diagram.drawing.labels import block_summary
-from solver.diagram.drawing.value_words import brief
-from solver.diagram.drawing.wire_drawing import DrawnWire
+from solver.diagram.drawing.labels import block_summary, machine_rate, route_summary, wire_summary
+from solver.diagram.drawing.value_words import rate_words
+from solver.diagram.drawing.wire_drawing import Carries, DrawnWire
 from solver.diagram.edits.connecting import End
 
 _PORT_REACH = 9
@@ -22,12 +23,13 @@ _MOST_PROBLEMS = 6
 
 @dataclass(frozen=True)
 class Hover:
-    """A port comes before its block, and a block before a wire. ``figure`` is also set for a port."""
+    """A port comes before its block, a block before a wire, and a wire before a route. ``figure`` is also set for a port."""
 
     view: View
     end: End | None = None
     figure: Figure | None = None
     wire: DrawnWire | None = None
+    product: int | None = None
 
     @staticmethod
     def at(view: View, point: Point) -> "Hover":
@@ -38,7 +40,9 @@ class Hover:
                     return Hover(view, end, drawing.figures[end.block])
         if figure := drawing.figure_at(point):
             return Hover(view, figure=figure)
-        return Hover(view, wire=drawing.wire_at(point, WIRE_REACH / zoom))
+        if way := drawing.wire_at(point, WIRE_REACH / zoom):
+            return Hover(view, wire=way)
+        return Hover(view, product=view.scene.routes.product_at(point, WIRE_REACH / zoom, view.scene.picked))
 
     def __bool__(self) -> bool:
         return bool(self.figure or self.wire)
@@ -66,17 +70,20 @@ class Hover:
         if self.figure:
             block = self.figure.block
             lines = [f"{block.name} ({block.kind.label})", ", ".join(block_summary(block, scene.diagram))]
+            if rate := machine_rate(block, scene.diagram):
+                lines.append(f"Up to {rate}")
             if readout := self.view.live.readout(self.figure):
-                lines.append(f"Now: {readout.words}")
-            if block.name == scene.marks.bottleneck:
-                lines.append(self.view.verdict)
+                lines.append(f"Now: {', '.join([readout.words, *(f'partly {STATE_WORDS[s]}' for s in readout.also)])}")
+            if verdict := scene.marks.bottlenecks.get(block.name):
+                lines.append(verdict.evidence)
             problems = scene.marks.problems.get(block.name, ())
         elif self.wire:
             lines = [f"{self.wire.wire.source} → {self.wire.wire.target}"]
+            lines.append(wire_summary(self.wire.wire, scene.diagram, self.wire.carries is Carries.OPERATORS))
             if (flow := self.view.live.flow(self.wire.index)) and math.isfinite(flow):
-                lines.append(f"Now: {brief(flow)}/{scene.diagram.time_unit}")
+                lines.append(f"Now: {rate_words(flow, scene.diagram.time_unit)}")
             problems = scene.marks.problems.get(self.wire.index, ())
         else:
-            return ""
+            return "" if self.product is None else route_summary(self.product, scene.diagram)
         lines += [f"{'Warning' if problem.warning else 'Error'}: {problem}" for problem in problems[:_MOST_PROBLEMS]]
         return "\n".join(filter(None, lines))

@@ -56,12 +56,16 @@ class Keyboard(QObject):
         return True
 
     def _escape(self) -> None:
-        """Give up a drag; or else the selection; or else leave the subsystem."""
+        """Give up a drag; or else end a route; or else clear what is selected or picked; or else go up."""
         self._view.say()
         if self._mouse.cancel():
             return
-        if self._commands.document.selection:
+        document = self._commands.document
+        if document.block_request:
+            document.request_blocks(None)
+        elif document.selection or document.product is not None:
             self._commands.select()
+            document.pick_product(None)
         else:
             self._commands.go_up()
 

@@ -17,8 +17,9 @@ from PySide6.QtWidgets import QToolTip
 
 from gui.canvas.input.commands import Commands
 from gui.canvas.input.dropping import Drop, stencil_in
-from gui.canvas.input.gestures import Band, Bend, Gesture, Move, Pan
+from gui.canvas.input.gestures import Band, Bend, Gesture, Move, Pan, PickProduct
 from gui.canvas.input.hover import Hover
+from gui.canvas.input.picking import NextStep, Pick
 from gui.canvas.input.prompts import Prompts
 from gui.canvas.input.wire_gesture import Connect
 from gui.common.widgets import tooltip
@@ -65,6 +66,7 @@ class Mouse(QObject):
         self._view.installEventFilter(self)
         commands.document.changed.connect(self.cancel)
         commands.scene.opened.connect(self.cancel)
+        commands.document.block_request_changed.connect(self._follow_request)
 
     def cancel(self) -> bool:
         """Give up the gesture in progress, and say whether there was one."""
@@ -80,6 +82,11 @@ class Mouse(QObject):
         event.accept()
         handler(event)
         return event.isAccepted()
+
+    def _follow_request(self) -> None:
+        self.cancel()
+        if self._commands.document.block_request:
+            self._view.setFocus()  # For Escape.
 
     def _hover(self, pixel: QPointF) -> Hover:
         self._pixel, self.point = pixel, self._view.camera.to_sheet(pixel)
@@ -98,6 +105,8 @@ class Mouse(QObject):
         toggles = bool(event.modifiers() & (_Modifier.ShiftModifier | _Modifier.ControlModifier))
         if event.button() != _Button.LeftButton:
             return Pan(commands, point)
+        if commands.document.block_request:
+            return Pick(commands, point)
         if hover.end and not toggles:
             selection, wires = commands.document.selection, commands.scene.drawing.wires
             loose = wires.get(min(selection.wires)) if len(selection.wires) == 1 and not selection.blocks else None
@@ -107,14 +116,13 @@ class Mouse(QObject):
             return Connect(commands, point, hover.end, self._prompts.offer)
         if hover.figure:
             return Move(commands, point, hover.figure, toggles)
+        if hover.product is not None:
+            return PickProduct(commands, point, toggles, hover.product)
         return Bend(commands, point, hover.wire, toggles) if hover.wire else Band(commands, point, toggles)
 
     def _move(self, event: QMouseEvent) -> None:
         if self._gesture is None:
-            hover = self._hover(event.position())
-            if (hover or None) != self._view.overlay:
-                self._view.show_overlay(hover or None)
-                self._view.setCursor(Qt.CursorShape.CrossCursor if hover.end else Qt.CursorShape.ArrowCursor)
+            self._point_at(event.position())
             return
         self._pixel = event.position()
         if not self._dragging and (self._pixel - self._pressed_at).manhattanLength() >= _LEAST_DRAG:
@@ -124,6 +132,17 @@ class Mouse(QObject):
             else:
                 self._view.setCursor(Qt.CursorShape.ClosedHandCursor)
         self._drag()
+
+    def _point_at(self, pixel: QPointF) -> None:
+        view, hover = self._view, self._hover(pixel)
+        if self._commands.document.block_request:
+            view.show_overlay(NextStep(view, view.camera.to_sheet(pixel)))
+            view.setCursor(Qt.CursorShape.PointingHandCursor)
+            return
+        view.scene.point_at(hover.product)
+        if (hover or None) != view.overlay:
+            view.show_overlay(hover or None)
+            view.setCursor(Qt.CursorShape.CrossCursor if hover.end else Qt.CursorShape.ArrowCursor)
 
     def _drag(self) -> None:
         if self._gesture and self._dragging:
@@ -161,6 +180,10 @@ class Mouse(QObject):
         hover, point = self._hover(event.position()), self._view.camera.to_sheet(event.position())
         if event.button() != _Button.LeftButton or event.modifiers():
             self._press(event)
+        elif self._commands.document.block_request:  # The first click has added the step.
+            if hover.figure and hover.figure.block.inside is not None:
+                self._view.say()
+                self.activated.emit(hover.figure.block.name)
         elif hover.figure:
             name = hover.figure.block.name
             self._commands.select([name])
@@ -171,6 +194,9 @@ class Mouse(QObject):
         elif hover.wire:
             self._commands.select(wires=[hover.wire.index])
             self._commands.straighten()
+        elif hover.product is not None:
+            self._commands.document.pick_product(hover.product)
+            self._commands.document.step_requested.emit(hover.product, None)
         else:
             self._prompts.find(at=point)
 
@@ -194,6 +220,7 @@ class Mouse(QObject):
 
     def _leave(self, event: QEvent) -> None:
         self.point = None
+        self._view.scene.point_at(None)
         if self._gesture is None:
             self._view.show_overlay(None)
 

@@ -7,6 +7,7 @@ from PySide6.QtCore import QPointF, QRect, QRectF, QSize
 from PySide6.QtGui import QColor, QPainter, QPixmap, QRegion
 
 from gui.canvas.camera import Camera
+from gui.canvas.painting.routes import paint_picked_route, paint_routes
 from gui.canvas.painting.shapes import NO_PEN, Artist, advance, pen, polygon, rectangle
 from gui.canvas.scene import Scene
 from gui.common.style import mix
@@ -60,6 +61,7 @@ class Backdrop:
         for patch in patches:
             region += patch
         drawing, marks, theme = self._scene.drawing, self._scene.marks, themes.current
+        routes, picked = self._scene.routes, self._scene.picked
         areas = [camera.area(QRectF(patch)).grown(2 / camera.zoom) for patch in patches]
         figures = sorted({f for area in areas for f in drawing.figures_in(area.grown(MARK_REACH))}, key=_stacking)
         wires = {way for area in areas for way in drawing.wires_showing_in(area)}
@@ -71,10 +73,11 @@ class Backdrop:
             painter.setTransform(camera.transform)
             artist = Artist(painter, theme, camera.zoom)
             for figure in figures:
-                if figure.block.name == marks.bottleneck:
-                    _paint_bottleneck(artist, figure)
+                if verdict := marks.bottlenecks.get(figure.block.name):
+                    _paint_bottleneck(artist, figure, "Joint bottleneck" if verdict.tied else "Bottleneck")
                 if figure.block.name in marks.selection.blocks:
                     artist.halo(selection_frame(figure), theme.accent)
+            paint_routes(artist, routes, picked)
             for way in sorted(wires, key=lambda way: (way.index in marks.selection.wires, way.index)):
                 problems = marks.problems.get(way.index)
                 chosen = way.index in marks.selection.wires
@@ -84,9 +87,11 @@ class Backdrop:
             for figure in figures:
                 artist.figure(figure)
                 if not artist.far:
-                    _paint_open_ports(artist, figure)
+                    _paint_open_ports(artist, figure, routes.joined)
                 if problems := marks.problems.get(figure.block.name):
                     _paint_badge(artist, (figure.body.right - 3, figure.body.top + 3), problems)
+            if picked is not None:
+                paint_picked_route(artist, routes, picked)
 
 
 def selection_frame(figure: Figure) -> Rect:
@@ -106,10 +111,11 @@ def _paint_grid(painter: QPainter, camera: Camera, frame: QRectF, theme: Theme) 
     painter.drawPointsNp(xs.ravel(), ys.ravel())
 
 
-def _paint_open_ports(artist: Artist, figure: Figure) -> None:
-    """Ring each port that is still waiting for its wire. Optional ones show when the pointer is near."""
+def _paint_open_ports(artist: Artist, figure: Figure, joined: set[tuple[str, bool]]) -> None:
+    """Ring each port that is still waiting for its wire or route. Optional ones show when the pointer is near."""
     for port in figure.symbol.pins.keys() - figure.wired:
-        if not port.signal and port != GAVE_UP and (port.is_input or figure.block.role is not Role.DEMAND):
+        optional = port.signal or port == GAVE_UP or (figure.block.role is Role.DEMAND and not port.is_input)
+        if not optional and (figure.block.name, port.is_input) not in joined:
             artist.port(figure.pin(port).at, artist.theme.faint, 3)
 
 
@@ -138,12 +144,12 @@ def bottleneck_colour(theme: Theme) -> str:
     return mix(theme.state("down"), theme.ink, 0.1)
 
 
-def _paint_bottleneck(artist: Artist, figure: Figure) -> None:
+def _paint_bottleneck(artist: Artist, figure: Figure, words: str) -> None:
     colour, frame = bottleneck_colour(artist.theme), figure.bounds.grown(6)
     frame = frame._replace(top=frame.top - 4)
     artist.halo(frame, colour, outline=max(1.4, 1.5 / artist.zoom), fill=0.06)
     if not artist.far:
-        text = Text("Bottleneck", (frame.centre[0], frame.top + 2), Style.PORT)
+        text = Text(words, (frame.centre[0], frame.top + 2), Style.PORT)
         half = advance(text.words, text.style) / 2 + 6
         artist.painter.setPen(NO_PEN)
         artist.painter.setBrush(QColor(colour))

@@ -6,39 +6,45 @@ These are painted on every frame, so whatever repeats is drawn once as a small i
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import accumulate, pairwise
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPixmap
 
 from gui.canvas.camera import Camera
 from gui.canvas.painting.moment import Readout
-from gui.canvas.painting.shapes import LEAST_TEXT_HEIGHT, NO_PEN, Artist, advance, font, pen, polygon, translucent
+from gui.canvas.painting.shapes import LEAST_TEXT_HEIGHT, NO_PEN, Artist, advance, font, translucent
+from gui.canvas.painting.state_signs import state_image
 from gui.common.theme import Theme
-from palette.shapes import Circle, Gauge, Point
+from palette.shapes import Circle, Gauge
 from solver.diagram.drawing.block_drawing import Figure, Symbol
 from solver.diagram.drawing.geometry import plus
 from solver.diagram.drawing.text_metrics import Style, shortened
-from solver.engine.meters import Floats
+from solver.engine.meters import Belt, Floats
 
+_LONGEST_PART = 8.0  # On a conveyor.
+_MOST_PARTS = 200  # More are thinned out.
 _CROWD, _LEAST_CROWDED_HEIGHT = 120, 7  # So many tiny, changing figures would only flicker.
 
-# Each state has a sign as well as a colour: an arrow, a ring, a wall, a cross and a pause.
-_SIGNS: dict[str, tuple[tuple[Point, ...], ...]] = {
-    "busy": (((-2.6, -4), (4.2, 0), (-2.6, 4), (-2.6, -4)),),
-    "starved": (tuple((3.6 * math.cos(n * math.pi / 8), 3.6 * math.sin(n * math.pi / 8)) for n in range(17)),),
-    "blocked": (((-3.2, -3.2), (3.2, -3.2), (3.2, 3.2), (-3.2, 3.2), (-3.2, -3.2)),),
-    "down": (((-3.4, -3.4), (3.4, 3.4)), ((-3.4, 3.4), (3.4, -3.4))),
-    "off": (((-2, -3.6), (-2, 3.6)), ((2, -3.6), (2, 3.6))),
-}
 
-
-def paint_readouts(artist: Artist, camera: Camera, readouts: Sequence[tuple[Figure, Readout]]) -> None:
+def paint_readouts(
+    artist: Artist, camera: Camera, readouts: Sequence[tuple[Figure, Readout]], colours: Sequence[str]
+) -> None:
+    """``colours`` has that of each product in the run, and then one for parts whose product is not known."""
     painter, theme = artist.painter, artist.theme
-    colour = translucent(theme.accent, 0.55)
+    colour = translucent(colours[-1], 0.55)
     for figure, readout in readouts:
         if readout.fill > 0 and (gauge := _gauge(figure.symbol)):
-            a, b = plus(gauge.base[0], figure.at), plus(plus(gauge.base[1], figure.at), gauge.reach, readout.fill)
-            painter.fillRect(QRectF(QPointF(*a), QPointF(*b)).normalized(), colour)
+            if readout.mix:
+                edges = accumulate((readout.fill * share for share in readout.mix), initial=0.0)
+                for product, (low, high) in enumerate(pairwise(edges)):
+                    if high > low:
+                        painter.fillRect(_filled(figure, gauge, low, high), translucent(colours[product], 0.7))
+            else:
+                is_pool = figure.block.type == "operators"
+                painter.fillRect(_filled(figure, gauge, 0, readout.fill), _at_work(theme) if is_pool else colour)
+        elif readout.belt and (gauge := _gauge(figure.symbol)):
+            _paint_belt(painter, figure, gauge, *readout.belt, colours)
     if Style.READOUT.size * camera.zoom >= (_LEAST_CROWDED_HEIGHT if len(readouts) > _CROWD else LEAST_TEXT_HEIGHT):
         painter.setFont(font(Style.READOUT))
         for is_state, ink in ((True, theme.ink), (False, theme.accent)):
@@ -51,16 +57,43 @@ def paint_readouts(artist: Artist, camera: Camera, readouts: Sequence[tuple[Figu
     ratio = painter.device().devicePixelRatioF()
     for figure, readout in readouts:
         if readout.state and (dial := _dial(figure.symbol)):
-            image = _state_image(readout.state, theme, round(dial.radius * camera.zoom * ratio, 1), ratio, artist.far)
+            image = state_image(readout.state, theme, round(dial.radius * camera.zoom * ratio, 1), ratio, artist.far)
             half = image.width() / ratio / 2
             painter.drawPixmap(camera.to_view(plus(dial.centre, figure.at)) - QPointF(half, half), image)
+            for place, state in enumerate(() if artist.far else readout.also):
+                image = state_image(state, theme, round(6 * camera.zoom * ratio, 1), ratio, True)
+                half, at = image.width() / ratio / 2, plus(plus(dial.centre, figure.at), (15 - 30 * place, 17))
+                painter.drawPixmap(camera.to_view(at) - QPointF(half, half), image)
     painter.setTransform(camera.transform)
 
 
-def paint_dots(artist: Artist, camera: Camera, xs: Floats, ys: Floats) -> None:
+def _at_work(theme: Theme) -> QColor:
+    return translucent(theme.state("busy"), 0.45)
+
+
+def _filled(figure: Figure, gauge: Gauge, low: float, high: float) -> QRectF:
+    """Return the stretch of a gauge between two fractions of its reach."""
+    a, b = (
+        plus(plus(gauge.base[0], figure.at), gauge.reach, low),
+        plus(plus(gauge.base[1], figure.at), gauge.reach, high),
+    )
+    return QRectF(QPointF(*a), QPointF(*b)).normalized()
+
+
+def _paint_belt(
+    painter: QPainter, figure: Figure, gauge: Gauge, belt: Belt, capacity: float, colours: Sequence[str]
+) -> None:
+    """Paint each part as a box. The gauge's base is the exit, and parts that have closed up nearly touch."""
+    size, step = min(_LONGEST_PART / math.hypot(*gauge.reach), 0.8 / capacity), 1 + len(belt.positions) // _MOST_PARTS
+    for position, product in zip(belt.positions[::step].tolist(), belt.products[::step].tolist(), strict=True):
+        front = (1 - size) * (1 - position)
+        painter.fillRect(_filled(figure, gauge, front, front + size * step), QColor(colours[product]))
+
+
+def paint_dots(artist: Artist, camera: Camera, xs: Floats, ys: Floats, colour: str) -> None:
     painter = artist.painter
     ratio = painter.device().devicePixelRatioF()
-    image = _dot_image(artist.theme.accent, round(max(3, 5.5 * camera.zoom) * ratio), ratio)
+    image = _dot_image(colour, round(max(3, 5.5 * camera.zoom) * ratio), ratio)
     half = image.width() / ratio / 2
     painter.resetTransform()
     for x, y in zip(
@@ -78,7 +111,7 @@ def _fitted(words: str, room: float) -> tuple[str, float]:
     return words, advance(words, Style.READOUT)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=256)
 def _dot_image(colour: str, side: int, pixel_ratio: float) -> QPixmap:
     image = QPixmap(side, side)
     image.fill(Qt.GlobalColor.transparent)
@@ -99,36 +132,3 @@ def _gauge(symbol: Symbol) -> Gauge | None:
 @lru_cache(maxsize=256)
 def _dial(symbol: Symbol) -> Circle | None:
     return next((shape for shape in symbol.shapes if isinstance(shape, Circle)), None)
-
-
-@lru_cache(maxsize=64)
-def _state_image(state: str, theme: Theme, radius: float, pixel_ratio: float, far: bool) -> QPixmap:
-    """Paint what goes over a machine's circle: a tint, a ring, and the state's sign on a disc at its foot.
-
-    Far out, where there are no words, the sign fills the circle.
-    """
-    side = 2 * math.ceil(1.4 * radius + 1)
-    image = QPixmap(side, side)
-    image.fill(Qt.GlobalColor.transparent)
-    colour = theme.state(state)
-    with QPainter(image) as painter:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.translate(side / 2, side / 2)
-        painter.scale(radius / 20, radius / 20)
-        painter.setPen(pen(colour, 2.8))
-        painter.setBrush(translucent(colour, 0.18))
-        painter.drawEllipse(QPointF(), 20, 20)
-        if far:
-            painter.scale(3, 3)
-        else:
-            painter.translate(0, 19)
-        painter.setPen(pen(theme.paper, 1))
-        painter.setBrush(QColor(colour))
-        painter.drawEllipse(QPointF(), 8, 8)
-        painter.scale(0.85, 0.85)
-        painter.setPen(pen("#ffffff", 1.9))
-        painter.setBrush(QColor("#ffffff"))
-        for stroke in _SIGNS[state]:
-            (painter.drawPolygon if state in ("busy", "blocked") else painter.drawPolyline)(polygon(stroke))
-    image.setDevicePixelRatio(pixel_ratio)
-    return image

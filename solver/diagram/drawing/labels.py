@@ -6,10 +6,11 @@ from typing import Any
 from palette.block_type import Role
 from palette.parameters import UNLIMITED
 from solver.diagram.drawing.itineraries import itineraries_of
-from solver.diagram.drawing.value_words import Words, brief, by_product, counted
+from solver.diagram.drawing.value_words import Words, brief, by_product, counted, rate_words
 from solver.diagram.model import Block, Diagram, Wire
 
 WIRE_LABEL_WIDTH = 130
+_MOST_STOPS = 20
 _MOST_NAMES = 2  # More products than this are counted.
 _SPOKEN = {"setup": "set-up", "least_setup": "least set-up", "fifo": "FIFO", "lifo": "LIFO", "spt": "SPT", "edd": "EDD"}
 
@@ -70,6 +71,24 @@ def wire_summary(wire: Wire, diagram: Diagram, carries_operators: bool = False) 
     if (when := values.get("when")) is not None:
         phrases.append("on a schedule" if isinstance(when, Mapping) else f"if {words.plain(when)}")
     return " ".join(phrases)
+
+
+def machine_rate(block: Block, diagram: Diagram) -> str:
+    """Return a station's rate when it never stops, or nothing where one time and one count do not give it."""
+    words, values = Words(diagram), block.values
+    others = any(values.get(key) is not None for key in ("load", "unload", "batch", "makes", "modes", "control"))
+    if block.role is not Role.MACHINE or others or any(itineraries_of(diagram).times_at(block.name)):
+        return ""
+    time, transfer, count = words.mean(values.get("te")), words.number(values.get("transfer", 0)), values.get("k", 1)
+    if not time or time < 0 or transfer is None or transfer < 0 or not (machines := words.number(count)):
+        return ""
+    return rate_words(machines / (time + transfer), diagram.time_unit)
+
+
+def route_summary(product: int, diagram: Diagram) -> str:
+    stops = [visit.block[-1] for visit in itineraries_of(diagram).visits[product]]
+    shown = stops if len(stops) <= _MOST_STOPS else [*stops[: _MOST_STOPS - 2], "…", stops[-1]]
+    return f"{diagram.products[product].get('name')}: {' → '.join(shown)}"
 
 
 def _arrivals(values: Mapping[str, Any], words: Words) -> list[str]:

@@ -97,6 +97,14 @@ class RouteDrawing:
             if (figure := self._drawing.figures.get(name or ""))
         ]
 
+    def end_of(self, product: int) -> Point | None:
+        """Return the point from which a further step of a route would lead on, if it is on this sheet."""
+        for visit in self._routes.visits[product][-1:]:
+            for path in visit.exits:
+                if figure := self._drawing.figures.get(holder(path, self._sheet) or ""):
+                    return _pin_of(figure, False).at
+        return None
+
     def wires_of(self, product: int) -> list[Path]:
         """Return the paths of the wires that lead a product from a queue to its machine."""
         pairs = {(visit.entry, way_out) for visit in self._routes.visits[product] for way_out in visit.exits}

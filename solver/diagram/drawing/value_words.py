@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from palette.values.errors import BadValue
 from palette.values.signals import read_formula
+from palette.values.units import rate_unit
 from solver.diagram.model import Diagram
 
 _FRACTION = re.compile(r"[0-9]+/[0-9]+")  # It says more than its decimals.
@@ -14,6 +15,12 @@ _MOST_PARAMETERS = 6  # A formula that goes through more is shown as it is writt
 def brief(number: float) -> str:
     """Write a number in about three figures, with no exponent unless it is huge or tiny."""
     return f"{number:,.0f}" if 999.5 <= abs(number) < 1e9 else f"{number:.3g}"
+
+
+def rate_words(rate: float, time_unit: str, usual: float | None = None) -> str:
+    """Write a rate in the unit that suits it, or that suits its ``usual`` size, so that the unit does not flicker."""
+    factor, unit = rate_unit(usual or rate, time_unit)
+    return f"{brief(rate * factor)}/{unit}"
 
 
 def counted(count: object, noun: str) -> str:
@@ -53,9 +60,15 @@ class Words:
             return f"{number:.4g}" if abs(number) < 1000 else brief(number)
         return raw.strip() if isinstance(raw, str) else "?"
 
+    def mean(self, raw: object) -> float | None:
+        """Return a number, or the mean that a distribution states."""
+        if not isinstance(raw, Mapping):
+            return self.number(raw)
+        return None if raw.get("shift") else self.number(raw.get("mean"))
+
     def span(self, raws: Iterable[object]) -> str:
         """Write the least and the greatest of some numbers or means, or nothing if any is neither."""
-        found = [self.number(raw.get("mean") if isinstance(raw, Mapping) else raw) for raw in raws]
+        found = list(map(self.mean, raws))
         numbers = [number for number in found if number is not None]
         if not numbers or len(numbers) < len(found):
             return ""
@@ -72,7 +85,10 @@ class Words:
         if isinstance(raw, Mapping):
             return "schedule"
         number = self.number(raw)
-        return self.plain(raw) if number is None else f"{self.plain(number)}/{self.unit}"
+        if number is None:
+            return self.plain(raw)
+        factor, unit = rate_unit(number, self.unit)
+        return f"{self.plain(number * factor)}/{unit}"
 
     def duration(self, raw: object, added: str = "") -> str:
         if (entries := by_product(raw)) is not None:

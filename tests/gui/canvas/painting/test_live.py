@@ -49,12 +49,12 @@ def test_the_cursor_replays_levels_states_and_flows(canvas):
     left_end = plus(place(editor, "Store"), (-15, 0))
     empty = colour_at(editor, left_end)
     playback = run(editor)
-    assert readout(editor, "Store") == ("10 of 10", 1.0, None)
+    assert readout(editor, "Store")[:3] == ("10 of 10", 1.0, None)
     assert readout(editor, "Fast").words.endswith("50%")
     assert colour_at(editor, left_end) != empty
     playback.move_cursor(4)
-    assert readout(editor, "Store") == ("4 of 10", pytest.approx(0.4), None)
-    assert readout(editor, "Fast") == ("busy", 0, "busy")
+    assert readout(editor, "Store")[:3] == ("4 of 10", pytest.approx(0.4), None)
+    assert readout(editor, "Fast")[:3] == ("busy", 0, "busy")
     assert [readout(editor, name).words for name in ("Feed", "Out")] == ["2/min", "4 out"]
     assert colour_at(editor, left_end) == empty
 
@@ -64,7 +64,7 @@ def test_dots_move_in_proportion_to_the_flow(canvas):
     run(editor, until=5)
     live, wires = editor.view.live, editor.scene.drawing.wires
     live.advance(0)
-    tracks = [Tracks([wires[index]], 1000) for index in (1, 2)]
+    tracks = [Tracks({index: wires[index].path}, 1000) for index in (1, 2)]
     before = [track.dots(live.phases, live.flows)[0] for track in tracks]
     live.advance(0.1)
     into, out = (track.dots(live.phases, live.flows)[0] - x for track, x in zip(tracks, before, strict=True))
@@ -113,12 +113,12 @@ def test_the_bottleneck_is_marked_on_its_machine_or_on_the_subsystem_round_it(ca
     editor.commands.select(["Store", "Slow"])
     editor.commands.group()
     run(editor, bottleneck="Zone1/Slow", evidence="Slow is always busy.")
-    assert (editor.scene.marks.bottleneck, editor.view.verdict) == ("Zone1", "Slow is always busy.")
+    assert (*editor.scene.marks.bottlenecks, editor.view.verdict) == ("Zone1", "Slow is always busy.")
     assert readout(editor, "Zone1").words == "10 stored"
     editor.document.open_sheet(("Zone1",))
-    assert editor.scene.marks.bottleneck == "Slow"
+    assert list(editor.scene.marks.bottlenecks) == ["Slow"]
     editor.commands.rename("Slow", "Other")
-    assert (editor.scene.marks.bottleneck, editor.view.verdict) == (None, "")
+    assert (editor.scene.marks.bottlenecks, editor.view.verdict) == ({}, "")
 
 
 def test_a_click_asks_for_a_block_or_a_wire_on_the_scope_and_a_drag_does_not(canvas):
