@@ -7,6 +7,7 @@
 - ``canvas/``: the drawing and its gestures.
 - ``sliders/``: the sliders, and the edits that they make.
 - ``scope/``: a run's curves over time.
+- ``gantt/``: what each machine and operator did, over time.
 - ``panels/``: the other panels under the canvas.
 - ``studies/``: the panels that ask questions of many runs.
 - ``running/``: running the open diagram on a worker thread.

@@ -10,7 +10,6 @@ from PySide6.QtCore import QBuffer, QLineF, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
-from gui.common.style import mix
 from gui.common.theme import Theme
 from gui.gantt.bars import Bars, Span
 from gui.gantt.looks import LOOKS, Paint, paint_for

@@ -46,6 +46,7 @@ PANELS = (
     PanelKind(
         "Couplings", "gui.panels.couplings:CouplingsPanel", "The diagram as coupled DEVS models.", View.COUPLINGS
     ),
+    PanelKind("Gantt", "gui.gantt.panel:GanttPanel", "What each machine and operator did, over time.", View.GANTT),
     PanelKind("Event log", "gui.panels.event_log:EventLogPanel", "Every event of the run.", View.EVENT_LOG),
 )
 STUDIES = (

@@ -23,7 +23,7 @@ _MOST_PROBLEMS = 6
 
 @dataclass(frozen=True)
 class Hover:
-    """A port comes before its block, a block before a wire, and a wire before a route. ``figure`` is also set for a port."""
+    """A port comes first, then its block, a wire, and a route. ``figure`` is also set for a port."""
 
     view: View
     end: End | None = None

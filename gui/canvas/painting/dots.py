@@ -70,7 +70,7 @@ class WireFlows:
 
 
 class Tracks:
-    """Some paths, by their numbers, laid end to end, so that the places of all their dots come from one interpolation."""
+    """Numbered paths laid end to end, so that the places of all their dots come from one interpolation."""
 
     def __init__(self, paths: Mapping[int, Path], spacing: float) -> None:
         corners = np.array([corner for path in paths.values() for corner in path], dtype=float).reshape(-1, 2)

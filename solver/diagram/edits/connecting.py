@@ -23,6 +23,7 @@ class End(NamedTuple):
 
 
 _Far = tuple[BlockPath, Port]
+_CHOOSING = ("share", "products", "when")  # These decide which parts take a wire, so they belong to its start.
 
 
 def ends_of(sheet: Sheet, wire: Wire) -> tuple[End, End] | None:
@@ -125,8 +126,10 @@ class Wiring:
             raise InputError("Only a block with an input and an output can go into a wire.")
         if Role.CARDS in (head.role, *(self.sheet.by_name[end.block].role for end in ends)):
             raise InputError("Cards have a loop of their own: wire them from one machine back to an earlier one.")
-        shared = replace(wire, values={key: value for key, value in wire.values.items() if key == "share"})
-        rest = replace(wire, values={key: value for key, value in wire.values.items() if key != "share"})
+        if self.sheet.by_name[wire.source].role is Role.OPERATORS:
+            raise InputError("No parts pass along a wire from operators, so nothing can go into it.")
+        shared = replace(wire, values={key: value for key, value in wire.values.items() if key in _CHOOSING})
+        rest = replace(wire, values={key: value for key, value in wire.values.items() if key not in _CHOOSING})
         halfway = self.without(index).connect(ends[0], End(first, entry), shared, index)
         return Wiring(halfway, self.path).connect(End(last, output), ends[1], rest, index + 1)
 
