@@ -15,10 +15,12 @@ from rich.progress import Progress as Bar
 from rich.table import Table
 from rich.text import Text
 
-from solver.engine.notes import Note
-from solver.engine.progress import Progress
-from solver.export.numbers import figure, keyed_figure, label
-from solver.export.results import run_text, summary_tables, system_text, table_text
+from palette.values.errors import some_of
+from palette.values.units import rate_unit
+from solver.engine.notes import Kind, Note
+from solver.engine.progress import Progress, TimeLeft
+from solver.export.numbers import SHARES, figure, keyed_figure, label, rate_scale, unit_of, written
+from solver.export.results import run_text, summary_tables, system_text, system_title, table_text
 from solver.run.result import Result
 from solver.study.bottleneck.verdict import stores_by_wip
 from solver.study.bottleneck.what_if import WhatIf
@@ -26,6 +28,7 @@ from solver.study.compare import Comparison
 from solver.study.optimize.sizing import Sizing
 from solver.study.statistics.precision import Replicated
 from solver.study.sweep import Sweep
+from solver.study.workers.outcome import LINE, figure_of
 
 _QUIET_SECONDS = 0.7  # A run shorter than this shows no bar.
 _SILENT_SECONDS = 3.0  # With no word for this long, an engine is probably being compiled.
@@ -39,11 +42,12 @@ def progress_bar() -> Iterator[Progress]:
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
     bar = Bar(*columns, console=console, transient=True, redirect_stdout=False)
     task, start = bar.add_task("Starting. An engine is compiled on its first use", total=None), time.monotonic()
+    left = TimeLeft()
     silence = threading.Timer(_SILENT_SECONDS, bar.start)
 
     def listen(fraction: float | None, text: str) -> None:
         if time.monotonic() - start > _QUIET_SECONDS:
-            bar.update(task, total=1.0, completed=fraction, description=text or "Running")
+            bar.update(task, total=1.0, completed=fraction, description=f"{text or 'Running'}  {left.text(fraction)}")
             bar.start()
 
     progress = Progress(listen if console.is_terminal else None)
@@ -70,11 +74,14 @@ def _(result: Result) -> None:
     for table in summary_tables(result):
         _table(table_text(result, table))
     if result.system:
-        _table([("Whole line", ""), *system_text(result)])
-    if fullest := [f"{name} ({figure(level)})" for name, level in stores_by_wip(result)[:3] if level > 0]:
+        _table([(system_title(result), ""), *system_text(result)])
+    held = (name for name, level in stores_by_wip(result)[:3] if level > 0)
+    if fullest := [f"{name} ({written(result, name, 'mean_level').number})" for name in held]:
         _say(f"\nMost WIP: {', '.join(fullest)}")
     if result.evidence:
         _say(f"Bottleneck: {result.bottleneck or 'none'}. {result.evidence}", "bold")
+    if result.check and result.check.close:
+        _say(f"Checked. {result.check.text}")
     _notes(result.notes)
 
 
@@ -100,12 +107,19 @@ def _(what_if: WhatIf) -> None:
 @show.register
 def _(comparison: Comparison) -> None:
     verdicts = {True: "differs", False: "agrees", None: "needs replications"}
-    rows = [("Figure", "Engine", "Value", comparison.reference, "Difference", "At 95%")]
+    rows = [["Figure", "Engine", "Value", comparison.reference, "Difference", "At 95%"]]
+    reference = comparison.results[comparison.reference]
     for difference in comparison.differences:
-        name, key = difference.figure
-        values = (keyed_figure(key, value) for value in (difference.value, difference.reference))
-        title, gap = f"{name or 'Whole line'}: {label(key)}", figure(*difference.gap[:2])
-        rows.append((title, difference.engine, *values, gap, verdicts[difference.significant]))  # type: ignore[arg-type]
+        (name, key), (gap, width, _) = difference.figure, difference.gap
+        factor, unit = rate_scale(reference) if key == "throughput" else (1.0, reference.netlist.time_unit)
+        cells = []
+        for result in (comparison.results[difference.engine], reference):
+            value, error = figure_of(result, difference.figure, difference.product)
+            cells.append(keyed_figure(key, (value or 0.0) * factor, error and error * factor, result.one_run))
+        sign = "-" if gap < 0 and key in SHARES else ""
+        cells.append(sign + keyed_figure(key, gap * factor, width and width * factor, width is None))
+        title = _with_unit(f"{name or 'Whole line'}: {label(key)}", unit_of(key, unit))
+        rows.append([title, difference.engine, *cells, verdicts[difference.significant]])
     if comparison.differences:
         _table(rows)
     else:
@@ -121,26 +135,54 @@ def _(sweep: Sweep) -> None:
     results = [point.result for point in sweep.points if point.result]
     keys = [key for key in ("throughput", "wip", "cycle_time") if any(key in result.system for result in results)]
     levels = [] if keys else list(results[0].netlist.store_index)
-    rows = [[*sweep.vary, *map(label, keys), *levels, "Bottleneck"]]
+    factor, per = rate_scale(results[len(results) // 2])
+    units = {key: unit_of(key, per if key == "throughput" else results[0].netlist.time_unit) for key in keys}
+    runs = ["Runs"] if any(result.random for result in results) else []
+    rows = [[*sweep.vary, *(_with_unit(label(key), units[key]) for key in keys), *levels, *runs, "Bottleneck"]]
     for values, result, refused in sweep.points:
-        cells = [""] * len(keys + levels) + [refused]
+        cells = [""] * len(keys + levels + runs) + [refused]
         if result:
-            cells = [
-                figure(result.system[k], result.system_half_width.get(k)) if k in result.system else "" for k in keys
-            ]
-            cells += [*(figure(result.blocks[name].get("level", 0)) for name in levels), result.bottleneck or "none"]
+            cells = [_scaled(result, key, factor if key == "throughput" else 1.0) for key in keys]
+            cells += [written(result, name, "level").number for name in levels]
+            cells += [*(f"{result.replications:,}" for _ in runs), result.bottleneck or "none"]
         rows.append([*map(str, values.values()), *cells])
     _table(rows)
-    _notes({note.text: note for result in results for note in result.notes}.values())
+    _sweep_notes(sweep, len(results))
+
+
+def _scaled(result: Result, key: str, factor: float) -> str:
+    value, width = figure_of(result, (LINE, key))
+    return "" if value is None else figure(value * factor, width and width * factor, result.one_run)
+
+
+def _sweep_notes(sweep: Sweep, solved: int) -> None:
+    """Tell each note once, with its points unless it holds for all. The table has the number of runs."""
+    points: dict[Note, list[str]] = {}
+    for values, result, _ in sweep.points:
+        for note in result.notes if result else ():
+            points.setdefault(note, []).append(" and ".join(f"{name} = {value}" for name, value in values.items()))
+    for note, where in sorted(points.items(), key=lambda item: not item[0].is_warning):
+        if len(where) == solved:
+            _notes([note])
+        elif note.kind is not Kind.REMARK:
+            _notes([note], f"With {some_of(where)}: ")
 
 
 @show.register
 def _(sizing: Sizing) -> None:
     _table([("Store", "Capacity"), *((name, figure(capacity)) for name, capacity in sizing.capacities.items())])
+    factor, per = rate_unit(sizing.best.throughput, sizing.netlist.time_unit)
     found = {"throughput": sizing.best.throughput, "profit": sizing.profit or 0.0}
-    rows = [(label(key), figure(found[key]), figure(*fresh[:2])) for key, fresh in sizing.confirmed.items()]
+    rows = [
+        (f"{label(key)} (per {per})", figure(found[key] * factor), figure(mean * factor, width and width * factor))
+        for key, (mean, width, _) in sizing.confirmed.items()
+    ]
     _table([("Figure", "In the search", "On fresh random numbers"), *rows])
     _notes(sizing.notes)
+
+
+def _with_unit(heading: str, unit: str) -> str:
+    return heading if unit in ("", "parts") else f"{heading} ({unit})"
 
 
 def _plain(text: str, style: str = "") -> Text:
@@ -153,7 +195,7 @@ def _say(text: str, style: str = "") -> None:
 
 def _notes(notes: Iterable[Note], prefix: str = "") -> None:
     for note in notes:
-        _say(f"Note: {prefix}{note}")
+        _say(f"Note: {prefix}{note}", "bold yellow" if note.is_warning else "")
 
 
 def _table(rows: Sequence[Sequence[str]]) -> None:

@@ -40,5 +40,10 @@ class Note:
     def of_problem(cls, problem: Problem) -> "Note":
         return cls(Kind.WARNING, str(problem), (problem.block,) if problem.block else ())
 
+    @property
+    def is_warning(self) -> bool:
+        """The figures may mislead a reader who has not seen it."""
+        return self.kind not in (Kind.APPROXIMATION, Kind.REMARK)
+
     def __str__(self) -> str:
         return self.text

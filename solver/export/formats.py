@@ -66,6 +66,8 @@ class Export:
         sheets = {"Summary": results.summary_rows(result)}
         if trace:
             sheets["Time series"] = results.series_rows(trace)
+        if result.check and result.check.close:
+            about.append(["Checked", result.check.text])
         about.extend(["Note", note.text] for note in result.notes)
         return xlsx_bytes(sheets | {"Run": about})
 

@@ -7,7 +7,15 @@ from solver.diagram.files.line_file import dumps
 from solver.diagram.model import Diagram
 from solver.export.pictures.chart import charts_svg
 from solver.export.pictures.sheet import diagram_svg
-from solver.export.results import charts, run_text, summary_tables, system_text, table_text, telling_probes
+from solver.export.results import (
+    charts,
+    run_text,
+    summary_tables,
+    system_text,
+    system_title,
+    table_text,
+    telling_probes,
+)
 from solver.export.tables import printable
 from solver.run.result import Result
 
@@ -17,6 +25,7 @@ body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff; m
 h1 { margin-bottom: 0 } h2 { margin-top: 1.8em; border-bottom: 1px solid #d9dee5 }
 svg { max-width: 100%; height: auto } .faint { color: #5b6675 }
 .finding { background: #eef6fb; border-left: 4px solid #0072b2; padding: .6em 1em }
+.warning { background: #fdf3e7; border-left: 4px solid #d55e00; padding: .6em 1em }
 table { border-collapse: collapse; margin: 1em 0; font-variant-numeric: tabular-nums }
 th, td { padding: .25em .8em; text-align: right; border-bottom: 1px solid #e3e7ec }
 th:first-child, td:first-child { text-align: left } pre { overflow-x: auto; font-size: 12px }
@@ -38,6 +47,7 @@ def _sections(diagram: Diagram, result: Result) -> Iterator[str]:
     yield f'<p class="faint">{escape(run_text(result))}</p>'
     if diagram.description:
         yield f"<p>{escape(diagram.description)}</p>"
+    yield from (f'<p class="warning">{escape(note.text)}</p>' for note in result.notes if note.is_warning)
     if result.evidence:
         yield f'<p class="finding">{escape(result.evidence)}</p>'
     yield f"<h2>Diagram</h2>\n{diagram_svg(diagram)}"
@@ -52,10 +62,12 @@ def _sections(diagram: Diagram, result: Result) -> Iterator[str]:
             yield '<p class="faint">The plots show the first replication. The tables give the means over all.</p>'
     yield "<h2>Results</h2>"
     if result.system:
-        yield _table([("Whole line", ""), *system_text(result)])
+        yield _table([(system_title(result), ""), *system_text(result)])
     yield from (_table(table_text(result, table)) for table in summary_tables(result))
-    if result.notes:
-        yield f"<h2>Notes</h2>\n<ul>{''.join(f'<li>{escape(note.text)}</li>' for note in result.notes)}</ul>"
+    if result.check and result.check.close:
+        yield f"<p>Checked. {escape(result.check.text)}</p>"
+    if remarks := [f"<li>{escape(note.text)}</li>" for note in result.notes if not note.is_warning]:
+        yield f"<h2>Notes</h2>\n<ul>{''.join(remarks)}</ul>"
     summary = "The diagram's file: save it as .line to run it again"
     yield f"<details><summary>{summary}</summary><pre>{escape(dumps(diagram), quote=False)}</pre></details>"
 
