@@ -103,6 +103,12 @@ class Chain:
 
 @kernel
 def _slope(transitions: Transitions, factors: Floats, p: Floats, slope: Floats) -> None:
+    add_slope(transitions, factors, p, slope)
+
+
+@routine
+def add_slope(transitions: Transitions, factors: Floats, p: Floats, slope: Floats) -> None:
+    """Add pQ to ``slope``."""
     for state in range(len(p)):
         for transition in range(transitions.first[state], transitions.first[state + 1]):
             if transitions.target[transition] != state:

@@ -6,13 +6,14 @@ function: its value, whether it is on (above 0), and whether it is off.
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from palette.values.signals import Signal, Table, is_stepwise, levels_used, uses_time
 from solver.engine.meters import Floats
 from solver.engine.notes import Note
-from solver.kernels.jit import kernel
+from solver.kernels.jit import kernel, routine
 from solver.kernels.jumps import next_jump
 from solver.kernels.signals import signal
 from solver.kernels.tape import Tape
@@ -24,6 +25,16 @@ ONE, VALUE, ON, OFF = 0, 1, 2, 3
 def factor_index(function: Ints, which: Ints | int) -> Ints:
     """Return the place among the factors of a function's ``VALUE``, ``ON`` or ``OFF``, or else of ``ONE``."""
     return np.where(which == ONE, 0, 3 * function + which).astype(np.int32)
+
+
+class Evaluation(NamedTuple):
+    """For each function: its signal's place on the tape, the stores that it reads, and the row with their levels."""
+
+    tape: Floats
+    places: Ints
+    reads: Ints
+    rows: Ints
+    levels: Floats
 
 
 class RateFunctions:
@@ -38,14 +49,14 @@ class RateFunctions:
     ) -> None:  # fmt: skip
         self.tape, self.signals, self.rows = tape, signals, rows
         self.notes: list[Note] = []
-        self._array = tape.array()
-        self._places = np.array(places, np.int32)[rows[:, 0]]
-        self._levels = np.zeros(stores + 1)  # The last is a place to put what no signal reads.
+        levels = np.zeros(stores + 1)  # The last is a place to put what no signal reads.
         reads = np.full((len(signals), rows.shape[1] - 1), stores, np.int32)
         for row, each in zip(reads, signals, strict=True):
             used = sorted(levels_used(each))[: len(row)]
             row[: len(used)] = used
-        self._reads = reads[rows[:, 0]]
+        self.evaluation = Evaluation(
+            tape.array(), np.array(places, np.int32)[rows[:, 0]], reads[rows[:, 0]], rows, levels
+        )
         self._state_stores = state_stores
         self.timed = any(map(uses_time, signals))
         self.follow_state = state_stores is not None and any(map(levels_used, signals))
@@ -54,28 +65,36 @@ class RateFunctions:
     def factors(self, time: float, p: Floats) -> Floats:
         """Return the factors at ``time``, and keep in ``notes`` what the formulas gave cause for."""
         if self.follow_state:
-            self._levels[self._state_stores] = np.maximum(p, 0.0)
+            self.evaluation.levels[self._state_stores] = np.maximum(p, 0.0)
         factors = np.empty(1 + 3 * len(self.rows))
-        _evaluate(self._array, self._places, self._reads, self.rows, self._levels, time, 0.0, factors)
-        self.notes = self.tape.findings(self._array, time)
+        _evaluate(self.evaluation, time, 0.0, factors)
+        self.review(time)
         return factors
+
+    def review(self, time: float) -> None:
+        """Raise if a formula had no value up to ``time``, and note one that was negative."""
+        self.notes = self.tape.findings(self.evaluation.tape, time)
 
     def interval(self, time: float, horizon: float, p: Floats) -> tuple[float, bool]:
         """Return the next breakpoint, at most ``horizon``, and whether all functions are constant until then."""
         if not self.timed:
             return horizon, not self.follow_state
         factors = self.factors(time, p)
-        end = _evaluate(self._array, self._places, self._reads, self.rows, self._levels, time, horizon, factors)
+        end = _evaluate(self.evaluation, time, horizon, factors)
         if self.follow_state or not all(isinstance(self.signals[number], Table) for number in self._continuous):
             return end, False
         return end, not self._continuous or np.array_equal(factors, self.factors((time + end) / 2, p))
 
 
 @kernel
-def _evaluate(
-    tape: Floats, places: Ints, reads: Ints, rows: Ints, levels: Floats, time: float, horizon: float, factors: Floats
-) -> float:
+def _evaluate(functions: Evaluation, time: float, horizon: float, factors: Floats) -> float:
+    return evaluate(functions, time, horizon, factors)
+
+
+@routine
+def evaluate(functions: Evaluation, time: float, horizon: float, factors: Floats) -> float:
     """Fill in the factors at ``time``. Return the first breakpoint before ``horizon``, or else that."""
+    tape, places, reads, rows, levels = functions
     factors[ONE] = 1.0
     for function in range(len(places)):
         for read in range(reads.shape[1]):

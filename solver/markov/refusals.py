@@ -10,11 +10,13 @@ from solver.engine.interface import Refusal
 from solver.engine.notes import Kind, Note
 from solver.markov.build import Layout, signal_of
 from solver.markov.states import budget
+from solver.markov.states.counting import log_fewest_states
 from solver.netlist.primitives import Holds, Netlist, Station, Valve
 
 _MOST_PARTS = 5_000_000
 _MOST_PHASES = 5000
 _SHORTEST_WINDOW = 1e-10
+_SHORTEST_QUEUE = 8
 
 
 def refusals(netlist: Netlist) -> Iterator[Problem]:
@@ -85,11 +87,12 @@ def state_limit(layout: Layout) -> int:
 def surely_too_large(layout: Layout, bounds: Mapping[int, int]) -> bool:
     """Say whether counting alone proves the chain too large, which spares the search.
 
-    Where every block is supplied and works independently, any mix of levels, phases and failures can occur.
+    An unlimited source soon fills its loop of cards, so a first truncation that is very tight would not last.
     """
-    if not _moves_freely(layout):
-        return False
-    return sum(map(math.log, _free_choices(layout, bounds))) > math.log(state_limit(layout))
+    netlist = layout.netlist
+    if any(store.holds is Holds.CARDS for store in netlist.stores) and any(s.rate == math.inf for s in netlist.sources):
+        bounds = {place: bound and max(bound, _SHORTEST_QUEUE) for place, bound in bounds.items()}
+    return log_fewest_states(layout, bounds) > math.log(state_limit(layout))
 
 
 def too_large(layout: Layout, bounds: Mapping[int, int], count: int) -> Refusal:
@@ -103,47 +106,3 @@ def too_large(layout: Layout, bounds: Mapping[int, int], count: int) -> Refusal:
     message = f"with this block and the rest, the chain has more than {count:,} states{guess}, too many for markov"
     message += "." if layout.exact else " with times that it has to fit."
     return Refusal(culprit.problem(f"{message} The devs engine runs a line of any size."))
-
-
-def _moves_freely(layout: Layout) -> bool:
-    """Say whether parts from the sources reach every mover, and nothing ties one mover's work to another's."""
-    netlist = layout.netlist
-    signals = (signal_of(mover) for mover in layout.movers)
-    if not all(isinstance(each, float | Table) and each != 0 for each in signals):
-        return False
-    if any(station.cycle == 0 or station.modes[0].speed == 0 for station in netlist.stations):
-        return False
-    if any(store.holds is Holds.CARDS for store in netlist.stores):
-        return False
-    if any(demand.rate == math.inf and len(netlist.takers[demand.inputs[0].store]) > 1 for demand in netlist.demands):
-        return False
-    fed, supplied = set[int](), [netlist.mover_index[source.name] for source in netlist.sources]
-    for mover in supplied:
-        for store in {link.store for link in netlist.movers[mover].outputs} - fed:
-            fed.add(store)
-            supplied += [taker for taker, _ in netlist.takers[store] if _can_start(layout, taker, fed)]
-    return len(supplied) == len(layout.movers)
-
-
-def _can_start(layout: Layout, mover: int, fed: set[int]) -> bool:
-    stores = layout.netlist.stores
-    return all(
-        store in fed
-        and (stores[store].capacity >= quantity or (quantity == 1 and stores[store].holds is Holds.WAITING))
-        for store, quantity in layout.movers[mover].inputs
-    )
-
-
-def _free_choices(layout: Layout, bounds: Mapping[int, int]) -> Iterator[int]:
-    """Yield how many values each independent part of the state takes, at least."""
-    netlist, movers = layout.netlist, layout.tables.movers
-    for index, (store, record) in enumerate(zip(netlist.stores, layout.tables.stores, strict=True)):
-        ties = (*netlist.givers[index], *netlist.takers[index])
-        if store.holds in (Holds.WAITING, Holds.WIP) and not any(movers[mover].unlimited for mover, _ in ties):
-            in_work = sum(layout.machines[mover] * quantity for mover, quantity in netlist.takers[index])
-            room = int(record.capacity) - (int(in_work) if record.is_wip else 0)
-            yield 1 + max(0, min(room, bounds.get(record.waiting_at, room))) * bool(netlist.givers[index])
-    for station, row in zip(netlist.stations, layout.tables.movers, strict=False):
-        yield row.phases
-        switches = [switch for mode in station.modes for switch in mode.switches]
-        yield 1 + (any(switch.to for switch in station.modes[0].switches) and all(s.after.mean for s in switches))

@@ -2,6 +2,7 @@
 
 phase_type   Phase-type fits of durations.
 budget       Limits on a chain's size, and an estimate of it.
+counting     A lower bound on the number of states.
 rules        The immediate moves that follow an event.
 queues       Who has waited longest, as part of a state.
 numbering    A hash table that numbers states.

@@ -32,6 +32,8 @@ def refuse_overload(
     block = layout.truncated[place]
     if isinstance(block, Station) or (isinstance(block, Store) and block.capacity < np.inf):
         return
+    if isinstance(block, Store) and _is_conserved(layout.netlist, layout.netlist.stores.index(block)):
+        return
     far = bounds[place] + MAX_STATES
     states[:, place] = far
     try:
@@ -49,8 +51,6 @@ def refuse_overload(
     )
     rise, fall = flows @ tangible.space.kinds[:, [search.RISE, search.FALL]]
     if rise == 0 or rise < fall * (1 - _CRITICAL):
-        return
-    if isinstance(block, Store) and _is_conserved(layout.netlist, layout.netlist.stores.index(block)):
         return
     if isinstance(block, Store) and block.holds is Holds.EXITS:
         raise Refusal(block.problem("a formula reads its total, which grows without end, so no long run exists."))

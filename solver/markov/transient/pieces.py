@@ -12,7 +12,7 @@ from solver.markov.chain import Chain
 class Piece(ABC):
     """The solution from ``start`` to ``end``, where the distribution is ``p``.
 
-    ``typical`` is the mean distribution over the piece, or one midway. ``totals`` are the accumulated meters at the
+    ``typical`` is the mean distribution over the piece, or a stand-in. ``totals`` are the accumulated meters at the
     end, and ``seconds`` is an estimate of the work that the piece took.
     """
 

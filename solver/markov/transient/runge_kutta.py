@@ -1,4 +1,4 @@
-"""Runge-Kutta steps on the forward equations: DOP853 for rates that vary continuously, Radau IIA for stiff chains."""
+"""Runge-Kutta steps on the forward equations: Radau IIA for stiff chains, DOP853 for nonlinear ones."""
 
 import math
 from collections.abc import Callable

@@ -21,6 +21,7 @@ from solver.markov.transient.uniformization import Uniformized, piece_length, un
 from solver.netlist.primitives import Netlist
 
 if TYPE_CHECKING:
+    from solver.markov.transient.dormand_prince import DormandPrince
     from solver.markov.transient.runge_kutta import Stepper
 
 _CONVERGED = 1e-8  # The distance from the limit, summed over the states. It can never grow again.
@@ -104,7 +105,7 @@ class Interval:
         self.end, self._constant = chain.functions.interval(time, until, p)
         self._factors = chain.functions.factors(time, p)
         self._jumps = uniformize(chain, self._factors)
-        self._stepper: Stepper | None = None
+        self._stepper: Stepper | DormandPrince | None = None
         self._limit: Floats | None = None
         self._steps = 0
 
@@ -121,12 +122,7 @@ class Interval:
         if self._stepper is None or not self._stepper.implicit:
             stiff = self._is_stiff(before)
             if stiff or (self._stepper is None and not self._constant):
-                from solver.markov.transient.runge_kutta import Stepper  # Importing scipy's integrators takes a while.
-
-                longest = (
-                    self._until / _CONTINUOUS_STEPS if self.chain.functions.timed and not self._constant else np.inf
-                )
-                self._stepper = Stepper(before, self.chain, self.end, longest, stiff, self._progress)
+                self._stepper = self._new_stepper(before, stiff)
         if self._stepper:
             piece: Piece = self._stepper.step(before)
         else:
@@ -135,6 +131,15 @@ class Interval:
             piece = Uniformized(before, self.chain, self._factors, self._jumps, end, self._progress, wanted < end)
         self._steps += 1
         return piece
+
+    def _new_stepper(self, before: Piece, stiff: bool) -> "Stepper | DormandPrince":
+        from solver.markov.transient.dormand_prince import DormandPrince  # Importing scipy's integrators takes a while.
+        from solver.markov.transient.runge_kutta import Stepper
+
+        longest = self._until / _CONTINUOUS_STEPS if self.chain.functions.timed and not self._constant else np.inf
+        if stiff or self.chain.functions.follow_state:
+            return Stepper(before, self.chain, self.end, longest, stiff, self._progress)
+        return DormandPrince(self.chain, self.end, longest, 0.1 / self._jumps.rate)
 
     def _has_converged(self, before: Piece) -> bool:
         """Steady-state detection: solve for the limit once the distribution has all but stopped, if that pays."""
@@ -152,7 +157,7 @@ class Interval:
 
     def _is_stiff(self, before: Piece) -> bool:
         """Say whether implicit steps would now be quicker than explicit ones, or uniformization, to the end."""
-        if not self._constant and self._steps % 50 == 49:
+        if not self._constant and (self._steps % 50 == 49 or not self.chain.functions.follow_state):
             self._jumps = uniformize(self.chain, self.chain.functions.factors(before.end, before.p))
         jumps = self._jumps.rate * (self.end - before.end)
         if jumps < _STIFF_JUMPS or (self._constant and self._steps < 2):
@@ -160,7 +165,9 @@ class Interval:
         if self._jumps.rate * math.ulp(before.end) > 1e-4:  # The first steps would be lost in the clock's rounding.
             return False
         jump = self.chain.work * SECONDS_PER_OPERATION
-        explicit = jumps * (1.5 * jump + 5e-8 if self._constant else 20 * jump + 2e-4)
+        explicit = jumps * (
+            1.5 * jump + 5e-8 if self._constant else 20 * jump + 2e-4 * self.chain.functions.follow_state
+        )
         return explicit > 1.0 and explicit > self._implicit_seconds
 
     @cached_property
