@@ -5,7 +5,10 @@ engine           ``OdeEngine``, which drives the kernels.
 refusals         What it cannot solve, before a run and during one.
 notes            What it tells the user that it has approximated.
 records          The records, and ``State``, the tuple of their tables. Read this first.
+currents         A shop's classes of part at mean rates: their lanes, their mix and where they go.
+cycles           A machine's cycle at mean times.
 build            From a netlist to those tables.
+lowering/        Each kind of block as stocks and flows.
 redraw           The distribution from which a random processing time is redrawn.
 regularisation   Formulas made continuous in the levels.
 live_change      Carries a run over to new values.

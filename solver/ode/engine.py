@@ -13,7 +13,8 @@ from solver.engine.progress import Progress
 from solver.kernels.jit import compile_for
 from solver.netlist.primitives import Netlist
 from solver.ode import notes, refusals
-from solver.ode.build import Network, is_redrawn
+from solver.ode.build import Network
+from solver.ode.cycles import is_redrawn
 from solver.ode.integrators.jacobian import new_workspace
 from solver.ode.integrators.radau import radau_step
 from solver.ode.live_change import carry_over
@@ -42,8 +43,8 @@ class OdeEngine(Engine):
     @classmethod
     def is_random(cls, netlist: Netlist) -> bool:
         return any(
-            is_redrawn(station, netlist) or any(way.after.cv for mode in station.modes for way in mode.switches)
-            for station in netlist.stations
+            is_redrawn(netlist, index) or any(way.after.cv for mode in station.modes for way in mode.switches)
+            for index, station in enumerate(netlist.stations)
         )
 
     @classmethod
@@ -76,7 +77,7 @@ class OdeEngine(Engine):
         stores = np.zeros((len(network.store_meters), m.STORE_COLUMNS))
         movers = np.zeros((len(network.mover_meters), m.MOVER_COLUMNS))
         read_meters(self._copy, self.time, network.store_meters, network.mover_meters, stores, movers)
-        return Reading(self.time, stores, movers)
+        return network.ledger.reading(self.time, stores, movers, self._copy)
 
     def change(self, netlist: Netlist) -> None:
         self.read()  # This brings the copy up to the present.

@@ -26,7 +26,7 @@ def detect_events(state: State) -> None:
     for position in range(region.stock_count):
         index = state.region_stocks[position]
         stock = state.stocks[index]
-        due = stock.expiry
+        due = min(stock.expiry, stock.resize_time)
         if stock.active_side == 0 and (stock.can_empty or stock.capacity < math.inf):
             due = min(due, _bound_reached(state, stock))
         set_due(state, stock, index, max(due, soonest))

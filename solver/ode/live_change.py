@@ -2,20 +2,23 @@
 
 import numpy as np
 
+from solver.diagram.problems import InputError
 from solver.netlist.primitives import Holds
 from solver.ode.build import Network
 from solver.ode.records import INFLOWS, OUTFLOWS, State
 
-_STOCK_FIELDS = ("level", "area", "empty", "full", "has_held_work")
+_STOCK_FIELDS = ("level", "area", "empty", "full", "room_area", "has_held_work")
 _FLOW_FIELDS = ("total", "offered")
 _STATION_FIELDS = (
     "mode", "entering", "switch_time", "time_next", "work_left", "work_next",
-    "busy", "occupied", "down", "off", "held_area", "unbooked",
+    "busy", "occupied", "down", "off", "setup", "unstaffed", "held_area", "room_area", "unbooked",
 )  # fmt: skip
 
 
 def carry_over(old: Network, state: State, new: Network, now: float) -> None:
     """Give ``new`` the levels, meters and clocks in ``state``, which is ``old`` brought up to ``now``."""
+    if old.stock_count != new.stock_count or [each.name for each in old.owners] != [each.name for each in new.owners]:
+        raise InputError("this change needs a new run.")  # As when a delay gets a chain of another length.
     for source, target, fields in (
         (state.stocks, new.stocks, _STOCK_FIELDS),
         (state.flows, new.flows, _FLOW_FIELDS),
@@ -25,6 +28,7 @@ def carry_over(old: Network, state: State, new: Network, now: float) -> None:
             target[field] = source[field]
     new.stocks["time"] = new.flows["time"] = now
     new.state.streams[:] = old.state.streams
+    new.ledger.continue_from(old.ledger, state, new.state)
     for index in range(len(new.stations)):
         _carry_station(old, new, index)
     for index in range(len(new.stations), len(new.mover_meters)):
@@ -47,19 +51,18 @@ def _carry_station(old: Network, new: Network, index: int) -> None:
     before, station = old.netlist.stations[index], new.netlist.stations[index]
     was, record = old.stations[index], new.stations[index]
     if record.period and was.period:  # The draw in force keeps its ratio to the mean.
-        record.te = was.te * station.te.mean / before.te.mean
+        record.te = was.te * record.te / (was.cycle - was.transfer)
         record.redraw_time = min(was.redraw_time, new.flows[index].time + record.period)
     if station.modes[record.mode].switches != before.modes[record.mode].switches:
         record.entering = True
 
-    levels = new.stocks["level"]
-    spare = levels[new.held_stock(index)] - station.k
-    if spare > 0:  # The parts on machines that were taken away go back to where they came from.
-        levels[new.held_stock(index)] = station.k
-        for store, quantity in station.inputs:
-            levels[store] += quantity * spare
-        for store, count in station.cards_on_start:
-            levels[store] -= count * spare
+    levels, links, whole = new.stocks["level"], new.state.links, new.held_stock(index)
+    if levels[whole] > record.machines:  # The parts on machines that were taken away go back to where they came from.
+        spare = 1 - record.machines / levels[whole]
+        for loader, parts in [(loader, spare * levels[held]) for loader, held in new.loaders[index]]:
+            own = links[links["flow"] == loader]
+            levels[own["stock"]] -= parts * own["amount"]
+        levels[whole] = record.machines
 
 
 def _carry_arrivals(old: Network, new: Network, index: int) -> None:

@@ -34,6 +34,8 @@ class Stock(Record):
     first_link: int  # Its links are ``links[first_link:end_link]``.
     end_link: int
     store: int  # The store whose level it is to a formula, or NONE.
+    schedule: int  # Where a table of its capacity is on the tape, or NONE,
+    resize_time: float  # and when that next changes.
 
     # Its meters, as of ``time``, which is also the origin of its curve.
     time: float
@@ -41,6 +43,7 @@ class Stock(Record):
     area: float
     empty: float
     full: float
+    room_area: float  # Under a schedule, the integral of its capacity, or of its level while that is more.
 
     expiry: float  # When the error of its curve passes the tolerance.
     due: float  # Its entry on the event list.
@@ -66,6 +69,7 @@ class Stock(Record):
     row: int  # Of the Jacobian, or NONE.
 
     can_empty: bool  # Some flow takes from it at a rate that does not fall with its level.
+    is_pool: bool  # What passes through it is operator time.
     is_read: bool  # Some flow's limit depends on its level.
     at_bound: bool
     torn: bool  # An algebraic loop is opened here.
@@ -76,7 +80,7 @@ class Stock(Record):
 
 class Flow(Record):
     # Its limit is the product of these three, times its driver's level and its smooth signal if it has them.
-    coefficient: float  # 1 / cycle time for a station, UNLIMITED, or 1.
+    coefficient: float  # 1 / cycle time for a station, UNLIMITED, or the parts in an arrival.
     speed: float  # Of its station's mode.
     signal_value: float  # Of its stepwise signal. It is 1 if the signal is smooth.
     driver: int  # A stock, or NONE.
@@ -85,9 +89,13 @@ class Flow(Record):
     signal: int  # Where its rate or control is on the tape,
     jump_signal: int  # and a signal that jumps whenever that does by the clock alone.
 
+    # A station with several tasks has a flow for each, whose limit is also times the station's control.
+    cycle: float  # The time for which a part of its task holds a machine, or 0 for any other flow.
+    sibling: int  # The next on the ring of flows that are updated with that station. Otherwise itself.
+
     # Its share of a short supply goes by its leader's weight.
     leader: int  # Itself, unless it has no limit of its own.
-    follower: int  # Another flow that it leads, or NONE.
+    follower: int  # The first other flow that it leads, or NONE.
     nominal_weight: float  # Its capacity at a speed and a signal of 1.
     weight: float
     reweigh_time: float  # When a smooth rate is next taken as its weight.
@@ -95,7 +103,7 @@ class Flow(Record):
     # Its meters, as of ``time``, which is also the origin of its curves.
     time: float
     total: float
-    offered: float  # The integral of its signal.
+    offered: float  # The integral of its signal times its coefficient.
 
     jump_time: float  # When its signal next jumps.
     timer: float  # The earliest of that and its station's timed events.
@@ -112,6 +120,7 @@ class Flow(Record):
     rounding: float  # The rounding error in its limit.
 
     smooth: bool  # Its signal varies between jumps.
+    is_attended: bool  # It is a station's, and uses operators.
     before_first_load: bool  # It loads machines that take time, and has not yet done so.
     reweighed: bool  # Its weight has changed since its follower was last updated.
     weight_is_stepped: bool  # Its smooth rate has served as a weight, which holds still between ``reweigh_time``s.
@@ -124,6 +133,7 @@ class FlowLink(Record):
     stock: int
     flow: int
     amount: float  # What the stock gains for each unit of flow.
+    effort: float  # To a pool, the operator time for each unit of flow at a pace of 1.
     priority: float
     weight: float  # The priority times the weight of the flow's leader.
     request: float  # The flow, if this stock did not constrain it.
@@ -138,6 +148,14 @@ class StationState(Record):
     cycle: float  # The mean of the two together.
     period: float  # Between redraws, or 0.
     redraw_time: float
+    pace: float  # Its mode's speed, times its control if that is ``stepwise``.
+    stepwise: bool
+    has_operators: bool
+
+    # Set-ups and mean repairs are shares of its cycle. Repairs also take all but ``availability`` of its idle time.
+    setup_share: float
+    repair_share: float
+    availability: float
 
     # Where these are on the tape.
     distribution: int
@@ -157,7 +175,10 @@ class StationState(Record):
     occupied: float
     down: float
     off: float
+    setup: float
+    unstaffed: float
     held_area: float
+    room_area: float
     unbooked: float  # Busy time that the parts made have earned at the mean cycle, less what ``busy`` shows.
 
     # Under a smooth control, the shares of time on, on with a part, and busy.
@@ -185,6 +206,7 @@ class Region(Record):
     now: float
     until: float
     horizon: float  # No curve holds beyond this time.
+    longest_smooth: float  # Of implicit steps.
     budget: float  # The flows that may yet be updated before the kernel returns to Python.
     credit: float  # Below 0 while explicit steps pay for an implicit one that was tried in vain.
     stamp: int  # The region's serial number.
@@ -233,7 +255,7 @@ class State(NamedTuple):
     flow_links: Integers  # The rows of ``links``, in order of flow.
     stations: Table[StationState]
     tape: Floats
-    levels: Floats  # Of the stores, as formulas read them.
+    levels: Floats  # As formulas read them: those of the stores, and then those of the stocks.
     streams: Streams
     event_list: EventList  # Its items are the stocks, and then the flows.
 
@@ -265,7 +287,7 @@ def new_state(
         flow_links=flow_links,
         stations=stations,
         tape=tape,
-        levels=np.zeros(stores),
+        levels=np.zeros(stores + len(stocks)),
         streams=streams,
         event_list=new_event_list(len(stocks) + len(flows)),
         region=new_table(Region, 1),

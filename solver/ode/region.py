@@ -13,9 +13,9 @@ from solver.kernels.jit import inline, routine
 from solver.ode import tolerances
 from solver.ode.constraints.active_set import find_active_set, is_empty, is_full
 from solver.ode.polynomials import shift
-from solver.ode.records import DEGREE, INFLOWS, INSTANT_FLOW, UNLIMITED, State, Stock
+from solver.ode.records import DEGREE, INFLOWS, INSTANT_FLOW, NONE, UNLIMITED, State, Stock
 from solver.ode.statistics import update_flow, update_stock
-from solver.ode.timers import IDLE_WEIGHT, fire_timers, gain, smooth_signal, timer_is_due
+from solver.ode.timers import IDLE_WEIGHT, fire_timers, gain, pace_operators, resize, smooth_signal, timer_is_due
 
 _STIFF = 2.0  # Explicit steps of this many time constants are as short as they are for stability, not accuracy.
 _LONG_STRETCH = 200.0  # An implicit step is tried only with this many time constants to go before a timed event.
@@ -55,7 +55,9 @@ def gather_region(state: State, now: float) -> None:
             break
         for index in range(stock.first_link, stock.end_link):
             link = state.links[index]
-            if (link.reads or stock.at_bound) and state.flows[link.flow].visited != region.stamp:
+            if (link.reads or stock.at_bound or stock.schedule != NONE) and state.flows[
+                link.flow
+            ].visited != region.stamp:
                 _add_cluster(state, link.flow, stock.depth + 1)
     _align_neighbours(state)
 
@@ -80,6 +82,9 @@ def _add_stock(state: State, index: int, depth: int) -> None:
     if stock.visited == region.stamp:
         return
     update_stock(stock, region.now)
+    if region.now >= stock.resize_time:
+        resize(state, stock, region.now)
+        region.discontinuous = True
     stock.visited, stock.depth, stock.trial_level, stock.active_side = region.stamp, depth, stock.level, 0
     state.region_stocks[region.stock_count] = index
     region.stock_count += 1
@@ -126,6 +131,7 @@ def _add_cluster(state: State, first: int, depth: int) -> None:
                 for other in range(stock.first_link, stock.end_link):
                     if state.links[other].amount != 0.0:
                         _add_flow(state, state.links[other].flow)
+        _add_flow(state, state.flows[index].sibling)
         _set_limit(state, index)
     cluster.end_flow, cluster.end_bound = region.flow_count, region.bound_count
     if not find_active_set(state, cluster):
@@ -143,6 +149,10 @@ def _set_limit(state: State, index: int) -> None:
         region.discontinuous = True
     update_flow(state, index, region.now)
     region.implicit |= flow.next_step > 0.0 and region.now >= flow.expiry
+    if flow.cycle > 0.0:
+        flow.speed = state.flows[flow.leader].speed
+    if flow.is_attended:
+        pace_operators(state, flow)
     flow.limit = gain(flow)
     if flow.coefficient >= UNLIMITED:
         flow.limit *= state.flows[flow.leader].weight
@@ -154,7 +164,7 @@ def _set_limit(state: State, index: int) -> None:
         if flow.driver < 0 and region.now >= flow.reweigh_time:
             flow.reweigh_time = region.now + tolerances.WEIGHING * region.until
             midway = min(0.5 * (region.now + flow.reweigh_time), region.until, np.nextafter(flow.jump_time, 0.0))
-            flow.weight = max(smooth_signal(state, flow, max(region.now, midway)), IDLE_WEIGHT)
+            flow.weight = flow.nominal_weight * max(smooth_signal(state, flow, max(region.now, midway)), IDLE_WEIGHT)
 
 
 @inline

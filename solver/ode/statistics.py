@@ -9,7 +9,18 @@ from solver.kernels.jit import inline, kernel, routine
 from solver.kernels.records import Table
 from solver.ode import tolerances
 from solver.ode.polynomials import integral, value_at
-from solver.ode.records import INFLOWS, OUTFLOWS, UNLIMITED, Flow, MoverMeter, State, StationState, Stock, StoreMeter
+from solver.ode.records import (
+    INFLOWS,
+    NONE,
+    OUTFLOWS,
+    UNLIMITED,
+    Flow,
+    MoverMeter,
+    State,
+    StationState,
+    Stock,
+    StoreMeter,
+)
 
 
 @inline
@@ -35,6 +46,8 @@ def update_stock(stock: Stock, now: float) -> None:
         stock.empty += elapsed
     if min(before, middle, after) >= stock.capacity - near:
         stock.full += elapsed
+    if stock.schedule != NONE:
+        stock.room_area += max(area, stock.capacity * elapsed)
     if stock.closed_side != INFLOWS:
         after = min(after, stock.capacity)
     if stock.closed_side != OUTFLOWS:
@@ -52,7 +65,7 @@ def update_flow(state: State, index: int, now: float) -> None:
     if elapsed != 0.0:
         moved = _count_flow(flow, now)
         if index < len(state.stations):
-            _count_shares(state.stations[index], flow, state.stocks[flow.driver], elapsed, moved)
+            _count_shares(state, index, elapsed, moved)
 
 
 @inline
@@ -60,13 +73,16 @@ def _count_flow(flow: Flow, now: float) -> float:
     elapsed, flow.time = now - flow.time, now
     moved = max(0.0, integral(flow.curve, elapsed))
     flow.total += moved
-    flow.offered += integral(flow.signal_curve, elapsed) if flow.smooth else flow.signal_value * elapsed
+    signalled = integral(flow.signal_curve, elapsed) if flow.smooth else flow.signal_value * elapsed
+    flow.offered += flow.coefficient * signalled
     return moved
 
 
 @inline
-def _count_shares(station: StationState, flow: Flow, held: Stock, elapsed: float, moved: float) -> None:
-    """Divide the elapsed time among a station's states. ``held`` is the stock of the parts on it."""
+def _count_shares(state: State, index: int, elapsed: float, moved: float) -> None:
+    """Divide the elapsed time among a station's states."""
+    station, flow = state.stations[index], state.flows[index]
+    held = state.stocks[flow.driver]
     held_area = held.area
     if flow.time != held.time:
         held_area += integral(held.curve, flow.time - held.time)
@@ -77,6 +93,10 @@ def _count_shares(station: StationState, flow: Flow, held: Stock, elapsed: float
         occupied, busy = integral(station.loaded, elapsed), integral(station.working, elapsed)
     elif flow.coefficient < UNLIMITED:
         busy = moved / (flow.coefficient * flow.speed * flow.signal_value * station.machines)
+    if held.schedule != NONE:  # Machines that are not staffed are off.
+        room_area = held.room_area + max(held_area - held.area, held.capacity * (flow.time - held.time))
+        on *= min((room_area - station.room_area) / (station.machines * elapsed), 1.0)
+        station.room_area = room_area
     station.off += elapsed - on
     if flow.speed == 0.0:
         station.down += on
@@ -84,9 +104,31 @@ def _count_shares(station: StationState, flow: Flow, held: Stock, elapsed: float
         station.work_left -= busy
         if station.period > 0.0:
             busy, occupied = _at_mean_cycle(station, busy * station.cycle * flow.coefficient, busy, occupied, on)
+        if station.setup_share > 0.0 or station.repair_share > 0.0 or station.availability < 1.0:
+            station.setup += busy * station.setup_share
+            station.down += busy * station.repair_share + (on - busy) * (1.0 - station.availability)
+            stopped = (occupied - busy) * station.availability
+            busy *= 1.0 - station.setup_share - station.repair_share
+            occupied = busy + stopped
+        if station.has_operators and _lacks_operators(state, index):
+            station.unstaffed += max(occupied - busy, 0.0)
+            occupied = busy
         station.occupied += occupied
         station.busy += busy
     station.held_area = held_area
+
+
+@routine
+def _lacks_operators(state: State, station: int) -> bool:
+    """Say whether a pool holds back any of a station's flows."""
+    index = station
+    while True:
+        flow = state.flows[index]
+        if flow.constraint >= 0 and state.stocks[flow.constraint].is_pool:
+            return True
+        index = flow.sibling
+        if index == station:
+            return False
 
 
 @inline
@@ -121,8 +163,7 @@ def read_meters(
     """Fill in a reading. It brings the records up to date, so it needs a copy: reading must not change a run."""
     state = by_reference(copy)
     for index in range(len(state.flows)):
-        if index < len(mover_meters):
-            movers[index, m.FLOW] = max(0.0, value_at(state.flows[index].curve, now - state.flows[index].time))
+        state.flows[index].value = max(0.0, value_at(state.flows[index].curve, now - state.flows[index].time))
         update_flow(state, index, now)
     for index in range(len(state.stocks)):
         update_stock(state.stocks[index], now)
@@ -131,12 +172,11 @@ def read_meters(
     for index in range(len(mover_meters)):
         flow, meter = state.flows[index], mover_meters[index]
         lost = flow.offered - flow.total if meter.loses else 0.0
-        movers[index, m.TOTAL] = flow.total
+        movers[index, m.TOTAL], movers[index, m.FLOW] = flow.total, flow.value
         movers[index, m.LOST] = meter.lost + (lost if lost > 1e-11 * flow.total else 0.0)
         if meter.backlog >= 0:
             movers[index, m.BACKLOG] = state.stocks[meter.backlog].level
-        if index >= len(state.stations):  # It keeps its area if the arrivals no longer wait.
-            movers[index, m.BACKLOG_AREA] = state.stocks[2 * len(store_meters) + index].area
+            movers[index, m.BACKLOG_AREA] = state.stocks[meter.backlog].area
     for index in range(len(state.stations)):
         _read_station(state.stations[index], now, movers, index)
 
@@ -150,7 +190,7 @@ def _read_store(state: State, meter: StoreMeter, stores: Floats, row: int) -> No
         for index in range(waiting.first_link, waiting.end_link):
             link = state.links[index]
             leader = state.flows[link.flow].leader
-            if link.amount < 0.0 and leader < len(state.stations):
+            if link.amount < 0.0 and leader < len(state.stations) and state.flows[leader].follower == link.flow:
                 held = state.stocks[state.flows[leader].driver]
                 level -= link.amount * held.level
                 area -= link.amount * held.area
@@ -160,7 +200,7 @@ def _read_store(state: State, meter: StoreMeter, stores: Floats, row: int) -> No
 
 @inline
 def _read_station(station: StationState, now: float, movers: Floats, row: int) -> None:
-    running = max(0.0, now - station.off - station.down)
+    running = max(0.0, now - station.off - station.down - station.setup - station.unstaffed)
     busy = min(station.busy, running)
     blocked = min(station.occupied, running) - busy
     if blocked < tolerances.LEVEL * busy:  # No more than the error in the two.
@@ -168,4 +208,5 @@ def _read_station(station: StationState, now: float, movers: Floats, row: int) -
     movers[row, m.BUSY], movers[row, m.BLOCKED] = busy, blocked
     movers[row, m.STARVED] = max(0.0, running - busy - blocked)
     movers[row, m.DOWN], movers[row, m.OFF] = station.down, station.off
+    movers[row, m.SETUP], movers[row, m.UNSTAFFED] = station.setup, station.unstaffed
     movers[row, m.HELD_AREA], movers[row, m.MODE] = station.held_area, station.mode

@@ -1,4 +1,4 @@
-"""Timed events, and what they set in a flow's limit: its signal, and its station's mode and processing time."""
+"""Timed events, and what they set: a flow's signal, its station's mode and processing time, and a stock's capacity."""
 
 import math
 
@@ -8,8 +8,8 @@ from solver.kernels.jit import inline, routine
 from solver.kernels.jumps import next_jump
 from solver.kernels.modes import enter_mode, mode_speed
 from solver.kernels.random import draw
-from solver.kernels.signals import signal
-from solver.ode.records import UNLIMITED, Flow, State
+from solver.kernels.signals import signal, table_row, value
+from solver.ode.records import INFLOWS, UNLIMITED, Flow, State, Stock
 from solver.ode.statistics import update_flow
 
 IDLE_WEIGHT = 1e-9  # A stopped machine still takes parts, but only those that no other wants.
@@ -29,7 +29,7 @@ def fire_timers(state: State, index: int, now: float) -> None:
         flow.jump_time = next_jump(state.tape, flow.jump_signal, now, state.region[0].horizon, state.levels)
         flow.signal_value = 1.0 if flow.smooth else signal(state.tape, flow.signal, now, state.levels)
         flow.reweigh_time = now
-    flow.timer = flow.jump_time
+    flow.timer, pace = flow.jump_time, flow.signal_value
     if index < len(state.stations):
         station = state.stations[index]
         if now >= station.redraw_time:
@@ -47,7 +47,10 @@ def fire_timers(state: State, index: int, now: float) -> None:
             station.work_due = now if station.work_left == 0.0 else math.inf
         flow.speed = mode_speed(state.tape, station.modes, station.mode)
         flow.timer = min(flow.jump_time, station.redraw_time, station.switch_time)
-    weight = flow.nominal_weight * max(flow.speed * flow.signal_value, IDLE_WEIGHT)
+        station.pace = pace = flow.speed * (
+            signal(state.tape, flow.signal, now, state.levels) if station.stepwise else 1.0
+        )
+    weight = flow.nominal_weight * max(pace, IDLE_WEIGHT)
     flow.reweighed |= weight != flow.weight
     flow.weight = weight
 
@@ -62,7 +65,28 @@ def gain(flow: Flow) -> float:
 def smooth_signal(state: State, flow: Flow, time: float) -> float:
     """Return a flow's signal when each stock is at its ``trial_level``."""
     for at in range(flow.first_link, flow.end_link):
-        stock = state.stocks[state.links[state.flow_links[at]].stock]
+        index = state.links[state.flow_links[at]].stock
+        stock = state.stocks[index]
+        state.levels[len(state.levels) - len(state.stocks) + index] = stock.trial_level
         if stock.store >= 0:
             state.levels[stock.store] = max(0.0, stock.trial_level)
-    return signal(state.tape, flow.signal, time, state.levels)
+    control = signal(state.tape, state.flows[flow.leader].signal, time, state.levels) if flow.cycle > 0.0 else 1.0
+    return control * signal(state.tape, flow.signal, time, state.levels)
+
+
+@routine
+def resize(state: State, stock: Stock, now: float) -> None:
+    """Give a stock the capacity that its schedule has now. If it holds more, it takes nothing in until it has room."""
+    stock.capacity = value(state.tape, stock.schedule, now, state.levels)
+    stock.resize_time = table_row(state.tape, stock.schedule, now)[2]
+    stock.closed_side = INFLOWS if stock.level > stock.capacity else 0
+
+
+@routine
+def pace_operators(state: State, flow: Flow) -> None:
+    """Set the operator time that each part of a flow takes, which is less while its station works faster."""
+    pace = state.stations[flow.leader].pace
+    for at in range(flow.first_link, flow.end_link):
+        link = state.links[state.flow_links[at]]
+        if link.effort > 0.0 and pace > 0.0:
+            link.amount = -link.effort / pace

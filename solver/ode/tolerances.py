@@ -15,6 +15,9 @@ METERED = 1e-7  # and, for the meters, if it stays this near.
 SHORTAGE = 1e-13  # Flows are constrained if they request this much more than there is,
 REVIEW = 1e-10  # and the active set is reviewed when it is this far wrong.
 
+LONGEST_SMOOTH = 1 / 200  # Of the run: the longest step under a smooth signal, so that no surge in it is missed.
+TRACE = 1e-9  # Parts. A lane that holds less has no mix of classes to speak of.
+STAND_IN = 1e-8  # Of the longest cycle: the time of a task that takes none, on a station that has other tasks.
 WEIGHING = 1e-3  # Of the run. Where a smooth rate is also a weight, the weight holds still for this long.
 RAMP = 2e-7  # The relative width over which a comparison of levels turns from false to true.
 NO_TIME = 1e-12  # A cycle shorter than this share of the run takes no time,

@@ -13,14 +13,13 @@ from solver.kernels.signals import signal
 from solver.ode import tolerances
 from solver.ode.constraints.tearing import solve_flows
 from solver.ode.integrators.jacobian import (
-    FlowStages,
     Workspace,
     trial_limit,
 )
 from solver.ode.integrators.skyline import solve
 from solver.ode.integrators.tableau import FROM_EIGENBASIS, PAIRS, POINTS, SLOPES, STAGES, TO_EIGENBASIS
 from solver.ode.polynomials import value_at
-from solver.ode.records import NONE, Flow, State, StationState, Stock
+from solver.ode.records import NONE, Flow, State, Stock
 from solver.ode.timers import smooth_signal
 
 
@@ -113,17 +112,25 @@ def _evaluate(state: State, work: Workspace, step_end: float) -> float:
                 flow, stages = state.flows[index], work.flow_stages[index]
                 stages.value[stage] = flow.value
                 if flow.smooth and index < len(state.stations):
-                    _share_time(state, flow, state.stations[index], stages, stage, time)
+                    _share_time(state, work, index, stage, time)
     return drift
 
 
 @inline
-def _share_time(state: State, flow: Flow, station: StationState, stages: FlowStages, stage: int, time: float) -> None:
+def _share_time(state: State, work: Workspace, index: int, stage: int, time: float) -> None:
     """Work out the shares of time on, on with a part, and busy, of a station under a smooth control."""
+    flow, station, stages = state.flows[index], state.stations[index], work.flow_stages[index]
     on = signal(state.tape, station.duty, time, state.levels) if stages.signal[stage] > 0.0 else 0.0
     stages.on[stage] = on
     stages.loaded[stage] = on * state.stocks[flow.driver].trial_level / station.machines
-    passed = min(1.0, flow.value / stages.limit[stage]) if stages.limit[stage] > 0.0 else 1.0
+    worked = flow.value  # With several tasks, its own flow is the machine time on offer, and is never held back.
+    other = flow.sibling
+    while other != index:
+        task = state.flows[other]
+        if task.constraint != NONE:
+            worked -= (work.flow_stages[other].limit[stage] - task.value) * task.cycle
+        other = task.sibling
+    passed = min(1.0, worked / stages.limit[stage]) if stages.limit[stage] > 0.0 else 1.0
     stages.working[stage] = stages.loaded[stage] * max(passed, 0.0)
 
 

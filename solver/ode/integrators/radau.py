@@ -23,7 +23,6 @@ from solver.ode.polynomials import set_constant
 from solver.ode.records import DEGREE, NONE, UNLIMITED, Flow, State
 from solver.ode.timers import gain
 
-_LONGEST_SMOOTH = 1 / 200  # Of the run, so that no surge in a formula falls between the points.
 _WORTHWHILE = 6.0  # In time constants of the fastest flow. An explicit step goes as far for less.
 
 
@@ -82,7 +81,7 @@ def _plan(state: State) -> tuple[float, float, float]:
             if flow.visited != region.stamp:
                 end = min(end, flow.expiry)
     if region.smooth:
-        next_step = min(next_step, _LONGEST_SMOOTH * region.until)
+        next_step = min(next_step, region.longest_smooth)
     return next_step if next_step < math.inf else 5.0 * _WORTHWHILE / fastest, end, fastest
 
 
