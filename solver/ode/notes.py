@@ -46,7 +46,8 @@ def _about(blocks: Sequence[Primitive], text: str) -> Iterator[Note]:
 
 
 def _random_times(netlist: Netlist) -> Iterator[Note]:
-    means, redrawn = [], []
+    means: list[Station] = []
+    redrawn: list[Station] = []
     for station in features(netlist).get(Feature.RANDOM_TIMES, []):
         if isinstance(station, Station):
             (redrawn if is_redrawn(netlist, netlist.mover_index[station.name]) else means).append(station)
