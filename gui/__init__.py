@@ -3,6 +3,7 @@
 - ``application``: starting and ending, and the windows in between.
 - ``shell/``: the main window, which joins the parts.
 - ``graph_editor/``: the editor of DEVS graphs and of a machine's modes.
+- ``products/``: the products and their routes.
 - ``inspector/``: the form for what is selected, and the table of stations.
 - ``canvas/``: the drawing and its gestures.
 - ``sliders/``: the sliders, and the edits that they make.

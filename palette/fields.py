@@ -34,10 +34,10 @@ DISTRIBUTION = by_key(
     _number("cv", "Spread (cv)", help="The standard deviation over the mean: 0.1 is steady, 1 erratic.", high=MAX_CV),
     _number("station_cv", "Station's cv", help="The cv of the station as a whole: cv / √k.", high=MAX_CV),
     _number("phases", "Phases", help="More phases give a steadier time.", positive=True, whole=True, high=1e6),
-    _time("low", "Least", help="No draw is less."),
+    _time("low", "Shortest", help="No draw is less."),
     _time("mode", "Likeliest", help="Where the density has its peak."),
-    _time("high", "Most", help="No draw is more."),
-    _time("values", "Measured", help="Paste a column from a spreadsheet, or type."),
+    _time("high", "Longest", help="No draw is more."),
+    _time("values", "Measured time", help="Paste a column from a spreadsheet, or type."),
     _number("weights", "Weight", help="How often this value comes, against the others."),
     _time("shift", "Shift", help="A fixed amount that is added to every draw.", required=False, default=0),
 )
@@ -131,10 +131,14 @@ def fields_of(parameter: Parameter, record: object) -> Fields:
 
 @cache
 def _distribution_of(unit: Unit) -> Fields:
-    return {key: replace(field, unit=unit) if field.unit is Unit.TIME else field for key, field in DISTRIBUTION.items()}
+    """A distribution may count parts, as a group's size does."""
+    labels = {} if unit is Unit.TIME else {"low": "Fewest", "high": "Most", "values": "Measured count"}
+    return {
+        key: replace(field, unit=unit, label=labels.get(key, field.label)) if field.unit is Unit.TIME else field
+        for key, field in DISTRIBUTION.items()
+    }
 
 
-def with_labels(message: str, declared: Fields | None = None) -> str:
+def with_labels(message: str) -> str:
     """Put the forms' labels for the file's keys where a complaint says its place: "MTTR: Mean: ..."."""
-    labels = _LABELS | {key: parameter.label for key, parameter in (declared or {}).items()}
-    return re.sub(r"(?:^|(?<=: ))(\w+)(?=: )", lambda key: labels.get(key[1], key[1]), message)
+    return re.sub(r"(?:^|(?<=: ))(\w+)(?=: )", lambda key: _LABELS.get(key[1], key[1]), message)

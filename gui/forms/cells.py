@@ -1,6 +1,7 @@
 """What a grid shows, and the Qt model that works out each cell as it comes into view."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import (
@@ -20,6 +21,7 @@ from gui.forms.entries import Entry, Verdict
 from solver.diagram.model import Diagram
 
 Index = QModelIndex | QPersistentModelIndex
+_SHORT = 12  # Longer text may be cut off in its cell.
 _ROOT = QModelIndex()
 _Role = Qt.ItemDataRole
 _FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
@@ -45,9 +47,38 @@ class Cells(ABC):
         """Return what stands in the margin beside a row."""
         return ""
 
+    def swatch(self, row: int) -> str:
+        """Return the colour that is shown before a row's first cell."""
+        return ""
+
     def grown(self, diagram: Diagram, count: int) -> Diagram | None:
         """Return the diagram with this many rows, or None if rows cannot be added here."""
         return None
+
+
+class Rows(Cells):
+    """Cells whose rows can be added, removed and put in another order. Each edit may raise ``InputError``."""
+
+    @abstractmethod
+    def added(self, diagram: Diagram, place: int) -> Diagram:
+        """Return the diagram with a new row, which has this many before it."""
+
+    @abstractmethod
+    def removed(self, diagram: Diagram, rows: Collection[int]) -> Diagram: ...
+
+    @abstractmethod
+    def swapped(self, diagram: Diagram, row: int) -> Diagram:
+        """Return the diagram in which this row and the next have changed places."""
+
+    def grown(self, diagram: Diagram, count: int) -> Diagram:
+        for place in range(self.count(), count):
+            diagram = self.added(diagram, place)
+        return diagram
+
+
+def with_swap(count: int, row: int) -> list[int]:
+    """Return the order of some rows once one has changed places with the next."""
+    return [*range(row), row + 1, row, *range(row + 2, count)]
 
 
 class _Look(NamedTuple):
@@ -68,7 +99,7 @@ def _look_at(cell: Entry | str) -> _Look:
         ink, paper = theme.error, mix(theme.paper, theme.error, 0.15)
     roles: dict[int, object] = {
         _Role.DisplayRole: shown,
-        _Role.ToolTipRole: tooltip(verdict.message) or None,
+        _Role.ToolTipRole: tooltip(verdict.message or (shown if len(shown) > _SHORT else "")) or None,
         _Role.ForegroundRole: QColor(ink),
         _Role.BackgroundRole: QColor(paper) if paper else None,
     }
@@ -84,7 +115,12 @@ class CellsModel(QAbstractTableModel):
 
     def refresh(self) -> None:
         """Rows come and go at the end, without a reset, so that the current cell stays."""
-        self._seen, self._headings = {}, self.cells.headings()
+        self._seen, headings = {}, self.cells.headings()
+        if len(headings) != len(self._headings):
+            self.beginResetModel()
+            self._headings = headings
+            self.endResetModel()
+        self._headings = headings
         count = self.cells.count()
         if count > self._count:
             self.beginInsertRows(_ROOT, self._count, count - 1)
@@ -101,7 +137,8 @@ class CellsModel(QAbstractTableModel):
         """A cell is worked out only once it is in view, and then kept until the diagram changes."""
         at = index.row(), index.column()
         if at not in self._seen:
-            self._seen[at] = _look_at(self.cells.cell(*at) if 0 <= at[0] < self.cells.count() else "")
+            is_there = 0 <= at[0] < self.cells.count() and at[1] < len(self._headings)
+            self._seen[at] = _look_at(self.cells.cell(*at) if is_there else "")
         return self._seen[at]
 
     def rowCount(self, parent: Index = _ROOT) -> int:
@@ -120,4 +157,6 @@ class CellsModel(QAbstractTableModel):
         return _FIXED if isinstance(self.look(index).cell, str) else _EDITABLE
 
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
+        if role == _Role.DecorationRole and not index.column() and index.row() < self.cells.count():
+            return QColor(colour) if (colour := self.cells.swatch(index.row())) else None
         return self.look(index).roles.get(role)

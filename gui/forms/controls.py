@@ -4,10 +4,13 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtGui import QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
+    QListWidget,
+    QListWidgetItem,
+    QMenu,
     QPushButton,
     QSizePolicy,
     QToolButton,
@@ -19,6 +22,7 @@ from gui.forms.entries import as_text
 from gui.forms.places import MIXED, Place
 
 BUTTON_SIZE = QSize(24, 22)
+_MOST_TICKS = 6
 
 
 class Choice(QComboBox):
@@ -68,6 +72,39 @@ class Flag(QCheckBox):
         self.setChecked(self._current() is True)
 
 
+class CheckList(QListWidget):
+    """Any of some options. ``current`` gives those that are ticked, and ``pick`` takes them after a click."""
+
+    def __init__(
+        self, options: Mapping[str, str], current: Callable[[], list[Any]], pick: Callable[[list[str]], None]
+    ) -> None:
+        super().__init__()
+        self._keys, self._current, self._pick = list(options), current, pick
+        self.addItems(list(options.values()))
+        self.setSelectionMode(QListWidget.SelectionMode.NoSelection)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        for row in range(self.count()):  # A click anywhere on the row counts, so the box itself takes none.
+            self.item(row).setFlags(Qt.ItemFlag.ItemIsEnabled)
+        self.itemClicked.connect(self._toggle)
+
+    def refresh(self) -> None:
+        current = self._current()
+        for row, key in enumerate(self._keys):
+            self.item(row).setCheckState(Qt.CheckState.Checked if key in current else Qt.CheckState.Unchecked)
+        self.setFixedHeight(min(self.count(), _MOST_TICKS) * self.sizeHintForRow(0) + 2 * self.frameWidth())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Space and self.currentRow() >= 0:
+            self._toggle(self.currentItem())
+        else:
+            super().keyPressEvent(event)
+
+    def _toggle(self, item: QListWidgetItem) -> None:
+        current, toggled = self._current(), self._keys[self.row(item)]
+        self._pick([key for key in self._keys if (key in current) != (key == toggled)])
+
+
 def button(text: str, action: Callable[[], object], icon_name: str = "", help: str = "") -> QPushButton:
     made = QPushButton(menu_text(text))
     if icon_name:
@@ -88,4 +125,14 @@ def icon_button(icon_name: str, help: str, action: Callable[[], object]) -> QToo
     made.setAccessibleName(help)
     made.setAccessibleDescription(help)
     made.clicked.connect(lambda: action())
+    return made
+
+
+def menu_button(icon_name: str, help: str, actions: Mapping[str, Callable[[], object]]) -> QToolButton:
+    made = icon_button(icon_name, help, tuple)
+    menu = QMenu(made)
+    for text, action in actions.items():
+        menu.addAction(text, action)
+    made.setMenu(menu)
+    made.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     return made

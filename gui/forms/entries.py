@@ -2,19 +2,18 @@
 
 import json
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from gui.common.document import Selection
-from gui.forms.places import MIXED, Blocks, Place
+from gui.forms.places import MIXED, Place
+from palette.fields import with_labels
 from palette.parameters import Parameter, Unit
 from palette.values.distributions import Duration
-from palette.values.errors import BadValue, shown
-from palette.values.typed_input import as_stored, as_typed, read_typed
-from solver.diagram.edits.naming import rename_block
-from solver.diagram.files.limits import MAX_NAME_LENGTH
+from palette.values.errors import BadValue
+from palette.values.typed_durations import as_typed_duration, read_typed_duration
+from palette.values.typed_input import as_stored, as_typed, read_typed, tidy, typed_as_rate
+from palette.values.units import suited_rate
 from solver.diagram.model import Diagram
-from solver.diagram.problems import InputError
 
 
 class Verdict(NamedTuple):
@@ -34,9 +33,19 @@ def as_text(raw: Any) -> str:
     return as_typed(raw) if is_number else json.dumps(raw, ensure_ascii=False)
 
 
+def as_duration_text(raw: Any) -> str:
+    return as_typed_duration(raw) if isinstance(raw, Mapping) and "dist" in raw else as_text(raw)
+
+
 def plain(number: float, digits: int = 17) -> float:
     """Round a number, and make it an int if it is whole, so that the file reads 2 and not 2.0."""
     return as_stored(float(f"{number:.{digits}g}"))
+
+
+def rate_text(rate: float, time_unit: str, digits: int = 4) -> str:
+    """Write a rate in a unit that suits it: "83/h"."""
+    number, per = suited_rate(rate, time_unit)
+    return f"{as_text(plain(number, digits))}/{per[:10]}"
 
 
 class Entry:
@@ -60,6 +69,10 @@ class Entry:
     def placeholder(self) -> str:
         return "differs" if self.place.value is MIXED else self.hint
 
+    def suffix(self) -> str:
+        """Return what stands at the right end of a field."""
+        return self.unit.label(self.place.time_unit[:10])
+
     def read(self, text: str) -> Any:
         return text or None
 
@@ -77,7 +90,7 @@ class Entry:
         try:
             return Verdict(self.judge(typed))
         except BadValue as error:
-            message = str(error)
+            message = with_labels(str(error))
             return Verdict(message[:1].upper() + message[1:], wrong=True)
 
     def judge(self, typed: str | None) -> str:
@@ -90,8 +103,10 @@ class Amount(Entry):
     """A number, with or without a unit, or a formula.
 
     ``meaning`` stands in for the parameter's own reading. ``blank`` is what an emptied field leaves in the
-    file: by default the key goes.
+    file: by default the key goes. A time that is ``per_part`` can be typed, and is shown, as a rate.
     """
+
+    per_part = False
 
     def __init__(
         self, place: Place, parameter: Parameter, meaning: Callable[[Any], object] | None = None, blank: Any = None
@@ -99,6 +114,22 @@ class Amount(Entry):
         super().__init__(place, parameter.label, meaning or (lambda raw: parameter.read(raw, place.scope)))
         self.parameter, self.blank = parameter, blank
         self.unit, self.hint = parameter.unit, as_text(parameter.default)
+
+    def text(self) -> str:
+        return self._as_rate() or super().text()
+
+    def suffix(self) -> str:
+        if self._as_rate():
+            return ""
+        time = self.place.value
+        if self.per_part and type(time) in (int, float) and 1e-9 < time < 1e9:
+            return f"{super().suffix()} = {rate_text(1 / time, self.place.time_unit, 3)}"
+        return super().suffix()
+
+    def _as_rate(self) -> str | None:
+        is_rate = self.per_part or self.unit in (Unit.RATE, Unit.PER_TIME)
+        text = typed_as_rate(self.place.value, self.unit, self.place.time_unit) if is_rate else None
+        return None if text and text.partition("/")[2] in self.place.document.diagram.parameters else text
 
     def read(self, text: str) -> Any:
         """Text that cannot be read goes into the file as it is, to be mended."""
@@ -109,8 +140,8 @@ class Amount(Entry):
         except BadValue:
             return text.strip()
 
-    def _read_typed(self, text: str) -> float | str:
-        return read_typed(text, self.unit, self.place.time_unit, self.place.document.diagram.parameters)
+    def _read_typed(self, text: str) -> Any:
+        return read_typed(text, self.unit, self.place.time_unit, self.place.document.diagram.parameters, self.per_part)
 
     def judge(self, typed: str | None) -> str:
         raws = self.place.values if typed is None else [self.read(typed)]
@@ -134,69 +165,52 @@ class Amount(Entry):
             raise
 
 
-class Name(Entry):
-    """A name that others refer to, so a wrong one is refused. ``rename`` makes them follow."""
+class Timed(Amount):
+    """A whole duration in one line: a fixed time, or a distribution such as ``triangular(3, 4, 8)``."""
 
-    def __init__(
-        self,
-        place: Place,
-        name: Callable[[], Any],
-        rename: Callable[[Diagram, str], Diagram],
-        taken: Callable[[], Collection[Any]] = tuple,
-    ) -> None:
-        super().__init__(place, "name")
-        self._name, self._rename, self._taken = name, rename, taken
+    def __init__(self, place: Place, parameter: Parameter, blank: Any = None) -> None:
+        super().__init__(place, parameter, blank=blank)
+        self.per_part = parameter.key in ("te", "interarrival")
 
     def text(self) -> str:
-        return as_text(self._name())
-
-    def placeholder(self) -> str:
-        return "name"
+        return self._as_rate() or as_duration_text(self.place.value)
 
     def applied(self, diagram: Diagram, text: str) -> Diagram:
-        name = text.strip()
-        if name == self._name():
-            return diagram
-        if not name:
-            raise BadValue("a name is needed.")
-        if len(name) > MAX_NAME_LENGTH:
-            raise BadValue(f"a name has at most {MAX_NAME_LENGTH} characters.")
-        if name in self._taken():
-            raise BadValue(f"the name {shown(name)} is taken.")
-        try:
-            return self._rename(diagram, name)
-        except InputError as error:
-            raise BadValue(error.problems[0].message) from None
+        return diagram if text and text == self.text() else super().applied(diagram, text)
 
-    def write(self, text: str) -> None:
-        document = self.place.document
-        document.edit(f"Rename {self.text()}", self.applied(document.diagram, text))
+    def _read_typed(self, text: str) -> Any:
+        names = self.place.document.diagram.parameters
+        return read_typed_duration(text, self.unit, self.place.time_unit, names, self.per_part)
 
     def judge(self, typed: str | None) -> str:
-        if typed is not None:
-            self.applied(self.place.document.diagram, typed)
-        elif not isinstance(self._name(), str) or not self._name().strip():
-            raise BadValue("a name is needed, as text.")
-        return ""
+        said = super().judge(typed)
+        is_random = isinstance(self.place.value if typed is None else self.read(typed), Mapping)
+        return said.replace("=", "Mean", 1) if is_random else said
 
 
-class BlockName(Name):
-    """The name of a block, which stays selected and keeps its form."""
+class Percentage(Amount):
+    """A share of 1, shown as a percentage. A bare number above 1 can only be meant as one."""
 
-    def __init__(self, place: Place, holder: Blocks) -> None:
-        def rename(diagram: Diagram, name: str) -> Diagram:
-            return rename_block(diagram, holder.path, name) if holder.blocks(diagram) else diagram
+    def __init__(self, place: Place, parameter: Parameter) -> None:
+        super().__init__(place, parameter)
+        self.hint = _percent(parameter.default)
 
-        super().__init__(place, lambda: holder.names[0], rename)
-        self._holder = holder
+    def text(self) -> str:
+        return _percent(self.place.value)
 
-    def write(self, text: str) -> None:
-        document, old, new = self.place.document, self.text(), text.strip()
-        renamed = self.applied(document.diagram, text)
-        if renamed is document.diagram:
-            return
-        selection = document.selection
-        if document.sheet_path == self._holder.sheet and old in selection.blocks:
-            selection = Selection(selection.blocks - {old} | {new}, selection.wires)
-        self._holder.names = (new,)
-        document.edit(f"Rename {old}", renamed, selection)
+    def _read_typed(self, text: str) -> Any:
+        share = super()._read_typed(text)
+        return tidy(share / 100) if not isinstance(share, str) and share > 1 and "%" not in text else share
+
+    def judge(self, typed: str | None) -> str:
+        raws = self.place.values if typed is None else [self.read(typed)]
+        if any(type(raw) in (int, float) and raw > 1 for raw in raws):
+            raise BadValue("must be at most 100%.")
+        share = [self._meaning(raw) for raw in raws][:1]
+        text = self.text() if typed is None else typed.strip()
+        is_plain = not text or text.endswith("%") or not isinstance(share[0], float)
+        return "" if is_plain else f"= {_percent(share[0])}"
+
+
+def _percent(raw: Any) -> str:
+    return f"{as_text(plain(100 * raw, 15))}%" if type(raw) in (int, float) and abs(raw) < 1e30 else as_text(raw)

@@ -13,6 +13,7 @@ from gui.common.theme import themes
 from gui.forms.entries import Entry, Verdict
 from palette.values.errors import BadValue
 
+_ROOM = 18  # The letters that a field of the inspector can show.
 _BOX_LINES = 3, 10
 _HISTORY = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
 
@@ -124,7 +125,9 @@ class Field(QLineEdit):
     def refresh(self) -> None:
         self.setAccessibleName(self.entry.label)
         self.setPlaceholderText(self.entry.placeholder())
-        unit = self.entry.unit.label(self.entry.place.time_unit[:10]) if self._with_unit else ""
+        unit = self.entry.suffix() if self._with_unit else ""
+        if len(unit) + len(self.entry.text()) > _ROOM:
+            unit = unit.partition(" = ")[0]
         if unit != self._unit:  # New margins lay the whole form out again.
             self._unit = unit
             self.setTextMargins(0, 0, self.fontMetrics().horizontalAdvance(unit) + 4 if unit else 0, 0)

@@ -2,21 +2,24 @@
 
 from collections.abc import Callable, Iterator
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
     QApplication,
     QHBoxLayout,
     QLayout,
+    QScrollArea,
+    QSizePolicy,
     QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
-from gui.common.widgets import Label, tooltip
+from gui.common.icons import icon
+from gui.common.widgets import Label, menu_text, tooltip
 from gui.forms.entries import Verdict
 from gui.forms.fields import Field, Typing
 
-_LABEL_WIDTH = 108
+LABEL_WIDTH = 108
 _INDENT = 10
 _UNBUILT = object()
 
@@ -64,7 +67,7 @@ class Form(QWidget):
         self._rows.addLayout(row)
         if label:
             caption = Label(label, "faint" if inner else "")
-            caption.setFixedWidth(_LABEL_WIDTH)
+            caption.setFixedWidth(LABEL_WIDTH)
             caption.setIndent(_INDENT if inner else 0)
             widgets[0].setAccessibleName(widgets[0].accessibleName() or label)
             widgets = (caption, *widgets)
@@ -80,7 +83,7 @@ class Form(QWidget):
     def add_field(self, field: Field, *buttons: QWidget, label: str = "", help: str = "", inner: bool = False) -> None:
         """Add a field, with a line under it for what is wrong or what it comes to."""
         self.add(field, *buttons, label=label, help=help, inner=inner)
-        self.add(Remark.about(field, indent=_LABEL_WIDTH + 8 if label else 4))
+        self.add(Remark.about(field, indent=LABEL_WIDTH + 8 if label else 4))
 
     def add_heading(self, text: str) -> None:
         self.add_gap()
@@ -127,6 +130,49 @@ class Section(Form):
 
     def build(self) -> None:
         self._build(self)
+
+
+class Fold(Form):
+    """Rows under a heading that folds them away. They unfold by themselves whenever they come to hold a value."""
+
+    def __init__(self, title: str, help: str, build: Callable[[Form], None], holds_value: Callable[[], bool]) -> None:
+        super().__init__()
+        self._build, self._holds_value = build, holds_value
+        self._held, self._help = False, help
+        self.heading = QToolButton()
+        self.heading.setText(menu_text(title))
+        self.heading.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.heading.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.heading.setStyleSheet("QToolButton { padding: 0; }")
+        self.heading.clicked.connect(self._toggle)
+        self.is_open = False
+
+    def build(self) -> None:
+        self.add(self.heading, help=self._help)
+        self.add(Section(lambda form: self._build(form) if self.is_open else None, lambda: self.is_open))
+
+    def refresh(self) -> None:
+        held = self._holds_value()
+        self.is_open, self._held = self.is_open or (held and not self._held), held
+        self.heading.setIcon(icon("chevron-down" if self.is_open else "chevron-right", "accent" if held else "faint"))
+        font = self.heading.font()
+        font.setBold(held or self.is_open)
+        self.heading.setFont(font)
+        super().refresh()
+
+    def _toggle(self) -> None:
+        self.is_open = not self.is_open
+        self.refresh()
+        if self.is_open:
+            QTimer.singleShot(30, self, self._scroll_into_view)  # Once the new rows have their places.
+
+    def _scroll_into_view(self) -> None:
+        area = self.parentWidget()
+        while area is not None and not isinstance(area, QScrollArea):
+            area = area.parentWidget()
+        if area is not None:
+            area.ensureWidgetVisible(self, 0, 0)
+            area.ensureWidgetVisible(self.heading, 0, 0)
 
 
 def has_focus_inside(widget: QWidget) -> bool:

@@ -3,17 +3,29 @@
 import csv
 import io
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from PySide6.QtCore import (
     QAbstractItemModel,
     QEvent,
     QObject,
+    QSize,
     Qt,
+    QTimer,
     Signal,
 )
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QCompleter,
+    QHeaderView,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+    QWidget,
+)
 
+from gui.common.messages import error_text
 from gui.common.table import inert
 from gui.common.theme import themes
 from gui.forms.cells import Cells, CellsModel, Index
@@ -21,6 +33,8 @@ from gui.forms.controls import Choice
 from gui.forms.entries import Entry, Verdict
 from gui.forms.fields import Field
 from palette.values.errors import BadValue
+from solver.diagram.model import Diagram
+from solver.diagram.problems import InputError
 
 
 def clipboard_rows() -> list[list[str]]:
@@ -44,13 +58,21 @@ class _Editors(QStyledItemDelegate):
         entry = self._grid.rows.look(index).cell
         assert isinstance(entry, Entry)
         editor: Choice | Field
-        if entry.choices:
+        if entry.choices and not self._grid.is_typing:
             editor = Choice({choice: choice for choice in entry.choices}, entry.text, entry.write)
             editor.setParent(parent)
         else:
             editor = Field(entry, parent, with_unit=False)
             editor.typing.judged.connect(self._grid.judged)
+            if entry.choices:
+                completer = QCompleter(list(entry.choices), editor)
+                completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+                completer.setCompletionMode(QCompleter.CompletionMode.InlineCompletion)
+                editor.setCompleter(completer)
         editor.refresh()
+        if isinstance(editor, Choice):  # A pick is all there is to do, so the list opens at once and then goes.
+            editor.activated.connect(lambda: self.closeEditor.emit(editor))
+            QTimer.singleShot(0, editor, editor.showPopup)
         return editor
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:
@@ -76,6 +98,8 @@ class Grid(QTableView):
         super().__init__()
         self.cells, self.rows, self._most_rows = cells, CellsModel(cells, self), most_rows
         self.refusal: Verdict | None = None  # Why the last thing typed was not taken, until that has been shown.
+        self.is_typing = False  # Whether a key is opening the cell. A cell with choices then completes what is typed.
+        self.setIconSize(QSize(10, 10))
         self.setModel(self.rows)
         self.setItemDelegate(_Editors(self))
         self.setSelectionMode(QTableView.SelectionMode.ContiguousSelection)
@@ -106,8 +130,31 @@ class Grid(QTableView):
         self.viewport().update()
         if self._most_rows is not None:
             rows = min(self.cells.count(), self._most_rows) * self.verticalHeader().defaultSectionSize()
-            self.setFixedHeight(self.horizontalHeader().sizeHint().height() + rows + 2)
+            scrolls = self.horizontalScrollBarPolicy() == Qt.ScrollBarPolicy.ScrollBarAlwaysOn
+            bar = self.horizontalScrollBar().sizeHint().height() if scrolls else 0
+            self.setFixedHeight(self.horizontalHeader().sizeHint().height() + rows + bar + 2)
         self._judge()
+
+    def current_cell(self) -> Entry | str:
+        return self.rows.look(self.currentIndex()).cell if self.currentIndex().isValid() else ""
+
+    def go_to(self, row: int, column: int = 0) -> None:
+        self.setCurrentIndex(self.rows.index(min(row, self.rows.rowCount() - 1), max(column, 0)))
+
+    def attempt(self, text: str, edit: Callable[[Diagram], Diagram]) -> bool:
+        """Make an edit, or say why it cannot be made."""
+        document = self.cells.document
+        try:
+            document.edit(text, edit(document.diagram))
+        except InputError as error:
+            self.judged.emit(Verdict(error_text(error), wrong=True))
+            return False
+        return True
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        self.is_typing = bool(event.text().strip())
+        super().keyPressEvent(event)
+        self.is_typing = False
 
     def selected_rows(self) -> list[int]:
         return sorted({index.row() for index in self.selectedIndexes()})
@@ -136,8 +183,9 @@ class Grid(QTableView):
         """Make one edit of many cells. A row's name comes first, so it is written last: the rest go by it."""
         document, count = self.cells.document, self.cells.count()
         diagram, needed = document.diagram, 1 + max((row for row, _, _ in texts), default=0)
-        if needed > count and (grown := self.cells.grown(diagram, needed)) is not None:
-            diagram, count = grown, needed
+        with suppress(InputError):  # There would be too many rows, so those that are over are left out.
+            if needed > count and (grown := self.cells.grown(diagram, needed)) is not None:
+                diagram, count = grown, needed
         left_out = []
         for row, column, text in sorted(texts, key=lambda cell: -cell[1]):
             cell = self.cells.cell(row, column) if row < count and column < self.rows.columnCount() else None

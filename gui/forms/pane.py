@@ -1,17 +1,21 @@
-"""A form in a pane that scrolls, over a strip of help."""
+"""A form in a pane that scrolls, over a strip of help, and the same in a dialog."""
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import (
     QApplication,
+    QDialog,
     QFrame,
+    QHBoxLayout,
     QScrollArea,
     QVBoxLayout,
     QWidget,
 )
 
+from gui.common.document import Document
 from gui.common.panel import Panel
 from gui.common.widgets import Label
-from gui.forms.fields import Field, TextBox
+from gui.forms.controls import button
+from gui.forms.fields import Field, TextBox, commit_typing
 from gui.forms.form import Form, has_focus_inside, tab_stops
 
 
@@ -83,3 +87,28 @@ class Pane(Panel):
         focus = QApplication.focusWidget()
         if isinstance(focus, Field) and has_focus_inside(self) and not QApplication.mouseButtons():
             self.area.ensureWidgetVisible(focus, 0, 30)
+
+
+class FormDialog(QDialog):
+    """A form in a small window of its own. Like any form it writes as it is used, so there is only Close."""
+
+    def __init__(self, title: str, form: Form, document: Document, parent: QWidget, size: QSize) -> None:
+        super().__init__(parent.window())
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.pane = Pane(form)
+        row = QHBoxLayout()
+        row.setContentsMargins(10, 0, 10, 8)
+        row.addStretch(1)
+        row.addWidget(button("Close", self.accept))
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addWidget(self.pane, 1)
+        column.addLayout(row)
+        self.resize(size)
+        document.changed.connect(self.pane.refresh)
+        document.replaced.connect(self.reject)
+
+    def done(self, result: int) -> None:
+        commit_typing(self)
+        super().done(result)

@@ -132,6 +132,10 @@ class Wires(Holder):
     sheet: BlockPath
     ends: Mapping[int, tuple[str, str]]
 
+    @property
+    def path(self) -> BlockPath:
+        return (*self.sheet, "")
+
     def wires(self, diagram: Diagram) -> dict[int, Wire]:
         wires = enumerate(_sheet(diagram, self.sheet).wires)
         return {index: wire for index, wire in wires if self.ends.get(index) == (wire.source, wire.target)}
@@ -152,7 +156,7 @@ class Wires(Holder):
 class Whole(Holder):
     """The diagram's own fields, by their keys in the file."""
 
-    _KEYS = ("title", "description", "time_unit", "parameters", "run", "sliders", "events")
+    _KEYS = ("title", "description", "time_unit", "parameters", "run", "sliders", "events", "products")
 
     def read(self, diagram: Diagram) -> list[Mapping[str, Any]]:
         return [{key: getattr(diagram, key) for key in self._KEYS}]
@@ -160,7 +164,7 @@ class Whole(Holder):
     def changed(self, diagram: Diagram, change: Change) -> Diagram:
         new = change(self.read(diagram)[0])
         fields: dict[str, Any] = {key: new.get(key, getattr(Diagram(), key)) for key in self._KEYS}
-        fields.update(sliders=tuple(fields["sliders"]), events=tuple(fields["events"]))
+        fields.update({key: tuple(fields[key]) for key in ("sliders", "events", "products")})
         return replace(diagram, **fields)
 
 
@@ -199,3 +203,25 @@ class Place:
 
     def write(self, text: str, value: Any) -> None:
         self.edit(text, lambda _: value)
+
+
+@dataclass
+class View(Holder):
+    """A value in a shape that suits a form. ``stored`` takes the value as it was, and the changed view of it."""
+
+    place: Place
+    shown: Callable[[Any], Mapping[str, Any]]
+    stored: Callable[[Any, Mapping[str, Any]], Any]
+
+    @property
+    def path(self) -> BlockPath:
+        return self.place.holder.path
+
+    def read(self, diagram: Diagram) -> list[Mapping[str, Any]]:
+        return [self.shown(value_at(values, self.place.keys)) for values in self.place.holder.read(diagram)]
+
+    def changed(self, diagram: Diagram, change: Change) -> Diagram:
+        return self.place.changed(diagram, lambda raw: self.stored(raw, change(self.shown(raw))))
+
+    def scope(self, diagram: Diagram) -> Scope:
+        return self.place.holder.scope(diagram)

@@ -6,9 +6,10 @@ from typing import Any
 from PySide6.QtWidgets import QWidget
 
 from gui.forms.controls import Choice, Flag, button, icon_button
-from gui.forms.entries import Amount, Entry, Name
+from gui.forms.entries import Amount, Entry
 from gui.forms.fields import Field
 from gui.forms.form import Form, Section
+from gui.forms.names import Name
 from gui.forms.places import Place, as_list, as_mapping, value_at, with_key_renamed
 from gui.graph_editor.devs_checks import check_part, sound_names
 from gui.graph_editor.devs_edits import with_port_changed, with_variable_renamed, without_variable

@@ -10,18 +10,13 @@ from gui.forms.form import Form
 from gui.forms.places import Keys, Place, as_list, as_mapping, changed_at, value_at
 from gui.graph_editor.notation import Arc, Notation, Values, duration_text, fault_of
 from gui.inspector.editors.duration import DurationForm
-from gui.inspector.editors.either import CLOCK
 from gui.inspector.editors.rows import Strays, add_parameter
-from palette.parameters import Kind, Parameter, Unit
+from palette.fields import MODE
 from palette.values.modes import read_modes
+from solver.diagram.edits.questions import keys_followed
 from solver.diagram.model import Diagram
-from solver.diagram.problems import InputError
-from solver.diagram.targets import find_target
+from solver.diagram.targets import Target
 
-_SPEED = Parameter("speed", "Speed", Kind.NUMBER, "Multiplies the machine's speed: 1 is normal, 0 is down.", default=1)
-_AFTER = Parameter(
-    "after", "After", Kind.DURATION, "The time in the mode before this change.", Unit.TIME, required=True
-)
 _EXPLANATION = (
     "The machine starts in the mode that the short arrow points to.\n\nOn entering a mode, the time of each "
     "change out of it is drawn, and the earliest wins.\n\nSelect a mode or a change to edit it."
@@ -61,21 +56,16 @@ class ModesNotation(Notation):
         return changed_at(values, keys, lambda _: way), keys
 
     def followed(self, diagram: Diagram, old: Any, new: str) -> Diagram:
-        def slider_followed(slider: Values) -> Values:
-            """A slider names a mode after "modes", and a change by its target after "next"."""
-            try:
-                target = find_target(diagram, as_text(slider.get("set")))
-            except InputError:
-                return slider
+        def new_keys(target: Target) -> tuple[str, ...]:
+            """A target names a mode after "modes", and a change by where it leads after "next"."""
             if target.block != self.place.holder.path or target.keys[0] != "modes":
-                return slider
-            keys = [new if key == old and at in (1, 3) else key for at, key in enumerate(target.keys)]
-            return {**slider, "set": slider["set"].removesuffix(".".join(target.keys)) + ".".join(keys)}
+                return target.keys
+            return tuple(new if key == old and at in (1, 3) else key for at, key in enumerate(target.keys))
 
         for arc in self.arcs():
             if value_at(self.values, (*arc.keys, "to")) == old:
                 diagram = replace(self.place, keys=(*arc.keys, "to")).changed(diagram, lambda _: new)
-        return replace(diagram, sliders=tuple(map(slider_followed, diagram.sliders)))
+        return keys_followed(self.place.document.diagram, diagram, new_keys)
 
     def build_form(self, form: Form, keys: Keys, select: Callable[[Keys], None]) -> None:
         place: Place = replace(self.place, keys=keys)
@@ -85,12 +75,12 @@ class ModesNotation(Notation):
             self.add_loose_arcs(form, select)
         elif self.is_state(keys):
             self.add_name_row(form, keys)
-            add_parameter(form, place / "speed", _SPEED)
+            add_parameter(form, place / "speed", MODE["speed"])
             has_ways = isinstance((place / "next").value, list)
             form.add(Strays(place, ("name", "speed", "at", "next") if has_ways else ("name", "speed", "at")))
         else:
             form.add(Label(f"Change from {as_text(self.names()[int(keys[1])])}", "heading"))
             self.add_end_row(form, place / "to", "To")
-            form.add(DurationForm(place / "after", _AFTER))
-            add_parameter(form, place / "clock", CLOCK)
+            form.add(DurationForm(place / "after", MODE["after"]))
+            add_parameter(form, place / "clock", MODE["clock"])
             form.add(Strays(place, ("to", "after", "clock")))

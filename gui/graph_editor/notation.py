@@ -8,9 +8,10 @@ from typing import Any
 
 from gui.common.widgets import Label
 from gui.forms.controls import Choice, button
-from gui.forms.entries import Name, as_text
+from gui.forms.entries import as_text
 from gui.forms.fields import Field
 from gui.forms.form import Form, Section
+from gui.forms.names import Name
 from gui.forms.places import Keys, Place, as_list, as_mapping, changed_at, value_at
 from gui.inspector.editors.rows import fresh_name
 from palette.values.errors import BadValue

@@ -11,12 +11,13 @@ from gui.forms.fields import commit_typing
 from gui.forms.form import Form
 from gui.forms.pane import Pane
 from gui.forms.places import Blocks, Holder, Whole, Wires
+from gui.inspector.pages.blocks import BlockForm, MixedForm
 from gui.inspector.pages.diagram import DiagramForm
-from gui.inspector.pages.selection import BlockForm, MixedForm, WireForm
+from gui.inspector.pages.wires import WireForm
 from palette.block_type import Role
 from solver.diagram.problems import BlockPath
 
-_WIRE_HELP = "Shares split what leaves a block. Quantities say how many parts go into an assembly."
+_WIRE_HELP = "A wire can take a share of the parts, admit only some, bring several to an assembly, or lend operators."
 
 
 class _Page(Form):

@@ -36,6 +36,7 @@ PANELS = (
     PanelKind(
         "Stations", "gui.inspector.station_table.panel:StationsPanel", "All stations in one table, to edit at once."
     ),
+    PanelKind("Products", "gui.products.panel:ProductsPanel", "The products and their routes, like a routing sheet."),
     PanelKind("Equations", "gui.panels.equations:EquationsPanel", "The governing equations.", View.EQUATIONS),
     PanelKind(
         "Level network", "gui.panels.level_network:LevelNetworkPanel", "The states and their rates.", View.LEVEL_NETWORK

@@ -1,80 +1,35 @@
-"""The editor of a duration: fixed, or a distribution with its density drawn."""
+"""The editor of a duration: fixed, a distribution with its density drawn, or one for each product."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import partial
+from itertools import zip_longest
 from typing import Any
 
-from gui.forms.controls import Choice, Flag
-from gui.forms.entries import Amount, Verdict, plain
-from gui.forms.form import Form, Remark, Section
-from gui.forms.places import MIXED, Place, as_mapping, common, with_key_renamed
-from gui.inspector.editors.lists import Column, ListCells, ListForm, data_button
-from gui.inspector.editors.rows import Strays, add_amount, complaint
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QPushButton
+
+from gui.forms.controls import Choice, Flag, button
+from gui.forms.entries import Amount, Timed, Verdict
+from gui.forms.fields import Field
+from gui.forms.form import LABEL_WIDTH, Form, Remark, Section
+from gui.forms.grid import Grid
+from gui.forms.pane import FormDialog
+from gui.forms.places import MIXED, Place, View, as_list, as_mapping, common, value_at, with_key_renamed
+from gui.inspector.editors.by_product import ProductCells
+from gui.inspector.editors.lists import Column, ListCells, ListForm, add_grid, data_button
+from gui.inspector.editors.recasting import FIXED, NONE, family_of, recast, with_spread_as
+from gui.inspector.editors.rows import SliderButton, Strays, add_amount, complaint
 from gui.inspector.editors.sketch import Outline, Sketch, duration_outline
-from palette.parameters import Kind, Parameter, Unit
-from palette.values.distributions import FAMILIES, MAX_CV, Duration, read_duration
-from palette.values.errors import BadValue
-from palette.values.signals import Scope
+from palette.fields import fields_of
+from palette.parameters import Parameter, Unit
+from palette.values.distributions import FAMILIES, Duration, read_duration
+from solver.diagram.model import with_entry
+from solver.diagram.targets import BY_PRODUCT
 
-FIXED, FOREVER = "fixed", "forever"
-_USUAL_CV = 0.25
-_number = partial(Parameter, kind=Kind.NUMBER, required=True)
-PARTS = {
-    part.key: part
-    for part in (
-        _number("mean", "Mean", help="The average time.", unit=Unit.TIME),
-        _number(
-            "cv", "Spread (cv)", help="The standard deviation over the mean: 0.1 is steady, 1 erratic.", high=MAX_CV
-        ),
-        _number("station_cv", "Station's cv", help="The cv of the station as a whole: cv / √k.", high=MAX_CV),
-        _number("phases", "Phases", help="More phases give a steadier time.", positive=True, whole=True, high=1e6),
-        _number("low", "Shortest", help="No time is shorter.", unit=Unit.TIME),
-        _number("mode", "Likeliest", help="The peak of the triangle.", unit=Unit.TIME),
-        _number("high", "Longest", help="No time is longer.", unit=Unit.TIME),
-        _number("values", "Measured time", help="Paste a column from a spreadsheet, or type.", unit=Unit.TIME),
-    )
-}
-
-
-def family_of(raw: Any) -> Any:
-    return raw.get("dist", "") if isinstance(raw, Mapping) else FIXED
-
-
-def mean_of(raw: Any, scope: Scope) -> Any:
-    """Return a duration's mean as it is written, so that a formula stays one, or else as a number."""
-    mean = raw.get("mean") if isinstance(raw, Mapping) else raw
-    if isinstance(mean, int | float | str) and not isinstance(mean, bool):
-        return mean
-    return plain(_understood(raw, scope).mean, 6)
-
-
-def _understood(raw: Any, scope: Scope) -> Duration:
-    try:
-        return read_duration(raw, scope, station=True)
-    except BadValue:
-        return Duration("constant", 1.0)
-
-
-def recast(raw: Any, family: str, scope: Scope) -> Any:
-    """Return a duration of another family, with the same mean and as nearly as it can the same spread."""
-    if family in (FIXED, FOREVER):
-        return mean_of(raw, scope) if family == FIXED else None
-    old, given = _understood(raw, scope), as_mapping(raw)
-    keys, cv = FAMILIES[family].forms[0], old.cv or _USUAL_CV
-    if "mean" not in keys:
-        reach = min(1.0, cv * math.sqrt({"uniform": 3, "triangular": 6}.get(family, 1.5)))
-        low, mode, high = (plain(old.mean * (1 + side * reach), 3 if side else 6) for side in (-1, 0, 1))
-        parts = {"low": min(low, mode), "mode": mode, "high": max(high, mode), "values": [low, mode, high]}
-        return {"dist": family, **{key: parts[key] for key in keys}}
-    new = {"dist": family, "mean": mean_of(raw, scope)}
-    if "phases" in keys:
-        new["phases"] = min(max(2, round(cv**-2)), 1000) if old.cv else 3
-    elif "cv" in keys:
-        key = "station_cv" if "station_cv" in given and "cv" not in given else "cv"
-        new[key] = given.get(key, plain(cv, 3))
-    return new
+TYPING_HELP = "Type a time, or a distribution such as triangular(3, 4, 8) or lognormal(20, sd 4)."
+_WITH_NONE = {"patience": "Never gives up", "group": "One part", "lifetime": "∞: waits for input"}
+_SPREADS = {"cv": "Spread (cv)", "sd": "Std. deviation"}
+_DIALOG = QSize(340, 380)
 
 
 class DurationForm(Form):
@@ -83,9 +38,22 @@ class DurationForm(Form):
     def __init__(self, place: Place, parameter: Parameter, lifetime: Callable[[Any], object] | None = None) -> None:
         super().__init__()
         self._place, self._parameter, self._lifetime = place, parameter, lifetime
+        self._fields = fields_of(parameter, None)
+
+    def shape(self) -> dict[str, str]:
+        """The options. Where there are products, a time that is needed may come from their routes."""
+        parameter, has_products = self._parameter, bool(self._place.document.diagram.products)
+        options = {}
+        if self._lifetime or not (parameter.required or parameter.key == "interarrival"):
+            options[NONE] = _WITH_NONE.get("lifetime" if self._lifetime else parameter.key, "None")
+        options |= {FIXED: "Fixed", **{key: family.label for key, family in FAMILIES.items()}}
+        if parameter.by_product and has_products:
+            options |= {BY_PRODUCT: "By product"} | ({NONE: "From the routes"} if parameter.required else {})
+        return options
 
     def _family(self) -> Any:
-        return common([FOREVER if raw is None and self._lifetime else family_of(raw) for raw in self._place.values])
+        may_lack = NONE in self.shape()
+        return common([NONE if raw is None and may_lack else family_of(raw) for raw in self._place.values])
 
     def _keys(self) -> tuple[str, ...]:
         """The keys of the family's form that the file comes nearest to."""
@@ -94,55 +62,90 @@ class DurationForm(Form):
             return ()
         given = {key for raw in self._place.values for key in as_mapping(raw)}
         keys = max(FAMILIES[family].forms, key=lambda form: len(given.intersection(form)))
-        return ("mean", "station_cv") if "cv" in keys and "station_cv" in given and self._is_te else keys
+        if keys[1:] in (("cv",), ("sd",)) and "station_cv" in given and self._is_te:
+            return "mean", "station_cv"
+        return (*keys, "weights") if family == "empirical" and "weights" in given else keys
 
     @property
     def _is_te(self) -> bool:
-        return self._parameter.key == "te"
+        """Whether it is a block's own processing time, and not a step's."""
+        return self._parameter.key == "te" and "route" not in self._place.keys[2:3]
 
     def build(self) -> None:
-        options = {FOREVER: "∞: waits for input"} if self._lifetime else {}
-        options |= {FIXED: "Fixed", **{key: family.label for key, family in FAMILIES.items()}}
-        data = data_button("measured times", self._import)
-        choice = Choice(options, self._family, self._pick)
-        self.add(
-            choice,
-            data,
-            label=self._parameter.label,
-            help=f"{self._parameter.help} Fixed, or drawn from a distribution.",
-        )
+        parameter = self._parameter
+        data = [data_button("measured times", self._import)] if parameter.unit is Unit.TIME else []
+        help = f"{parameter.help} Fixed, or drawn from a distribution."
+        self.add(Choice(self.shape(), self._family, self._pick), *data, label=parameter.label, help=help)
         self.add(Section(self._build_details, lambda: (repr(self._family()), self._keys())))
 
     def _build_details(self, form: Form) -> None:
         place, keys, family = self._place, self._keys(), self._family()
         if family == FIXED:
-            entry = Amount(place, replace(self._parameter, required=True), self._lifetime, blank="")
-            add_amount(form, entry, "Time", inner=True)
-        if family in (FIXED, FOREVER) or family is MIXED:
-            return
+            needed = replace(self._parameter, required=True, by_product=False)
+            entry = Amount(place, needed, self._lifetime, blank="") if self._lifetime else Timed(place, needed, "")
+            add_amount(form, entry, "Time" if needed.unit is Unit.TIME else "Parts", inner=True)
+        elif family == BY_PRODUCT:
+            one = replace(self._parameter, required=False, by_product=False)
+            cells = ProductCells(place / BY_PRODUCT, one, lambda entry: Timed(entry, one))
+            form.add(distribution_button(add_grid(form, cells, TYPING_HELP)))
+            form.add(Remark(lambda: complaint(place, lambda raw: self._parameter.read(raw, place.scope))))
+        elif family != NONE and family is not MIXED:
+            self._build_distribution(form, keys, family)
+
+    def _build_distribution(self, form: Form, keys: tuple[str, ...], family: str) -> None:
+        place = self._place
         for key in keys:
+            entry = Amount(place / key, self._fields[key])
+            entry.per_part = key == "mean" and self._parameter.key in ("te", "interarrival")
             if key == "values":
-                self._add_measured(form)
-            else:
-                add_amount(form, Amount(place / key, PARTS[key]), inner=True)
+                self._add_measured(form, "weights" in keys)
+            elif key in _SPREADS:
+                self._add_spread(form, entry)
+            elif key != "weights":
+                add_amount(form, entry, inner=True)
         if self._is_te and {"cv", "station_cv"} & set(keys):
             pooled = Flag("The cv is the whole station's", lambda: "station_cv" in keys, self._pool)
             form.add(pooled, help="Tick if the cv describes the k machines together. Each then has cv × √k.")
+        if keys:
+            add_amount(form, Amount(place / "shift", self._fields["shift"]), inner=True)
         form.add(Remark(self._remaining_fault))
         if keys:
-            form.add(Strays(place, ("dist", *keys)))
+            form.add(Strays(place, ("dist", "shift", *keys)))
             if len(place.values) == 1:
-                form.add(Sketch(self._outline, lambda: place.time_unit), help=FAMILIES[family].help)
+                form.add(Sketch(self._outline, self._unit), help=FAMILIES[family].help)
 
-    def _add_measured(self, form: Form) -> None:
-        column = Column("Measured time", Unit.TIME, lambda row: Amount(row, PARTS["values"]))
-        cells = ListCells(self._place / "values", [column], lambda rows: rows[-1] if rows else 1)
-        form.add(ListForm(cells, PARTS["values"].help))
+    def _add_spread(self, form: Form, entry: Amount) -> None:
+        """The label is a list, to give the spread the other way."""
+
+        def pick(key: str) -> None:
+            scope = self._place.scope
+            self._place.edit("Change the spread", lambda raw: with_spread_as(raw, key, scope))
+
+        way, field = Choice(_SPREADS, lambda: entry.parameter.key, pick), Field(entry)
+        way.setAccessibleName("Spread given as")
+        way.setFixedWidth(LABEL_WIDTH)
+        form.add(way, field, SliderButton(entry), help=entry.parameter.help)
+        form.add(Remark.about(field, indent=LABEL_WIDTH + 8))
+
+    def _add_measured(self, form: Form, weighted: bool) -> None:
+        place, value, weight = self._place, self._fields["values"], self._fields["weights"]
+        if weighted:
+            rows = Place(place.document, View(place, _as_rows, _from_rows)) / "rows"
+            columns = [
+                Column(value.label, value.unit, lambda row: Amount(row / 0, value)),
+                Column(weight.label, weight.unit, lambda row: Amount(row / 1, weight)),
+            ]
+        else:
+            rows, columns = place / "values", [Column(value.label, value.unit, lambda row: Amount(row, value))]
+        first = [1, 1] if weighted else 1
+        form.add(ListForm(ListCells(rows, columns, lambda above: above[-1] if above else first), value.help))
+        form.add(Flag("Each has a weight", lambda: weighted, self._weigh), help=weight.help)
 
     def _remaining_fault(self) -> Verdict:
         """Say what is wrong with the parts together, unless one of them already says so."""
-        parts = [Amount(self._place / key, PARTS[key]) for key in self._keys() if key != "values"]
-        strays = self._keys() and any(set(as_mapping(raw)) - {"dist", *self._keys()} for raw in self._place.values)
+        keys = (*self._keys(), "shift")
+        parts = [Amount(self._place / key, self._fields[key]) for key in keys if key not in ("values", "weights")]
+        strays = self._keys() and any(set(as_mapping(raw)) - {"dist", *keys} for raw in self._place.values)
         if strays or any(part.verdict().wrong for part in parts):
             return Verdict()
         return complaint(self._place, self._read)
@@ -150,8 +153,11 @@ class DurationForm(Form):
     def _read(self, raw: Any) -> Duration:
         return read_duration(raw, self._place.scope, station=self._is_te)
 
+    def _unit(self) -> str:
+        return self._parameter.unit.label(self._place.time_unit)
+
     def _outline(self) -> Outline:
-        return duration_outline(self._read(self._place.value), self._place.time_unit)
+        return duration_outline(self._read(self._place.value), self._unit())
 
     def _pick(self, family: str) -> None:
         scope = self._place.scope
@@ -164,8 +170,38 @@ class DurationForm(Form):
         old, new = ("cv", "station_cv") if pooled else ("station_cv", "cv")
         self._place.edit("Change cv", lambda raw: with_key_renamed(raw, old, new))
 
+    def _weigh(self, weighted: bool) -> None:
+        self._place.edit(
+            "Change weights",
+            lambda raw: with_entry(raw, "weights", [1] * len(as_list(raw.get("values"))) if weighted else None),
+        )
+
     def _import(self, text: str | None) -> None:
         from gui.importing.dialogs import import_duration  # The table readers can wait until they are needed.
 
         if (duration := import_duration(self, self._place.time_unit, text)) is not None:
             self._place.write(f"Import {self._parameter.label}", duration)
+
+
+def distribution_button(grid: Grid) -> QPushButton:
+    """Return a button that opens the full form for the time in the grid's current row."""
+
+    def open_form() -> None:
+        row = max(grid.currentIndex().row(), 0)
+        cells = (grid.rows.look(grid.rows.index(row, column)).cell for column in range(grid.rows.columnCount()))
+        if entry := next((cell for cell in (grid.current_cell(), *cells) if isinstance(cell, Timed)), None):
+            form = DurationForm(entry.place, entry.parameter)
+            FormDialog(entry.label, form, entry.place.document, grid, _DIALOG).open()
+
+    grid.offer("Distribution…", "Ctrl+Shift+D", open_form)
+    return button("Distribution…", open_form, "chart-bell-curve", "Choose a distribution for the selected time.")
+
+
+def _as_rows(raw: Any) -> Mapping[str, Any]:
+    columns = (as_list(as_mapping(raw).get(key)) for key in ("values", "weights"))
+    return {"rows": list(map(list, zip_longest(*columns)))}
+
+
+def _from_rows(raw: Any, view: Mapping[str, Any]) -> Any:
+    values, weights = ([value_at(row, (column,)) for row in view["rows"]] for column in (0, 1))
+    return {**as_mapping(raw), "values": values, "weights": weights}

@@ -1,17 +1,18 @@
 """A list in the file as a grid with rows to add and remove: a schedule, measured times, input events."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtWidgets import QApplication, QMenu, QToolButton
+from PySide6.QtWidgets import QApplication, QToolButton
 
-from gui.forms.cells import Cells
-from gui.forms.controls import button, icon_button
+from gui.forms.cells import Cells, Rows, with_swap
+from gui.forms.controls import button, menu_button
 from gui.forms.entries import Entry
 from gui.forms.form import Form, Remark
 from gui.forms.grid import Grid
 from gui.forms.places import Place, as_list
+from gui.forms.row_tools import RowTools
 from palette.parameters import Unit
 from solver.diagram.model import Diagram
 
@@ -27,7 +28,7 @@ class Column:
     entry: Callable[[Place], Entry]
 
 
-class ListCells(Cells):
+class ListCells(Rows):
     def __init__(self, place: Place, columns: Sequence[Column], following: Callable[[list[Any]], Any]) -> None:
         """``following`` proposes the row that comes after those given."""
         self.document, self.place = place.document, place
@@ -54,46 +55,46 @@ class ListCells(Cells):
 
         return self.place.changed(diagram, grow)
 
+    def added(self, diagram: Diagram, place: int) -> Diagram:
+        def add(raw: Any) -> list[Any]:
+            rows = as_list(raw)
+            return [*rows[:place], self._following(rows[:place]), *rows[place:]]
+
+        return self.place.changed(diagram, add)
+
+    def removed(self, diagram: Diagram, rows: Collection[int]) -> Diagram:
+        return self.place.changed(diagram, lambda raw: [row for at, row in enumerate(as_list(raw)) if at not in rows])
+
+    def swapped(self, diagram: Diagram, row: int) -> Diagram:
+        return self.place.changed(diagram, lambda raw: [raw[at] for at in with_swap(len(raw), row)])
+
 
 class ListForm(Form):
-    def __init__(self, cells: ListCells, help: str) -> None:
+    """A grid over its buttons. The rows of an ``ordered`` one can be moved."""
+
+    def __init__(self, cells: ListCells, help: str, ordered: bool = False) -> None:
         super().__init__()
-        self._cells, self._help = cells, help
+        self._cells, self._help, self._ordered = cells, help, ordered
 
     def build(self) -> None:
-        self.grid, remark = Grid(self._cells, _ROWS_IN_VIEW), Remark()
-        self.grid.judged.connect(remark.say)
-        self.grid.offer("Insert row", "Ctrl+Shift+=", self._insert)
-        self.grid.offer("Remove rows", "Shift+Del", self._remove)
-        self.add(self.grid, help=self._help)
-        self.add(remark)
-        remove = icon_button("table-row-remove", "Remove the selected rows, or else the last one.", self._remove)
-        self.add(button("Add row", self._append, "plus", self._help), remove)
+        self.grid = add_grid(self, self._cells, self._help)
+        tools = RowTools(self.grid, self._cells, "row")
+        self.add(button("Add row", tools.append, "plus", self._help), *tools.buttons(self._ordered))
 
-    def _append(self) -> None:
-        document, count = self._cells.document, self._cells.count()
-        document.edit("Add row", self._cells.grown(document.diagram, count + 1))
-        self.grid.setCurrentIndex(self.grid.rows.index(count, 0))
-        self.grid.setFocus()
 
-    def _insert(self) -> None:
-        if chosen := self.grid.selected_rows():
-            self._cells.place.edit("Insert row", lambda rows: [*rows[: chosen[0] + 1], *rows[chosen[0] :]])
-
-    def _remove(self) -> None:
-        gone = set(self.grid.selected_rows()) or {self._cells.count() - 1}
-        self._cells.place.edit("Remove rows", lambda rows: [r for at, r in enumerate(as_list(rows)) if at not in gone])
+def add_grid(form: Form, cells: Cells, help: str, most_rows: int = _ROWS_IN_VIEW) -> Grid:
+    """Add a grid, with a line under it for what is wrong with its current cell."""
+    grid, remark = Grid(cells, most_rows), Remark()
+    grid.judged.connect(remark.say)
+    form.add(grid, help=help)
+    form.add(remark)
+    return grid
 
 
 def data_button(what: str, take: Callable[[str | None], None]) -> QToolButton:
     """Return a button that offers a file or the clipboard. ``take`` is given the copied text, or None for a file."""
-    made = icon_button(
-        "file-table-outline", f"Take {what} from a spreadsheet: a file, or cells that you copied.", tuple
-    )
-    menu = QMenu(made)
-    menu.addAction("From a file…", lambda: take(None))
-    paste = menu.addAction("Paste copied cells…", lambda: take(QApplication.clipboard().text()))
-    menu.aboutToShow.connect(lambda: paste.setEnabled(bool(QApplication.clipboard().text().strip())))
-    made.setMenu(menu)
-    made.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    help = f"Take {what} from a spreadsheet: a file, or cells that you copied."
+    made = menu_button("file-table-outline", help, {"From a file…": lambda: take(None)})
+    paste = made.menu().addAction("Paste copied cells…", lambda: take(QApplication.clipboard().text()))
+    made.menu().aboutToShow.connect(lambda: paste.setEnabled(bool(QApplication.clipboard().text().strip())))
     return made

@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QWidget
 
 from gui.common.widgets import Label
 from gui.forms.controls import button, icon_button
-from gui.forms.entries import Entry, Name
+from gui.forms.entries import Entry
 from gui.forms.fields import Field
 from gui.forms.form import Form, Remark
+from gui.forms.names import Name
 from gui.forms.places import Place, as_mapping, with_key_renamed
 from palette.values.errors import shown
 from solver.diagram.model import Diagram

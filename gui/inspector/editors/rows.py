@@ -1,13 +1,13 @@
 """The rows for plain parameters, and for keys that do not belong."""
 
 import difflib
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import count
 from typing import Any
 
-from PySide6.QtWidgets import QToolButton
+from PySide6.QtWidgets import QToolButton, QWidget
 
 from gui.common.icons import icon
 from gui.common.widgets import tooltip
@@ -22,7 +22,16 @@ from palette.values.errors import BadValue, shown
 from solver.diagram.edits.references import names_used
 
 _EXAMPLES = {Unit.TIME: "You can type 90 s, 2 h or 1:30.", Unit.RATE: "You can type 120/h."}
-_CHOICE_LABELS = {"even": "Evenly spaced", "poisson": "At random (Poisson)", "milp": "Program (MILP)"}
+_RATE_EXAMPLE = "You can type 90 s, 1:30, or a rate such as 83/h."
+CHOICE_LABELS = {
+    "even": "Evenly spaced", "poisson": "At random (Poisson)", "milp": "Program (MILP)", "parts": "Parts made",
+    "finish": "Finish the work", "pause": "Pause the work",
+    "share": "At random, by share", "shortest_queue": "The shortest queue", "round_robin": "Each in turn",
+    "first_free": "The first that is free",
+    "priority": "Highest priority", "fifo": "First come", "lifo": "Last come", "spt": "Shortest time",
+    "edd": "Earliest due", "least_setup": "Least set-up", "random": "Any, at random",
+    "setup": "Set-up", "load": "Loading", "run": "Running", "unload": "Unloading", "repair": "Repairs",
+}  # fmt: skip
 
 
 def fresh_name(stem: str, taken: Collection[Any]) -> str:
@@ -70,25 +79,37 @@ class SliderButton(QToolButton):
             document.edit("Add slider", sliding.with_slider(diagram, target))
 
 
-def add_amount(form: Form, entry: Amount, label: str | None = None, inner: bool = False, slider: bool = True) -> None:
+def add_amount(
+    form: Form,
+    entry: Amount,
+    label: str | None = None,
+    inner: bool = False,
+    slider: bool = True,
+    more: Sequence[QWidget] = (),
+) -> None:
     """Add the row for a number or formula. With an empty label, it takes the whole width."""
     buttons = [SliderButton(entry)] if slider else []
     label = entry.label if label is None else label
-    help = f"{entry.parameter.help} {_EXAMPLES.get(entry.unit, '')}".strip()
-    form.add_field(Field(entry), *buttons, label=label, help=help, inner=inner)
+    form.add_field(Field(entry), *buttons, *more, label=label, help=help_for(entry), inner=inner)
 
 
-def add_parameter(form: Form, place: Place, parameter: Parameter, slider: bool = True) -> None:
-    """Add the row for a number, a choice, a flag or a text."""
+def help_for(entry: Amount) -> str:
+    return f"{entry.parameter.help} {_RATE_EXAMPLE if entry.per_part else _EXAMPLES.get(entry.unit, '')}".strip()
+
+
+def add_parameter(form: Form, place: Place, parameter: Parameter, slider: bool = True, hint: str = "") -> None:
+    """Add the row for a number, a choice, a flag or a text. ``hint`` says what no number means."""
 
     def check(raw: Any) -> object:
         return parameter.read(raw, place.scope)
 
     if parameter.kind is Kind.NUMBER:
-        add_amount(form, Amount(place, parameter), slider=slider)
+        entry = Amount(place, parameter)
+        entry.hint = entry.hint or hint
+        add_amount(form, entry, slider=slider)
         return
     if parameter.kind is Kind.CHOICE:
-        options = {choice: _CHOICE_LABELS.get(choice, choice.capitalize()) for choice in parameter.choices}
+        options = {choice: CHOICE_LABELS.get(choice, choice.capitalize()) for choice in parameter.choices}
         pick = partial(place.write, f"Change {parameter.label}")
         form.add(Choice(options, partial(chosen, place, parameter), pick), label=parameter.label, help=parameter.help)
     elif parameter.kind is Kind.FLAG:

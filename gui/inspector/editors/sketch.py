@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
+from statistics import NormalDist
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -29,8 +30,16 @@ class Outline:
 
 
 def density(duration: Duration, x: float) -> float:
-    """Return the density of a gamma, lognormal or Weibull distribution at x > 0."""
+    """Return the density at x > 0 of a distribution that has a smooth one."""
+    if duration.family == "pert":
+        low, mode, high = duration.shape
+        lean, u = 4 * (mode - low) / (high - low), (x - low) / (high - low)
+        scale = 120 / (math.gamma(1 + lean) * math.gamma(5 - lean) * (high - low))
+        return scale * math.pow(u, lean) * math.pow(1 - u, 4 - lean) if 0 <= u <= 1 else 0.0
     first, second = duration.shape
+    if duration.family == "normal":
+        bell = NormalDist(first, second)
+        return bell.pdf(x) / (1 - bell.cdf(0))
     if duration.family == "lognormal":
         log = -(((math.log(x) - first) / second) ** 2) / 2 - math.log(x * second * math.sqrt(2 * math.pi))
     elif duration.family == "weibull":
@@ -43,24 +52,29 @@ def density(duration: Duration, x: float) -> float:
 
 def duration_outline(duration: Duration, unit: str) -> Outline:
     mean, limits = duration.mean, duration.shape
+    caption = f"mean {mean:.4g} {unit}, cv {duration.cv:.3g}"
+    if duration.base is not None:
+        base = duration_outline(duration.base, unit)
+        return Outline([(limits[0], 0.0), *((x + limits[0], y) for x, y in base.points)], base.top, caption, mean)
     if duration.family == "constant" or mean < 1 / LARGEST:
         points = [(mean, 0.0), (mean, 1.0), (mean, 0.0), (2 * mean or 1, 0.0)]
     elif duration.family in ("uniform", "triangular"):
         width = limits[-1] - limits[0]
         peak = [(x, 1 / width) for x in limits] if duration.family == "uniform" else [(limits[1], 2 / width)]
         points = [(limits[0], 0.0), *peak, (limits[-1], 0.0), (1.15 * limits[-1], 0.0)]
-    elif duration.family == "empirical":
+    elif duration.family in ("empirical", "weighted"):
         bins = np.linspace(min(limits), max(limits), min(30, 5 + int(len(limits) ** 0.5)))
-        counts, edges = np.histogram(limits, np.unique(bins), density=True)
+        counts, edges = np.histogram(limits, np.unique(bins), density=True, weights=duration.probabilities or None)
         bars = [(float(x), float(y)) for y, sides in zip(counts, pairwise(edges), strict=True) for x in sides]
         points = [(min(limits), 0.0), *bars, (max(limits), 0.0), (1.15 * max(limits), 0.0)]
     else:  # The samples crowd round the mean, where a narrow distribution has all its mass.
         start, end = mean * max(0.0, 1 - 6 * duration.cv), mean * (1 + 4 * min(duration.cv, 1.5))
+        start, end = (limits[0], limits[-1]) if duration.family == "pert" else (start, end)
         points = [(float(x), density(duration, x)) for x in np.linspace(start, end, _POINTS + 1)[1:]]
         points.append((max(end, 1.3 * mean), points[-1][1]))
     heights = [y for _, y in points]
     top = max(heights[4:] if duration.cv > 1 and len(heights) > _POINTS else heights)  # Cut a pole at 0 short.
-    return Outline(points, top, f"mean {mean:.4g} {unit}, cv {duration.cv:.3g}", mean)
+    return Outline(points, top, caption, mean)
 
 
 def schedule_outline(table: Table, until: float) -> Outline:

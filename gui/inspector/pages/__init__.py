@@ -1,5 +1,6 @@
 """The inspector's pages.
 
 - ``diagram``: the diagram's own words, run and parameters.
-- ``selection``: the selected blocks or wires.
+- ``blocks``, ``wires``: what is selected.
+- ``compiler_remark``: the line that shows what only the compiler can see.
 """

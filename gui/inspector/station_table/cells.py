@@ -1,20 +1,26 @@
 """The station table's rows and columns: which value of the diagram each cell shows."""
 
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from gui.common.document import Document
-from gui.forms.cells import Cells
-from gui.forms.entries import Amount, BlockName, Entry
+from gui.forms.cells import Rows
+from gui.forms.entries import Amount, Entry, rate_text
+from gui.forms.names import BlockName
 from gui.forms.places import Blocks, Place, Whole, as_mapping, value_at
-from gui.inspector.editors.either import MTBF, MTTR
 from gui.inspector.station_table.entries import DECLARED, Cv, FailureMean, Mean
 from palette.block_type import Role
 from palette.blocks.buffer import BUFFER
 from palette.blocks.capacitor import CAPACITOR
+from palette.fields import FAILURE
 from palette.parameters import Parameter
+from palette.values.by_product import ByProduct
 from palette.values.errors import BadValue
-from palette.values.signals import Scope
+from palette.values.modes import Failure
+from palette.values.signals import Scope, Table, peak
+from solver.diagram.edits.routes import steps_of
+from solver.diagram.edits.stations import add_station, remove_station, swap_stations
 from solver.diagram.model import Diagram
 from solver.diagram.problems import BlockPath, InputError
 from solver.netlist.flatten import connections
@@ -22,7 +28,7 @@ from solver.netlist.flatten import connections
 _COLUMNS = {
     "name": ("Station", "The transistor's name. Formulas and wires follow a new one."),
     "k": ("Machines", DECLARED["k"].help),
-    "te": ("Processing\ntime ({time})", "The mean time of one part on one machine."),
+    "te": ("Processing\ntime ({time})", "The mean time of one part on one machine. You can type a rate, such as 83/h."),
     "cv": (
         "Spread\n(cv)",
         "The standard deviation of that time over its mean. Given for a fixed time, it makes it gamma.",
@@ -32,7 +38,7 @@ _COLUMNS = {
     "buffer": ("Buffer\nafter", "The capacity of the buffer that the station feeds."),
     "mtbf": ("MTBF\n({time})", "The mean time between failures. Left empty, with MTTR, the station never fails."),
     "mttr": ("MTTR\n({time})", "The mean time to repair."),
-    "top": ("Top rate\n(parts/{time})", "What the station could make if never starved or blocked, less its failures."),
+    "top": ("Top\nrate", "The good parts that it could make if never starved or blocked, less its failures."),
 }
 
 
@@ -45,12 +51,12 @@ class _Row(Blocks):
     def scope(self, diagram: Diagram) -> Scope:
         scope = self.shared.scope(diagram)
         try:
-            return replace(scope, machines=int(DECLARED["k"].read(value_at(self.read(diagram), (0, "k")), scope)))
+            return replace(scope, machines=int(peak(DECLARED["k"].read(value_at(self.read(diagram), (0, "k")), scope))))
         except BadValue:
             return scope
 
 
-class Stations(Cells):
+class Stations(Rows):
     def __init__(self, document: Document) -> None:
         self.document = document
         self.paths: list[BlockPath] = []
@@ -58,9 +64,8 @@ class Stations(Cells):
         self._wiring: object = None
         self._whole = Whole()
 
-    def survey(self) -> None:
+    def survey(self, diagram: Diagram) -> None:
         """Find the stations, and the stores beside them. Only a change of wiring calls for that again."""
-        diagram = self.document.diagram
         blocks = list(diagram.sheet.walk())
         wiring = (
             diagram.sheet.wires,
@@ -87,6 +92,20 @@ class Stations(Cells):
     def group(self, row: int) -> str:
         return "/".join(self.paths[row][:-1])[-30:]
 
+    def added(self, diagram: Diagram, place: int) -> Diagram:
+        """The rows are those of the new diagram at once, as a paste goes on to fill them."""
+        diagram = add_station(diagram, self.paths[place - 1] if place else None).diagram
+        self.survey(diagram)
+        return diagram
+
+    def removed(self, diagram: Diagram, rows: Collection[int]) -> Diagram:
+        for row in sorted(rows):
+            diagram = remove_station(diagram, self.paths[row])
+        return diagram
+
+    def swapped(self, diagram: Diagram, row: int) -> Diagram:
+        return swap_stations(diagram, self.paths[row], self.paths[row + 1])
+
     def _place(self, path: BlockPath) -> Place:
         return Place(self.document, _Row(path[:-1], path[-1:], self._whole))
 
@@ -95,6 +114,8 @@ class Stations(Cells):
         place = self._place(path)
         if key == "name":
             return BlockName(place, Blocks.at(path))
+        if key == "k" and (staffing := _staffing(place / key)):
+            return staffing
         if key in ("k", "transfer"):
             return Amount(place / key, DECLARED[key])
         if key in ("limit", "buffer"):
@@ -111,30 +132,56 @@ class Stations(Cells):
             return _top_rate(place)
         if (place / "modes").value is not None:
             return "modes"
-        parameter = MTBF if key == "mtbf" else MTTR
+        if isinstance(kinds := (place / "failures").value, list) and kinds:
+            return f"{len(kinds)} kinds" if len(kinds) > 1 else "1 kind"
+        if key == "mtbf" and (place / "failures" / "clock").value == "parts":
+            return "by parts"
+        parameter = FAILURE[key]
         return _timing(place / "failures" / key, parameter, key) or FailureMean(place / "failures" / key, parameter)
 
 
+def _staffing(place: Place) -> str:
+    """Return the range of a table for k."""
+    with suppress(BadValue):
+        if isinstance(table := DECLARED["k"].read(place.value, place.scope), Table):
+            return f"{min(table.values):g} to {max(table.values):g}"
+    return ""
+
+
 def _timing(place: Place, parameter: Parameter, key: str) -> str:
-    """Return the mean or cv of a distribution given by limits or measurements, which one number cannot set."""
-    if not as_mapping(place.value).keys() & {"low", "mode", "high", "values"}:
+    """Return the mean or cv of a time that one number cannot set, or their range over the products."""
+    if not as_mapping(place.value).keys() & {"low", "mode", "high", "values", "shift", "by_product"}:
         return ""
     try:
-        duration = parameter.read(place.value, place.scope)
+        read = parameter.read(place.value, place.scope)
     except BadValue:
         return "?"
-    return f"{duration.cv if key == 'cv' else duration.mean:.4g}"
+    durations = filter(None, read.values) if isinstance(read, ByProduct) else [read]
+    numbers = sorted(duration.cv if key == "cv" else duration.mean for duration in durations)
+    return " to ".join(dict.fromkeys(f"{number:.4g}" for number in numbers[:1] + numbers[-1:])) or "routes"
 
 
 def _top_rate(place: Place) -> str:
+    """One number would mislead where the rate depends on the product or on the time."""
     try:
         values = {key: DECLARED[key].read((place / key).value, place.scope) for key in DECLARED}
-        rate = values["k"] / (values["te"].mean + values["transfer"])
-        if values["failures"]:
-            up, down = (mode.switches[0].after.mean for mode in values["failures"])
-            rate *= up / (up + down)
-    except (BadValue, ZeroDivisionError):
+    except BadValue:
         return ""
-    return (
-        "varies" if values["modes"] or not isinstance(values["control"], float) else f"{rate * values['control']:.4g}"
-    )
+    is_routed = any(steps_of(product) for product in place.document.diagram.products)
+    changes = values["modes"] or values["setup"] or values["setups"] or not isinstance(values["control"], float)
+    if is_routed or changes or not values["te"] or any(isinstance(v, ByProduct | Table) for v in values.values()):
+        return "varies"
+    parts = values["batch"].most if values["batch"] else 1
+    cycle = values["transfer"] + sum(values[key].mean for key in ("te", "load", "unload") if values[key])
+    try:
+        work = cycle / values["control"]
+        down = sum(_stops(kind, work, parts, values["k"]) * kind.repair.mean for kind in values["failures"] or ())
+        return rate_text(values["k"] * parts * values["yield"] * values["makes"] / (work + down), place.time_unit)
+    except (ZeroDivisionError, BadValue):
+        return ""
+
+
+def _stops(kind: Failure, work: float, parts: int, machines: float) -> float:
+    """Return how many failures of a kind one cycle brings. A count of parts may be the whole station's."""
+    wear = work if kind.clock != "parts" else parts if kind.each else parts * machines
+    return wear / kind.between.mean

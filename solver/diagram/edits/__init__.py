@@ -4,6 +4,7 @@ adding, connecting  New blocks and wires.
 naming              Renaming and removing.
 products, routes    Products, and the steps of their routes.
 stations            Adding, removing and reordering the stations of a line.
+pasting             An order list or a routing sheet, from copied cells.
 shifts              A weekly calendar as a repeating table, and back.
 references          Keeping formulas, routes and events pointed at the same blocks.
 questions           The same for sliders, scenarios, measures and studies.

@@ -95,9 +95,7 @@ def with_default_named(sheet: Sheet, first: str) -> Sheet:
         if block.inside is not None:
             return replace(block, inside=with_default_named(block.inside, first))
         if block.role is Role.SOURCE and isinstance(orders := block.values.get("orders"), list):
-            rows = [
-                {**row, "product": row.get("product", first)} if isinstance(row, Mapping) else row for row in orders
-            ]
+            rows = [{"product": first, **row} if isinstance(row, Mapping) else row for row in orders]
             return block.with_value("orders", rows)
         is_plain = block.role is Role.SOURCE and not block.values.keys() & {"mix", "sequence"}
         return block.with_value("mix", {first: 1}) if is_plain else block

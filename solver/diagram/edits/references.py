@@ -46,13 +46,13 @@ def followed(before: Diagram, after: Diagram, moves: Moves) -> Diagram:
     def alone(text: str) -> str | None:
         return text if text in before.parameters else blocks.follow_in_full(text)
 
-    events = (
-        {**e, "block": atomics.follow(e["block"])} if isinstance(e.get("block"), str) else e for e in after.events
-    )
+    def event(entry: Record) -> Record:
+        return {**entry, "block": atomics.follow(entry["block"])} if isinstance(entry.get("block"), str) else entry
+
     assumptions = (_assumption(entry, blocks.follow_in_full) for entry in after.assumptions)
     after = replace(
         questions_followed(formulas_followed(before, after, moves), target, alone),
-        events=tuple(event for event in events if event.get("block", "") is not None),
+        events=tuple(entry for entry in map(event, after.events) if entry.get("block", "") is not None),
         assumptions=tuple(entry for entry in assumptions if entry is not None),
     )
     return _routes_followed(after, blocks.follow, 0)

@@ -44,6 +44,11 @@ def in_time_unit(diagram: Diagram, unit: str) -> Diagram:
     return replace(after, time_unit=unit, studies=studies)
 
 
+def value_in_time_unit(raw: Any, field: Parameter, old: str, new: str) -> Any:
+    """Convert one value, and no parameter that it uses."""
+    return raw if (factor := length_of(old, new)) == 1 else _Retiming(factor, {}).value(raw, field)
+
+
 def _names(raw: object) -> list[str]:
     with suppress(BadValue):
         return [node.text for node in walk(parse(raw)) if isinstance(node, Name)] if isinstance(raw, str) else []

@@ -48,7 +48,7 @@ def table_of(shifts: Iterable[Shift], add_up: bool, time_unit: str) -> dict[str,
 
 
 def shifts_of(raw: object, time_unit: str) -> list[Shift] | None:
-    """Read a table of plain numbers that repeats daily or weekly, and changes on whole minutes. Any other gives None."""
+    """Read a table of plain numbers that repeats daily or weekly, and changes on whole minutes. Others give None."""
     try:
         table = read_signal(raw, Scope()) if isinstance(raw, Mapping) else None
         minute = length_of("min", time_unit)

@@ -1,7 +1,7 @@
 """Adding, removing and reordering the stations of a line, with the wires that join them."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from palette.block_type import Role
@@ -12,10 +12,11 @@ from solver.diagram.edits.adding import PITCH
 from solver.diagram.edits.arranging import moved, place_of
 from solver.diagram.edits.connecting import ends_of
 from solver.diagram.edits.copying import Added, within_limits
-from solver.diagram.edits.naming import FreshNames, remove, with_ends_renamed
+from solver.diagram.edits.naming import FreshNames, checked_name, remove, with_ends_renamed
 from solver.diagram.model import Block, Diagram, Sheet, Wire
 from solver.diagram.problems import BlockPath, InputError
 
+_CENTRES_IN_A_ROW = 4
 _STORES = (Role.STORE, Role.GROUND)
 _JOINING = (Role.MACHINE, Role.CARRIER)  # Several wires into one of these assemble.
 
@@ -53,6 +54,20 @@ def add_station(diagram: Diagram, after: BlockPath | None) -> Added:
     place = list(sheet.by_name).index(after[-1]) + 1 if after else len(sheet.blocks)
     sheet = Sheet((*sheet.blocks[:place], *row, *sheet.blocks[place:]), tuple(wires))
     return Added(within_limits(diagram.with_sheet(path, sheet)), (machine.name,))
+
+
+def add_work_centres(diagram: Diagram, names: Sequence[str]) -> Diagram:
+    """Add a transistor of each name, with a queue and no time of its own, in rows under the drawing."""
+    fresh, sheet = FreshNames.of(diagram, names), diagram.sheet
+    left = min((place_of(block)[0] for block in sheet.blocks), default=0)
+    top = max((place_of(block)[1] + PITCH for block in sheet.blocks), default=0)
+    blocks, wires = list(sheet.blocks), list(sheet.wires)
+    for number, name in enumerate(map(checked_name, names)):
+        x, y = left + 2 * PITCH * (number % _CENTRES_IN_A_ROW), top + PITCH * (number // _CENTRES_IN_A_ROW)
+        queue = Block(fresh.like(f"{name[:100]} queue"), BUFFER.key, at=(x, y))
+        blocks += [queue, Block(name, TRANSISTOR.key, at=(x + PITCH, y))]
+        wires.append(Wire(queue.name, name))
+    return within_limits(replace(diagram, sheet=Sheet(tuple(blocks), tuple(wires))))
 
 
 def remove_station(diagram: Diagram, path: BlockPath) -> Diagram:

@@ -1,6 +1,6 @@
 """Using forms as a person would: by what they are called, with keys and clicks."""
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QWidget
 
@@ -10,6 +10,7 @@ from gui.forms.controls import Choice
 from gui.forms.fields import Field
 from tests.building import block, diagram
 
+CONTROL = Qt.KeyboardModifier.ControlModifier
 WRONG_VALUES = (True, -1, 10**400, float("nan"), "", "<b>", [], [[]], [None, {"x": 1}], {}, {"dist": []}, {"steps": 3})
 
 
@@ -97,3 +98,26 @@ def tab_through(holder):
         if isinstance(focus, Field):
             QTest.keyClick(focus, Qt.Key.Key_Return)
     return met
+
+
+def choose_cells(grid, first, last=None):
+    grid.setFocus()
+    corners = [grid.rows.index(*cell) for cell in (first, last or first)]
+    grid.setCurrentIndex(corners[0])
+    grid.selectionModel().select(QItemSelection(*corners), QItemSelectionModel.SelectionFlag.ClearAndSelect)
+
+
+def paste(grid, text):
+    QApplication.clipboard().setText(text)
+    QTest.keyClick(grid, "v", CONTROL)
+
+
+def type_cell(grid, text, last=Qt.Key.Key_Return):
+    QTest.keyClick(grid, text[0])
+    QTest.keyClicks(QApplication.focusWidget(), text[1:])
+    QTest.keyClick(QApplication.focusWidget(), last)
+    QApplication.processEvents()
+
+
+def shown_cells(grid):
+    return [[grid.rows.index(r, c).data() for c in range(grid.rows.columnCount())] for r in range(grid.rows.rowCount())]

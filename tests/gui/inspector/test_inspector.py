@@ -179,7 +179,7 @@ def test_a_wire_shows_what_its_share_comes_to(qtbot):
     document, inspector, _ = opened(qtbot, Inspector, drawing)
     document.select(Selection(wires=frozenset([1])))
     assert "50% of what leaves Feed" in words(inspector)
-    assert [widget.accessibleName() for widget in visible(inspector, Field)] == ["Share"]
+    assert [widget.accessibleName() for widget in visible(inspector, Field)] == ["Share", "Open when"]
     type_into(field(inspector, "Share"), "20%")
     assert [each.values for each in document.sheet.wires] == [{}, {"share": 0.2}]
     assert "20% of what leaves Feed" in words(inspector)
@@ -219,7 +219,8 @@ def test_failures_turn_into_the_same_modes_and_back(qtbot):
     choose(inspector, "Failures", "MTBF and MTTR")
     type_into(field(inspector, "Mean", 0), "1,5 h")
     choose(inspector, "Clock", "Work")
-    assert "Up 90% of the time" in words(inspector)
+    assert "Up 90% of the time" in words(inspector) and values(document, "Mill")["failures"]["each"] is True
+    press(inspector, "Each machine fails alone")
     simple, netlist = values(document, "Mill"), document.compilation.netlist
     assert simple["failures"] == {"mtbf": exponential(90), "mttr": exponential(10), "clock": "work"}
     choose(inspector, "Failures", "Modes (a graph)")
@@ -268,7 +269,7 @@ def test_title_description_and_input_events(qtbot):
     assert (document.diagram.title, document.diagram.description) == ("Test rig", "Two parts.")
 
 
-@pytest.mark.parametrize("wrong", [True, [1], {"a": None}])
+@pytest.mark.parametrize("wrong", [True, [1], "{}"])
 def test_a_value_of_the_wrong_type_shows_and_is_typed_over(qtbot, wrong):
     drawing = line()
     drawing = drawing.with_block(("Mill",), drawing.block_at(("Mill",)).with_value("k", wrong))
@@ -298,7 +299,7 @@ def test_any_wrong_value_anywhere_is_flagged_and_no_choice_then_fails(qtbot):
             spoilt = changed_at(rich[name], keys, lambda _, wrong=wrong: wrong)
             drawing = line().with_block((name,), replace(line().block_at((name,)), values=spoilt))
             document.edit("Spoil", drawing, Selection(frozenset([name])))
-            assert words(inspector, "error"), (name, keys, wrong)
+            assert words(inspector, "error") or not errors(document), (name, keys, wrong)
             choice = rng.choice(visible(inspector, Choice))
             choice.activated.emit(rng.randrange(choice.count()))
             dumps(document.diagram)

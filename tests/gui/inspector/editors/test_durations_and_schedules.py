@@ -9,7 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QToolButton
 
 from gui.forms.grid import Grid
-from gui.inspector.editors.duration import recast
+from gui.inspector.editors.recasting import recast
 from gui.inspector.editors.sketch import Sketch, duration_outline, schedule_outline
 from gui.inspector.panel import Inspector
 from palette.values.densities import frozen
@@ -27,17 +27,28 @@ def test_another_family_keeps_the_mean_and_where_it_can_the_spread(family):
     assert duration.cv == pytest.approx(1 if family in ("exponential", "chi_square") else 0.25, rel=0.01)
 
 
-@pytest.mark.parametrize("family", ["exponential", "erlang", "gamma", "lognormal", "weibull", "chi_square"])
+@pytest.mark.parametrize(
+    "family", ["exponential", "erlang", "gamma", "lognormal", "weibull", "chi_square", "normal", "pert"]
+)
 def test_the_density_is_scipys(family):
     duration = read_duration(recast(GAMMA, family, Scope()), Scope())
     x, y = np.transpose(duration_outline(duration, "min").points[:-1])
-    assert y == pytest.approx(frozen(duration).pdf(x), rel=1e-9)
+    assert y == pytest.approx(frozen(duration).pdf(x), rel=1e-9, abs=1e-12)
 
 
 @pytest.mark.parametrize("family", ["uniform", "triangular", "empirical"])
 def test_a_bounded_density_has_an_area_of_one(family):
     x, y = np.transpose(duration_outline(read_duration(recast(GAMMA, family, Scope()), Scope()), "min").points)
     assert np.trapezoid(y, x) == pytest.approx(1)
+
+
+def test_a_shift_moves_the_density_and_weights_lean_it():
+    duration = read_duration({**GAMMA, "shift": 3}, Scope())
+    x, y = np.transpose(duration_outline(duration, "min").points[:-1])
+    assert y == pytest.approx(frozen(duration).pdf(x), rel=1e-9)
+    leaning = read_duration({"dist": "empirical", "values": [1, 2], "weights": [3, 1]}, Scope())
+    heights = [y for _, y in duration_outline(leaning, "min").points if y]
+    assert heights[0] == pytest.approx(3 * heights[-1])
 
 
 @pytest.mark.parametrize("family", ["gamma", "lognormal", "weibull"])

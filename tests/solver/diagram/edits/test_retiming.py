@@ -59,5 +59,5 @@ def test_a_parameter_with_two_meanings_keeps_its_number():
 
 
 def test_a_unit_of_unknown_length_is_refused():
-    with pytest.raises(BadValue, match="cannot be converted|not a unit"):
+    with pytest.raises(BadValue, match="not a unit"):
         in_time_unit(shop(time_unit="ticks"), "s")
