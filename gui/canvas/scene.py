@@ -85,7 +85,8 @@ class Scene(QObject):
         """Show what a gesture would make of the sheet, or with None, the sheet as it is."""
         before, hasty = self.routes, sheet is not None
         areas = self.drawing.update(sheet or self.sheet, self.diagram, hasty)
-        self.routes = RouteDrawing(self.drawing, self.diagram, self.path, before, hasty)
+        if not (hasty and before.is_crowded):  # So many legs follow on the drop.
+            self.routes = RouteDrawing(self.drawing, self.diagram, self.path, before, hasty)
         self.damaged.emit([_EVERYWHERE] if before.products or self.routes.products else areas)
 
     def point_at(self, product: int | None) -> None:

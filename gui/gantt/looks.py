@@ -3,11 +3,12 @@
 Work is a full bar, a set-up or a breakdown is hatched, and a wait is a thin bar.
 """
 
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter
 
 from gui.common.style import mix
 from gui.common.theme import Theme
@@ -15,6 +16,8 @@ from solver.devs.report.timeline import NO_PRODUCT, Activity
 
 _Pattern = Qt.BrushStyle
 _FADE = 0.8
+_LEAST_PATTERNED = 4  # Pixels.
+_TILE = 64
 
 
 class Look(NamedTuple):
@@ -43,19 +46,17 @@ LOOKS = {
 class Paint(NamedTuple):
     """``blend`` is the one colour that stands for it where a bar is too narrow for a pattern."""
 
-    fill: QColor
-    pattern: QBrush | None
+    brush: QBrush
     blend: QColor
     thin: bool
+    is_plain: bool
 
-    def bar(self, painter: QPainter, rect: QRectF) -> None:
-        if self.thin:
-            rect = rect.adjusted(0, round(rect.height() / 3), 0, -round(rect.height() / 3))
-        if self.pattern is None or rect.width() < 4:
-            painter.fillRect(rect, self.blend)
-        else:
-            painter.fillRect(rect, self.fill)
-            painter.fillRect(rect, self.pattern)
+    def bars(self, painter: QPainter, band: QRectF, stretches: Iterable[tuple[float, float]]) -> None:
+        """Paint bars in a band, each given by its left edge and its width."""
+        inset = round(band.height() / 3) * self.thin
+        top, height = band.top() + inset, band.height() - 2 * inset
+        for left, width in stretches:
+            painter.fillRect(QRectF(left, top, width, height), self.brush if width >= _LEAST_PATTERNED else self.blend)
 
 
 @lru_cache(maxsize=4096)
@@ -66,5 +67,9 @@ def paint_for(activity: int, product: int, theme: Theme, faded: bool = False) ->
     colour = mix(getattr(theme, look.tone) if look.tone else own, theme.paper, _FADE * faded)
     fill = QColor(mix(theme.paper, colour, look.strength))
     if look.pattern is None:
-        return Paint(fill, None, fill, look.thin)
-    return Paint(fill, QBrush(QColor(colour), look.pattern), QColor(mix(fill.name(), colour, 0.3)), look.thin)
+        return Paint(QBrush(fill), fill, look.thin, not look.thin)
+    tile = QImage(_TILE, _TILE, QImage.Format.Format_RGB32)  # An opaque tile is many times quicker than a pattern.
+    tile.fill(fill)
+    with QPainter(tile) as painter:
+        painter.fillRect(tile.rect(), QBrush(QColor(colour), look.pattern))
+    return Paint(QBrush(tile), QColor(mix(fill.name(), colour, 0.3)), look.thin, False)

@@ -1,6 +1,7 @@
 """Painting a Gantt chart: a key, a row for each lane, and a time axis. The screen and picture files both use this."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -21,7 +22,8 @@ _PAD, _SWATCH = 8, 22
 _LONGEST_NAME = 150
 _MOST_KEYED_PRODUCTS = 12
 _TICK_GAP = 90
-_LEAST_BAR_PIXELS = 3  # On average. A denser lane is sampled once for each pixel.
+_LEAST_BAR_PIXELS = 5  # On average. A denser lane is sampled once for each pixel.
+_LEAST_LABELLED = 24
 _Align = Qt.AlignmentFlag
 
 
@@ -76,7 +78,7 @@ class Picture:
         painter.fillRect(0, 0, self.size.width(), self.size.height(), QColor(theme.paper))
         painter.setPen(QColor(theme.ink))
         for words, paint, place in self._key:
-            paint.bar(painter, QRectF(place.left(), place.center().y() - 6, _SWATCH, 12))
+            paint.bars(painter, QRectF(0, round(place.center().y()) - 6, 0, 12), [(place.left(), _SWATCH)])
             painter.drawText(place.adjusted(_SWATCH + 5, 0, 0, 0), _Align.AlignVCenter, words)
         bottom = plot.top() + self.row * len(self.lanes)
         self._paint_axis(painter, bottom)
@@ -163,18 +165,29 @@ class Picture:
         band, found = row.adjusted(0, 3, 0, -2), bars.within(lane, self.span)
         if len(found) * _LEAST_BAR_PIXELS > band.width():
             painter.drawImage(band, self._sampled(lane, math.ceil(band.width())))
-            return
-        for bar in found:
-            left = max(band.left(), round(self.x_of(bars.timeline.start[bar])))
-            width = min(band.right(), round(self.x_of(bars.timeline.end[bar]))) - left
-            rect = QRectF(left, band.top(), max(1, width - (width > 3)), band.height())
-            paint = self._paint_of(int(bars.timeline.activity[bar]), int(bars.timeline.product[bar]))
-            paint.bar(painter, rect)
-            if width > 20 and not (paint.thin or paint.pattern):
-                words = bars.subject(bar)
+        else:
+            self._paint_bars(painter, band, found)
+
+    def _paint_bars(self, painter: QPainter, band: QRectF, found: range) -> None:
+        timeline, part = self.bars.timeline, slice(found.start, found.stop)
+        times = np.array([timeline.start[part], timeline.end[part]]).clip(*self.span)
+        lefts, rights = (band.left() + (times - self.span.start) / self.span.length * band.width()).round()
+        widths = np.maximum(1, rights - lefts - (rights - lefts > 3))
+        alike = defaultdict(list)
+        for activity, product, *placed in zip(
+            *(column.tolist() for column in (timeline.activity[part], timeline.product[part], lefts, widths)),
+            found,
+            strict=True,
+        ):
+            alike[activity, product].append(placed)
+        for kind, bars in alike.items():
+            paint = self._paint_of(*kind)
+            paint.bars(painter, band, ((left, width) for left, width, _ in bars))
+            painter.setPen(QColor("#ffffff" if _is_dark(paint.blend) else "#10151c"))
+            for left, width, bar in bars if paint.is_plain else ():
+                words = self.bars.subject(bar) if width > _LEAST_LABELLED else ""
                 if words and self._metrics.horizontalAdvance(words) + 6 < width:
-                    painter.setPen(QColor("#ffffff" if _is_dark(paint.fill) else "#10151c"))
-                    painter.drawText(rect, _Align.AlignCenter, words)
+                    painter.drawText(QRectF(left, band.top(), width, band.height()), _Align.AlignCenter, words)
 
     def _paint_of(self, activity: int, product: int) -> Paint:
         return paint_for(activity, product, self.theme, self.picked not in (None, product))

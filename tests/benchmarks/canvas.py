@@ -1,14 +1,17 @@
-"""How fast the canvas draws: frames with 500 blocks, and opening a file of 2,000.
+"""How fast the canvas draws: frames with 500 blocks, opening a file of 2,000, job shops, and the Gantt chart.
 
 A frame is the event, the model's answer to it and the painting, in CPU time. The baseline paints the whole
 drawing afresh, as a canvas without a kept image would on every frame.
 """
 
 import os
+import random
 import statistics
 import time
 from itertools import count
+from types import SimpleNamespace
 
+import numpy as np
 from PySide6.QtCore import QEvent, QPointF
 from PySide6.QtWidgets import QApplication
 
@@ -17,6 +20,9 @@ from gui.common.document import Document
 from gui.common.playback import Playback
 from gui.common.style import apply_theme
 from gui.common.theme import LIGHT
+from gui.gantt.bars import Bars
+from gui.gantt.chart import Chart
+from solver.devs.report.timeline import Activity, Lane, Timeline
 from solver.diagram.drawing.layout import laid_out
 from solver.diagram.files.line_file import dumps, loads
 from solver.run.driver import solve
@@ -34,6 +40,50 @@ def plant(size):
         loops += [wire(f"M{n}", f"B{n}", share=0.1)] * (n % 10 == 5)
     blocks.append(block("Out", "ground"))
     return diagram(blocks, chain(*(each["name"] for each in blocks)) + loops)
+
+
+def job_shop(stations, products, steps):
+    chance, names = random.Random(1), [f"M{n}" for n in range(stations)]
+    plans = [
+        {"name": f"P{n}", "route": [{"at": at} for at in (*chance.sample(names, steps), "Out")]}
+        for n in range(products)
+    ]
+    blocks = [block("Feed", "source", rate=0.1, mix={plan["name"]: 1 for plan in plans}), block("Out", "ground")]
+    blocks += [each for name in names for each in (block(f"Q{name}", "buffer"), block(name, "transistor", te=1))]
+    return diagram(blocks, [wire(f"Q{name}", name) for name in names], products=plans)
+
+
+def shops():
+    for stations, products, steps in ((5, 3, 4), (12, 8, 5), (200, 100, 50)):
+        start = time.process_time()
+        editor = opened(dumps(job_shop(stations, products, steps)))
+        print(f"{products} routes of {steps} steps on {stations} stations open in {time.process_time() - start:.2f} s")
+        report("picking out a route", editor, lambda frame, pick=editor.document.pick_product: pick(frame % 3))
+        dragging("dragging one block", editor, "M1")
+
+
+def gantt(lanes=20, each=10_000):
+    chance, count = np.random.default_rng(1), lanes * each
+    edges = chance.exponential(size=(lanes, each + 1)).cumsum(axis=1)
+    timeline = Timeline(
+        tuple(Lane("M", n + 1, lanes, False) for n in range(lanes)),
+        np.repeat(np.arange(lanes), each),
+        edges[:, :-1].ravel(),
+        edges[:, 1:].ravel(),
+        *(chance.integers(top, size=count) for top in (Activity.IDLE, 3, 1)),
+        0,
+        edges.max(),
+    )
+    chart = Chart()
+    chart.resize(1366, 400)
+    chart.show()
+    chart.show_bars(Bars(timeline, netlist(job_shop(5, 3, 4), "devs")), None, None)
+    QApplication.processEvents()
+    print(f"A Gantt chart of {count:,} bars")
+    for shown in (each, 1000, 200, 90):
+        chart.show_all()
+        chart.zoom(each / shown, about=each / 2)
+        report(f"{shown:,} bars in each of {lanes} lanes", SimpleNamespace(view=chart.viewport()), lambda frame: None)
 
 
 def opened(text):
@@ -96,6 +146,8 @@ def main():
         start = time.process_time()
         opened(text)
         print(f"Reading, checking and showing 2,000 blocks {label}: {time.process_time() - start:.2f} s")
+    shops()
+    gantt()
     application.quit()
 
 

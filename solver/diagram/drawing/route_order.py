@@ -44,7 +44,8 @@ def flow_wires(routes: Itineraries, sheet: BlockPath, names: Collection[str]) ->
         dict.fromkeys(name for pair in moves for name in pair), key=lambda name: fmean(progress[name] or [0])
     )
     component = _components(order, moves)
-    members, inner = defaultdict(list), defaultdict(dict[_Pair, int])
+    members = defaultdict(list)
+    inner: defaultdict[str, dict[_Pair, int]] = defaultdict(dict)
     for name in order:
         members[component[name]].append(name)
     for (a, b), count in moves.items():
