@@ -1,16 +1,24 @@
 """The open diagram as the window sees it: its edits and their undoing, the open sheet and the selection."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from palette.settings import AUTO
 from solver.diagram.model import Diagram, Sheet
 from solver.diagram.problems import BlockPath, Problem
 from solver.engine.traits import Traits
 from solver.netlist.compiler import Compilation, check, engine_of
-from solver.run.engines import TRAITS
+from solver.netlist.primitives import Netlist
+from solver.run.engines import TRAITS, traits_of, undeclared_feature, with_settings
+
+if TYPE_CHECKING:
+    from solver.study.choice import Choice
+
+_FIRST_GUESS = "ode"  # What auto stands for until it has chosen: a newly drawn line has nothing random.
 
 
 @dataclass(frozen=True)
@@ -47,6 +55,7 @@ class Document(QObject):
     sheet_changed = Signal()  # Another sheet is open.
     selection_changed = Signal()
     reveal_requested = Signal()  # The selection should be scrolled into view.
+    engine_changed = Signal()  # Auto has chosen, perhaps the same engine as before.
     product_changed = Signal()  # Another product is picked out, or none.
     step_requested = Signal(int, object)  # A product, and its step or None, should be shown in the Products panel.
     block_request_changed = Signal()
@@ -56,6 +65,8 @@ class Document(QObject):
         self.undo_stack = QUndoStack(self)
         self._now = _Version(diagram or Diagram(), (), Selection())
         self._compilation: Compilation | None = None
+        self._netlist: Netlist | None = None
+        self._resolved: tuple[Netlist, Choice] | None = None
         self._product: int | None = None
         self._block_request: BlockRequest | None = None
 
@@ -93,19 +104,54 @@ class Document(QObject):
         return self._compilation
 
     @property
-    def engine(self) -> str:
-        """The engine that a run would use, even while the diagram has errors."""
+    def engine_setting(self) -> str:
+        """The engine that the diagram asks for, which may be auto."""
         return engine_of(self.diagram)
+
+    @property
+    def engine(self) -> str:
+        """The engine that a run would use, even while the diagram has errors. For auto, it is the last one chosen."""
+        if (setting := self.engine_setting) != AUTO:
+            return setting
+        return self._resolved[1].netlist.settings.engine if self._resolved else _FIRST_GUESS
+
+    @property
+    def choice(self) -> "Choice | None":
+        """What auto chose for the diagram as it now stands, if it has."""
+        return self._resolved[1] if self._resolved and self._resolved[0] == self.compilation.netlist else None
+
+    @property
+    def netlist(self) -> Netlist | None:
+        """The compiled netlist, with an engine that can solve it in place of auto."""
+        if self._netlist is None and (compiled := self.compilation.netlist) is not None:
+            self._netlist = compiled
+            if compiled.settings.engine == AUTO:
+                last = with_settings(compiled, engine=self.engine)
+                self._netlist = (
+                    with_settings(compiled, engine=traits_of(compiled).name) if undeclared_feature(last) else last
+                )
+        return self._netlist
 
     @property
     def traits(self) -> Traits:
         return TRAITS[self.engine]
+
+    def resolve(self, compiled: Netlist, choice: "Choice") -> None:
+        """Take note of what auto chose for a netlist."""
+        if compiled.settings.engine == AUTO and (self._resolved is None or self._resolved[1] is not choice):
+            self._resolved, self._netlist = (compiled, choice), None
+            self.engine_changed.emit()
+
+    def is_current(self, ran: Netlist) -> bool:
+        """Say whether the netlist of a run is that of the diagram as it now stands."""
+        return is_run_of(ran, self.compilation.netlist)
 
     def replace(self, diagram: Diagram) -> None:
         """Start afresh with another diagram, and nothing to undo."""
         self.undo_stack.clear()
         self.request_blocks(None)
         self.pick_product(None)
+        self._resolved = None
         self._show(_Version(diagram, (), Selection()))
         self.replaced.emit()
 
@@ -152,7 +198,7 @@ class Document(QObject):
     def _show(self, version: _Version) -> None:
         before, self._now = self._now, _existing(version)
         if self.diagram is not before.diagram:
-            self._compilation = None
+            self._compilation = self._netlist = None
             if self._product is not None and self._product >= len(self.diagram.products):
                 self.pick_product(None)
             self.changed.emit()
@@ -160,6 +206,18 @@ class Document(QObject):
             self.sheet_changed.emit()
         if (self.sheet_path, self.selection) != (before.sheet_path, before.selection):
             self.selection_changed.emit()
+
+
+def is_run_of(ran: Netlist, compiled: Netlist | None) -> bool:
+    """Compare two netlists, but for the settings that the compiled one leaves to the run."""
+    if compiled is None:
+        return False
+    asked, settings = compiled.settings, ran.settings
+    if asked.engine == AUTO:
+        settings = replace(settings, engine=AUTO)
+    if asked.until_empty:
+        settings = replace(settings, until=asked.until)
+    return settings == asked and replace(ran, settings=asked) == compiled
 
 
 def _existing(version: _Version) -> _Version:

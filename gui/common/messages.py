@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from gui.common.wording import problem_text
 from palette.values.errors import BadValue
 from solver.diagram.problems import InputError
 
@@ -56,9 +57,10 @@ def report_error(parent: QWidget | None, error: BaseException, heading: str = ""
 
 def error_text(error: BaseException) -> str:
     """Return an error as a sentence. A block's name at its start keeps its case."""
+    if isinstance(error, InputError):
+        return "\n".join(map(problem_text, error.problems))
     text = f"{error.strerror or error}." if isinstance(error, OSError) else str(error)
-    names_block = isinstance(error, InputError) and error.problems and error.problems[0].block
-    return text if names_block else text[:1].upper() + text[1:]
+    return text[:1].upper() + text[1:]
 
 
 def ask_save_path(parent: QWidget, title: str, suggestion: str, kinds: Mapping[str, str]) -> Path | None:

@@ -77,6 +77,7 @@ def _style_sheet(theme: Theme) -> str:
     QLabel[tone="figure"] {{ font-weight: 600; font-size: {size * 1.25:.1f}pt; }}
     QLabel[tone="title"] {{ font-weight: 600; font-size: {size * 1.7:.0f}pt; }}
     Banner {{ background: {mix(theme.paper, theme.state("blocked"), 0.2)}; border-bottom: 1px solid {theme.grid}; }}
+    Caution {{ background: {mix(theme.paper, theme.state("blocked"), 0.2)}; border-radius: 4px; }}
     QToolTip {{ color: {theme.ink}; background: {theme.paper}; border: 1px solid {edge}; padding: 4px; }}
     QToolBar {{ background: {theme.window}; border: none; spacing: 2px; padding: 2px 6px; }}
     QToolBar::separator {{ background: {theme.grid}; width: 1px; margin: 5px 6px; }}

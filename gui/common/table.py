@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QColor, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QApplication,
@@ -26,6 +26,7 @@ class Cell(NamedTuple):
     value: float | None = None
     tip: str = ""
     colour: str = ""
+    swatch: str = ""
 
 
 class _Rows(QAbstractTableModel):
@@ -58,6 +59,8 @@ class _Rows(QAbstractTableModel):
                 return tooltip(cell.tip or (cell.text if len(cell.text) > 30 else "")) or None
             case Qt.ItemDataRole.ForegroundRole if cell.colour:
                 return QColor(cell.colour)
+            case Qt.ItemDataRole.DecorationRole if cell.swatch:
+                return QColor(cell.swatch)
         return None
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
@@ -102,6 +105,7 @@ class Table(QTableView):
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setAlternatingRowColors(True)
         self.setShowGrid(False)
+        self.setIconSize(QSize(11, 11))
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QColor
 
+from solver.export.pictures.sheet import PRODUCT_COLOURS
+
 _STATES = {
     "busy": "#009e73", "setup": "#7e62d9", "starved": "#56b4e9", "unstaffed": "#cc79a7", "blocked": "#e69f00",
     "down": "#d55e00", "off": "#8c939d",
@@ -43,7 +45,7 @@ class Theme:
 LIGHT = Theme(
     "light", "#f2f4f7", "#ffffff", "#d9dee5", "#1c2430", "#5b6675", "#0072b2", "#b3261e", "#8a5a00",
     ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#1c2430", "#8c939d", "#882255", "#999933"),
-    ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#332288", "#999933", "#882255", "#6b7280"),
+    PRODUCT_COLOURS,
 )  # fmt: skip
 DARK = Theme(
     "dark", "#262b33", "#1b1f26", "#363d48", "#e6eaf0", "#9aa5b4", "#56b4e9", "#ff8a80", "#f0c05a",

@@ -3,17 +3,19 @@
 import html
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QIcon
+from PySide6.QtGui import QIcon, QResizeEvent
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QProgressBar,
     QPushButton,
+    QSizePolicy,
     QToolButton,
     QWidget,
 )
 
 from gui.common.tasks import Task
+from solver.engine.progress import TimeLeft
 
 
 def tooltip(text: str) -> str:
@@ -52,6 +54,24 @@ class Label(QLabel):
         self.style().polish(self)
 
 
+class OneLine(Label):
+    """A sentence that takes whatever room is left, and is cut short to fit. Its tooltip has the whole."""
+
+    def __init__(self, tone: str = "", parent: QWidget | None = None) -> None:
+        super().__init__("", tone, parent)
+        self.whole = ""
+        self.setWordWrap(False)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def say(self, text: str) -> None:
+        self.whole = text
+        self.setToolTip(tooltip(text))
+        self.setText(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.width()))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.say(self.whole)
+
+
 class TaskStrip(QWidget):
     """A task's progress, with a Cancel button. It shows only while the task is busy."""
 
@@ -60,6 +80,7 @@ class TaskStrip(QWidget):
         self.label = Label(tone="faint")
         self.label.setWordWrap(False)
         self.label.setMinimumWidth(1)
+        self._time_left = TimeLeft()
         self.bar = QProgressBar()
         self.bar.setTextVisible(False)
         self.bar.setMinimumWidth(60)
@@ -75,10 +96,11 @@ class TaskStrip(QWidget):
         self.hide()
 
     def _follow(self, busy: bool) -> None:
+        self._time_left = TimeLeft()
         self._show_progress(None, "Working…")
         self.setVisible(busy)
 
     def _show_progress(self, fraction: float | None, text: str) -> None:
         self.bar.setRange(0, 0 if fraction is None else 1000)
         self.bar.setValue(round(1000 * (fraction or 0)))
-        self.label.setText(text)
+        self.label.setText(", ".join(filter(None, [text, self._time_left.text(fraction)])))

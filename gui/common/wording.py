@@ -4,10 +4,15 @@ import re
 from contextlib import suppress
 
 from palette.catalog import BLOCK_TYPES
+from palette.fields import with_labels
 from palette.parameters import Parameter
 from palette.settings import RUN
 from solver.diagram.model import Diagram
 from solver.diagram.problems import BlockPath, Problem
+from solver.engine.notes import Kind, Note
+
+CAUTIONS = (Kind.DISAGREEMENT, Kind.DEADLOCK, Kind.UNSTABLE, Kind.UNSETTLED, Kind.INCOMPLETE, Kind.WARNING)
+"""The notes that qualify the headline, the gravest first."""
 
 _TERSE_KEYS = {"te": "the processing time", "k": "the number of machines", "mtbf": "MTBF", "mttr": "MTTR"}
 _TERSE_KEY = re.compile(r"""(?<![\w"'./=-])(te|mtbf|mttr|k(?= (?:is|must|of) ))(?![\w"'/=]| [=*/+-] |\.\w)""")
@@ -18,7 +23,17 @@ def problem_text(problem: Problem, diagram: Diagram | None = None, *, with_block
     """Return a problem as the window says it. The diagram tells what each of its blocks calls a key."""
     block = "/".join(problem.block) if with_block else ""
     field = _label(problem.key, problem.block, diagram) if problem.key else ""
-    text = ": ".join(part for part in (block, field, plain_words(problem.message)) if part)
+    text = ": ".join(part for part in (block, field, plain_words(with_labels(problem.message))) if part)
+    return text if block else text[:1].upper() + text[1:]
+
+
+def note_text(note: Note) -> str:
+    """Return a note as the window says it. One that was made from a problem has its key after the block's name."""
+    block = "/".join(note.blocks[0]) if note.blocks else ""
+    key, colon, message = note.text.removeprefix(f"{block}: ").partition(": ")
+    if block and colon and note.kind is Kind.WARNING and key.partition(".")[0] in _PARAMETERS:
+        return problem_text(Problem(message, note.blocks[0], key))
+    text = plain_words(note.text)
     return text if block else text[:1].upper() + text[1:]
 
 

@@ -71,8 +71,8 @@ class ExportDialog(QDialog):
         """Export the chosen thing in the background, and close when it is written."""
         export = Export(path, **_CHOICES[self.choices.currentRow()][3])  # type: ignore[arg-type]
         diagram, shown = self._document.diagram, self._playback.result
-        current = shown and shown.netlist == self._document.compilation.netlist
-        whole = shown and shown.time >= shown.netlist.settings.until and not (shown.trace and shown.trace.changes)
+        current = shown and not self._playback.pending and self._document.is_current(shown.netlist)
+        whole = shown and (shown.trace is None or (shown.trace.finished and not shown.trace.changes))
 
         def job(progress: Progress) -> None:
             def run() -> Result:

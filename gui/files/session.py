@@ -13,6 +13,7 @@ from gui.common.document import Document
 from gui.common.messages import ask_save_path, choose, report_error
 from gui.files import recent
 from gui.files.recovery import RecoveryFile, Work
+from palette.settings import AUTO
 from solver.diagram.drawing.layout import laid_out
 from solver.diagram.files import examples
 from solver.diagram.files.disk import read_bytes
@@ -22,6 +23,8 @@ from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 
 _AUTOSAVE_MS = 1000
+_NEW_RUN = {"engine": AUTO, "replications": AUTO, "until": 1000}
+"""In the format's default of 100, a busy queue with times of about 1 has not forgotten its empty start."""
 _UNTITLED = "Untitled"
 _Role = QMessageBox.ButtonRole
 
@@ -56,7 +59,7 @@ class Session(QObject):
         return self.path is not None and _fingerprint(self.path) not in (self._fingerprint, None)
 
     def new(self) -> None:
-        self.adopt(Diagram(), _UNTITLED)
+        self.adopt(Diagram(run=_NEW_RUN), _UNTITLED)
 
     def adopt(self, diagram: Diagram, name: str, unsaved: bool = False) -> None:
         """Open a diagram that has no file of its own."""

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QSplitter, QVBoxLayout, QWidget
 
@@ -11,13 +10,14 @@ from gui.common.panel import Panel
 from gui.common.playback import Playback
 from gui.common.table import Cell, Table
 from gui.common.widgets import Label
+from gui.common.wording import problem_text
 from solver.devs.network import Network
 from solver.devs.refusals import uncountable
 from solver.devs.report.couplings import Coupling, Model, couplings, models
 from solver.devs.traits import TRAITS
 from solver.diagram.problems import Problem
 from solver.netlist.primitives import Netlist
-from solver.run.engines import undeclared_feature
+from solver.run.engines import undeclared_feature, with_settings
 
 _MAX_ROWS = 2000
 
@@ -59,7 +59,7 @@ class CouplingsPanel(Panel):
         if netlist is None:
             self.models.message = "Mend the diagram's errors, listed under Problems, to see its DEVS models."
         elif problem := _refusal(netlist):
-            self.models.message = str(problem)
+            self.models.message = problem_text(problem, self._document.diagram)
         else:
             network = Network(netlist)
             self._models = models(network)
@@ -101,8 +101,7 @@ class CouplingsPanel(Panel):
 
 def _refusal(netlist: Netlist) -> Problem | None:
     """Say why a netlist has no network of whole parts, whichever engine it is set to run on."""
-    on_devs = replace(netlist, settings=replace(netlist.settings, engine=TRAITS.name))
-    return undeclared_feature(on_devs) or uncountable(netlist)
+    return undeclared_feature(with_settings(netlist, engine=TRAITS.name)) or uncountable(netlist)
 
 
 def _cut(rows: Sequence[Sequence[Cell | str]], total: int) -> Sequence[Sequence[Cell | str]]:

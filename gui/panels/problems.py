@@ -1,18 +1,18 @@
-"""Everything that the compiler finds wrong, each a click away from its block or wire."""
+"""Everything that the compiler finds wrong, each a click away from its block, wire or step."""
 
 from dataclasses import replace
 
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from gui.common.document import Document, Selection
-from gui.common.messages import error_text
 from gui.common.panel import Panel
 from gui.common.playback import Playback
 from gui.common.table import Cell, Table
 from gui.common.theme import themes
 from gui.common.widgets import Label
+from gui.common.wording import problem_text
 from solver.diagram.model import Diagram, Wire
-from solver.diagram.problems import InputError, Problem
+from solver.diagram.problems import Problem
 
 
 class ProblemsPanel(Panel):
@@ -44,7 +44,9 @@ class ProblemsPanel(Panel):
         diagram, theme = self._document.diagram, themes.current
         self._problems = self._document.compilation.problems
         kinds = {True: Cell("Warning", colour=theme.warning), False: Cell("Error", colour=theme.error)}
-        rows = [(kinds[problem.warning], _place(diagram, problem), _what(problem)) for problem in self._problems]
+        rows = [
+            (kinds[problem.warning], _place(diagram, problem), _what(diagram, problem)) for problem in self._problems
+        ]
         self.table.message = "No problems." if diagram.sheet.blocks else "Problems show here as you draw."
         self.table.set_rows(("Kind", "Where", "Problem") if rows else (), rows)
         self._describe()
@@ -56,16 +58,11 @@ class ProblemsPanel(Panel):
     def _describe(self) -> None:
         problem = self._current()
         advice = "Click a problem to go to it. Errors stop a run; warnings do not." if self._problems else ""
-        self._message.setText(_what(problem) if problem else advice)
+        self._message.setText(_what(self._document.diagram, problem) if problem else advice)
         self.remove_button.setVisible(problem is not None and problem.wire is not None)
 
     def _jump(self, row: int) -> None:
-        problem, document = self._problems[row], self._document
-        if problem.wire is not None:
-            document.open_sheet(problem.wire[0], Selection(wires=frozenset({problem.wire[1]})))
-            document.reveal_requested.emit()
-        else:
-            document.reveal(problem.block)  # With no block, the inspector shows the diagram's own settings.
+        self._document.reveal_problem(self._problems[row])  # With no block, the inspector shows the settings.
 
     def _remove_wire(self) -> None:
         """A wire to a block that does not exist cannot be drawn, so this is the only place to delete it."""
@@ -77,11 +74,22 @@ class ProblemsPanel(Panel):
 
 
 def _place(diagram: Diagram, problem: Problem) -> str:
+    if problem.product is not None:
+        return _product_place(diagram, problem)
     if problem.wire is None:
         return "/".join(problem.block) or "The diagram"
     wire: Wire = diagram.sheet_at(problem.wire[0]).wires[problem.wire[1]]
     return "/".join((*problem.wire[0], f"{wire.source} → {wire.target}"))
 
 
-def _what(problem: Problem) -> str:
-    return f"{problem.key}: {problem.message}" if problem.key else error_text(InputError(problem.message))
+def _product_place(diagram: Diagram, problem: Problem) -> str:
+    assert problem.product is not None
+    name = str(diagram.products[problem.product].get("name") or f"number {problem.product + 1}")
+    return name if problem.step is None else f"{name}, step {problem.step + 1}"
+
+
+def _what(diagram: Diagram, problem: Problem) -> str:
+    if problem.product is not None:
+        place = f"product {_product_place(diagram, problem)}: "
+        problem = replace(problem, message=problem.message.removeprefix(place))
+    return problem_text(problem, diagram, with_block=False)

@@ -68,7 +68,7 @@ class Plot(pg.PlotWidget):
         self.marks: tuple[tuple[float, str], ...] = ()
         self.cursor_x: float | None = None
         self.x_label, self.y_label = x_label, y_label
-        self._message = ""
+        self._message, self._marks_at_top = "", False
         self._keys: tuple[LegendEntry, ...] = ()
         self._lines: list[pg.PlotCurveItem] = []
         self._trimmings: list[Any] = []
@@ -113,8 +113,9 @@ class Plot(pg.PlotWidget):
         self._keys = tuple(LegendEntry(label, colour, "box") for label, colour in keys)
         self._draw_legend()
 
-    def set_marks(self, marks: Sequence[tuple[float, str]]) -> None:
-        """Replace the labelled vertical lines, each given as (x, text)."""
+    def set_marks(self, marks: Sequence[tuple[float, str]], at_top: bool = False) -> None:
+        """Replace the labelled vertical lines, each given as (x, text). Curves tend to run along the top, bars not."""
+        self._marks_at_top = at_top
         if tuple(marks) != self.marks:
             self.marks = tuple(marks)
             self.scene().update()
@@ -189,7 +190,8 @@ class Plot(pg.PlotWidget):
                 painter.drawLine(QPointF(x, area.top()), QPointF(x, area.bottom()))
                 width = metrics.horizontalAdvance(text)
                 left = x + 4 if x + 4 + width < area.right() else x - 4 - width
-                top = area.bottom() - metrics.height() * (1.5 + number % 3)  # Curves tend to run along the top.
+                row = metrics.height() * (number % 3)
+                top = area.top() + row if self._marks_at_top else area.bottom() - row - 1.5 * metrics.height()
                 place = QRectF(left, top, width + 1, metrics.height())
                 painter.fillRect(place, veil())
                 painter.drawText(place, text)

@@ -3,15 +3,17 @@
 import time
 from dataclasses import replace
 from enum import Enum, auto
-from functools import partial
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from gui.common.document import Document
+from gui.common.document import Document, is_run_of
 from gui.common.playback import Playback
 from gui.common.tasks import Task
 from gui.running.change_label import change_label
-from gui.running.live_run import FRAME_SECONDS, Frame, LiveRun, Refused, completed
+from gui.running.choosing import Chooser
+from gui.running.completion import Completion, FirstRun
+from gui.running.live_run import FRAME_SECONDS, Frame, LiveRun, Refused
+from palette.settings import AUTO
 from solver.engine.notes import Kind, Note
 from solver.netlist.primitives import Netlist
 from solver.run.driver import SAMPLES
@@ -33,7 +35,7 @@ class State(Enum):
     RUNNING = auto()
     PAUSED = auto()
     REDRAWING = auto()  # Solving at top speed, because a value changed at rest.
-    COMPLETING = auto()  # Adding the replications and the bottleneck.
+    COMPLETING = auto()  # Adding the replications, the bottleneck and the check.
 
 
 class RunController(QObject):
@@ -41,6 +43,7 @@ class RunController(QObject):
     progressed = Signal(object, str)  # The share done, or None, and what is going on.
     started = Signal()  # The user started a run.
     blocked = Signal(bool)  # The diagram has errors, so no run started or changed. True if the user pressed Run.
+    answered = Signal(object)  # A ``Result`` is whole, and has been checked.
     interrupted = Signal()  # An edit ended the run.
     refused = Signal(object)  # A ``Refused``.
     failed = Signal(object)  # An exception.
@@ -49,24 +52,25 @@ class RunController(QObject):
         super().__init__(parent)
         self.state = State.IDLE
         self._document, self._playback, self._warmer = document, playback, warmer
+        playback.warmer = warmer
         self._duration = SPEEDS[USUAL_SPEED]
         self._live: LiveRun | None = None
         self._frame: Frame | None = None
         self._diagram = document.diagram  # What the run on show was last given.
         self._netlist: Netlist | None = None
         self._began = 0.0
-        self._quick = self._sketched = False
+        self._quick = False
         self._redraw_wanted = False
-        self._task, self._completion = Task(self), Task(self)
+        self._task, self._completion = Task(self), Completion(document, playback, warmer, self)
+        self._chooser = Chooser(document, warmer, self)
         self._frames = QTimer(self, interval=round(FRAME_SECONDS * 1000), timerType=Qt.TimerType.PreciseTimer)
         self._edits = QTimer(self, singleShot=True)
-        self._settle = QTimer(self, singleShot=True)
         self._frames.timeout.connect(self._show_frame)
         self._edits.timeout.connect(self._follow_edits)
-        self._settle.timeout.connect(self._complete)
         self._task.succeeded.connect(self._end)
-        self._completion.succeeded.connect(self._show_answer)
-        for task in (self._task, self._completion):
+        self._completion.busy_changed.connect(self._follow_completion)
+        self._completion.answered.connect(self.answered)
+        for task in (self._task, self._completion.task):
             task.progressed.connect(self.progressed)
             task.failed.connect(self._fail)
         document.changed.connect(self._note_edit)
@@ -105,7 +109,6 @@ class RunController(QObject):
     def stop(self) -> None:
         """Stop at once. The figures so far follow as soon as the worker hands them over."""
         self._redraw_wanted = False
-        self._settle.stop()
         self._completion.cancel()
         if self._live:
             self._live.stop()
@@ -119,7 +122,11 @@ class RunController(QObject):
         self._enter(State.IDLE)
         self._playback.show(None)
 
-    def _start(self, state: State, duration: float | None) -> None:
+    def close(self) -> None:
+        self.clear()
+        self._chooser.allow(False)
+
+    def _start(self, state: State, duration: float | None, keep_engine: bool = False) -> None:
         netlist = self._document.compilation.netlist
         if netlist is None:
             self._redraw_wanted = False
@@ -127,22 +134,25 @@ class RunController(QObject):
             return
         self._abandon()
         self._diagram, self._netlist = self._document.diagram, netlist
-        self._sketched = state is State.REDRAWING and self._quick
+        sketched = state is State.REDRAWING and self._quick
         self._began, self._quick = time.monotonic(), False
-        samples = _SKETCH_SAMPLES if self._sketched else SAMPLES
+        samples = _SKETCH_SAMPLES if sketched else SAMPLES
         self._live = LiveRun(netlist, self._warmer, duration, samples, paused=state is State.PAUSED)
+        self._live.choice = self._document.choice
+        if keep_engine and self._live.choice is None and netlist.settings.engine == AUTO:
+            self._live.kept = self._document.engine
         self._enter(state)
         if state is not State.REDRAWING:
+            self._playback.sliding = False
             self._playback.show(None, running=state is State.RUNNING)
             self.started.emit()
         self._task.start(self._live.work)
-        if self._sketched:  # Otherwise the canvas is painted twice: for the edit, and again for its run.
+        if sketched:  # Otherwise the canvas is painted twice: for the edit, and again for its run.
             self._task.linger(FRAME_SECONDS)
 
     def _abandon(self) -> None:
         self._task.cancel()
         self._completion.cancel()
-        self._settle.stop()
         self._edits.stop()
         if self._live:
             self._live.stop()
@@ -150,6 +160,7 @@ class RunController(QObject):
 
     def _enter(self, state: State) -> None:
         self.state = state
+        self._chooser.allow(state is State.IDLE)
         if state in (State.IDLE, State.COMPLETING):
             self._frames.stop()
         else:
@@ -159,8 +170,13 @@ class RunController(QObject):
     def _show_frame(self) -> None:
         if self._live and (frame := self._live.frame) and frame is not self._frame:
             self._frame = frame
+            self._announce_engine(self._live)
             self._playback.show(frame.trace, detail=frame.detail, running=self.state is not State.PAUSED)
-            self.progressed.emit(frame.time / frame.trace.netlist.settings.until, "")
+            self.progressed.emit(frame.fraction, "")
+
+    def _announce_engine(self, live: LiveRun) -> None:
+        if live.choice is not None and not live.kept:
+            self._document.resolve(live.compiled, live.choice)
 
     def _refresh(self) -> None:
         playback = self._playback
@@ -168,37 +184,41 @@ class RunController(QObject):
 
     def _end(self, outcome: Result | Refused | None) -> None:
         live, self._live = self._live, None
+        assert live is not None
+        if live.interrupted:
+            self._enter(State.IDLE)
+            self.interrupted.emit()
         stopped = self.state is State.IDLE
+        self._announce_engine(live)
         if not isinstance(outcome, Result):
             self._enter(State.IDLE)
             self._refresh()
             if outcome is not None:
                 self.refused.emit(outcome)
-        elif stopped and outcome.time < outcome.netlist.settings.until:
+        elif stopped and outcome.trace is not None and not outcome.trace.finished:
             text = f"The run was stopped at {outcome.time:.6g} {outcome.netlist.time_unit}. The figures end there."
-            self._show_answer(replace(outcome, notes=(Note(Kind.INCOMPLETE, text), *outcome.notes)))
+            so_far = replace(outcome, notes=(Note(Kind.INCOMPLETE, text), *outcome.notes))
+            self._playback.show(so_far.trace, so_far, so_far.detail)
         else:
-            self._quick = live is not None and live.busy_seconds < _QUICK_SECONDS
-            self._playback.show(outcome.trace, outcome, outcome.detail)
-            if not stopped:
-                self._settle.start(_SETTLE_MS if self.state is State.REDRAWING else 0)
-                self._enter(State.COMPLETING)
-                self._redraw_wanted |= outcome.netlist != self._netlist  # A change came just too late for the run.
+            self._quick = live.busy_seconds < _QUICK_SECONDS
+            if stopped:
+                self._playback.show(outcome.trace, outcome, outcome.detail)
+            else:
+                assert live.choice is not None
+                first = FirstRun(outcome, live.choice, live.compiled, bool(live.kept), live.samples < SAMPLES)
+                self._completion.start(first, _SETTLE_MS if self.state is State.REDRAWING else 0)
+                self._redraw_wanted |= not is_run_of(outcome.netlist, self._netlist)  # A change came just too late.
         if self._redraw_wanted:
             self._edits.start(0)
 
-    def _complete(self) -> None:
-        if first := self._playback.result:
-            self._completion.start(partial(completed, first, self._sketched))
-
-    def _show_answer(self, result: Result) -> None:
-        self._playback.show(result.trace, result, result.detail)
-        self._enter(State.IDLE)
+    def _follow_completion(self, busy: bool) -> None:
+        self._enter(State.COMPLETING if busy else State.IDLE)
 
     def _fail(self, error: Exception) -> None:
         if self._live and (frame := self._live.frame):
             self._playback.show(frame.trace, detail=frame.detail)
         self._live = None
+        self._completion.cancel()
         self._enter(State.IDLE)
         self._refresh()
         self.failed.emit(error)
@@ -239,6 +259,7 @@ class RunController(QObject):
             self._redraw_wanted = True
             self._edits.start(round(wait * 1000) + 1)
         else:
+            keep_engine = self._redraw_wanted and self._playback.trace is not None  # A slider asked.
             if self.live:
                 self.stop()
-            self._start(State.REDRAWING, None)
+            self._start(State.REDRAWING, None, keep_engine)

@@ -3,18 +3,25 @@
 import queue
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
 
-from palette.settings import ENGINES
+from gui.running.choosing import chosen
+from palette.settings import AUTO, ENGINES
+from solver.diagram.problems import InputError
 from solver.engine.interface import Refusal
-from solver.engine.notes import Kind, Note
 from solver.engine.progress import Cancelled, Progress
 from solver.netlist.primitives import Netlist
-from solver.run.driver import SAMPLES, Run
-from solver.run.engines import refusal
+from solver.run.driver import Run
+from solver.run.engines import with_settings
 from solver.run.result import Result
 from solver.run.trace import Trace
 from solver.run.warm import Warmer
+from solver.run.work import obstacle
+
+if TYPE_CHECKING:
+    from solver.study.choice import Choice
 
 FRAME_SECONDS = 1 / 30
 _UNPACED_FRAME_SECONDS = 0.2  # A quick run is then drawn once, whole, and a long one loses little to drawing.
@@ -24,7 +31,7 @@ _UNPACED_FRAME_SECONDS = 0.2  # A quick run is then drawn once, whole, and a lon
 class Frame:
     trace: Trace
     detail: object
-    time: float
+    fraction: float
 
 
 @dataclass(frozen=True)
@@ -32,20 +39,26 @@ class Refused:
     """An engine's refusal, and the engines that have none."""
 
     error: Refusal
+    engine: str
     able: tuple[str, ...]
 
 
 class LiveRun:
     """``work`` runs on the worker. The window calls the other methods, and reads ``frame`` when it has time.
 
-    ``duration`` is the seconds that the whole run should take on the clock, or None for top speed.
+    ``duration`` is the seconds that the whole run should take on the clock, or None for top speed. Before
+    ``work`` begins, a ``choice`` that is known may be given, or an engine to be ``kept`` in place of choosing one.
     """
 
     def __init__(self, netlist: Netlist, warmer: Warmer, duration: float | None, samples: int, paused: bool) -> None:
         self.duration, self.samples = duration, samples
         self.frame: Frame | None = None
         self.busy_seconds = 0.0
-        self._netlist, self._warmer, self._paused = netlist, warmer, paused
+        self.interrupted = False
+        self.choice: Choice | None = None
+        self.kept: str | None = None
+        self.compiled = netlist  # What the choice is made for.
+        self._warmer, self._paused = warmer, paused
         self._orders: queue.SimpleQueue[Callable[[Run], None]] = queue.SimpleQueue()
         self._report: Callable[[float | None, str], None] = lambda fraction, text: None
         self._progress = Progress(lambda fraction, text: self._report(fraction, text))
@@ -59,8 +72,7 @@ class LiveRun:
         self._orders.put(Run.step)
 
     def change(self, netlist: Netlist, label: str) -> None:
-        self._netlist = netlist
-        self._orders.put(lambda run: run.change(netlist, label))
+        self._orders.put(partial(self._change, netlist, label))
 
     def stop(self) -> None:
         """Make ``work`` return what there is so far."""
@@ -72,12 +84,18 @@ class LiveRun:
         self._report = progress.report
         run = None
         try:
-            self._warmer.load(self._netlist.settings.engine, self._progress)
-            run = Run(self._netlist, samples=self.samples, progress=self._progress)
+            self.choice = self.choice or self._choose()
+            netlist = self.choice.netlist
+            self._warmer.load(netlist.settings.engine, self._progress)
+            run = Run(netlist, samples=self.samples, progress=self._progress)
             self._follow(run, progress)
             return run.result()
         except Refusal as error:
-            return Refused(error, _able_engines(self._netlist))
+            if self.kept:  # The slider has gone where this engine cannot follow.
+                self.kept = self.choice = None
+                return self.work(progress)
+            refusing = self.choice.netlist if self.choice else self.compiled
+            return Refused(error, refusing.settings.engine, _able_engines(refusing))
         except Cancelled:
             progress.check()
             if run is None or not run.time:
@@ -88,6 +106,20 @@ class LiveRun:
         except Cancelled:
             return None
 
+    def _change(self, netlist: Netlist, label: str, run: Run) -> None:
+        """An engine may find that it cannot carry on. Under auto, a fresh run would choose another."""
+        try:
+            run.change(netlist, label)
+        except InputError as error:
+            if isinstance(error, Refusal) and self.compiled.settings.engine != AUTO:
+                raise
+            self.interrupted = True
+            raise Cancelled from None
+
+    def _choose(self) -> "Choice":
+        netlist = with_settings(self.compiled, engine=self.kept) if self.kept else self.compiled
+        return chosen(netlist, self._warmer, self._progress)
+
     def _follow(self, run: Run, progress: Progress) -> None:
         until = run.settings.until
         last = time.monotonic() - FRAME_SECONDS
@@ -96,7 +128,7 @@ class LiveRun:
             self._progress.check()
             start, duration = time.monotonic(), self.duration
             if not self._paused and duration is None:
-                self._advance(run, until, start + _UNPACED_FRAME_SECONDS)
+                self._advance(run, run.end, start + _UNPACED_FRAME_SECONDS)
             elif not self._paused and duration is not None:
                 # Time lost to a pause or to a slow model is not made up with a jump.
                 self._advance(run, run.time + until * min(start - last, 0.25) / duration, start + 2 * FRAME_SECONDS)
@@ -126,33 +158,9 @@ class LiveRun:
         self._publish(run)
 
     def _publish(self, run: Run) -> None:
-        self.frame = Frame(run.trace(), run.engine.detail(), run.time)
+        self.frame = Frame(run.trace(), run.engine.detail(), run.fraction)
 
 
 def _able_engines(netlist: Netlist) -> tuple[str, ...]:
-    def can(engine: str) -> bool:
-        return refusal(replace(netlist, settings=replace(netlist.settings, engine=engine))) is None
-
-    return tuple(engine for engine in ENGINES if engine != netlist.settings.engine and can(engine))
-
-
-def completed(first: Result, sketched: bool, progress: Progress) -> Result:
-    """Return the whole answer, with the trace and the detail of the run that was watched.
-
-    A run that was only ``sketched``, with few samples, is made again with all of them.
-    """
-    from solver.study.answer import answer
-
-    netlist = first.netlist
-    if sketched:
-        return answer(netlist, samples=SAMPLES, progress=progress)
-    if first.trace is None or not first.trace.changes:
-        return replace(answer(netlist, progress=progress, first=first), trace=first.trace, detail=first.detail)
-    # A run that was changed on the way is no replication of any one diagram.
-    final = answer(replace(netlist, settings=replace(netlist.settings, replications=1)), progress=progress)
-    note = Note(
-        Kind.REMARK,
-        "Values were changed during this run, so the figures are those of this one run, before and after. "
-        "The bottleneck is that of the final values.",
-    )
-    return replace(first.with_note(note), bottleneck=final.bottleneck, evidence=final.evidence)
+    others = (engine for engine in ENGINES if engine != netlist.settings.engine)
+    return tuple(engine for engine in others if obstacle(with_settings(netlist, engine=engine)) is None)

@@ -7,29 +7,35 @@ from dataclasses import dataclass, field, replace
 
 from gui.common.document import Document
 from gui.forms.places import as_list, as_mapping
+from palette.values.signals import Table
 from solver.diagram.model import Diagram
 from solver.diagram.problems import WireRef
 from solver.engine.meters import Floats
 from solver.export.numbers import SHARES, label
 from solver.export.results import telling_probes
 from solver.run.engines import traits_of
-from solver.run.trace import Trace
+from solver.run.trace import PRODUCT_KEYS, Trace
 
 _MOST_MACHINES = 4
 _MOST_STRIPS = 8
 _MOST_PROBES = 3
 _LISTS = {"show": True, "hide": False}
 _CURVE_NAMES = {"level": "Level", "p0": "Empty", "full_now": "Full", "waiting": "Waiting"}
+_OF_PRODUCT = "product "  # Begins the key of a product's channel, as a product may have the name of a block.
+_CURVE_NAMES |= {f"{_OF_PRODUCT}wip": "WIP", f"{_OF_PRODUCT}throughput": "Throughput", f"{_OF_PRODUCT}total": "Total"}
+_MOST_PRODUCTS = 10
+_MOST_POOLS = 3
 
 
 def key_name(key: str) -> str:
     """Name a key as a curve over time, where a table would name its value at the end."""
-    return _CURVE_NAMES.get(key) or label(key)
+    name = _CURVE_NAMES.get(key) or label(key)
+    return name if name.isupper() else name.lower()
 
 
 @dataclass(frozen=True)
 class Channel:
-    """One of a block's ``Trace.keys``, or the flow on a wire. An atomic model's ``variable`` may have any key."""
+    """One of a block's ``Trace.keys``, a product's curve, or the flow on a wire. A ``variable`` may have any key."""
 
     name: str
     key: str
@@ -41,16 +47,28 @@ class Channel:
         """Channels of one group share a plot, as they share a unit."""
         if self.variable:
             return "value"
+        if self.is_product:
+            return self.key
+        if self.key in ("at_work", "on_duty"):
+            return "operators"
         if self.key in ("level", "waiting", "backlog", "mode"):
             return "level"
-        if self.key in ("total", "lost"):
+        if self.key in ("total", "lost", "gave_up", "scrapped"):
             return "total"
         return "share" if self.key in SHARES else "throughput" if self.key == "throughput" else "value"
 
     @property
     def counts(self) -> bool:
         """Whether it moves in steps where parts move whole."""
-        return self.group in ("level", "total", "value")
+        return self.group != "share" and not self.is_rate
+
+    @property
+    def is_rate(self) -> bool:
+        return self.group.endswith("throughput")
+
+    @property
+    def is_product(self) -> bool:
+        return self.key.startswith(_OF_PRODUCT) and not self.variable
 
     @property
     def is_strip(self) -> bool:
@@ -58,14 +76,23 @@ class Channel:
 
     @property
     def label(self) -> str:
-        quantity = self.key if self.variable else key_name(self.key).lower()
+        quantity = self.key if self.variable else key_name(self.key)
         return self.name if self.key == self.group else f"{self.name} {quantity}"
 
     def exists_in(self, trace: Trace) -> bool:
+        if self.is_product:
+            return self.name in trace.products and self.key.removeprefix(_OF_PRODUCT) in PRODUCT_KEYS
         return self.wire in trace.netlist.wire_flows if self.wire else self.key in trace.keys(self.name)
 
     def values(self, trace: Trace) -> Floats:
+        if self.is_product:
+            return trace.product_curve(self.name, self.key.removeprefix(_OF_PRODUCT))
         return trace.flow(trace.netlist.wire_flows[self.wire]) if self.wire else trace.curve(self.name, self.key)
+
+
+def all_channels(trace: Trace) -> list[Channel]:
+    products = [Channel(name, _OF_PRODUCT + key) for name in trace.products for key in PRODUCT_KEYS]
+    return products + [Channel(name, key) for name in trace.netlist.order for key in trace.keys(name)]
 
 
 def wire_channel(diagram: Diagram, wire: WireRef) -> Channel | None:
@@ -132,9 +159,8 @@ class ChannelChoice:
     def _usual_channels(self, trace: Trace) -> list[Channel]:
         """Choose again only as a first run grows fourfold and ends, so that curves do not come and go."""
         netlist, count = trace.netlist, len(trace.readings)
-        diagram = (netlist.order, netlist.settings.engine)
-        finished = trace.readings[-1].time >= netlist.settings.until
-        stage = (diagram, "finished" if finished else count.bit_length() // 2)
+        diagram = (netlist.order, trace.products, netlist.settings.engine)
+        stage = (diagram, "finished" if trace.finished else count.bit_length() // 2)
         if self._usual_for not in (stage, (diagram, "finished")):
             self._usual, self._usual_for = usual_channels(trace), stage
         return self._usual
@@ -150,10 +176,22 @@ def usual_channels(trace: Trace) -> list[Channel]:
         feeds = [source.name for source in netlist.sources[:2]] if len(machines) == 1 else []
         telling = [channel for channel in telling if channel.key != "throughput"]
         telling += [Channel(name, "throughput") for name in (*machines, *feeds)]
+    telling = _with_shop_channels(trace, telling)
     if traits_of(netlist).probabilities:
         return telling + (_queue_channels(trace, telling) if len(machines) == 1 else [])
     with_modes = [name for name in machines if len(stations[name].modes) > 1]
     return telling + [Channel(name, "mode") for name in with_modes[:_MOST_STRIPS]]
+
+
+def _with_shop_channels(trace: Trace, shown: list[Channel]) -> list[Channel]:
+    """Add carriers, operators and products. The products' WIP takes the place of throughput: three plots are enough."""
+    netlist = trace.netlist
+    carriers = [Channel(carrier.name, "level") for carrier in netlist.carriers[:_MOST_PROBES]]
+    pools = [Channel(pool.name, "at_work") for pool in netlist.pools[:_MOST_POOLS]]
+    pools += [Channel(pool.name, "on_duty") for pool in netlist.pools[:_MOST_POOLS] if isinstance(pool.count, Table)]
+    keys = ("wip",) if pools else ("wip", "throughput")
+    products = [Channel(name, _OF_PRODUCT + key) for key in keys for name in trace.products[:_MOST_PRODUCTS]]
+    return [channel for channel in shown if not (products and channel.is_rate)] + carriers + pools + products
 
 
 def _queue_channels(trace: Trace, shown: list[Channel]) -> list[Channel]:

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from gui.common.theme import themes
 from gui.plots.plot import Curve
 from gui.scope.channels import Channel
 from gui.scope.mode_strips import Strip
 from gui.scope.time_plot import TimePlot
+from palette.values.units import rate_unit
 from solver.engine.meters import Floats
 from solver.netlist.primitives import Netlist
 from solver.run.engines import traits_of
@@ -16,8 +18,12 @@ from solver.run.trace import Trace
 
 AXES = {
     "level": "WIP (parts)",
+    "product wip": "WIP by product (parts)",
     "throughput": "Throughput (parts/{unit})",
+    "product throughput": "Output (parts/{unit})",
+    "operators": "Operators",
     "total": "Total (parts)",
+    "product total": "Output (parts)",
     "share": "Share of time",
     "value": "Value",
 }
@@ -33,17 +39,22 @@ def draw_channels(plot: TimePlot, channels: Sequence[Channel], trace: Trace | No
     assert guide is not None
     lines = [channel for channel in channels if not channel.is_strip]
     curves = _curves(lines, trace) if trace else []
-    averaged = group == "throughput" and (guide.discrete or any(_flickers(np.asarray(curve.y)) for curve in curves))
+    flickers = guide.discrete or channels[0].is_product or any(_flickers(np.asarray(curve.y)) for curve in curves)
+    averaged = channels[0].is_rate and flickers
     if averaged and trace and not trace.discrete:
         curves = _curves(lines, trace.averaged())
     if pinned is not None and pinned is not trace:
         for curve in _curves(lines, pinned.averaged() if averaged else pinned):
             curves.append(replace(curve, label=f"{curve.label} (pinned)", dashed=True, listed=False))
         curves.append(Curve("pinned run", [], [], _GREY, dashed=True))
+    unit = guide.netlist.time_unit
+    if channels[0].is_rate:
+        factor, unit = rate_unit(max((float(np.mean(c.y)) for c in curves if np.size(c.y)), default=0.0), unit)
+        curves = [replace(curve, y=factor * np.asarray(curve.y)) for curve in curves]
     strips = [_strip(channel, guide) for channel in channels if channel.is_strip]
     plot.draw(curves, strips, "moving average" if averaged else "")
     plot.set_marks(guide.changes)
-    plot.set_labels(f"Time ({guide.netlist.time_unit})", _axis_label(group, guide.netlist))
+    plot.set_labels(f"Time ({guide.netlist.time_unit})", _axis_label(group, guide.netlist).format(unit=unit))
 
 
 def _curves(channels: Sequence[Channel], trace: Trace) -> list[Curve]:
@@ -51,10 +62,24 @@ def _curves(channels: Sequence[Channel], trace: Trace) -> list[Curve]:
     short = [replace(channel, name=channel.name.rpartition("/")[2]).label for channel in channels]
     labels = short if len(set(short)) == len(short) else [channel.label for channel in channels]
     return [
-        Curve(labels[place], trace.times, channel.values(trace), place, steps=trace.discrete and channel.counts)
+        Curve(
+            labels[place],
+            trace.times,
+            channel.values(trace),
+            _colour(channel, place, trace),
+            dashed=channel.group == "operators" and channel.key == "on_duty",
+            steps=trace.discrete and channel.counts,
+        )
         for place, channel in enumerate(channels)
         if channel.exists_in(trace)
     ]
+
+
+def _colour(channel: Channel, place: int, trace: Trace) -> int | str:
+    """A product has its own colour, and a pool's two curves share one."""
+    if channel.is_product:
+        return themes.current.product(trace.products.index(channel.name))
+    return [pool.name for pool in trace.netlist.pools].index(channel.name) if channel.group == "operators" else place
 
 
 def _flickers(flow: Floats) -> bool:
@@ -74,4 +99,4 @@ def _axis_label(group: str, netlist: Netlist) -> str:
         return "Probability"
     if group == "level" and traits_of(netlist).probabilities:
         return "Expected WIP (parts)"
-    return AXES[group].format(unit=netlist.time_unit)
+    return AXES[group]

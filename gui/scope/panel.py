@@ -11,6 +11,7 @@ from gui.common.document import Document
 from gui.common.icons import icon
 from gui.common.panel import Panel
 from gui.common.playback import Playback
+from gui.common.theme import themes
 from gui.common.widgets import Label, menu_text, tool_button
 from gui.plots.pictures import ask_to_save_picture
 from gui.scope.channels import Channel, ChannelChoice, wire_channel
@@ -55,6 +56,7 @@ class ScopePanel(Panel):
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.setAutoFillBackground(True)
         playback.updated.connect(self.refresh)
+        themes.changed.connect(self.refresh)
         playback.cursor_moved.connect(self._show_cursor)
         playback.probe_requested.connect(self._probe)
         playback.pin_requested.connect(self.pin)
@@ -141,7 +143,7 @@ class ScopePanel(Panel):
 
     def _show_times(self) -> None:
         if traces := [trace for trace in (self._trace, self.pinned) if trace]:
-            until = max(trace.netlist.settings.until for trace in traces)
+            until = max(trace.end for trace in traces)
             if any(plot.until != until for plot in self.plots.values()):
                 self._zoom = None
             for plot in self.plots.values():

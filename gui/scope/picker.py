@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QLineEdit, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
-from gui.scope.channels import Channel, key_name
+from gui.scope.channels import Channel, all_channels, key_name
 from solver.run.trace import Trace
 
 _MOST_ROWS = 400  # The search finds the rest.
@@ -19,10 +19,10 @@ class ChannelPicker(QFrame):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setFrameShape(QFrame.Shape.StyledPanel)
         self._shown = set(shown)
-        every = (Channel(name, key) for name in trace.netlist.order for key in trace.keys(name))
-        self._names = {channel: f"{channel.name}: {key_name(channel.key).lower()}" for channel in (*shown, *every)}
+        every = all_channels(trace)
+        self._names = {channel: f"{channel.name}: {key_name(channel.key)}" for channel in (*shown, *every)}
         self._listed: list[Channel] = []
-        self.search = QLineEdit(placeholderText="Find a block or a quantity", clearButtonEnabled=True)
+        self.search = QLineEdit(placeholderText="Find a block, a product or a quantity", clearButtonEnabled=True)
         self.list = QListWidget()
         column = QVBoxLayout(self)
         column.setContentsMargins(6, 6, 6, 6)

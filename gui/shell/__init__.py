@@ -5,7 +5,8 @@
 - ``menus``: where each action stands.
 - ``workspace``: the layout of palette, canvas, panels, inspector and sliders.
 - ``panel_tabs``: the panels under the canvas, built when first shown.
-- ``run_bar``: the run's controls and its progress.
+- ``run_bar``: the run's controls.
+- ``status_bar``: its progress.
 - ``notices``: what is said when a run or a file needs attention.
 - ``banner``: where it is said.
 - ``start_page``: what a new window shows.

@@ -58,8 +58,8 @@ def build_toolbar(window: QWidget, do: WindowCommands, run_settings: QWidget) ->
         button.setIconSize(bar.iconSize())
         bar.addWidget(button)
     bar.addSeparator()
-    bar.addWidget(run_settings)
     bar.addAction(do.settings)
+    bar.addWidget(run_settings)
     return bar
 
 

@@ -7,11 +7,14 @@ from PySide6.QtCore import QObject
 
 from gui.common.document import Document
 from gui.common.messages import error_text, report_error
+from gui.common.wording import plain_words, problem_text
 from gui.files.session import Session
 from gui.running.controller import RunController, State
 from gui.running.live_run import Refused
 from gui.shell.workspace import Workspace
+from palette.settings import AUTO
 from solver.diagram.problems import InputError, Problem
+from solver.run.result import Result
 
 _Offers = dict[str, Callable[[], object]]
 
@@ -26,6 +29,7 @@ class Notices(QObject):
         runs.blocked.connect(self._blocked)
         runs.interrupted.connect(self._interrupted)
         runs.refused.connect(self._refused)
+        runs.answered.connect(self._answered)
         runs.failed.connect(self._failed)
         session.opened.connect(self._opened)
         session.autosave_failed.connect(self._autosave_failed)
@@ -51,7 +55,7 @@ class Notices(QObject):
         first, *others = (problem for problem in self._document.compilation.problems if not problem.warning)
         more = f" See Problems for {len(others)} more." if others else ""
         opening = "The run goes on as it was." if self._runs.live and not by_user else "This cannot run yet."
-        self._say(f"{opening} {error_text(InputError(first))}{more}", self._ways_to(first))
+        self._say(f"{opening} {problem_text(first, self._document.diagram)}{more}", self._ways_to(first))
         if by_user:
             self._workspace.show_panel("Problems")
 
@@ -60,11 +64,20 @@ class Notices(QObject):
 
     def _refused(self, refused: Refused) -> None:
         offers: _Offers = {f"Run with {engine}": partial(self._run_with, engine) for engine in refused.able}
-        self._say(f"The {self._document.engine} engine cannot solve this. {error_text(refused.error)}", offers)
+        opening = "" if refused.engine == AUTO else f"The {refused.engine} engine cannot solve this. "
+        self._say(opening + error_text(refused.error), offers or self._ways_to(refused.error.problems[0]))
+
+    def _answered(self, result: Result) -> None:
+        if (check := result.check) and check.agrees is False:
+            self._say(plain_words(check.text), {f"Switch to {check.engine}": partial(self._switch_to, check.engine)})
 
     def _run_with(self, engine: str) -> None:
         self._document.edit("Change the engine", self._document.diagram.with_run(engine=engine))
         self._runs.run_or_pause()
+
+    def _switch_to(self, engine: str) -> None:
+        self._document.edit("Change the engine", self._document.diagram.with_run(engine=engine))
+        self._runs.solve()
 
     def _failed(self, error: Exception) -> None:
         if isinstance(error, InputError):
@@ -73,7 +86,10 @@ class Notices(QObject):
             report_error(self._workspace, error, "The run failed.")
 
     def _ways_to(self, problem: Problem) -> _Offers:
-        return {"Show the block": partial(self._document.reveal, problem.block)} if problem.block else {}
+        places = {"step": problem.step is not None, "product": problem.product is not None}
+        places |= {"wire": problem.wire is not None, "block": bool(problem.block)}
+        place = next((place for place, is_tied in places.items() if is_tied), None)
+        return {f"Show the {place}": partial(self._document.reveal_problem, problem)} if place else {}
 
     def _opened(self, notes: str) -> None:
         if notes:

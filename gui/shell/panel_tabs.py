@@ -11,6 +11,7 @@ from gui.common.document import Document
 from gui.common.icons import icon
 from gui.common.playback import Playback
 from gui.common.widgets import tooltip
+from gui.common.wording import CAUTIONS
 from solver.engine.traits import Traits, View
 
 _COUNT_MS = 200
@@ -31,7 +32,7 @@ class PanelKind:
 
 PANELS = (
     PanelKind("Scope", "gui.scope.panel:ScopePanel", "Curves over time."),
-    PanelKind("Results", "gui.panels.results:ResultsPanel", "The figures of the last run."),
+    PanelKind("Results", "gui.panels.results.panel:ResultsPanel", "The figures of the last run."),
     PanelKind("Problems", "gui.panels.problems:ProblemsPanel", "What is wrong with the diagram."),
     PanelKind(
         "Stations", "gui.inspector.station_table.panel:StationsPanel", "All stations in one table, to edit at once."
@@ -84,6 +85,8 @@ class PanelTabs(QTabWidget):
         self._count.timeout.connect(self._count_problems)
         self.currentChanged.connect(self._build_current)
         document.changed.connect(self._follow_diagram)
+        document.engine_changed.connect(self._follow_diagram)
+        playback.updated.connect(self._flag_results)
         document.replaced.connect(self._start_afresh)
         self._follow_diagram()
 
@@ -101,6 +104,9 @@ class PanelTabs(QTabWidget):
             panel.show()
             self.built.emit(panel)
         return self._panels[title]
+
+    def has_built(self, title: str) -> bool:
+        return title in self._panels
 
     def build_scope(self) -> None:
         """The scope must hear of clicks and pins behind any tab, so it is built whether it shows or not."""
@@ -140,6 +146,12 @@ class PanelTabs(QTabWidget):
                 self.setCurrentIndex(0)
             for kind in PANELS:
                 self.setTabVisible(_PLACES[kind.title], kind.suits(traits))
+
+    def _flag_results(self) -> None:
+        result, place = self._playback.result, _PLACES["Results"]
+        flagged = result is not None and any(note.kind in CAUTIONS for note in result.notes)
+        if flagged == self.tabIcon(place).isNull():
+            self.setTabIcon(place, icon("alert", "warning") if flagged else QIcon())
 
     def _count_problems(self) -> None:
         problems, place = self._document.compilation.problems, _PLACES["Problems"]

@@ -1,22 +1,26 @@
-"""The run's controls in the toolbar, and its progress in the status bar."""
+"""The run's controls in the toolbar."""
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QProgressBar, QSizePolicy, QSlider, QStatusBar, QWidget
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QMenu, QSizePolicy, QSlider, QToolButton, QWidget
 
 from gui.common.document import Document
-from gui.common.playback import Playback
+from gui.common.icons import icon
 from gui.common.preferences import settings
-from gui.common.widgets import Label, tooltip
-from gui.forms.entries import Amount, Verdict
+from gui.common.widgets import Label, OneLine, tool_button, tooltip
+from gui.common.wording import plain_words
+from gui.forms.entries import Amount, Verdict, plain
 from gui.forms.fields import Field
 from gui.forms.places import Place, Whole
-from gui.running.controller import SPEEDS, USUAL_SPEED, RunController, State
-from gui.running.warm_up import WarmUp
-from palette.settings import ENGINES, RUN
-from solver.export.numbers import figure
+from gui.running.controller import SPEEDS, USUAL_SPEED, RunController
+from palette.settings import AUTO, ENGINES, RUN, UNTIL_EMPTY
+from palette.values.units import SECONDS, time_unit_named
 from solver.run.engines import TRAITS
 
-_AFTER_EDIT_MS = 200
+_AUTO_MEANING = "Wipscope chooses the engine that suits the diagram."
+_UNTIL_MEANING = 'When the run ends: a time, as in 480 or 8 h, or "empty" for when the last part has left.'
+_LENGTHS = {"An hour": 3600, "A shift of 8 hours": 28_800, "A day": 86_400, "A week": 604_800, "30 days": 2_592_000}
 
 
 class RunSettings(QWidget):
@@ -32,34 +36,58 @@ class RunSettings(QWidget):
         self._speed_name = QLabel()
         self._speed_name.setFixedWidth(self.fontMetrics().horizontalAdvance("Top") + 6)
         self.engine = QComboBox()
-        for place, (name, meaning) in enumerate(ENGINES.items()):
+        self.engine.addItem("Auto", AUTO)
+        self.engine.setItemData(0, tooltip(_AUTO_MEANING), Qt.ItemDataRole.ToolTipRole)
+        for place, (name, meaning) in enumerate(ENGINES.items(), 1):
             self.engine.addItem(f"{name}: {TRAITS[name].material}", name)
             self.engine.setItemData(place, tooltip(meaning), Qt.ItemDataRole.ToolTipRole)
+        self.reason = OneLine("faint")
+        self._reason_of = ""  # The engine that ``reason`` is about.
         until = next(setting for setting in RUN if setting.key == "until")
         self.until = Field(Amount(Place(document, Whole()) / "run" / "until", until))
         self.until.setFixedWidth(110)
+        self.ends = tool_button("", icon("menu-down"), "Pick when the run ends.")
+        self.ends.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.ends.setMenu(ends := QMenu(self.ends))
+        ends.aboutToShow.connect(self._list_ends)
         self.until.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         row = QHBoxLayout(self)
         row.setContentsMargins(4, 0, 4, 0)
         for heading, parts in (
             ("Speed", (self.speed, self._speed_name)),
+            ("Until", (self.until, self.ends)),
             ("Engine", (self.engine,)),
-            ("Until", (self.until,)),
         ):
             parts[0].setAccessibleName(heading)
             row.addWidget(Label(heading, "faint"))
             for part in parts:
                 row.addWidget(part)
             row.addSpacing(8)
-        self.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Preferred)
+        row.addWidget(self.reason, 1)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         remembered = settings().value("speed")
         self.speed.setValue(list(SPEEDS).index(remembered if remembered in list(SPEEDS) else USUAL_SPEED))
         self.speed.valueChanged.connect(self._remember_speed)
         self.engine.activated.connect(self._choose_engine)
         self.until.typing.judged.connect(self._explain_until)
         document.changed.connect(self._refresh)
+        document.engine_changed.connect(self._refresh)
+        document.replaced.connect(self._forget_reason)
         self._apply_speed()
         self._refresh()
+
+    def _list_ends(self) -> None:
+        menu, diagram = self.ends.menu(), self._document.diagram
+        menu.clear()
+        if unit := time_unit_named(diagram.time_unit):
+            for name, seconds in _LENGTHS.items():
+                if seconds > SECONDS[unit]:
+                    menu.addAction(name, partial(self._run_until, plain(seconds / SECONDS[unit])))
+            menu.addSeparator()
+        menu.addAction("Until the line is empty", partial(self._run_until, UNTIL_EMPTY))
+
+    def _run_until(self, end: float | str) -> None:
+        self._document.edit("Change Run until", self._document.diagram.with_run(until=end))
 
     def _choose_engine(self) -> None:
         self._document.edit("Change the engine", self._document.diagram.with_run(engine=self.engine.currentData()))
@@ -75,65 +103,23 @@ class RunSettings(QWidget):
         return name
 
     def _refresh(self) -> None:
-        engine = self._document.engine
-        self.engine.setCurrentIndex(self.engine.findData(engine))
-        self.engine.setToolTip(tooltip(ENGINES[engine]))
+        document = self._document
+        setting, engine = document.engine_setting, document.engine
+        if setting != AUTO or engine != self._reason_of:
+            self._reason_of = ""
+        if setting == AUTO and (choice := document.choice):
+            self._reason_of = engine
+            self.reason.say(plain_words(choice.reason))
+        elif not self._reason_of:
+            self.reason.say(_AUTO_MEANING if setting == AUTO else "")
+        self.engine.setItemText(0, f"Auto: {engine}" if self._reason_of else "Auto")
+        self.engine.setCurrentIndex(self.engine.findData(setting))
+        self.engine.setToolTip(tooltip(ENGINES[engine] if self._reason_of or setting != AUTO else _AUTO_MEANING))
         self.until.refresh()
 
+    def _forget_reason(self) -> None:
+        self._reason_of = ""
+        self._refresh()
+
     def _explain_until(self, verdict: Verdict) -> None:
-        self.until.setToolTip(tooltip(verdict.message or "When the run ends. A unit may follow, as in 8 h."))
-
-
-class StatusBar(QStatusBar):
-    def __init__(self, document: Document, playback: Playback, controller: RunController, warm_up: WarmUp) -> None:
-        super().__init__()
-        self._document, self._playback, self._controller = document, playback, controller
-        self._after_edit = QTimer(self, singleShot=True, interval=_AFTER_EDIT_MS)
-        self._after_edit.timeout.connect(self._follow_playback)
-        document.changed.connect(self._after_edit.start)
-        self.compiling, self.run_status = Label(warm_up.status, "warning"), Label()
-        self.bar = QProgressBar(textVisible=False)
-        self.bar.setAccessibleName("Progress of the run")
-        self.bar.setFixedWidth(150)
-        for text in (self.compiling, self.run_status):
-            text.setWordWrap(False)
-            text.setContentsMargins(6, 0, 6, 0)
-            self.addPermanentWidget(text)
-        self.addPermanentWidget(self.bar)
-        self.setSizeGripEnabled(False)
-        self.setContentsMargins(4, 0, 6, 0)
-        warm_up.status_changed.connect(self.compiling.setText)
-        controller.progressed.connect(self._show_progress)
-        controller.state_changed.connect(self._follow_state)
-        playback.cursor_moved.connect(self._follow_state)
-        playback.updated.connect(self._follow_playback)
-        self._follow_state()
-
-    def _follow_playback(self) -> None:
-        if self._controller.state is State.IDLE:
-            self._follow_state()
-
-    def _follow_state(self) -> None:
-        self.bar.setVisible(self._controller.state is not State.IDLE)
-        self.run_status.setText(self._words())
-
-    def _show_progress(self, fraction: float | None, text: str) -> None:
-        self.bar.setRange(0, 0 if fraction is None else 1000)
-        self.bar.setValue(round(1000 * (fraction or 0)))
-        self.run_status.setText(text or self._words())
-
-    def _words(self) -> str:
-        state, trace, cursor = self._controller.state, self._playback.trace, self._playback.cursor
-        if state in (State.REDRAWING, State.COMPLETING):
-            return "Solving…"
-        if trace is None or not trace.readings:
-            return "Starting…" if self._controller.live else "Finished" if self._playback.result else ""
-        now, until, unit = trace.readings[-1].time, trace.netlist.settings.until, trace.netlist.time_unit
-        if cursor is not None:
-            return f"Replaying {figure(cursor)} of {figure(until)} {unit}"
-        if state is State.IDLE and trace.netlist != self._document.compilation.netlist:
-            return "The diagram has changed since this run."
-        if state is State.IDLE and now >= until:
-            return f"Finished at {figure(until)} {unit}. Drag across a plot to replay."
-        word = {State.RUNNING: "Running:", State.PAUSED: "Paused at", State.IDLE: "Stopped at"}[state]
-        return f"{word} {figure(now)} of {figure(until)} {unit}"
+        self.until.setToolTip(tooltip(verdict.message or _UNTIL_MEANING))

@@ -16,8 +16,9 @@ from gui.running.warm_up import WarmUp
 from gui.shell import menus
 from gui.shell.commands import WindowCommands
 from gui.shell.notices import Notices
-from gui.shell.run_bar import RunSettings, StatusBar
+from gui.shell.run_bar import RunSettings
 from gui.shell.start_page import StartPage
+from gui.shell.status_bar import StatusBar
 from gui.shell.workspace import Workspace
 from solver.diagram.model import Diagram
 
@@ -92,7 +93,7 @@ class MainWindow(QMainWindow):
         if not self.session.may_discard():
             event.ignore()
             return
-        self.runs.clear()
+        self.runs.close()
         for task in self.findChildren(Task):
             task.cancel()
         self.session.close()
@@ -106,7 +107,12 @@ class MainWindow(QMainWindow):
         self.started.emit()
 
     def _connect(self) -> None:
-        for signal in (self.session.changed, self.runs.state_changed, self._pages.currentChanged):
+        for signal in (
+            self.session.changed,
+            self.document.engine_changed,
+            self.runs.state_changed,
+            self._pages.currentChanged,
+        ):
             signal.connect(self._refresh)
         self.document.undo_stack.indexChanged.connect(self._refresh)
         self.commands.window_requested.connect(self.window_requested)

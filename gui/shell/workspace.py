@@ -41,6 +41,7 @@ class Workspace(QWidget):
         self.editor.block_activated.connect(self.inspector.open_editor)
         self.inspector.graph_requested.connect(self._open_graph)
         document.changed.connect(self._reveal_new_slider)
+        document.step_requested.connect(self._show_products)
         self.reset_layout()
         for name, splitter in self._splitters.items():
             if isinstance(state := settings().value(f"layout/{name}"), QByteArray):
@@ -84,6 +85,12 @@ class Workspace(QWidget):
         from gui.graph_editor.dialog import open_graph_editor  # Seldom wanted, so the start does not wait for it.
 
         open_graph_editor(self._document, path, self.window())
+
+    def _show_products(self, product: int, step: int | None) -> None:
+        is_new = not self.tabs.has_built("Products")
+        self.show_panel("Products")
+        if is_new:  # It was not there to hear the request.
+            self._document.step_requested.emit(product, step)
 
     def _reveal_new_slider(self) -> None:
         count = len(self._document.diagram.sliders)

@@ -131,6 +131,7 @@ class SliderCard(Form):
 
     def _new_gesture(self) -> None:
         self._gesture = object()
+        self._playback.hold_slider(self.slider.isSliderDown())
 
     def _slid(self, stop: int) -> None:
         if self._scale is None or self.knob is None:

@@ -1,7 +1,7 @@
 """What a slider does to a diagram: its target, and the edit that a move makes."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,11 +14,11 @@ from palette.values.errors import BadValue, named
 from palette.values.signals import LARGEST, Scope, read_number
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
-from solver.diagram.targets import Target, find_target, get_value, set_value
+from solver.diagram.targets import Target, find_target, get_value, row_label, set_value
 from solver.netlist.reading import read_parameters
 from solver.study.ranges import is_whole, names_in, usual_range
 
-_PART_NAMES = {"mtbf": "MTBF", "mttr": "MTTR", "station_cv": "station cv", "next": "→", "after": ""}
+_PART_NAMES = {"mtbf": "MTBF", "mttr": "MTTR", "station_cv": "station cv", "next": "→", "after": "", "by_product": ""}
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Knob:
 def target_of(place: Place) -> str | None:
     """Return the target that a slider for this field would move. For a parameter's name, it is the parameter."""
     diagram, holder = place.document.diagram, place.holder
-    if isinstance(holder, Whole):
+    if isinstance(holder, Whole) and place.keys[0] != "products":
         return str(place.keys[1]) if place.keys[0] == "parameters" else None
     if len(place.values) != 1:
         return None
@@ -47,17 +47,24 @@ def target_of(place: Place) -> str | None:
         for name in names_in(place.value):
             if name in diagram.parameters and place.value.strip(" =[]") == name:
                 return name
+    if isinstance(holder, Whole):
+        product = diagram.products[int(place.keys[1])]
+        return _spelt(str(product.get("name")), product, place.keys[2:])
     if not isinstance(holder, Blocks) or place.keys[0] in ("states", "variables", "transitions"):
         return None
-    values = holder.read(diagram)[0]
-    parts = ["/".join(holder.path)]
-    for depth, key in enumerate(place.keys):
-        if isinstance(key, int):  # A mode goes by its name, and a change by its target, if it is the first to it.
-            items = map(as_mapping, as_list(value_at(values, place.keys[:depth]))[: key + 1])
-            labels = [str(item.get("name", item.get("to"))) for item in items]
-            if len(labels) <= key or labels.index(labels[key]) != key:
+    return _spelt("/".join(holder.path), holder.read(diagram)[0], place.keys)
+
+
+def _spelt(owner: str, values: object, keys: Sequence[str | int]) -> str | None:
+    """A row of a list goes by its label, if it is the first that has it."""
+    parts = [owner]
+    for depth, key in enumerate(keys):
+        if isinstance(key, int):
+            rows = as_list(value_at(values, tuple(keys[:depth])))[: key + 1]
+            labels = [row_label(item, row, str(keys[depth - 1])) for row, item in enumerate(rows)]
+            if len(labels) <= key or not labels[key] or labels.index(labels[key]) != key:
                 return None
-            key = labels[key]
+            key = str(labels[key])
         parts.append(key)
     return ".".join(parts)
 
@@ -108,6 +115,9 @@ def _stands_in_for_a_part(diagram: Diagram, text: str, target: Target) -> bool:
 def caption(target: Target) -> str:
     if target.parameter is None:
         return target.keys[-1]
+    if target.product is not None:
+        step = f", step {target.keys[3]}" if target.keys[2] == "route" else ""
+        return f"{target.product}{step}: {(target.field or target.parameter).label.lower()}"
     parts = [_PART_NAMES.get(key, key) for key in target.keys[1:]]
     label = "" if target.parameter.kind in (Kind.FAILURES, Kind.MODES) else target.parameter.label.lower()
     return f"{'/'.join(target.block) or 'Run'}: {' '.join(part for part in (label, *parts) if part)}"

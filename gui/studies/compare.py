@@ -18,7 +18,7 @@ from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.engine.notes import Kind, Note
 from solver.engine.progress import Progress
-from solver.export.numbers import figure, keyed_figure
+from solver.export.numbers import figure, written
 from solver.netlist.primitives import Netlist
 from solver.study.compare import Comparison, Difference, compare
 from solver.study.statistics.replications import with_settings
@@ -53,7 +53,7 @@ class ComparePanel(StudyPanel):
         return {"replications": max(netlist.settings.replications, _USUAL_REPLICATIONS), "engines": list(ENGINES)}
 
     def job(self, diagram: Diagram, netlist: Netlist) -> Callable[[Progress], object]:
-        netlist = with_settings(netlist, replications=self.replications.value())
+        netlist = with_settings(netlist, replications=self.replications.value(), auto_replications=False)
         if len(engines := self.engines.value()) < 2:
             raise InputError("tick at least two engines.")
         return lambda progress: compare(netlist, engines=engines, samples=_SAMPLES, progress=progress)
@@ -83,7 +83,7 @@ class ComparePanel(StudyPanel):
             self.table.set_rows([], [])
             return
         headings = ["Figure", "Engine", "Value", self.answer.reference, "Difference", "t-test at 95%"]
-        self.table.set_rows(headings, [_row(difference) for difference in self.answer.differences])
+        self.table.set_rows(headings, [_row(self.answer, difference) for difference in self.answer.differences])
 
     def _draw_curves(self) -> None:
         chosen: Figure | None = self.curve.value()
@@ -102,8 +102,9 @@ class ComparePanel(StudyPanel):
         self.plot.fit()
 
 
-def _row(difference: Difference) -> list[Cell | str]:
-    key, gap, percent = difference.figure[1], difference.gap, difference.percent
+def _row(comparison: Comparison, difference: Difference) -> list[Cell | str]:
+    (name, key), gap, percent = difference.figure, difference.gap, difference.percent
+    ours, theirs = (comparison.results[engine] for engine in (difference.engine, comparison.reference))
     absolute = figure(gap.mean, gap.half_width)
     relative = absolute if percent is None else percentage(gap.mean, gap.half_width, difference.reference)
     if difference.significant is None:
@@ -116,8 +117,8 @@ def _row(difference: Difference) -> list[Cell | str]:
     return [
         figure_label(difference.figure),
         difference.engine,
-        Cell(keyed_figure(key, difference.value), difference.value),
-        Cell(keyed_figure(key, difference.reference), difference.reference),
+        Cell(str(written(ours, name, key, difference.product)), difference.value),
+        Cell(str(written(theirs, name, key, difference.product)), difference.reference),
         Cell(relative, percent or 0.0, tip=absolute),
         Cell(test, colour=themes.current.warning if difference.significant else ""),
     ]

@@ -1,5 +1,6 @@
 """The fields of a study's question. Each can ``load`` whatever a file holds, and gives a ``value`` fit for one."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -11,7 +12,7 @@ from palette.values.errors import BadValue, shown
 from palette.values.typed_input import as_typed, read_typed
 from solver.diagram.problems import InputError
 from solver.export.numbers import label, unit_of
-from solver.netlist.primitives import Holds, Netlist
+from solver.netlist.primitives import Carrier, Holds, Netlist, Station, Terminal
 from solver.study.workers.outcome import LINE, Figure
 
 _MOST_BLOCKS = 200
@@ -158,21 +159,25 @@ def percentage(value: float, half_width: float | None, whole: float) -> str:
 
 
 def figure_options(netlist: Netlist) -> list[tuple[str, Figure]]:
-    """List the figures that any engine gives for a netlist, the line's first."""
-    is_line = netlist.stations or netlist.sources or netlist.demands
+    """List the figures that a netlist's blocks have, the line's first."""
+    is_line = netlist.stations or netlist.carriers or netlist.sources or netlist.demands
     figures = [(LINE, key) for key in ("throughput", "wip", "cycle_time") if is_line]
-    for name in netlist.order[:_MOST_BLOCKS]:
-        keys: Sequence[str] = ()
-        if name in netlist.store_index:
-            holds = netlist.stores[netlist.store_index[name]].holds
-            plain = {Holds.EXITS: ["throughput"], Holds.CARDS: ["mean_level"], Holds.LEVEL: ["level", "mean_level"]}
-            keys = plain.get(holds, ["mean_level", "waiting_time", "p_empty", "p_full"])
-        elif (index := netlist.mover_index.get(name)) is not None:
-            is_terminal = len(netlist.stations) <= index < len(netlist.movers) - len(netlist.valves)
-            keys = [
-                "throughput",
-                *["busy", "starved", "blocked"] * (index < len(netlist.stations)),
-                *["lost"] * is_terminal,
-            ]
-        figures += [(name, key) for key in keys]
+    figures += [(LINE, "on_time")] * any(product.due < math.inf for product in netlist.products)
+    figures += [(LINE, "makespan")] * netlist.settings.until_empty
+    figures += [(name, key) for name in netlist.order[:_MOST_BLOCKS] for key in _keys_of(netlist, name)]
     return [(figure_label(figure), figure) for figure in figures]
+
+
+def _keys_of(netlist: Netlist, name: str) -> list[str]:
+    if name in netlist.store_index:
+        store = netlist.stores[netlist.store_index[name]]
+        plain = {Holds.EXITS: ["throughput"], Holds.CARDS: ["mean_level"], Holds.LEVEL: ["level", "mean_level"]}
+        service = ["service_level"] * (store.target is not None) + ["p_gave_up"] * any(store.patience)
+        return plain.get(store.holds, ["mean_level", "waiting_time", "p_empty", "p_full", *service])
+    if name not in netlist.mover_index:
+        return ["busy", "mean_busy"] * any(pool.name == name for pool in netlist.pools)
+    mover = netlist.movers[netlist.mover_index[name]]
+    if isinstance(mover, Station):
+        sets_up = bool(mover.changeovers) or any(task.setup for task in mover.tasks)
+        return ["throughput", "busy", "starved", "blocked", *["setup"] * sets_up, *["unstaffed"] * bool(mover.needs)]
+    return ["throughput", *["lost"] * isinstance(mover, Terminal), *["mean_level"] * isinstance(mover, Carrier)]

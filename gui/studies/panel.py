@@ -24,6 +24,8 @@ from gui.common.panel import Panel
 from gui.common.playback import Playback
 from gui.common.tasks import Task
 from gui.common.widgets import Label, TaskStrip, tooltip
+from gui.common.wording import note_text, plain_words
+from gui.running.choosing import loading
 from gui.studies.fields import Field, Number
 from solver.diagram.model import Diagram, with_entry
 from solver.diagram.problems import InputError
@@ -72,6 +74,7 @@ class StudyPanel(Panel):
         self.task.failed.connect(self._fail)
         self.task.busy_changed.connect(self.show_verdict)
         document.changed.connect(self._follow_edit)
+        document.engine_changed.connect(self.follow_question)
         document.replaced.connect(self._start_afresh)
 
     def prepare(self, diagram: Diagram, netlist: Netlist) -> Mapping[str, Any]:
@@ -161,13 +164,15 @@ class StudyPanel(Panel):
             self._remembered = {key: value for key, value in question.items() if value is not None}
             studies = with_entry(diagram.studies, self.key, self._remembered)
             self.document.edit(f"Change the {self.key} study", replace(diagram, studies=studies), gesture=self.key)
-        self.task.start(job)
+        warmer = self.playback.warmer
+        self.task.start(lambda progress: job(loading(warmer, progress) if warmer else progress))
 
     def show_verdict(self) -> None:
         """Bring the verdict and the buttons up to date."""
         netlist = self.document.compilation.netlist
         runnable = netlist is not None and bool(netlist.movers or netlist.atomics)
         (text, self._notes), tone = self.summary() if self.answer is not None else self.idle_summary(), ""
+        text = plain_words(text)
         if not runnable:
             text = "Draw a line first." if netlist else "Mend the diagram first: the Problems tab lists what is wrong."
             tone = "faint"
@@ -213,7 +218,7 @@ class StudyPanel(Panel):
         if not self._outdated:
             return
         self._outdated = False
-        diagram, netlist = self.document.diagram, self.document.compilation.netlist
+        diagram, netlist = self.document.diagram, self.document.netlist
         if netlist is not None:
             stored = diagram.studies.get(self.key)
             touched = self._touched and stored == self._remembered
@@ -242,7 +247,7 @@ class StudyPanel(Panel):
             report_error(self, error)
 
     def _show_notes(self) -> None:
-        box = message_box(self, QMessageBox.Icon.Information, "\n\n".join(map(str, self._notes)))
+        box = message_box(self, QMessageBox.Icon.Information, "\n\n".join(map(note_text, self._notes)))
         box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         box.open()
 

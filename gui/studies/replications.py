@@ -15,7 +15,7 @@ from palette.values.typed_input import tidy
 from solver.diagram.model import Diagram
 from solver.engine.notes import Note
 from solver.engine.progress import Progress
-from solver.export.numbers import figure, keyed_figure
+from solver.export.numbers import figure, written
 from solver.netlist.primitives import Netlist
 from solver.study.statistics.precision import Replicated, replicate_with_bands
 from solver.study.statistics.replications import with_settings
@@ -68,7 +68,8 @@ class ReplicationsPanel(StudyPanel):
 
     def job(self, diagram: Diagram, netlist: Netlist) -> Callable[[Progress], object]:
         precision = None if self.rule.value() == "count" else self.precision.value()
-        netlist, watched = with_settings(netlist, replications=self.count.value()), self.figure.value() or WIP
+        netlist = with_settings(netlist, replications=self.count.value(), auto_replications=False)
+        watched = self.figure.value() or WIP
         return lambda progress: replicate_with_bands(netlist, precision=precision, figure=watched, progress=progress)
 
     def summary(self) -> tuple[str, Sequence[Note]]:
@@ -102,7 +103,7 @@ class ReplicationsPanel(StudyPanel):
                         if mean and width and width > 1e-9 * abs(mean)
                         else None
                     )
-                    rows.append([text, Cell(keyed_figure(name[1], mean, width), mean), share])
+                    rows.append([text, Cell(str(written(self.answer.result, *name)), mean), share])
         self.table.set_rows(["Figure", "Mean", "Precision"] if rows else [], rows)
 
     def use_settings(self) -> None:

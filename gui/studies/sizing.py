@@ -18,7 +18,8 @@ from solver.engine.notes import Note
 from solver.engine.progress import Progress
 from solver.export.numbers import figure
 from solver.netlist.primitives import Netlist
-from solver.run.engines import traits_of
+from solver.run.digits import rate
+from solver.run.engines import traits_of, with_settings
 from solver.study.bottleneck.layout import always_stocked
 from solver.study.optimize.goals import BestSplit, Goal, LeastCapacity, MostProfit
 from solver.study.optimize.sizing import Sizing, optimize, with_capacities
@@ -90,6 +91,8 @@ class SizingPanel(StudyPanel):
     def job(self, diagram: Diagram, netlist: Netlist) -> Callable[[Progress], object]:
         goal, buffers = self._goal(), self.buffers.value()
         method = self.method.value() if self._has_methods() else "search"
+        if method == "milp":  # Only the engine that auto now stands for has it.
+            netlist = with_settings(netlist, engine=self.document.engine)
         return lambda progress: optimize(netlist, buffers, goal, method=method, curve=True, progress=progress)
 
     def summary(self) -> tuple[str, Sequence[Note]]:
@@ -99,7 +102,7 @@ class SizingPanel(StudyPanel):
         sizes = (
             f"{name} = {figure(capacity)}" if len(answer.capacities) == 1 else f"A total of {figure(answer.best.total)}"
         )
-        text = f"{sizes} gives {figure(answer.best.throughput)} parts per {unit}"
+        text = f"{sizes} gives {rate(answer.best.throughput, unit)}"
         text += "." if answer.profit is None else f", and a profit of {figure(answer.profit)}."
         if any(each.half_width for each in answer.confirmed.values()):
             fresh = ", ".join(f"{key} {figure(each.mean, each.half_width)}" for key, each in answer.confirmed.items())
@@ -125,7 +128,7 @@ class SizingPanel(StudyPanel):
             self.apply_and_run("Size the buffers", with_capacities(self.document.diagram, self.answer.capacities))
 
     def _has_methods(self) -> bool:
-        netlist = self.document.compilation.netlist
+        netlist = self.document.netlist
         simulated = netlist is not None and "method" in traits_of(netlist).settings and not netlist.settings.steady
         return simulated and self.goal.value() == "least"
 

@@ -19,9 +19,10 @@ from solver.diagram.problems import InputError
 from solver.diagram.targets import find_target, targets
 from solver.engine.notes import Kind, Note
 from solver.engine.progress import Progress
-from solver.export.numbers import keyed_figure
+from solver.export.numbers import written
 from solver.export.tables import write_rows
 from solver.netlist.primitives import Netlist
+from solver.run.result import Result
 from solver.study.ranges import range_of
 from solver.study.sweep import Sweep, evenly, sweep
 from solver.study.workers.outcome import THROUGHPUT, WIP, Figure, figure_of
@@ -119,8 +120,12 @@ class SweepPanel(StudyPanel):
             for point in self.answer.points
             if point.refused
         ]
-        count = max(result.replications for result in results)
-        text = f"{len(results):,} points on {results[0].engine}" + f", {count:,} replications each" * (count > 1) + "."
+        counts = {result.replications for result in results}
+        count = max(counts)
+        runs = f", {'up to ' * (len(counts) > 1)}{count:,} replications each"
+        if count == 1:
+            runs = ", one run each" if any(result.one_run for result in results) else ""
+        text = f"{len(results):,} points on {results[0].engine}{runs}."
         if refusals:
             text += f" {len(refusals):,} more had no answer: see the notes."
         return text, [*refusals, *dict.fromkeys(note for result in results for note in result.notes)]
@@ -137,7 +142,7 @@ class SweepPanel(StudyPanel):
         figures = self._chosen()
         rows = []
         for values, result, refused in self.answer.points:
-            cells = [_cell(figure, *figure_of(result, figure)) if result else None for figure in figures]
+            cells = [_cell(result, figure) if result else None for figure in figures]
             rows.append(
                 [
                     *values.values(),
@@ -197,8 +202,9 @@ class SweepPanel(StudyPanel):
                 report_error(self, error, f"{path.name} could not be saved.")
 
 
-def _cell(figure: Figure, value: float | None, width: float | None) -> Cell | None:
-    return None if value is None else Cell(keyed_figure(figure[1], value, width), value)
+def _cell(result: Result, figure: Figure) -> Cell | None:
+    value = figure_of(result, figure)[0]
+    return None if value is None else Cell(str(written(result, *figure)), value)
 
 
 def _setting(values: Mapping[str, Any]) -> str:

@@ -153,6 +153,7 @@ class Run:
             tuple(self._readings),
             traits_of(self.engine.netlist).single_parts,
             tuple(self._changes),
+            self.finished,
         )
 
     def result(self) -> Result:

@@ -99,7 +99,7 @@ def test_step_takes_one_event_and_time_then_stands(bench, qtbot):
 
 
 def test_stop_ends_an_endless_run_with_the_figures_so_far(bench):
-    b = bench(queue("devs", until=1e12))
+    b = bench(queue("devs", until=1e9))
     b.runs.solve()
     b.until(b.time)
     b.runs.stop()

@@ -117,11 +117,11 @@ def test_no_two_actions_share_a_shortcut(window):
 
 def test_each_engine_brings_its_own_tabs_and_one_study_shows_at_a_time(window):
     window.session.adopt(queue("markov"), "Queue")
-    assert tabs_shown(window)[4:] == ["Equations", "Level network", "Distribution"]
+    assert tabs_shown(window)[5:] == ["Equations", "Level network", "Distribution"]
     window.show_panel("Sweep")
     window.show_panel("Compare")
     window.document.edit("Engine", window.document.diagram.with_run(engine="devs"))
-    assert tabs_shown(window) == ["Scope", "Results", "Problems", "Stations", "Couplings", "Event log", "Compare"]
+    assert tabs_shown(window)[5:] == ["Couplings", "Gantt", "Event log", "Compare"]
 
 
 def test_every_panel_opens_and_the_window_still_fits_a_small_screen(qtbot, window):
@@ -137,7 +137,7 @@ def test_results_have_intervals_and_say_when_they_are_out_of_date(qtbot, window)
     panel = window.workspace.show_panel("Results")
     window.runs.solve()
     finish(qtbot, window)
-    row = dict(zip(*panel.tables["Stores"].texts(), strict=True))
+    row = dict(zip(*panel.tables.views["Stores"].texts(), strict=True))
     mean, half_width = map(float, row["Mean level"].split(" ± "))
     assert abs(mean - 2) < 2 * half_width < 1 and not panel.stale.isVisible()
     window.document.edit("Longer", window.document.diagram.with_run(until=3000))
@@ -204,7 +204,7 @@ def test_a_dropped_file_opens(qtbot, window, tmp_path):
 
 
 def test_closing_asks_first_and_then_ends_the_run(qtbot, window, answers):
-    window.session.adopt(queue("devs", until=1e12), "Queue", unsaved=True)
+    window.session.adopt(queue("devs", until=1e9), "Queue", unsaved=True)
     window.runs.solve()
     qtbot.waitUntil(lambda: window.playback.trace is not None, timeout=120_000)
     answers += ["Cancel", "Don't save"]

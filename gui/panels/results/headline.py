@@ -1,0 +1,138 @@
+"""The figures in bold, and how sure each is."""
+
+from typing import NamedTuple
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QVBoxLayout, QWidget
+
+from gui.common.widgets import Label
+from solver.engine.notes import Kind
+from solver.export.numbers import label, written
+from solver.run.digits import moment
+from solver.run.engines import traits_of
+from solver.run.result import Result
+from solver.run.timing import runs_out
+
+_GAP = 26
+_MOST_OF_A_KIND = 2
+_LONGEST_NAME = 24
+
+
+class Tile(NamedTuple):
+    heading: str
+    figure: str
+    remark: str = ""
+
+
+def line_keys(result: Result) -> list[str]:
+    """List the whole line's figures that belong in the headline."""
+    ends = result.netlist.settings.until_empty or runs_out(result.netlist)
+    keys = ["makespan"] * ends + ["throughput", "wip", "cycle_time", "on_time"]
+    return [key for key in keys + ["p_lost"] * bool(result.system.get("p_lost")) if key in result.system]
+
+
+def tiles(result: Result, long_run: Result | None = None) -> list[Tile]:
+    def tile(heading: str, name: str, key: str) -> Tile:
+        number, unit, one_run = written(result, name, key)
+        settled = written(long_run, name, key) if long_run else None
+        remark = "one run" if one_run else ""
+        if settled and settled.number and (settled.number, settled.unit) != (number, unit):
+            remark = f"{settled.number if settled.unit == unit else settled} in the long run"
+        return Tile(heading, f"{number} {unit}".strip(), remark)
+
+    found = [tile(label(key), "", key) for key in line_keys(result)]
+    served = [name for name, figures in result.blocks.items() if "service_level" in figures]
+    found += [tile(f"{_short(name)} within target", name, "service_level") for name in served[:_MOST_OF_A_KIND]]
+    if working := [block.name for block in (*result.netlist.stations, *result.netlist.pools)]:
+        busiest = max(working, key=lambda name: result.blocks[name]["busy"])
+        heading = f"{_short(busiest)} busy" if len(working) == 1 else f"Busiest: {_short(busiest)}"
+        found.append(tile(heading, busiest, "busy"))
+    return found + _limits(result)
+
+
+def _limits(result: Result) -> list[Tile]:
+    if len(result.verdicts) != 1:  # Separate lines each have their own, which the sentence below gives.
+        return []
+    verdict = result.verdicts[0]
+    if verdict.bottleneck is None:
+        return [] if verdict.limit == "unknown" else [Tile("Limited by", f"the {verdict.limit}")]
+    others = [name for name in verdict.tied if name != verdict.bottleneck]
+    tie = f"tied with {_short(others[0]) if len(others) == 1 else f'{len(others)} others'}" if others else ""
+    return [Tile("Bottleneck", _short(verdict.bottleneck), tie)]
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else f"…{name[1 - _LONGEST_NAME :]}"
+
+
+def basis(result: Result) -> str:
+    """Say what the figures are: exact, one run or the means of several, and over what time."""
+    netlist, settings = result.netlist, result.netlist.settings
+    empty = not settings.warmup and netlist.sources and not any(store.initial for store in netlist.stores)
+    start = settings.warmup if result.time > settings.warmup else 0
+    span = f"from {start:,.10g} to {moment(result.time, netlist.time_unit)}"
+    span = "in the long run" if settings.steady else span + (", starting empty" if empty else "")
+    if result.replications > 1 and result.random:
+        return f"Means of {result.replications:,} replications {span}. Each ± is a 95% interval."
+    if result.random:
+        return f"One run {span}. Another seed would give other figures."
+    if not traits_of(netlist).probabilities:
+        return f"Means {span}, with no chance in them."
+    fitted = any(note.kind is Kind.APPROXIMATION for note in result.notes)
+    return f"{'Approximate' if fitted else 'Exact'} expected values {span}."
+
+
+class Headline(QWidget):
+    """The tiles, in as many columns as fit."""
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.tiles: list[Tile] = []
+        self._views: list[QWidget] = []
+        self._columns = 0
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setHorizontalSpacing(_GAP)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def show_tiles(self, shown: list[Tile]) -> None:
+        for view in self._views:
+            self._grid.removeWidget(view)
+            view.hide()
+            view.deleteLater()
+        self.tiles, self._views, self._columns = shown, [self._view(tile) for tile in shown], 0
+        self._arrange()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._arrange()
+
+    def _view(self, tile: Tile) -> QWidget:
+        view = QWidget(self)
+        column = QVBoxLayout(view)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        for text, tone in zip(tile, ("faint", "figure", "faint"), strict=True):
+            if text:
+                column.addWidget(part := Label(text, tone))
+                part.setWordWrap(False)
+                part.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        view.ensurePolished()
+        return view
+
+    def _arrange(self) -> None:
+        widths = [view.sizeHint().width() + _GAP for view in self._views]
+
+        def fits(count: int) -> bool:
+            return sum(max(widths[column::count]) for column in range(count)) - _GAP <= self.width()
+
+        columns = next(filter(fits, range(len(widths), 0, -1)), 1)
+        if columns == self._columns:
+            return
+        self._columns = columns
+        for place, view in enumerate(self._views):
+            self._grid.removeWidget(view)
+            self._grid.addWidget(view, *divmod(place, columns), Qt.AlignmentFlag.AlignTop)
+            view.show()
+        for column in range(self._grid.columnCount()):
+            self._grid.setColumnStretch(column, int(column < columns))
