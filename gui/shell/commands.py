@@ -80,7 +80,7 @@ class WindowCommands(QObject):
         )
         self.enlarge.setCheckable(True)
         self.panels = [
-            work(kind.title, partial(workspace.show_panel, kind.title), kind.help, f"Alt+{number}")
+            work(kind.title, partial(workspace.show_panel, kind.title), kind.help, f"Alt+{number}" * (number < 10))
             for number, kind in enumerate(PANELS, 1)
         ]
         self.studies = [work(kind.title, partial(workspace.show_panel, kind.title), kind.help) for kind in STUDIES]
