@@ -115,6 +115,7 @@ class EquationsPanel(Panel):
         self.task.succeeded.connect(self._show_page)
         self.task.failed.connect(self._show_failure)
         document.changed.connect(self._schedule)
+        document.engine_changed.connect(self._schedule)
         document.selection_changed.connect(self._follow_selection)
         themes.changed.connect(self._schedule)
         playback.updated.connect(self._follow_run)
@@ -152,7 +153,7 @@ class EquationsPanel(Panel):
             self._fill_table()
 
     def redraw(self) -> None:
-        document, netlist = self._document, self._document.compilation.netlist
+        document, netlist = self._document, self._document.netlist
         is_ready = netlist is not None and bool(netlist.movers or netlist.atomics)
         self.copy_button.setEnabled(is_ready)
         if netlist is None or not is_ready:
@@ -204,7 +205,7 @@ class EquationsPanel(Panel):
         self._fill_table()
 
     def _fill_table(self) -> None:
-        netlist = self._document.compilation.netlist if self.isVisible() else None
+        netlist = self._document.netlist if self.isVisible() else None
         result = self._shown_result = self._playback.result
         loads = {load.station.name: load for load in self._loads}
         stations = {station.name: station for station in netlist.stations} if netlist else {}
@@ -220,7 +221,7 @@ class EquationsPanel(Panel):
         )
 
     def _copy(self) -> None:
-        if netlist := self._document.compilation.netlist:
+        if netlist := self._document.netlist:
             QApplication.clipboard().setText(latex_document(netlist))
 
 
