@@ -3,7 +3,8 @@
 answer          The means over a diagram's replications, with its bottleneck and its check.
 choice          The automatic choice of an engine.
 check           An approximate answer beside that of whole parts.
-stability       Queues that grow without end, and lines that have not settled.
+stability       Whether a line has filled and settled, and the warm-up that it needs.
+growth          Queues that grow without end.
 compare         One diagram on every engine, with a t-test of each difference.
 sweep           One diagram over a grid of values.
 ranges          The default range of a slider or a sweep.
