@@ -19,10 +19,10 @@ from solver.netlist.primitives import Holds, Mover, Netlist, Primitive, Station,
 from solver.run import timing
 from solver.run.engines import is_random, refusal, traits_of
 
-OPERATIONS_A_SECOND = 4e6
+OPERATIONS_A_SECOND = 3e6
 DAY = 86_400.0
 
-_TO_START, _TO_START_A_BLOCK = 4000.0, 400.0
+_TO_START, _TO_START_A_BLOCK = 8000.0, 700.0
 _FLUID_EVENT = 4.0
 _CHAIN_RESTART = 1000.0
 _SWEEPS = 30

@@ -20,7 +20,7 @@ from solver.run.engines import traits_of
 from solver.run.result import Result
 from solver.study.growth import growth_notes, look_further, open_queues, seems_to_grow
 
-_BIAS = 0.03
+_BIAS = 0.025
 _FLAT = 0.02
 _RELAXATIONS = 4
 _STILL_WAITING = 0.1

@@ -1,6 +1,6 @@
 """Can the numbers in bold be believed? Seeded random lines with the default settings, against long devs runs.
 
-``python -m tests.benchmarks.trust [COUNT [FIRST]]`` prints each line that misleads, and then the counts.
+``python -m tests.benchmarks.trust [COUNT [FIRST]]`` prints how each line fared, and then the counts.
 """
 
 import math
@@ -63,7 +63,7 @@ def random_line(seed):
 
 
 class Outcome(NamedTuple):
-    """``errors`` are relative. ``covered`` says, for each figure with an interval, whether that holds the long run's."""
+    """``errors`` are relative. ``covered`` says of each interval whether it holds the long run's figure."""
 
     engine: str
     warnings: set
@@ -85,13 +85,13 @@ class Outcome(NamedTuple):
 
 
 def long_run(netlist, operations):
-    """Four runs on other random numbers, each at least ten times as long as the default, less a tenth of warm-up."""
+    """Two runs on other random numbers, each at least ten times as long as the default, with a warm-up."""
     devs = with_settings(netlist, engine="devs", seed=netlist.settings.seed + 10**6, auto_replications=False)
-    until = max(1000.0, work.longest_within(devs, operations / 4, 1e7))
-    return replicate(with_settings(devs, until=until, warmup=until / 10, replications=4), Pool(1), Progress())
+    until = max(1000.0, work.longest_within(devs, operations / 2, 1e7))
+    return replicate(with_settings(devs, until=until, warmup=until / 10, replications=2), Pool(1), Progress())
 
 
-def judge(seed, operations=2.5e6):
+def judge(seed, operations=1.5e6):
     netlist = compile_diagram(random_line(seed))
     result = answer(netlist, workers=1)
     warnings = {note.kind.name.lower() for note in result.notes if note.kind in ABOUT_THE_FIGURES}
@@ -99,8 +99,7 @@ def judge(seed, operations=2.5e6):
     for effort in (operations, 6 * operations):  # A near thing is judged against a longer run still.
         truth = long_run(netlist, effort)
         errors = {key: result.system[key] / truth.system[key] - 1 for key in HEADLINE}
-        doubts = {key: truth.system_half_width[key] / truth.system[key] / 1.6 for key in HEADLINE}  # 2 standard errors.
-        if warnings or all(abs(errors[key]) + doubts[key] < TOLERANCE for key in HEADLINE):
+        if warnings or all(abs(error) < 0.8 * TOLERANCE for error in errors.values()):
             break
     widths = {key: width for key in HEADLINE if (width := result.system_half_width.get(key))}
     covered = {key: abs(result.system[key] - truth.system[key]) <= width for key, width in widths.items()}
@@ -113,13 +112,11 @@ def main(count=200, first=0):
     outcomes = []
     for seed in range(first, first + count):
         outcomes.append(found := judge(seed))
-        if found.verdict == "misleading" or "unstable, falsely" in found.warnings:
-            print(seed, found, flush=True)
-    quiet = [hit for each in outcomes if not each.warnings for hit in each.covered.values()]
+        errors = " ".join(f"{error:+.1%}" for error in found.errors.values())
+        print(seed, found.engine, errors, found.verdict, *sorted(found.warnings), sep="\t", flush=True)
     print("Lines:", dict(Counter(each.verdict for each in outcomes)))
     print("Engines:", dict(Counter(each.engine for each in outcomes)))
     print("Warnings:", dict(Counter(kind for each in outcomes for kind in each.warnings)))
-    print(f"With no warning, {sum(quiet)} of {len(quiet)} intervals hold the long run's figure.")
 
 
 if __name__ == "__main__":

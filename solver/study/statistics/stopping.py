@@ -11,7 +11,7 @@ from solver.study.statistics.intervals import Tally
 from solver.study.workers.outcome import THROUGHPUT, WIP, Outcome
 
 PRECISION = 0.02
-BUDGET = 3e7
+BUDGET = 2e7
 LEAST_RUNS = 10  # With fewer, a few runs that happen to agree would stop too soon.
 
 _FOR_AN_INTERVAL = 3  # So many are made even over the budget, unless the first alone spends it.
