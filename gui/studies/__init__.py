@@ -3,6 +3,7 @@
 - ``panel``: what they share: a remembered question, a job and a verdict.
 - ``fields``: the fields of a question.
 - ``bottleneck``: what limits the line, and what would help.
+- ``load_bars``: that panel's bars.
 - ``compare``: whether the engines agree.
 - ``replications``: how sure the figures are.
 - ``sweep``: how figures depend on one or two values.

@@ -2,63 +2,73 @@
 
 from collections.abc import Callable, Sequence
 
-import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QWidget
+from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from gui.common.document import Document
 from gui.common.playback import Playback
 from gui.common.table import Cell, Table
-from gui.common.theme import themes
-from gui.plots.plot import Plot
-from gui.studies.fields import percentage
+from gui.common.widgets import Label
+from gui.plots.bars import Bars
+from gui.studies.load_bars import MARK, MOST_STATIONS, load_bars
 from gui.studies.panel import StudyPanel
 from solver.diagram.model import Diagram
-from solver.engine.meters import SHARES
 from solver.engine.notes import Note
 from solver.engine.progress import Progress
-from solver.export.numbers import figure, label
+from solver.export.numbers import figure
 from solver.netlist.primitives import Netlist
+from solver.run import digits
 from solver.run.result import Result
-from solver.study.bottleneck.measured import utilisation
+from solver.study.bottleneck.improvements import improved
+from solver.study.bottleneck.options import Option, WhatIf
 from solver.study.bottleneck.verdict import stores_by_wip
-from solver.study.bottleneck.what_if import Option, WhatIf, improved, what_if
+from solver.study.bottleneck.what_if import what_if
+from solver.study.statistics.intervals import Estimate
 
-_MOST_BARS = 100
-_BAR_HEIGHT = 15
-_LONGEST_NAME = 22
+_HEADINGS = {"throughput": "Throughput", "wip": "WIP", "cycle_time": "Time in system", "makespan": "Makespan"}
+_COLUMNS = {
+    "throughput": ("throughput", "wip", "cycle_time"),
+    "wip": ("wip", "cycle_time"),
+    "makespan": ("makespan", "wip", "cycle_time"),
+}
 
 
 class BottleneckPanel(StudyPanel):
     key = "bottleneck"
     action = "What if?"
     invitation = (
-        "Run the diagram to find its bottleneck. What if? ranks one more machine, or more speed, at each station."
+        "Run the diagram to find its bottleneck. What if? ranks more machines, speed or operators, and shorter set-ups."
     )
     answer: WhatIf | None
 
     def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
         super().__init__(document, playback, parent)
-        self.bars = ShareBars()
+        self.bars, self._caption = Bars(), Label(tone="faint")
         self.stores = Table("The stores will be ranked by their WIP.")
         self.options = Table("Press What if? to rank the improvements.")
         self.apply_button = QPushButton("Apply the chosen change")
         self.apply_button.setToolTip(
             "Make the change and run it, with the last run kept on the plots. Undo takes it back."
         )
-        scroll = QScrollArea()
-        scroll.setWidget(self.bars)
+        scroll, page = QScrollArea(), QWidget()
+        column = QVBoxLayout(page)
+        column.setContentsMargins(0, 0, 8, 0)
+        column.setSpacing(2)
+        column.addWidget(self._caption)
+        column.addWidget(self.bars)
+        column.addStretch(1)
+        scroll.setWidget(page)
         scroll.setWidgetResizable(True)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.lay_out_in_a_row(self.apply_button)
         for view in (scroll, self.stores, self.options):
             self.views.addWidget(view)
-        self.views.setSizes([260, 180, 430])
+        self.views.setSizes([300, 150, 520])
         self._drawn: Result | None = None
         self.apply_button.clicked.connect(self.apply)
+        self.bars.activated.connect(self._reveal_block)
         self.stores.row_clicked.connect(self._reveal_store)
         self.options.row_clicked.connect(self._reveal_station)
         playback.updated.connect(self._follow_run)
@@ -83,15 +93,16 @@ class BottleneckPanel(StudyPanel):
 
     def summary(self) -> tuple[str, Sequence[Note]]:
         assert self.answer is not None
-        return self.idle_summary()[0], self.answer.notes
+        by_wip = " The changes are ranked by WIP." if self.answer.ranked_by == "wip" else ""
+        return self.idle_summary()[0] + by_wip, self.answer.notes
 
     def show_answer(self) -> None:
         if self.answer is None:
             self.options.set_rows([], [])
         else:
-            throughput = self.answer.base.system["throughput"]
-            rows = [_row(option, throughput) for option in self.answer.options]
-            self.options.set_rows(["Station", "Change", "Throughput", "WIP"], rows)
+            keys = _COLUMNS[self.answer.ranked_by]
+            rows = [_row(option, keys, self.answer.base) for option in self.answer.options]
+            self.options.set_rows(["Block", "Change", *(_HEADINGS[key] for key in keys)], rows)
             self.options.selectRow(0)
         self._draw_result()
 
@@ -119,10 +130,19 @@ class BottleneckPanel(StudyPanel):
 
     def _draw_result(self) -> None:
         result = self._drawn = self.result
-        self.bars.show_result(result)
+        self.bars.set_bars(load_bars(result) if result else [])
+        some = f", at the {MOST_STATIONS} busiest" if result and len(result.netlist.stations) > MOST_STATIONS else ""
+        self._caption.setText(
+            f"Where the time goes{some}" if self.bars.bars else "Each machine's time will be shown here."
+        )
         ranked = stores_by_wip(result) if result else []
         rows = [(name, Cell(figure(level), level)) for name, level in ranked]
         self.stores.set_rows(["Store", "Mean WIP"] if rows else [], rows)
+
+    def _reveal_block(self, name: str) -> None:
+        blocks = (*self._drawn.netlist.movers, *self._drawn.netlist.pools) if self._drawn else ()
+        if block := next((block for block in blocks if name in (block.name, MARK + block.name)), None):
+            self.document.reveal(block.path)
 
     def _reveal_store(self, row: int) -> None:
         if (result := self._drawn) is not None:
@@ -134,60 +154,23 @@ class BottleneckPanel(StudyPanel):
         self.follow_question()
 
 
-class ShareBars(Plot):
-    """A stacked bar for each machine, in the order drawn. ``shares`` holds the percentages, a row for each name."""
-
-    def __init__(self) -> None:
-        super().__init__("Share of the time (%)")
-        self.names: list[str] = []
-        self.shares = np.zeros((0, len(SHARES)))
-        self._stacks: list[pg.BarGraphItem] = []
-        self.plotItem.invertY()
-        self.plotItem.showGrid(x=True, y=False)
-        self.plotItem.vb.setMouseEnabled(x=False, y=False)
-
-    def show_result(self, result: Result | None) -> None:
-        blocks = {name: figures for name, figures in result.blocks.items() if "busy" in figures} if result else {}
-        bottleneck = result.bottleneck if result else None
-        busiest = set(sorted(blocks, key=lambda name: (name != bottleneck, -utilisation(blocks[name])))[:_MOST_BARS])
-        self.names = [name for name in blocks if name in busiest]
-        self.shares = 100 * np.array([[blocks[name][key] for key in SHARES] for name in self.names]).reshape(
-            -1, len(SHARES)
-        )
-        while self._stacks:
-            self.removeItem(self._stacks.pop())
-        rows, ends = np.arange(len(self.names)), self.shares.cumsum(axis=1)
-        used = [(column, key) for column, key in enumerate(SHARES) if self.shares[:, column].max(initial=0) > 0.01]
-        for column, key in used:
-            widths, colour = self.shares[:, column], themes.current.state(key)
-            bar = pg.BarGraphItem(
-                x1=ends[:, column], width=widths, y=rows, height=0.72, brush=colour, pen=pg.mkPen(None)
-            )
-            self._stacks.append(bar)
-            self.addItem(bar)
-        self.set_keys([(label(key), themes.current.state(key)) for _, key in used])
-        ticks = [(row, ("▶ " if name == bottleneck else "") + _short(name)) for row, name in enumerate(self.names)]
-        self.plotItem.getAxis("left").setTicks([ticks])
-        self.set_labels("Share of the time (%)" + f", the {_MOST_BARS} busiest" * (len(blocks) > _MOST_BARS), "")
-        self.set_message("" if blocks else "Each machine's time will be shown here.")
-        self.setMinimumHeight(max(90, 62 + _BAR_HEIGHT * len(self.names)))
-        self.fit()
-
-    def fit(self) -> None:
-        self.plotItem.setRange(xRange=(0, 104), yRange=(-0.6, max(len(self.names), 1) - 0.4), padding=0)
+def _row(option: Option, keys: Sequence[str], base: Result) -> list[Cell | str]:
+    rises = {"throughput": option.gain, "wip": option.wip, "cycle_time": option.cycle_time, "makespan": option.makespan}
+    return [option.station, option.change.value, *(_cell(rises[key], key, base) for key in keys)]
 
 
-def _short(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else "…" + name[1 - _LONGEST_NAME :]
-
-
-def _row(option: Option, throughput: float) -> list[Cell | str]:
-    gain, width, _ = option.gain
-    text = percentage(gain, width, throughput) if throughput else figure(gain, width)
-    wip = ("+" if option.wip.mean >= 0.005 else "") + figure(round(option.wip.mean, 2))
-    return [
-        option.station,
-        option.change.value,
-        Cell(text, gain, tip=f"The throughput changes by {figure(gain, width)}."),
-        Cell(wip, option.wip.mean, tip=f"The mean WIP changes by {figure(option.wip.mean, option.wip.half_width)}."),
-    ]
+def _cell(rise: Estimate | None, key: str, base: Result) -> Cell | str:
+    """Write a change as a share of the figure as it stands, with the change itself in the tip."""
+    if rise is None:
+        return ""
+    unit, whole = base.netlist.time_unit, base.system.get(key)
+    if key == "throughput":
+        amount = digits.rate(rise.mean, unit, rise.half_width)
+    else:
+        amount = f"{digits.figure(rise.mean, rise.half_width)} {'parts' if key == 'wip' else unit}"
+    if not whole:
+        return Cell(amount, rise.mean)
+    share, width = 100 * rise.mean / whole, 100 * (rise.half_width or 0.0) / whole
+    text = digits.figure(share, width) if width >= 0.005 else f"{round(share, 1) + 0.0:.1f}"
+    sign = "+" if share > 0 and text.split()[0].strip("0.") else ""
+    return Cell(f"{sign}{text}%", rise.mean, tip=f"{_HEADINGS[key]} changes by {amount}.")

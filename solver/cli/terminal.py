@@ -22,8 +22,8 @@ from solver.engine.progress import Progress, TimeLeft
 from solver.export.numbers import SHARES, figure, keyed_figure, label, rate_scale, unit_of, written
 from solver.export.results import run_text, summary_tables, system_text, system_title, table_text
 from solver.run.result import Result
+from solver.study.bottleneck.options import WhatIf
 from solver.study.bottleneck.verdict import stores_by_wip
-from solver.study.bottleneck.what_if import WhatIf
 from solver.study.compare import Comparison
 from solver.study.optimize.sizing import Sizing
 from solver.study.statistics.precision import Replicated
@@ -96,11 +96,13 @@ def _(replicated: Replicated) -> None:
 @show.register
 def _(what_if: WhatIf) -> None:
     show(what_if.base)
-    rows = [
-        (f"{option.station}: {option.change.value.lower()}", figure(*option.gain[:2]), figure(*option.wip[:2]))
-        for option in what_if.options
-    ]
-    _table([("What if", "Gain in throughput", "Change in WIP"), *rows])
+    until_empty = what_if.ranked_by == "makespan"
+    rows = [("What if", "Change in makespan" if until_empty else "Gain in throughput", "In WIP", "In time in system")]
+    for option in what_if.options:
+        rises = (option.makespan or option.gain, option.wip, option.cycle_time)
+        first, wip, stay = (figure(*rise[:2]) if rise else "" for rise in rises)
+        rows.append((f"{option.station}: {option.change.value.lower()}", first, wip, stay))
+    _table(rows)
     _notes(what_if.notes)
 
 

@@ -3,9 +3,12 @@
 import math
 
 from solver.netlist.primitives import Mover, Station, Terminal
+from solver.run import work
+from solver.run.engines import traits_of
 from solver.run.figures import Figures
 from solver.run.result import Result
 from solver.study.bottleneck.capacity import has_setups
+from solver.study.bottleneck.layout import SeparateLine
 from solver.study.bottleneck.time_averages import has_plain_modes
 from solver.study.bottleneck.traffic import Loads, expected_loads, solve_traffic
 
@@ -15,6 +18,19 @@ def mean_loads(result: Result) -> Loads:
     capacities = ((index, _capacity(result, mover)) for index, mover in enumerate(result.netlist.movers))
     measured = {index: capacity for index, capacity in capacities if capacity is not None}
     return solve_traffic(result.netlist, measured) if measured else expected_loads(result.netlist)
+
+
+def operations(result: Result) -> float:
+    """Count the parts that stations and carriers finished. Where they pass at once, it is events that take work."""
+    netlist = result.netlist
+    if traits_of(netlist).instant_flow:
+        return work.operations(netlist)
+    return float(sum(result.blocks[each.name]["total"] for each in (*netlist.stations, *netlist.carriers)))
+
+
+def output(result: Result, line: SeparateLine) -> float:
+    """Return one line's throughput of good parts."""
+    return float(sum(result.blocks[name]["throughput"] for name in line.outlets))
 
 
 def occupied(figures: Figures) -> float:

@@ -8,10 +8,12 @@ import math
 from collections.abc import Callable, Iterable
 
 from palette.values.signals import levels_used
-from solver.netlist.primitives import Holds, Netlist
+from solver.netlist.primitives import Carrier, Holds, Mover, Netlist, Station, Terminal
+from solver.netlist.tasks import Routing
 from solver.run.engines import traits_of
 from solver.run.result import Result
-from solver.study.bottleneck.layout import always_stocked
+from solver.study.bottleneck.layout import SeparateLine, always_stocked, signals_of
+from solver.study.bottleneck.measured import output
 from solver.study.bottleneck.time_averages import has_plain_modes
 from solver.study.bottleneck.traffic import Loads
 from solver.study.statistics.replications import is_random
@@ -22,18 +24,27 @@ _NEVER = 0.01
 _SELDOM = 0.1
 
 
-def is_overloaded(result: Result, loads: Loads) -> bool:
-    """Say whether more is offered to the line than it takes."""
+def turns_work_away(result: Result, line: SeparateLine) -> bool:
+    """Say whether a line is offered work that it does not take in, or that gives up waiting."""
     netlist = result.netlist
-    if not netlist.sources and not netlist.atomics:  # A stock that runs out is a supply; one that circles is not.
-        return not result.system.get("throughput")
-    for source in netlist.sources:
+    sources = [
+        mover for index in line.movers if isinstance(mover := netlist.movers[index], Terminal) and not mover.inputs
+    ]
+    if not sources and not netlist.atomics:  # A stock that runs out is a supply; one that circles is not.
+        return not output(result, line)
+    for source in sources:
         figures = result.blocks[source.name]
         if source.rate == math.inf or figures["lost"] > _LOSS * (figures["total"] + figures["lost"]):
             return True
         if levels_used(source.rate) or _is_backlog(result, figures.get("backlog", 0.0), figures["total"], _BACKLOG):
             return True
-    return any(map(loads.overloaded, range(len(netlist.stations))))
+    stores = (netlist.stores[index] for index in line.stores)
+    return any(result.blocks[store.name].get("p_gave_up", 0.0) > _LOSS for store in stores if store.patience)
+
+
+def is_overloaded(netlist: Netlist, line: SeparateLine, loads: Loads) -> bool:
+    """Say whether the mean rates offer some station or carrier more than it can pass."""
+    return any(loads.overloaded(index) for index in line.movers if isinstance(netlist.movers[index], Station | Carrier))
 
 
 def growing_queues(result: Result, loads: Loads) -> set[int]:
@@ -101,15 +112,33 @@ def _ahead(netlist: Netlist, start: int, passable: Callable[[int, int], bool]) -
     return found
 
 
-def flows_freely(netlist: Netlist) -> bool:
+def is_shop(netlist: Netlist, line: SeparateLine) -> bool:
+    """Say whether a line has more to it than the shares of its machines can show."""
+    return bool(line.pools or netlist.settings.until_empty) or any(
+        isinstance(mover := netlist.movers[index], Carrier)
+        or len(mover.tasks) > 1
+        or mover.routing is not Routing.SHARE
+        or (isinstance(mover, Station) and mover.batch is not None)
+        for index in line.movers
+    )
+
+
+def flows_freely(netlist: Netlist, line: SeparateLine) -> bool:
     """Say whether mean rates tell the whole story: steady rates into an empty line where no machine can be blocked."""
-    if netlist.atomics or netlist.demands or not netlist.sources:
+    movers, stores = [netlist.movers[index] for index in line.movers], netlist.stores
+    if netlist.atomics or is_shop(netlist, line) or all(mover.inputs for mover in movers):
         return False
-    signals = [*(source.rate for source in netlist.sources), *(station.control for station in netlist.stations)]
-    if not all(isinstance(signal, float) and signal > 0 for signal in signals):
+    return all(map(_is_steady, movers)) and all(
+        stores[index].holds is not Holds.CARDS
+        and not stores[index].patience
+        and (always_stocked(netlist, index) or (stores[index].capacity == math.inf and not stores[index].initial))
+        for index in line.stores
+    )
+
+
+def _is_steady(mover: Mover) -> bool:
+    if not all(isinstance(signal, float) and signal > 0 for signal in signals_of(mover)):
         return False
-    return all(
-        store.holds is not Holds.CARDS
-        and (always_stocked(netlist, index) or (store.capacity == math.inf and not store.initial))
-        for index, store in enumerate(netlist.stores)
-    ) and all(station.cycle > 0 and has_plain_modes(station.modes) for station in netlist.stations)
+    if isinstance(mover, Station):
+        return mover.cycle > 0 and has_plain_modes(mover.modes) and not mover.staffing
+    return isinstance(mover, Terminal) and not mover.inputs and mover.limit == math.inf

@@ -7,19 +7,23 @@ method of Li and Meerkov; it also covers splits, assembly, loops and cards.
 """
 
 import math
+import sys
 from collections.abc import Iterable
 
 import numpy as np
 
 from palette.values.signals import levels_used
-from solver.engine.meters import Floats
-from solver.netlist.primitives import Holds, Netlist, Station, Terminal
+from solver.netlist.primitives import Carrier, Holds, Mover, Netlist, Station, Terminal
 from solver.run.engines import traits_of
 from solver.run.result import Result
-from solver.study.bottleneck.layout import always_stocked
-from solver.study.bottleneck.measured import utilisation
+from solver.study.bottleneck.layout import SeparateLine, always_stocked
+from solver.study.bottleneck.measured import occupied, utilisation
 from solver.study.bottleneck.traffic import ROUNDING, Loads
 
+Sensitivity = dict[int, float]
+"""For a line's movers in downstream order, and then ``OUTSIDE``. The values add up to 1."""
+
+OUTSIDE = sys.maxsize
 _Moves = list[tuple[int, int, float]]  # From, to, rate.
 _RESTART = 1e-10
 _BALKING = 0.1  # A guess, small enough that a trial has to confirm it.
@@ -28,24 +32,25 @@ _AT_ONCE = 1e3
 _DENSE = 300
 
 
-def sensitivity_by_rates(netlist: Netlist, loads: Loads) -> Floats:
+def sensitivity_by_rates(netlist: Netlist, line: SeparateLine, loads: Loads) -> Sensitivity:
     """For a line that flows freely: the walk goes upstream until it meets a queue that grows, or a source."""
-    flows = [loads.flow(index) for index in range(len(netlist.movers))]
+    flows = {index: loads.flow(index) for index in line.movers}
     moves: _Moves = []
-    for index, station in enumerate(netlist.stations):
-        if not loads.overloaded(index):
+    for index in line.movers:
+        if isinstance(station := netlist.movers[index], Station) and not loads.overloaded(index):
             scarcest = min(station.inputs, key=lambda link: loads.inflow[link.store] / link.amount)
             moves += _spread(index, 1.0, netlist.givers[scarcest.store], flows)
     return _walk(netlist, moves, flows)
 
 
-def sensitivity_by_shares(result: Result, loads: Loads, unstable: set[int]) -> Floats:
+def sensitivity_by_shares(result: Result, line: SeparateLine, loads: Loads, unstable: set[int]) -> Sensitivity:
     """For any line. ``unstable`` are the stores whose queues grow, and so starve no one for long."""
     netlist = result.netlist
-    flows = [result.blocks[mover.name]["throughput"] for mover in netlist.movers]
-    carded = not traits_of(netlist).instant_flow and any(store.holds is Holds.CARDS for store in netlist.stores)
+    flows = {index: result.blocks[netlist.movers[index].name]["throughput"] for index in line.movers}
+    carded = not traits_of(netlist).instant_flow and any(netlist.stores[at].holds is Holds.CARDS for at in line.stores)
     moves: _Moves = []
-    for index, mover in enumerate(netlist.movers):
+    for index in line.movers:
+        mover = netlist.movers[index]
         starved, blocked = _waits(result, index, loads)
         if carded and isinstance(mover, Station):  # A card is held for a whole cycle, however many machines there are.
             starved, blocked = starved / mover.k, blocked / mover.k
@@ -72,13 +77,23 @@ def _waits(result: Result, index: int, loads: Loads) -> tuple[float, float]:
     mover = result.netlist.movers[index]
     figures = result.blocks[mover.name]
     if isinstance(mover, Station):
-        able = figures["busy"] + figures["starved"] + figures["blocked"]
+        able = occupied(figures) + figures["starved"] + figures["blocked"]
         working = max(utilisation(figures), 1 / _AT_ONCE) * (able or 1.0)
         return figures["starved"] / working, figures["blocked"] / working
-    if loads.capacity[index] == math.inf:
+    if isinstance(mover, Carrier):  # Its spare time counts as blocked as far as parts stand still in it.
+        time = sum(loads.mixes[index].get(task.part, 0.0) * task.time.mean for task in mover.tasks)
+        used = max(figures["throughput"] / (loads.capacity[index] or math.inf), 1 / _AT_ONCE)
+        standing = max(figures["mean_level"] - figures["throughput"] * time, 0.0)
+        room = max(mover.capacity - figures["mean_level"], 0.0) if mover.is_conveyor else 1.0
+        spare, backed_up = max(1 / used - 1, 0.0), standing / (standing + room or 1.0)
+        return spare * (1 - backed_up), spare * backed_up
+    if not isinstance(mover, Terminal) or loads.capacity[index] == math.inf:
         return _AT_ONCE, _AT_ONCE
     unserved = (figures["lost"] + figures.get("backlog", 0.0)) / (figures["total"] or ROUNDING)
-    if isinstance(mover, Terminal) and levels_used(mover.rate):  # Those who balk are never counted as lost.
+    unserved += sum(
+        result.blocks.get(result.netlist.stores[at].name, {}).get("p_gave_up", 0.0) for at, _ in mover.outputs
+    )
+    if levels_used(mover.rate):  # Those who balk are never counted as lost.
         unserved += _BALKING
     return min(unserved, _AT_ONCE), min(unserved, _AT_ONCE)
 
@@ -97,24 +112,32 @@ def _room(result: Result, index: int) -> float:
     return float(store.capacity - result.blocks.get(store.name, {}).get("mean_level", 0.0))
 
 
-def _spread(index: int, rate: float, others: Iterable[tuple[int, float]], flows: list[float]) -> _Moves:
+def _spread(index: int, rate: float, others: Iterable[tuple[int, float]], flows: dict[int, float]) -> _Moves:
     """Share a rate among a store's givers or takers by their flows. With none, it goes outside the line."""
     weights = [(other, min(flows[other] * amount, 1e100) + ROUNDING**2) for other, amount in others]
     whole = sum(weight for _, weight in weights)
-    return [(index, other, rate * weight / whole) for other, weight in weights] or [(index, len(flows), rate)]
+    return [(index, other, rate * weight / whole) for other, weight in weights] or [(index, OUTSIDE, rate)]
 
 
-def _walk(netlist: Netlist, moves: _Moves, flows: list[float]) -> Floats:
-    """Return where the walk spends its time, from a start at the exits. The last entry is for outside the line."""
-    size = len(flows) + 1
-    start = np.zeros(size)
-    for index, mover in enumerate(netlist.movers):
-        exits = sum(share for store, share in mover.outputs if netlist.stores[store].holds is Holds.EXITS)
-        if leaving := exits if mover.outputs else 1.0:
-            start[index] = min(flows[index], 1e100) * leaving
+def _good_exits(netlist: Netlist, mover: Mover) -> float:
+    """Return the good parts that leave the line at a mover, for each that it works on."""
+    if not mover.outputs:
+        return 1.0
+    grounds = ((netlist.stores[store], share) for store, share in mover.outputs)
+    share = sum(share for store, share in grounds if store.holds is Holds.EXITS and not store.scrap)
+    good = sum(task.good for task in mover.tasks) / len(mover.tasks) if mover.tasks else 1.0
+    return share * good * (mover.makes if isinstance(mover, Station) else 1)
+
+
+def _walk(netlist: Netlist, moves: _Moves, flows: dict[int, float]) -> Sensitivity:
+    """Return where the walk spends its time, from a start where the good parts leave."""
+    places = {index: place for place, index in enumerate((*flows, OUTSIDE))}
+    size = len(places)
+    start = np.array([*(min(flow, 1e100) * _good_exits(netlist, netlist.movers[at]) for at, flow in flows.items()), 0])
     if not start.any():  # A closed loop.
-        start[: len(netlist.stations)] = 1.0
-    origins, targets, rates = np.array([move for move in moves if move[0] != move[1]]).reshape(-1, 3).T
+        start[:-1] = [isinstance(netlist.movers[index], Station | Carrier) for index in flows]
+    steps = [(places[origin], places[target], rate) for origin, target, rate in moves if origin != target]
+    origins, targets, rates = np.array(steps).reshape(-1, 3).T
     everywhere = np.arange(size)
     rows = np.concatenate([origins, targets, everywhere]).astype(int)
     columns = np.concatenate([origins, origins, everywhere]).astype(int)
@@ -128,5 +151,4 @@ def _walk(netlist: Netlist, moves: _Moves, flows: list[float]) -> Floats:
         from scipy.sparse.linalg import spsolve
 
         stay = spsolve(csc_array((entries, (rows, columns)), shape=(size, size)), start)
-    sensitivity: Floats = np.abs(stay) / np.abs(stay).sum()
-    return sensitivity
+    return dict(zip(places, (np.abs(stay) / np.abs(stay).sum()).tolist(), strict=True))

@@ -134,8 +134,10 @@ def test_cancel_leaves_the_panel_ready(qtbot, opened):
 def test_the_bars_follow_the_run_on_show(opened):
     panel = opened(BottleneckPanel, SHORT_OF_M2)
     panel.playback.show(None, answer(netlist(SHORT_OF_M2, warmup=50)))
-    assert panel.bars.names == ["M1", "M2", "M3"]
-    assert panel.bars.shares[:, :3] == pytest.approx(np.array([[50, 0, 50], [100, 0, 0], [25, 75, 0]]))
+    assert [bar.name for bar in panel.bars.bars] == ["M1", "▶ M2", "M3"]
+    assert [segment.label for segment in panel.bars.bars[0].segments] == ["Busy", "Blocked", "Starved"]
+    shares = np.array([[segment.share for segment in bar.segments] for bar in panel.bars.bars])
+    assert shares == pytest.approx(np.array([[0.5, 0.5, 0], [1, 0, 0], [0.25, 0, 0.75]]))
     assert panel.verdict.text().startswith("M2 limits throughput")
     assert [row[0] for row in panel.stores.texts()] == ["Store", "B1", "B2"]
 

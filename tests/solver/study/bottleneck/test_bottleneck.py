@@ -8,8 +8,10 @@ from solver.diagram.problems import InputError
 from solver.diagram.targets import set_value
 from solver.run.driver import solve
 from solver.study.answer import answer
-from solver.study.bottleneck import verdict as bottleneck
-from solver.study.bottleneck.what_if import Change, improved, what_if
+from solver.study.bottleneck import gains as trials
+from solver.study.bottleneck.improvements import Change, improved
+from solver.study.bottleneck.verdict import stores_by_wip
+from solver.study.bottleneck.what_if import what_if
 from tests.building import block, case, chain, diagram, exponential, netlist, wire
 from tests.solver.study.lines import queue, serial, two_machine_throughput, unreliable
 
@@ -53,7 +55,7 @@ class TestOtherShapes:
     def test_most_wip_is_at_assembly_but_packaging_limits(self, engine):
         result = answer(netlist(case("booster-cable"), engine, until=28800))
         assert result.bottleneck == "Package"
-        assert bottleneck.stores_by_wip(result)[0][0] == "CableWait"
+        assert stores_by_wip(result)[0][0] == "CableWait"
 
     def test_a_slow_demand(self, engine):
         blocks = [block("Feed", "source", rate="unlimited"), machine("M", 1), block("Stock", "buffer", capacity=5)]
@@ -96,7 +98,7 @@ def test_cards_can_choke_a_line_whose_machines_could_keep_up(engine):
     blocks = [block("Feed", "source", rate=0.7), block("A", "buffer"), block("B", "buffer"), block("Out", "ground")]
     blocks += [machine("M1", 0.6), machine("M2", 1.2), block("Cards", "cards", count=1)]
     drawing = diagram(blocks, [*chain("Feed", "A", "M1", "B", "M2", "Out"), *chain("M2", "Cards", "M1")])
-    assert named(drawing, engine) == "M2"
+    assert answer(netlist(drawing, engine, until=2000)).verdicts[0].limit == "cards"
     assert named(set_value(drawing, "Cards.count", 5), engine) is None
 
 
@@ -132,8 +134,8 @@ def test_on_random_blocking_lines_it_is_what_trying_every_machine_finds(seed):
 
 
 def test_a_long_line_costs_only_a_few_more_runs(monkeypatch):
-    tried, faster = [], bottleneck.faster
-    monkeypatch.setattr(bottleneck, "faster", lambda *arguments: tried.append(1) or faster(*arguments))
+    tried, relieved = [], trials.relieved
+    monkeypatch.setattr(trials, "relieved", lambda *arguments: tried.append(1) or relieved(*arguments))
     times = [exponential(3 if number == 150 else 1) for number in range(1, 401)]
     assert named(serial(times, 2), "devs", until=3000, warmup=1500) == "M150"
     assert len(tried) <= 4
@@ -143,7 +145,7 @@ def test_a_trial_that_fails_leaves_the_run_its_answer(monkeypatch):
     def refuse(*arguments):
         raise InputError("too large")
 
-    monkeypatch.setattr(bottleneck, "run_each", refuse)
+    monkeypatch.setattr(trials, "run_trial", refuse)
     assert named(serial([exponential(1), exponential(1.2)], 1), "markov", steady=True) == "M2"
 
 
