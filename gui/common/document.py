@@ -215,6 +215,8 @@ def is_run_of(ran: Netlist, compiled: Netlist | None) -> bool:
     asked, settings = compiled.settings, ran.settings
     if asked.engine == AUTO:
         settings = replace(settings, engine=AUTO)
+    if asked.auto_replications:
+        settings = replace(settings, replications=asked.replications, auto_replications=True)
     if asked.until_empty:
         settings = replace(settings, until=asked.until)
     return settings == asked and replace(ran, settings=asked) == compiled

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pkgutil import resolve_name
 
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import QSize, QTimer, Signal
 from PySide6.QtGui import QIcon, QShowEvent
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
@@ -81,6 +81,7 @@ class PanelTabs(QTabWidget):
             self.setTabToolTip(place, tooltip(kind.help))
             self.setTabVisible(place, kind in PANELS)
         self.tabBar().setDrawBase(False)
+        self.setIconSize(QSize(14, 14))
         self._count = QTimer(self, singleShot=True, interval=_COUNT_MS)
         self._count.timeout.connect(self._count_problems)
         self.currentChanged.connect(self._build_current)
@@ -149,6 +150,8 @@ class PanelTabs(QTabWidget):
 
     def _flag_results(self) -> None:
         result, place = self._playback.result, _PLACES["Results"]
+        if self._playback.pending or (result is None and self._playback.trace is not None):
+            return  # The tabs would jump to and fro under a slider.
         flagged = result is not None and any(note.kind in CAUTIONS for note in result.notes)
         if flagged == self.tabIcon(place).isNull():
             self.setTabIcon(place, icon("alert", "warning") if flagged else QIcon())

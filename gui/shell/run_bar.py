@@ -109,7 +109,8 @@ class RunSettings(QWidget):
             self._reason_of = ""
         if setting == AUTO and (choice := document.choice):
             self._reason_of = engine
-            self.reason.say(plain_words(choice.reason))
+            why = plain_words(choice.reason.partition(": ")[2])  # The box beside it names the engine.
+            self.reason.say(why[:1].upper() + why[1:])
         elif not self._reason_of:
             self.reason.say(_AUTO_MEANING if setting == AUTO else "")
         self.engine.setItemText(0, f"Auto: {engine}" if self._reason_of else "Auto")

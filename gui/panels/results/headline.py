@@ -78,7 +78,7 @@ def basis(result: Result) -> str:
     if result.random:
         return f"One run {span}. Another seed would give other figures."
     if not traits_of(netlist).probabilities:
-        return f"Means {span}, with no chance in them."
+        return f"Means {span}. Nothing in this run is random."
     fitted = any(note.kind is Kind.APPROXIMATION for note in result.notes)
     return f"{'Approximate' if fitted else 'Exact'} expected values {span}."
 

@@ -1,5 +1,6 @@
 """A table for the products, one for each kind of block, and one for the rest of the whole line's figures."""
 
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Signal
@@ -9,11 +10,11 @@ from gui.common.table import Cell, Table
 from gui.common.theme import themes
 from gui.panels.results.headline import line_keys
 from solver.export import results
-from solver.export.numbers import label, written
+from solver.run.figures import Figures
 from solver.run.result import Result
 
 _MOST_ROWS = 15  # A longer table scrolls by itself.
-_PRODUCTS, _LINE = "Products", "Whole line"
+_LINE = "Whole line"
 
 
 class Tables(QWidget):
@@ -33,7 +34,7 @@ class Tables(QWidget):
             rest := tuple(key for key in result.system if key not in line_keys(result) and _tells(result, key))
         ):
             tables.append(results.Table(_LINE, rest, ("",)))
-        self._tables = {table.title: table for table in tables}
+        self._tables = {table.title: _without_empty_rows(result, table) for table in tables if result}
         if list(self._tables) != list(self.views):
             for view in self.views.values():
                 view.hide()
@@ -46,40 +47,45 @@ class Tables(QWidget):
     def _new_view(self, title: str) -> Table:
         view = Table()
         view.setAccessibleName(title)
-        (view.row_clicked if title == _PRODUCTS else view.row_activated).connect(partial(self._activate, title))
+        (view.row_clicked if self._tables[title].products else view.row_activated).connect(
+            partial(self._activate, title)
+        )
         self._column.addWidget(view)
         return view
 
     def _activate(self, title: str, row: int) -> None:
-        (self.product_activated if title == _PRODUCTS else self.block_activated).emit(self._tables[title].names[row])
+        table = self._tables[title]
+        (self.product_activated if table.products else self.block_activated).emit(table.names[row])
 
 
 def _tells(result: Result, key: str) -> bool:
     return key not in ("p_lost", "makespan") and not isinstance(result.system[key], list)
 
 
+def _owners(result: Result, table: results.Table) -> dict[str, Figures]:
+    return result.products if table.products else result.blocks | {"": result.system}
+
+
+def _without_empty_rows(result: Result, table: results.Table) -> results.Table:
+    owners = _owners(result, table)
+    return replace(table, names=tuple(name for name in table.names if owners[name].keys() & table.keys))
+
+
 def _fill(view: Table, result: Result, table: results.Table) -> None:
-    of_products, theme = table.title == _PRODUCTS, themes.current
-    owners = result.products if of_products else result.blocks | {"": result.system}
-    colours = {each.name: theme.product(place) for place, each in enumerate(result.netlist.products) if of_products}
-    texts = {name: [written(result, name, key, of_products) for key in table.keys] for name in table.names}
-    units = [
-        next((row[place].unit for row in texts.values() if row[place].unit), "") for place in range(len(table.keys))
-    ]
+    owners, products = _owners(result, table), enumerate(result.netlist.products) if table.products else ()
+    colours = {product.name: themes.current.product(place) for place, product in products}
+    (title, *headings), *texts = results.table_text(result, table)
     rows = [
         [
             Cell(name or "All parts", swatch=colours.get(name, "")),
-            *(Cell(text.number, owners[name].get(key)) for key, text in zip(table.keys, texts[name], strict=True)),
+            *(Cell(text, owners[name].get(key)) for key, text in zip(table.keys, row, strict=True)),
         ]
-        for name in table.names
+        for name, *row in texts
     ]
-    headings = [_heading(key, unit) for key, unit in zip(table.keys, units, strict=True)]
-    view.set_rows([table.title + ("\n(one run)" if result.one_run else ""), *headings], rows)
+    view.set_rows([title + ("\n(one run)" if result.one_run else ""), *map(_in_two_lines, headings)], rows)
     view.fit_height(_MOST_ROWS)
 
 
-def _heading(key: str, unit: str) -> str:
-    """A long heading takes two lines, so that a shop's many columns fit."""
-    first, _, second = label(key).partition(", ")
-    second = f"{second} ({unit})".strip() if unit not in ("", "parts") else second
-    return f"{first}\n{second}".strip()
+def _in_two_lines(heading: str) -> str:
+    """Break a heading at its comma or before its unit, so that a shop's many columns fit."""
+    return heading.replace(", ", ",\n", 1) if ", " in heading else heading.replace(" (", "\n(", 1)

@@ -1,5 +1,6 @@
 """The examples that come with the palette, grouped by the question that they answer."""
 
+import re
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -43,8 +44,8 @@ class Example:
 
     @property
     def summary(self) -> str:
-        """The first sentence of the description, which says what the example shows."""
-        return self.diagram.description.split(". ")[0].rstrip(".") + "."
+        """The first sentence of the description, which says what the example shows or asks."""
+        return re.split(r"(?<=[.?]) ", self.diagram.description)[0]
 
 
 Variants = tuple[Example, ...]
