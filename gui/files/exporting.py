@@ -23,6 +23,12 @@ _PICTURES = {".png": "PNG picture", ".svg": "SVG drawing"}
 _CHOICES: tuple[tuple[str, str, dict[str, str], dict[str, object]], ...] = (
     ("Report", "One web page with the diagram, plots, tables, notes and seed", {".html": "Web page"}, {}),
     ("Workbook", "The figures and the time series, for Excel", {".xlsx": "Workbook"}, {}),
+    (
+        "Stations and routes",
+        "A workbook to edit, which opens again as this diagram",
+        {".xlsx": "Workbook"},
+        {"stations": True},
+    ),
     ("Time series", "A row for each time, as CSV", {".csv": "CSV"}, {}),
     ("Summary", "A row for each figure, as CSV", {".csv": "CSV"}, {"summary": True}),
     ("Diagram", "The drawing, as PNG or SVG", _PICTURES, {}),

@@ -2,7 +2,8 @@
 
 - ``dialogs``: the ways in.
 - ``preview``: what the previews share.
-- ``stations``: a table of stations.
+- ``stations``, ``load_chart``: a table of stations or a routing sheet, with each station's load.
+- ``series``: what the next two share.
 - ``durations``: measured times, and the distributions that fit them.
-- ``schedule``: a column of times and a column of values.
+- ``schedule``: a rate or the staff over time.
 """

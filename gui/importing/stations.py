@@ -1,88 +1,106 @@
-"""The preview of a table of stations, in which the columns can be reassigned."""
+"""The preview of a table of stations or a routing sheet, in which whatever was guessed can be changed."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFrame, QGridLayout, QLabel, QScrollArea, QVBoxLayout, QWidget
 
-from gui.importing.preview import Preview, column_items, fill, fill_units, row_items
-from solver.diagram.importing.cells import cell_text, read_header
-from solver.diagram.importing.grid import Row
-from solver.diagram.importing.headers import FIELDS, TIMES, Layout, guess_layout
-from solver.diagram.importing.stations import best_grid, stations_diagram
-from solver.diagram.model import Diagram
+from gui.importing.load_chart import LoadChart
+from gui.importing.preview import RATE_UNITS, TIME_UNITS, Preview, column_items, fill, fill_units
+from solver.diagram.importing.choices import NO_COLUMN
+from solver.diagram.importing.lines.round_trip import is_drawing
+from solver.diagram.importing.lines.workbook import main_grid, read_tables
+from solver.diagram.importing.sheets.grid import cell_text
+from solver.diagram.importing.tables.fields import FIELDS, SHARES, TIMES
+from solver.diagram.importing.tables.layout import Layout, find_layout
 
 _HEADER_ROWS = 50
+_ALWAYS_SHOWN = ("station", "time", "machines")
+_UNITS: dict[str, tuple[str, ...]] = dict.fromkeys(TIMES, TIME_UNITS) | dict.fromkeys(SHARES, ("%",))
+_UNITS |= {"time": (*TIME_UNITS, *RATE_UNITS), "demand": RATE_UNITS}
 
 
 class StationsPreview(Preview):
     def __init__(self, source: Path | str, parent: QWidget | None = None) -> None:
         super().__init__("Import stations", source, parent)
         self._title = source.stem if isinstance(source, Path) else ""
-        self._guess = Layout(0, 1, {}, {})
-        self.header = self.choice()
-        self.header.activated.connect(self._take_header)
-        self.add_option("Headings in row", self.header)
-        self.columns = {field: self.choice() for field in FIELDS}
-        self.units = {field: self.choice() for field in TIMES}
-        form = QGridLayout()
+        self._asked_for: set[str] = set()
+        self.header = self.choice(lambda row: replace(self.choices, headings=row, across=self.across.isChecked()))
+        self.across = QCheckBox("Stations run across the page")
+        self.across.clicked.connect(lambda on: self.settle(replace(self.choices, across=on, headings=None, columns={})))
+        self.repeats = self.choice(lambda how: replace(self.choices, repeats=how))
+        fill(self.repeats, [("as the table suggests", None), ("tasks, which add up", "add"), ("stations", "separate")])
+        self.add_option("Headings in", self.header)
+        self.add_option("Rows of one name are", self.repeats)
+        self.options.insertWidget(self.options.count() - 1, self.across)
+
+        self.columns = {field: self.column_choice(field) for field in FIELDS}
+        self.units = {field: self.unit_choice(field) for field in _UNITS}
+        self._labels = {field: QLabel(name) for field, name in FIELDS.items()}
+        self.more = QComboBox()
+        self.more.setAccessibleName("Use another column")
+        self.more.activated.connect(self._ask_for)
+        fields = QWidget()
+        form = QGridLayout(fields)
+        form.setContentsMargins(0, 0, 0, 0)
         for line, (field, name) in enumerate(FIELDS.items()):
-            form.addWidget(QLabel(name), line, 0)
+            form.addWidget(self._labels[field], line, 0)
             form.addWidget(self.columns[field], line, 1)
             self.columns[field].setAccessibleName(f"{name} column")
-            self.columns[field].activated.connect(lambda _, field=field: self._take_column(field))
-            if field in TIMES:
+            if field in self.units:
                 form.addWidget(self.units[field], line, 2)
                 self.units[field].setAccessibleName(f"{name} unit")
-        form.setRowStretch(len(FIELDS), 1)
-        self.body.addLayout(form)
-        self.sheet.setCurrentIndex(self.grids.index(best_grid(self.grids)))
-        self.start()
+        form.addWidget(self.more, len(FIELDS), 0, 1, 2)
+        form.setRowStretch(len(FIELDS) + 1, 1)
+        form.setColumnStretch(1, 1)
+        scroll = QScrollArea(widgetResizable=True)
+        scroll.setFrameShape(QFrame.Shape.NoFrame)
+        scroll.setWidget(fields)
+        scroll.setMinimumWidth(420)
+        self.chart = LoadChart()
+        side = QVBoxLayout()
+        side.addWidget(scroll, 1)
+        side.addWidget(self.chart)
+        self.body.addLayout(side, 2)
+        self.settle(self.choices)
 
-    def guess(self) -> None:
-        self._guess = guess_layout(self.grid)
-        fill(self.header, [("None", -1), *row_items(self.grid.rows[:_HEADER_ROWS])], self._guess.header)
-        self._list_columns({field: self._guess.columns.get(field) for field in FIELDS})
-        for field, box in self.units.items():
-            fill_units(box, self._guess.units.get(field), "no unit")
+    def convert(self) -> str:
+        self.chart.show_loads({}, None, "")
+        tables = [grid for grid in self.grids if not is_drawing(grid)] or self.grids
+        layout = find_layout(main_grid(tables, self.choices), self.choices)
+        self._show(layout, dict.fromkeys(self.choices.skip_rows, "as asked"))
+        found = read_tables(self.grids, self.choices, self._title)
+        self._show(layout, dict(found.left_out))
+        diagram = self.value = found.diagram
+        self.notes = [str(entry.get("text")) for entry in diagram.assumptions]
+        self.chart.show_loads(found.pace, found.takt, diagram.time_unit)
+        stations, products = len(found.pace), len(diagram.products)
+        shop = f"A shop of {products} product{'s' * (products > 1)} on" if products else "A line of"
+        return f"{shop} {stations} station{'s' * (stations > 1)}, with times in {diagram.time_unit}."
 
-    def convert(self, remarks: list[str]) -> Diagram:
-        columns = {field: box.currentData() for field, box in self.columns.items() if box.currentData() is not None}
-        header = self.header.currentData()
-        units = {
-            field: self.units[field].currentData() if field in TIMES else self._unit_written(field, column)
-            for field, column in columns.items()
-        }
-        layout = Layout(header, self._guess.first if header == self._guess.header else header + 1, columns, units)
-        diagram = stations_diagram(self.grid, layout, self._title, remarks.append)
-        count = sum(block.type == "transistor" for block in diagram.sheet.blocks)
-        remarks.insert(0, f"A line of {count} station{'s' * (count > 1)}, with times in {diagram.time_unit}.")
-        return diagram
-
-    def _headings(self) -> Row:
-        return self.grid.rows[self.header.currentData()] if self.header.currentData() >= 0 else Row(0, ())
-
-    def _unit_written(self, field: str, column: int) -> str | None:
-        if (self.header.currentData(), column) == (self._guess.header, self._guess.columns.get(field)):
-            return self._guess.units[field]
-        return read_header(self._headings()[column]).unit
-
-    def _list_columns(self, chosen: dict[str, int | None]) -> None:
-        items = column_items(
-            {column: cell_text(self._headings()[column]) for column in range(min(self.grid.width, 200))}
-        )
+    def _show(self, layout: Layout, left_out: dict[int, str]) -> None:
+        grid = layout.grid
+        uses = {column.index: FIELDS[field] for field, column in layout.fields.items()}
+        self.show_cells(grid, uses, left_out, layout.header.number)
+        line = "column" if grid.turned else "row"
+        starts = ((row.number, cell_text(next(c for c in row.cells if c != ""))) for row in grid.rows[:_HEADER_ROWS])
+        rows = [(f"{line} {number}: {text[:24]}", number) for number, text in starts]
+        fill(self.header, [(f"no {line}", 0), *rows], layout.header.number)
+        self.across.setChecked(grid.turned)
+        self.repeats.setCurrentIndex(max(0, self.repeats.findData(self.choices.repeats)))
+        items = [("Not in the table", NO_COLUMN), *column_items(layout.columns, grid)]
+        self._asked_for |= layout.fields.keys()
         for field, box in self.columns.items():
-            fill(box, [("Not in the table", None), *items], chosen[field])
+            column, is_shown = layout.fields.get(field), field in (*_ALWAYS_SHOWN, *self._asked_for)
+            fill(box, items if is_shown else items[:1], column and grid.column_name(column.index))
+            for widget in (self._labels[field], box):
+                widget.setVisible(is_shown)
+            if field in self.units:
+                fill_units(self.units[field], _UNITS[field], layout.units.get(field))
+                self.units[field].setVisible(column is not None)
+        rest = ((name, field) for field, name in FIELDS.items() if field not in (*_ALWAYS_SHOWN, *self._asked_for))
+        fill(self.more, [("Use another column…", None), *rest])
 
-    def _take_header(self) -> None:
-        self._list_columns({field: box.currentData() for field, box in self.columns.items()})
-        self.refresh()
-
-    def _take_column(self, field: str) -> None:
-        """A column serves one field, and brings its own unit."""
-        column = self.columns[field].currentData()
-        for other, box in self.columns.items():
-            if other != field and box.currentData() == column:
-                box.setCurrentIndex(0)
-        if field in TIMES:
-            fill_units(self.units[field], None if column is None else self._unit_written(field, column), "no unit")
-        self.refresh()
+    def _ask_for(self) -> None:
+        self._asked_for |= {self.more.currentData()} - {None}
+        self.settle(self.choices)

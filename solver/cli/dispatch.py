@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import Protocol
 
-from solver.cli.commands import compare, examples, export, optimize, run, sweep
+from solver.cli.commands import compare, examples, export, optimize, run, sweep, template
 from solver.cli.run_options import remark
 from solver.diagram.problems import InputError
 
@@ -29,6 +29,7 @@ COMMANDS: dict[str, Command] = {
     "sweep": sweep,
     "optimize": optimize,
     "export": export,
+    "template": template,
     "examples": examples,
 }
 

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from palette.settings import AUTO, ENGINES
+from solver.cli.table_options import choices_of, declare_table_options
 from solver.diagram.model import Diagram
 from solver.diagram.targets import set_value
 
@@ -15,7 +16,7 @@ _SETTINGS = ("engine", "until", "warmup", "seed", "replications", "steady", "met
 def declare_run_options(parser: ArgumentParser, *, method: bool = True) -> None:
     """Add the file and the shared options. A command with a ``--method`` of its own leaves that one out."""
     add = parser.add_argument
-    add("file", type=Path, metavar="FILE", help="a .line file, a CSV or xlsx table of stations, or an example's name")
+    add("file", type=Path, metavar="FILE", help="a .line file, a spreadsheet of stations, or an example's name")
     add("--engine", metavar="E", help=", ".join((AUTO, *ENGINES)))
     add("--until", metavar="T", help="when the run ends, in the diagram's unit, like 8h, or empty")
     add("--warmup", metavar="T", help="the time that means and totals leave out")
@@ -30,6 +31,7 @@ def declare_run_options(parser: ArgumentParser, *, method: bool = True) -> None:
     add("--encoding", metavar="NAME", help="the file's code page, if it is not Unicode")
     add("--json", action="store_true", help="print JSON")
     add("--table", action="store_true", help="print tables, even into a pipe")
+    declare_table_options(parser)
     if method:
         add("--method", choices=("iterate", "milp"), help="how flow finds the trajectory")
 
@@ -37,12 +39,14 @@ def declare_run_options(parser: ArgumentParser, *, method: bool = True) -> None:
 def diagram_of(options: Namespace) -> Diagram:
     """Open the file, and apply the run settings and each ``--set``."""
     from solver.diagram.files.opening import open_diagram
-    from solver.diagram.options import split_assignment
+    from solver.diagram.options import read_option, split_assignment
 
-    diagram = open_diagram(options.file, options.encoding, partial(remark, options))
+    diagram = open_diagram(options.file, options.encoding, partial(remark, options), choices_of(options))
     settings = [(f"run.{key}", text) for key in _SETTINGS if (text := getattr(options, key, None)) is not None]
     for name, text in [*settings, *map(split_assignment, options.set)]:
-        diagram = set_value(diagram, name, typed_value(diagram, options, name, text))
+        assumed: list[str] = []
+        diagram = set_value(diagram, name, read_option(diagram, name, text, assumed.append, choices_of(options)))
+        diagram = diagram.with_assumptions(assumed)
     return diagram
 
 
@@ -50,7 +54,7 @@ def typed_value(diagram: Diagram, options: Namespace, name: str, text: str) -> o
     """Read what was typed for a target, and remark on what had to be guessed."""
     from solver.diagram.options import read_option
 
-    return read_option(diagram, name, text, partial(remark, options))
+    return read_option(diagram, name, text, partial(remark, options), choices_of(options))
 
 
 def workers_of(options: Namespace) -> int | str | None:

@@ -4,7 +4,7 @@ Values are held as the file has them, right or wrong: a diagram with errors can 
 Nothing may change a mapping or a list in place.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -138,6 +138,10 @@ class Diagram:
 
     def with_block(self, path: BlockPath, block: Block) -> "Diagram":
         return self.with_sheet(path[:-1], self.sheet_at(path[:-1]).with_block(path[-1], block))
+
+    def with_assumptions(self, texts: Iterable[str]) -> "Diagram":
+        known = [entry.get("text") for entry in self.assumptions]
+        return replace(self, assumptions=(*self.assumptions, *({"text": text} for text in texts if text not in known)))
 
     def with_run(self, **settings: Any) -> "Diagram":
         """Return the diagram with these run settings. One given as None stays as it is."""

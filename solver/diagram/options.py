@@ -10,8 +10,7 @@ from palette.values.typed_durations import read_typed_duration
 from palette.values.typed_input import read_typed, split_list
 from solver.diagram.files.decoding import Notify
 from solver.diagram.files.edited_json import parse
-from solver.diagram.importing.grid import read_grids
-from solver.diagram.importing.series import Series
+from solver.diagram.importing.choices import Choices
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError, Problem
 from solver.diagram.targets import Target, find_target
@@ -25,12 +24,12 @@ def split_assignment(text: str) -> tuple[str, str]:
     return text[:cut].strip(), text[cut + 1 :].strip()
 
 
-def read_option(diagram: Diagram, name: str, text: str, notify: Notify) -> Any:
+def read_option(diagram: Diagram, name: str, text: str, notify: Notify, choices: Choices | None = None) -> Any:
     """Return the value, as a file would hold it, that ``text`` means for the target ``name``."""
     target = find_target(diagram, name)
     try:
         if text.startswith("@"):
-            return _read_table(Path(text[1:]), target, diagram.time_unit, notify)
+            return _read_table(Path(text[1:]), target, diagram.time_unit, notify, choices or Choices())
         if re.match(r"\{|\[\s*[\d{\"]|(true|false|null)$", text):
             return parse(text)
         kind = target.field and target.field.kind
@@ -54,21 +53,20 @@ def read_rate(diagram: Diagram, option: str, text: str) -> float:
     return rate
 
 
-def _read_table(path: Path, target: Target, time_unit: str, notify: Notify) -> Any:
+def _read_table(path: Path, target: Target, time_unit: str, notify: Notify, choices: Choices) -> Any:
     """Read a schedule for a rate, a control or a count, and measured times for a duration."""
+    from solver.diagram.importing.series.value import Wanted, series_of, value_of  # Only a table pays for these.
+    from solver.diagram.importing.sheets.reading import read_grids
+
+    is_schedule = target.parameter is not None and (target.parameter.kind is Kind.SIGNAL or target.parameter.stepped)
+    wanted = Wanted(is_schedule, target.unit, time_unit, "".join(target.block[-1:]), target.keys[0])
     try:
-        series = Series.of(read_grids(path, notify=notify)[0])
-        if target.parameter and (target.parameter.kind is Kind.SIGNAL or target.parameter.stepped):
-            when, what = series.likely_schedule()
-            units = series.headers[when].unit, series.headers[what].unit
-            if target.unit is not Unit.NONE and not units[1]:
-                notify(f"{path}: the values have no unit, so they are read as rates per {time_unit}.")
-            return series.schedule((when, what), units, target.unit, time_unit)
-        if target.unit is not Unit.TIME:
+        if not is_schedule and target.unit is not Unit.TIME:
             raise InputError("only a rate, a control, staffing or a duration can come from a table.")
-        column = series.likely_times()
-        if len(series.numeric) > 1:
-            notify(f"{path}: the times were read from column {column + 1} ({series.headers[column].text}).")
-        return {"dist": "empirical", "values": series.measured_times(column, series.headers[column].unit, time_unit)}
+        series = series_of(read_grids(path), choices, wanted)
+        value = value_of(series, wanted)
     except InputError as error:
         raise BadValue(f"{path}: {error}") from None
+    for note in series.notes:
+        notify(wanted.assumption(note))
+    return value

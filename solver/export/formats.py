@@ -27,18 +27,22 @@ class Export:
     """What to write.
 
     ``summary`` gives a CSV file the figures in place of the time series. ``plot`` gives a picture those
-    curves, or the most telling ones if it is empty, in place of the diagram.
+    curves, or the most telling ones if it is empty, in place of the diagram. ``stations`` gives a workbook
+    the stations and routes, in place of results.
     """
 
     path: Path
     summary: bool = False
     plot: Sequence[str] | None = None
+    stations: bool = False
 
     def __post_init__(self) -> None:
         if self.ending not in ENDINGS:
             raise InputError(f"cannot export to {shown(self.path.name)}. End the name with {', '.join(ENDINGS)}.")
         if self.plot is not None and self.ending not in (".svg", ".png"):
             raise InputError("a plot is exported as .svg or .png.")
+        if self.stations and self.ending != ".xlsx":
+            raise InputError("stations and routes are exported as .xlsx.")
         if self.summary and self.ending not in (".csv", ".xlsx"):
             raise InputError("a summary is exported as .csv or .xlsx.")
 
@@ -48,7 +52,11 @@ class Export:
 
     def write(self, diagram: Diagram, run: Callable[[], Result], rasterise: Callable[[str], bytes]) -> None:
         """Write the file. ``run`` is called only if results are needed. Raises ``InputError`` or ``OSError``."""
-        if self.ending in (".csv", ".xlsx"):
+        if self.stations:
+            from solver.export.models.station_tables import station_tables
+
+            data = xlsx_bytes(station_tables(diagram))
+        elif self.ending in (".csv", ".xlsx"):
             data = self._spreadsheet(run())
         else:
             text = self._text(diagram, run)

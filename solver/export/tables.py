@@ -5,12 +5,16 @@ import io
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain, islice, zip_longest
 from pathlib import Path
+from typing import Any
 
 from solver.diagram.files.disk import write_bytes
 
 Rows = Iterable[Sequence[object]]
 
+_MAX_ROWS, _MAX_COLUMNS = 1_048_576, 16_384  # What Excel opens.
+_MEASURED_ROWS = 50  # These set the widths of the columns.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -39,26 +43,56 @@ def csv_bytes(rows: Rows) -> bytes:
 
 
 def xlsx_bytes(sheets: Mapping[str, Rows]) -> bytes:
+    """Rows are streamed. A table that is wider or longer than a worksheet goes on in others, with its headings."""
     from openpyxl import Workbook
-    from openpyxl.styles import Font
 
-    book = Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for number, row in enumerate(rows, 1):
-            for column, value in enumerate(map(_cell, row), 1):
-                cell = sheet.cell(number, column, value)
-                if isinstance(value, str):
-                    cell.data_type = "s"
-                    width = sheet.column_dimensions[cell.column_letter]
-                    width.width = min(60, max(width.width, len(value) + 2))
-                if number == 1:
-                    cell.font = Font(bold=True)
-        sheet.freeze_panes = "B2"
+    book = Workbook(write_only=True)
+    for title, table in sheets.items():
+        rows = iter(table)
+        top = list(islice(rows, _MEASURED_ROWS))
+        header, width = top[0] if top else (), max(map(len, top), default=0)
+        starts = range(1, max(width, 2), _MAX_COLUMNS - 1)
+        parts = []
+        for number, row in enumerate(chain(top[1:] or [()], rows)):
+            if number % (_MAX_ROWS - 1) == 0:
+                parts = [_worksheet(book, title, [_slice(line, start) for line in top]) for start in starts]
+                for sheet, start in zip(parts, starts, strict=True):
+                    sheet.append(_xlsx_cells(sheet, _slice(header, start), bold=True))
+            for sheet, start in zip(parts, starts, strict=True):
+                sheet.append(_xlsx_cells(sheet, _slice(row, start)))
     data = io.BytesIO()
     book.save(data)
     return data.getvalue()
+
+
+def _slice(row: Sequence[object], start: int) -> list[object]:
+    return [*row[:1], *row[start : start + _MAX_COLUMNS - 1]]
+
+
+def _worksheet(book: Any, title: str, top: list[list[object]]) -> Any:
+    from openpyxl.utils import get_column_letter
+
+    earlier = sum(name == title or name.startswith(f"{title} (") for name in book.sheetnames)
+    sheet = book.create_sheet(f"{title} ({earlier + 1})" if earlier else title)
+    sheet.freeze_panes = "B2"
+    for column, cells in enumerate(zip_longest(*top), 1):
+        longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
+        sheet.column_dimensions[get_column_letter(column)].width = min(60, max(13, longest + 2))
+    return sheet
+
+
+def _xlsx_cells(sheet: Any, row: Sequence[object], bold: bool = False) -> list[object]:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+
+    cells, font = list(map(_cell, row)), Font(bold=True) if bold else None
+    for column, value in enumerate(cells):
+        if isinstance(value, str):
+            cells[column] = text = WriteOnlyCell(sheet, value)
+            text.data_type = "s"
+            if font:
+                text.font = font
+    return cells
 
 
 def _cell(value: object) -> object:

@@ -179,8 +179,7 @@ class DurationForm(Form):
     def _import(self, text: str | None) -> None:
         from gui.importing.dialogs import import_duration  # The table readers can wait until they are needed.
 
-        if (duration := import_duration(self, self._place.time_unit, text)) is not None:
-            self._place.write(f"Import {self._parameter.label}", duration)
+        import_duration(self, self._place, text)
 
 
 def distribution_button(grid: Grid) -> QPushButton:

@@ -177,5 +177,4 @@ class SignalForm(Form):
     def _import(self, text: str | None) -> None:
         from gui.importing.dialogs import import_schedule  # The table readers can wait until they are needed.
 
-        if (table := import_schedule(self, self._place.time_unit, self._parameter.unit, text)) is not None:
-            self._place.write("Import schedule", table)
+        import_schedule(self, self._place, self._parameter.unit, text)

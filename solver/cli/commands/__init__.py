@@ -7,5 +7,6 @@ compare   Solves it on every engine.
 sweep     Solves it over a grid of values.
 optimize  Sizes buffers.
 export    Writes a file.
+template  Writes a workbook to fill in.
 examples  Lists the examples.
 """

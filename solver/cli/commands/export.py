@@ -17,6 +17,7 @@ def declare(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--to", type=Path, required=True, metavar="OUT", help=".csv .xlsx .html .svg .png .tex .xmile .line")
     add("--summary", action="store_true", help="the figures alone, without the time series")
+    add("--stations", action="store_true", help="the stations and routes, as a workbook that reads back")
     add("--plot", nargs="*", metavar="CURVE", help="a picture of these curves, in place of the diagram")
 
 
@@ -35,7 +36,7 @@ def _write(diagram: Diagram, options: Namespace, progress: Progress) -> None:
         netlist, workers = compile_diagram(diagram), workers_of(options)
         return answer(netlist, samples=SAMPLES, check=options.check, workers=workers, progress=progress)
 
-    export = Export(options.to, options.summary, options.plot)
+    export = Export(options.to, options.summary, options.plot, options.stations)
     if options.to.exists() and options.file.exists() and options.to.samefile(options.file) and export.ending != ".line":
         raise InputError("the export would overwrite this file. Give --to another name.")
     try:

@@ -6,28 +6,27 @@ from palette.values.errors import suggest
 from solver.diagram.files.decoding import Notify, ignore
 from solver.diagram.files.examples import FOLDER
 from solver.diagram.files.line_file import load
-from solver.diagram.importing.grid import read_grids
-from solver.diagram.importing.headers import guess_layout
-from solver.diagram.importing.stations import best_grid, stations_diagram
+from solver.diagram.importing.choices import Choices
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 
-TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
+TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def is_table(path: Path) -> bool:
     return path.suffix.lower() in TABLE_ENDINGS
 
 
-def open_diagram(path: Path | str, encoding: str | None = None, notify: Notify = ignore) -> Diagram:
-    """Return the diagram, or raise ``InputError``."""
+def open_diagram(
+    path: Path | str, encoding: str | None = None, notify: Notify = ignore, choices: Choices | None = None
+) -> Diagram:
+    """Return the diagram, or raise ``InputError``. ``choices`` settle how a table is read."""
     path = Path(path)
     if is_table(path):
-        grids = read_grids(path, encoding, notify)
-        grid = best_grid(grids)
-        if len(grids) > 1:
-            notify(f'The stations were read from the worksheet "{grid.title}".')
-        return stations_diagram(grid, guess_layout(grid), path.stem, notify)
+        from solver.diagram.importing.lines.workbook import read_tables  # Only a table pays for loading these.
+        from solver.diagram.importing.sheets.reading import read_grids
+
+        return read_tables(read_grids(path, encoding, notify), choices or Choices(), path.stem).diagram
     if str(path) == path.stem and not path.is_file():
         known = {example.stem: example for example in FOLDER.glob("*.line")}
         if path.stem not in known:

@@ -1,5 +1,6 @@
 import datetime
 import random
+from dataclasses import replace
 
 import pytest
 from openpyxl import Workbook
@@ -50,7 +51,9 @@ def test_the_table_means_what_the_contract_says(opened):
         "Out",
     ]
     assert blocks["Lathe"] == {"te": {"dist": "gamma", "mean": 45, "cv": 0.5}, "k": 2}
-    assert blocks["Oven"] == {"te": 120, "k": 3, "failures": {"mtbf": exponential(2700), "mttr": exponential(300)}}
+    failures = {"mtbf": exponential(2700), "mttr": exponential(300), "each": True}
+    assert blocks["Oven"] == {"te": 120, "k": 3, "failures": failures}
+    assert (line.run["engine"], line.run["replications"], line.assumptions) == ("devs", "auto", ())
     assert (blocks["After Saw"], blocks["After Oven"]) == ({"capacity": 20}, {})
 
 
@@ -74,7 +77,7 @@ SAVED_FORMS = {
 
 @pytest.mark.parametrize("form", SAVED_FORMS)
 def test_a_table_as_people_save_it_gives_the_same_line(opened, form):
-    assert opened(SAVED_FORMS[form]) == opened(CLEAN)
+    assert replace(opened(SAVED_FORMS[form]), assumptions=()) == opened(CLEAN)
 
 
 @pytest.mark.parametrize(
@@ -94,12 +97,12 @@ def test_a_code_page_can_be_given(opened):
 def test_a_workbook_gives_the_same_line(opened, tmp_path):
     rows = [["Our line"], [], HEADER.split(","), ["Saw", 1, 12.5, 0.2, 20], ["Lathe", "2", "45", 0.5, 8]]
     rows += [["Oven", 3, datetime.time(0, 2), None, None, 45, 5], ["Packing", 1, "18,5", 0.3]]
-    assert workbook(tmp_path, rows) == opened(CLEAN)
+    assert workbook(tmp_path, rows).sheet == opened(CLEAN).sheet
 
 
 def test_a_formula_with_no_stored_value_is_not_taken_for_an_empty_cell(tmp_path):
     with pytest.raises(InputError, match=r"row 2, column C.*never been calculated"):
-        workbook(tmp_path, [["Station", "Cycle time (s)", "Buffer"], ["Saw", 5, "=2*3"], ["Lathe", 6]])
+        workbook(tmp_path, [["Station", "Cycle time (s)", "Buffer"], ["Saw", 5, "=VLOOKUP(A2,F:G,2)"], ["Lathe", 6]])
 
 
 @pytest.mark.parametrize(
@@ -112,8 +115,8 @@ def test_a_formula_with_no_stored_value_is_not_taken_for_an_empty_cell(tmp_path)
         (CLEAN.replace("MTBF (min)", "MTBF (m)"), 'column F.*Write "min"'),
         (CLEAN.replace("45,5", "45,"), "row 4, column F.*needs an MTTR"),
         (CLEAN.replace("Lathe,2", "Lathe,1.5"), "row 3, column B.*whole number"),
-        (CLEAN.replace("Lathe", "Saw"), "row 3, column A.*also called"),
-        (CLEAN.replace("CV", "Buffer"), "column E.*column D also gives"),
+        (CLEAN.replace("Lathe", "Saw"), "row 3, column A.*also called.*--repeats add or --repeats separate"),
+        (CLEAN.replace("CV", "Buffer"), "column E.*column D also gives.*--column buffer=D or --column buffer=E"),
         (CLEAN.replace("(s)", "").replace("(min)", "(h)"), "column C.*needs one too"),
         ("Station;Cycle time (s)\nOven;1.200", "row 2, column B.*could mean 1200 or 1.2"),
         ("Station\tCycle time (s)\nOven\t1,200", "row 2, column B.*could mean 1200 or 1.2"),
@@ -133,11 +136,9 @@ def test_other_cells_settle_the_decimal_mark(opened):
     assert line.sheet.by_name["Oven"].values["te"] == 1200
 
 
-def test_what_is_left_out_is_said(opened):
-    remarks = []
-    opened("Station,Cycle time (s),Scrap,Buffer\nSaw,5,0.1,4", notify=remarks.append)
-    assert remarks == [
-        "Column C (Scrap) is not used.",
+def test_what_is_left_out_stays_with_the_diagram(opened):
+    assert [entry["text"] for entry in opened("Station,Cycle time (s),Colour,Buffer\nSaw,5,red,4").assumptions] == [
+        'The column "Colour" is not used.',
         "The buffer after Saw is left out, as parts leave the line there.",
     ]
 
