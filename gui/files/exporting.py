@@ -4,16 +4,18 @@ import re
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidgetItem, QMessageBox, QVBoxLayout, QWidget
 
 from gui.common.document import Document
-from gui.common.messages import ask_save_path, report_error
+from gui.common.messages import ask_save_path, choose, report_error
 from gui.common.playback import Playback
 from gui.common.raster import png_bytes
 from gui.common.tasks import Task
 from gui.common.widgets import Label, TaskStrip
+from solver.diagram.files.disk import write_bytes
 from solver.engine.progress import Progress
 from solver.export.formats import Export
+from solver.export.tables import xlsx_bytes
 from solver.netlist.compiler import compile_diagram
 from solver.run.driver import SAMPLES
 from solver.run.result import Result
@@ -43,6 +45,19 @@ def export_dialog(parent: QWidget | None, document: Document, playback: Playback
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.open()
     return dialog
+
+
+def save_template(parent: QWidget) -> None:
+    from solver.export.models.station_tables import LINE_TEMPLATE, SHOP_TEMPLATE
+
+    templates = {"A line of stations": LINE_TEMPLATE, "A job shop with routes": SHOP_TEMPLATE}
+    roles = dict.fromkeys(templates, QMessageBox.ButtonRole.AcceptRole) | {"Cancel": QMessageBox.ButtonRole.RejectRole}
+    tables = templates.get(choose(parent, "What is the workbook for?", roles) or "")
+    if tables and (path := ask_save_path(parent, "Save a template", "Stations.xlsx", {".xlsx": "Workbook"})):
+        try:
+            write_bytes(path, xlsx_bytes(tables))
+        except OSError as error:
+            report_error(parent, error, f"{path.name} was not written.")
 
 
 class ExportDialog(QDialog):

@@ -51,6 +51,7 @@ class WindowCommands(QObject):
         self.paste_table = add(
             "&Paste a table of stations…", session.paste_table, "Use cells copied from a spreadsheet."
         )
+        self.template = add("Save a &template…", self._save_template, "A workbook to fill in with your own stations.")
         self.save = work("&Save", session.save, "Save the diagram.", "Ctrl+S", "content-save-outline")
         self.save_as = work("Save &as…", session.save_as, "Save under another name.", "Ctrl+Shift+S")
         self.export = work("&Export…", self._export, "Write a picture, tables or a report.", "Ctrl+E", "export-variant")
@@ -123,6 +124,11 @@ class WindowCommands(QObject):
         from gui.files.exporting import export_dialog  # The writers can wait until they are needed.
 
         export_dialog(self._window, self._document, self._playback)
+
+    def _save_template(self) -> None:
+        from gui.files.exporting import save_template
+
+        save_template(self._window)
 
     def _show_help(self, topic: str) -> None:
         self.help_window = self.help_window or HelpWindow(self._window.findChildren(QAction), self._window)

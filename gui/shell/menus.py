@@ -27,7 +27,7 @@ def build_menus(window: QMainWindow, do: WindowCommands, editor: CanvasEditor, s
     panels = _filled(QMenu("&Panels", window), do.panels)
     menus: dict[str, Iterable[_Item]] = {
         "&File": (
-            do.new, do.new_window, do.open, recent, None, do.import_table, do.paste_table, None,
+            do.new, do.new_window, do.open, recent, None, do.import_table, do.paste_table, do.template, None,
             do.save, do.save_as, do.export, None, do.close, do.quit,
         ),
         "&Edit": (do.undo, do.redo, None, *editor.edit_actions),

@@ -71,7 +71,7 @@ NO_TIME = Duration("constant", 0.0)
 
 def from_moments(family: str, mean: float, cv: float) -> Duration:
     """Return the member of a two-parameter family with this mean and coefficient of variation."""
-    if cv < 1e-9 or mean == 0:
+    if cv < 1e-9 or mean * cv == 0:
         return Duration("constant", mean)
     if family == "normal":
         return _truncated_normal(mean, mean * cv)

@@ -231,12 +231,13 @@ class Commands:
         """Paste at a point; or else where the blocks were, if that is on show. Either way, clear of other blocks."""
         diagram, shown = self.scene.diagram, self.view.area
         if not diagram.sheet.blocks:
-            diagram = replace(diagram, time_unit=copy.time_unit)
+            diagram = replace(diagram, time_unit=copy.time_unit, run=copy.run or diagram.run)
         elif copy.time_unit != diagram.time_unit:
             with suppress(BadValue):
                 copy = in_time_unit(copy, diagram.time_unit)
         extent = Rect.around(figure_of(block, copy).bounds for block in copy.sheet.blocks)
         at = at or (extent.centre if extent.overlaps(shown) else shown.centre)
+        diagram = diagram.with_assumptions(str(entry.get("text")) for entry in copy.assumptions)
         added = pasted(diagram, self.scene.path, copy, snapped(plus(at, extent.centre, -1)))
         self._finish(text, self._clear_of_others(added))
         if copy.time_unit != diagram.time_unit:
