@@ -18,6 +18,7 @@ from solver.export.tables import csv_bytes, xlsx_bytes
 from solver.netlist.compiler import compile_diagram
 from solver.run.result import Result
 from solver.run.trace import Trace
+from solver.study.choice import choose
 
 ENDINGS = (".csv", ".xlsx", ".html", ".svg", ".png", ".tex", ".xmile", ".line")
 
@@ -83,7 +84,7 @@ class Export:
         if self.ending == ".tex":
             from solver.export.equations.latex import latex_document
 
-            return latex_document(compile_diagram(diagram))
+            return latex_document(choose(compile_diagram(diagram)).netlist)
         if self.ending == ".xmile":
             from solver.export.models.xmile import xmile
 

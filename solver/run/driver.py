@@ -237,7 +237,8 @@ class Run:
         ends = [netlist.mover_index[source.name] for source in netlist.sources] + where.demands
         moved = now.stores[where.good + where.scrap, m.LEVEL].sum() + now.stores[:, m.GAVE_UP].sum()
         moved += now.movers[ends, m.TOTAL].sum() + now.movers[:, m.SCRAPPED].sum()
-        self._moved, self._idle_doublings = moved, self._idle_doublings + 1 if moved == self._moved else 0
+        idle = moved == self._moved and self.time > work.guess_end(netlist)
+        self._moved, self._idle_doublings = moved, self._idle_doublings + 1 if idle else 0
 
 
 def _runnable(netlist: Netlist) -> Netlist:

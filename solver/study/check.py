@@ -67,6 +67,7 @@ def needs_check(result: Result) -> bool:
 
 def exact_engine(netlist: Netlist, progress: Progress) -> str | None:
     """Name an engine that solves the netlist exactly and quickly, if there is one."""
+    progress.report(0.0, "Looking for an exact solution")
     for name, traits in TRAITS.items():
         used = features(netlist)
         if traits.probabilities and all(map(traits.covers, used)):
@@ -83,7 +84,7 @@ def check(netlist: Netlist, progress: Progress, result: Result | None = None, ke
     if len(netlist.movers) == len(netlist.valves):
         return _impossible("a level network has no parts to count")
     try:
-        plan = _plan(netlist, progress, result is not None)
+        plan = _plan(netlist, result, progress)
         if isinstance(plan, str):
             return _impossible(plan)
         return _compared(netlist, plan, result, keys, progress)
@@ -95,13 +96,13 @@ def _impossible(why: str) -> Check:
     return Check(None, None, f"This answer could not be checked against whole parts: {why}.")
 
 
-def _plan(netlist: Netlist, progress: Progress, in_hand: bool) -> _Plan | str:
+def _plan(netlist: Netlist, result: Result | None, progress: Progress) -> _Plan | str:
     settings, own = netlist.settings, traits_of(netlist)
-    ours = None if in_hand and not is_random(netlist) else netlist
+    ours = None if result and not is_random(netlist) else netlist
     own_cost = work.operations(netlist) if ours else 0.0
     if not own.probabilities and (exact := exact_engine(netlist, progress)):
-        runs = min(int(BUDGET / own_cost), _MOST_RUNS) if is_random(netlist) else 1
-        return _Plan(None if in_hand and runs < 2 else ours, with_settings(netlist, engine=exact), max(runs, 1))
+        runs = min(int(BUDGET / 3 / own_cost), _MOST_RUNS) if is_random(netlist) else 1
+        return _Plan(None if result and runs < 2 else ours, with_settings(netlist, engine=exact), max(runs, 1))
     theirs = with_settings(netlist, engine=SIMULATOR, steady=False)
     if problem := refusal(theirs):
         return str(problem).split(". ")[0].rstrip(".")
@@ -117,7 +118,8 @@ def _plan(netlist: Netlist, progress: Progress, in_hand: bool) -> _Plan | str:
             return "a shorter run would miss part of the schedule"
         if until * _WARMUP < 2 * timing.longest_time(netlist) or not until:
             return "they would take too long to settle"
-        return _Plan(ours, with_settings(theirs, until=until, warmup=_WARMUP * until), least)
+        moving = any(note.kind in (Kind.UNSTABLE, Kind.UNSETTLED) for note in (result.notes if result else ()))
+        return _Plan(ours, with_settings(theirs, until=until, warmup=_WARMUP * until), least, moving)
     until = min(work.longest_within(each, BUDGET / least / 2, settings.until) for each in (netlist, theirs))
     if until <= 2 * timing.passage_time(netlist):
         return "they would take too long"
@@ -167,7 +169,9 @@ def _compared(netlist: Netlist, plan: _Plan, result: Result | None, keys: tuple[
         close=not rough.any(),
     )
     told = [key for key, differs in zip(_KEYS, rough if agrees else apart, strict=True) if differs]
-    return replace(found, text=_sentence(netlist, found, told, plan.theirs.settings.until if shortened else None))
+    return replace(
+        found, text=_sentence(netlist, found, told, plan.theirs.settings.until if shortened and plan.ours else None)
+    )
 
 
 def _headline(result: Result) -> list[float]:

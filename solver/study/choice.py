@@ -89,12 +89,12 @@ def choose_for_study(
 
 
 def choose_engine(netlists: Sequence[Netlist], progress: Progress, explores: bool = False) -> Choice:
-    """Choose one engine for all the netlists that leave it open. The choice's netlist is the first."""
+    """Choose one engine for all the netlists that leave it open. The choice's netlist is the first of those."""
     first, left_open = netlists[0], [each for each in netlists if each.settings.engine == AUTO]
     choice = Choice(first)
     if left_open:
         engine, why, found = _by_the_rules(left_open, progress, explores)
-        first = with_settings(first, engine=engine) if first is left_open[0] else first
+        first = with_settings(left_open[0], engine=engine)
         choice = Choice(first, f"The {engine} engine was chosen: {why}.", found if len(netlists) == 1 else None)
     if first.settings.until == math.inf:
         choice = replace(choice, netlist=with_settings(first, until=_end(first, progress)))
@@ -119,7 +119,6 @@ def _by_the_rules(netlists: list[Netlist], progress: Progress, explores: bool) -
                 return None
         return checks[0]
 
-    progress.report(0.0, "Choosing the engine")
     exact = exact_engine(netlists[-1], progress)  # The last is usually the largest.
     if exact and all(exact_engine(netlist, progress) == exact for netlist in netlists[:-1]):
         return exact, "it solves this diagram exactly, and quickly", None

@@ -115,7 +115,7 @@ def _warmup_by_longer_run(result: Result, course: Course, longer: Course | None)
     if noisy:  # A random queue climbs like the root of the time.
         reached = float(course.wip[-max(1, len(course.wip) // 4) :].mean()) / (level or 1.0)
         wanted = result.time / max(min(reached, 1 / (reached or 1.0)), 1e-3) ** 2
-        return min(1.5 * wanted, max(result.time, float(longer.times[-1]) / 2))
+        return min(3 * wanted, max(result.time, float(longer.times[-1]) / 2))
     away = np.flatnonzero(np.abs(longer.wip - level) > _FLAT * level)
     return max(result.time, float(longer.times[away[-1] + 1]) if len(away) else 0.0)
 
