@@ -30,7 +30,8 @@ from solver.diagram.problems import BlockPath
 from solver.engine import meters as m
 from solver.engine.progress import Progress
 from solver.export.equations.latex import latex_document
-from solver.export.equations.sections import Section, Statement, equations
+from solver.export.equations.notation import Statement
+from solver.export.equations.sections import Section, equations
 from solver.export.numbers import figure
 from solver.netlist.primitives import Netlist
 from solver.run.result import Result
@@ -166,6 +167,7 @@ class EquationsPanel(Panel):
             return
         chosen = {(*document.sheet_path, name) for name in document.selection.blocks}
         size, ink = 1.1 * self.fontMetrics().height(), themes.current.ink
+        self._fill_table()
         self.task.start(lambda progress: _typeset(netlist, chosen, size, ink, progress))
 
     def _say(self, words: str) -> None:
@@ -211,7 +213,7 @@ class EquationsPanel(Panel):
         stations = {station.name: station for station in netlist.stations} if netlist else {}
         headings = ["Station", *(["Utilisation", "Ideal"] if loads else []), "Busy", "Cycle"]
         rows = [
-            [name, *(_long_run(loads.get(name)) if loads else []), *_measured(result, name)]
+            [name, *(_long_run(loads.get(name), netlist) if loads and netlist else []), *_measured(result, name)]
             for name in (netlist.order if netlist else ())
             if name in stations
         ]
@@ -225,12 +227,14 @@ class EquationsPanel(Panel):
             QApplication.clipboard().setText(latex_document(netlist))
 
 
-def _long_run(load: Load | None) -> list[Cell | None]:
+def _long_run(load: Load | None, netlist: Netlist) -> list[Cell | None]:
     if load is None:
         return [None, None]
     if load.arrivals == math.inf:
         return [Cell("always fed", math.inf, "Its supply is unlimited."), None]
     utilisation = Cell(f"{load.utilisation:.1%}" if load.capacity else "stopped", load.utilisation)
+    if load.overloaded and any(netlist.stores[store].patience for store, _ in load.station.inputs):
+        return [utilisation, Cell("gives up", math.inf, "More arrives than it can pass, so some parts give up.")]
     if load.overloaded:
         return [utilisation, Cell("grows", math.inf, "More arrives than it can pass, so parts pile up before it.")]
     return [utilisation, Cell(figure(load.cycle_time), load.cycle_time, f"With a WIP of {figure(load.wip)}.")]

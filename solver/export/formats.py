@@ -86,7 +86,7 @@ class Export:
 
             return latex_document(choose(compile_diagram(diagram)).netlist)
         if self.ending == ".xmile":
-            from solver.export.models.xmile import xmile
+            from solver.export.models.xmile.document import xmile
 
             return xmile(compile_diagram(diagram))
         if self.plot is not None:

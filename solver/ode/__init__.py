@@ -5,7 +5,9 @@ engine           ``OdeEngine``, which drives the kernels.
 refusals         What it cannot solve, before a run and during one.
 notes            What it tells the user that it has approximated.
 records          The records, and ``State``, the tuple of their tables. Read this first.
-currents         A shop's classes of part at mean rates: their lanes, their mix and where they go.
+currents         A shop's classes of part: which queue together, and where each goes.
+arrivals         What sources bring and demands ask for, at mean rates.
+mix              The mix of classes at each mover, by the traffic equations.
 cycles           A machine's cycle at mean times.
 build            From a netlist to those tables.
 lowering/        Each kind of block as stocks and flows.

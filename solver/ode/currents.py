@@ -1,20 +1,16 @@
-"""A shop as several currents: what each class of part takes and gives at mean rates, and which classes queue together.
+"""A shop as several currents: which classes of part queue together, and where each goes at mean rates.
 
 The engine, its notes and the exported equations all read this, so it imports no numba.
 """
 
-import math
-from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections import defaultdict
 from typing import NamedTuple
 
-from palette.values.signals import Table, peak
-from solver.netlist.primitives import Carrier, Holds, Mover, Netlist, Station, Store, Terminal
+from palette.values.signals import peak
+from solver.netlist.primitives import Carrier, Holds, Mover, Netlist, Station, Store
 from solver.netlist.tasks import Rule, Task, Way
 from solver.ode import tolerances
 
-_LEAST_SHARE = 1e-6  # Of a task that seems to get no parts.
-_ROUNDS = 200  # Of the traffic equations, beyond one for each class and mover.
 _FEWEST_STAGES, _MOST_STAGES, _ALL_STAGES = 8, 100, 400
 
 
@@ -28,29 +24,6 @@ class Lane(NamedTuple):
     @property
     def parts(self) -> tuple[int, ...]:
         return tuple(part for rank in self.ranks for part in rank)
-
-
-def product_shares(terminal: Terminal) -> dict[int, float]:
-    """Return each product's share of a terminal's parts. It is empty for a demand that takes any."""
-    counts = Counter(terminal.sequence)
-    for order in terminal.orders:
-        counts[order.product] += order.quantity
-    if counts:
-        return {product: count / counts.total() for product, count in sorted(counts.items())}
-    mix = {product: share for product, share in enumerate(terminal.mix) if share}
-    return mix or ({} if terminal.inputs and not terminal.outputs else {0: 1.0})
-
-
-def group_size(terminal: Terminal) -> float:
-    return terminal.group.mean if terminal.group and not terminal.orders else 1.0
-
-
-def typical_rate(terminal: Terminal, netlist: Netlist) -> float:
-    """Return a rough rate in parts, which serves only to weigh one current against another."""
-    if terminal.orders:
-        return sum(order.quantity for order in terminal.orders) / netlist.settings.until
-    rate = sum(terminal.rate.values) / len(terminal.rate.values) if isinstance(terminal.rate, Table) else terminal.rate
-    return group_size(terminal) * (rate if isinstance(rate, float) and 0 < rate < math.inf else 1.0)
 
 
 def exits(mover: Mover, task: Task, netlist: Netlist) -> list[Way]:
@@ -67,49 +40,20 @@ def first_class(store: Store) -> int:
     return store.entering[0] if store.entering else 0
 
 
-def task_shares(netlist: Netlist, mover: int) -> Mapping[int, float]:
-    """Return the share of each class among the parts that a mover works on, if nothing held any back."""
-    tasks = netlist.movers[mover].tasks
-    if len(tasks) < 2:
-        return {task.part: 1.0 for task in tasks}
-    flows = netlist.derived(_traffic)
-    total = sum(flows[mover, task.part] for task in tasks)
-    return {
-        task.part: max(flows[mover, task.part] / total, _LEAST_SHARE) if total else 1 / len(tasks) for task in tasks
-    }
-
-
-def _traffic(netlist: Netlist) -> defaultdict[tuple[int, int], float]:
-    """Solve the traffic equations for each (mover, class), by following the arrivals until they have left."""
-    flows: defaultdict[tuple[int, int], float] = defaultdict(float)
-    workers: defaultdict[tuple[int, int], list[tuple[int, Task]]] = defaultdict(list)
-    coming: defaultdict[tuple[int, int], float] = defaultdict(float)
-    for index, mover in enumerate(netlist.movers):
-        for task in mover.tasks:
-            if isinstance(mover, Terminal) and mover.outputs:
-                flows[index, task.part] = typical_rate(mover, netlist) * product_shares(mover).get(task.part, 0.0)
-                for way in exits(mover, task, netlist):
-                    coming[way.store, way.part] += way.share * flows[index, task.part]
-            else:
-                workers[mover.inputs[mover.lead].store, task.part].append((index, task))
-    for index, store in enumerate(netlist.stores):
-        coming[index, first_class(store)] += store.initial / netlist.settings.until
-    negligible = 1e-12 * max(coming.values(), default=0.0)
-    for _ in range(_ROUNDS + len(netlist.classes) + len(netlist.movers)):
-        arrived, coming = coming, defaultdict(float)
-        for place, flow in arrived.items():
-            for index, task in workers[place] if negligible < flow < 1e100 else ():
-                mover = netlist.movers[index]
-                worked = flow / len(workers[place]) / mover.inputs[mover.lead].amount
-                flows[index, task.part] += worked
-                for way in exits(mover, task, netlist):
-                    coming[way.store, way.part] += way.share * worked
-    return flows
-
-
 def lanes(netlist: Netlist) -> list[list[Lane]]:
     """Return each store's lanes. A store of cards, a level or a ground has one, whatever is in it."""
     return netlist.derived(_find_lanes)
+
+
+def lanes_for(netlist: Netlist, store: int, taker: int) -> list[Lane]:
+    return [lane for lane in lanes(netlist)[store] if taker in lane.takers]
+
+
+def class_name(netlist: Netlist, part: int) -> str:
+    """Return a class as its product and, on a route, its step."""
+    product, _, _, step, travelling = netlist.classes[part]
+    name = netlist.products[product].name
+    return name if step is None else f"{name} {'to ' * travelling}{step + 1}"
 
 
 def _find_lanes(netlist: Netlist) -> list[list[Lane]]:

@@ -8,7 +8,8 @@ from palette.values.signals import Table, peak
 from solver.netlist.primitives import Netlist, Station
 from solver.netlist.tasks import Need, Task
 from solver.ode import tolerances
-from solver.ode.currents import shortest_time, task_shares
+from solver.ode.currents import shortest_time
+from solver.ode.mix import task_shares
 
 
 class Cycle(NamedTuple):

@@ -8,9 +8,9 @@ import numpy as np
 
 from solver.engine.notes import Kind, Note
 from solver.netlist.features import Feature, features
-from solver.netlist.primitives import Carrier, Netlist, Primitive, Station
+from solver.netlist.primitives import Carrier, Netlist, Primitive, Station, Terminal
 from solver.ode.build import Network
-from solver.ode.currents import lanes, stages
+from solver.ode.currents import lanes_for, stages
 from solver.ode.cycles import is_redrawn
 from solver.ode.lowering.tables import is_smooth
 from solver.ode.redraw import fit_reciprocal
@@ -70,9 +70,9 @@ def _random_times(netlist: Netlist) -> Iterator[Note]:
 def _sharing(netlist: Netlist) -> Iterator[Note]:
     by_wip, by_mix, interrupts = [], [], []
     for index, mover in enumerate(netlist.movers):
-        if len(mover.tasks) < 2 or mover in netlist.sources:
+        if len(mover.tasks) < 2 or (isinstance(mover, Terminal) and mover.outputs):
             continue
-        own = [lane for lane in lanes(netlist)[mover.inputs[mover.lead].store] if index in lane.takers]
+        own = lanes_for(netlist, mover.inputs[mover.lead].store, index)
         works = {task.part: task.work for task in mover.tasks}
         if any(len({works[part] for part in rank}) > 1 for lane in own for rank in lane.ranks):
             by_wip.append(mover)

@@ -3,7 +3,13 @@
 import math
 from typing import NamedTuple
 
+from solver.netlist.features import Feature, features
 from solver.netlist.primitives import Holds, Netlist, Station, Store, Terminal
+
+_PLAIN = {  # The features that leave the equation as it is.
+    Feature.FINITE_STORES, Feature.CAPACITORS, Feature.PARALLEL_MACHINES, Feature.SPLITS, Feature.MODES,
+    Feature.RANDOM_TIMES, Feature.RANDOM_ARRIVALS, Feature.GENERAL_TIMES, Feature.LOADING,
+}  # fmt: skip
 
 
 class Piece(NamedTuple):
@@ -30,6 +36,8 @@ class Solution(NamedTuple):
 def single_station(netlist: Netlist) -> Solution | None:
     """Solve a constant source, one store and one station that never changes its speed, with its mean time."""
     if (len(netlist.stations), len(netlist.sources), len(netlist.movers)) != (1, 1, 2):
+        return None
+    if not features(netlist).keys() <= _PLAIN:
         return None
     (station,), (source,) = netlist.stations, netlist.sources
     rate, control, k = source.rate, station.control, station.k

@@ -10,10 +10,11 @@ from solver.engine import meters as m
 from solver.netlist.primitives import Carrier
 from solver.netlist.tasks import Task
 from solver.ode import tolerances
-from solver.ode.currents import carrier_room, stages, task_shares, urgency
+from solver.ode.currents import carrier_room, lanes_for, stages, urgency
 from solver.ode.lowering.stations import Pools
 from solver.ode.lowering.stores import Stores
 from solver.ode.lowering.tables import Tables, precedence
+from solver.ode.mix import task_shares
 
 _DELAY_WEIGHT = 1e6  # A delay has no capacity by which to share a short supply, and takes nearly all of it.
 
@@ -28,7 +29,7 @@ def add_carrier(tables: Tables, stores: Stores, pools: Pools, index: int, carrie
     if carrier.is_conveyor and carrier.tasks and carrier.tasks[0].time.mean:
         weight = carrier.capacity / carrier.tasks[0].time.mean
         entrance, exit_ = ([tables.add_limit(carrier, weight)[0]] for _ in range(2))
-    lanes, shares = {lane.parts[0]: lane for lane in stores.lanes_for(lead, index)}, task_shares(netlist, index)
+    lanes, shares = {lane.parts[0]: lane for lane in lanes_for(netlist, lead, index)}, task_shares(netlist, index)
     first = precedence({task.part: urgency(netlist, lead, index, task.part) for task in carrier.tasks})
     for task in carrier.tasks:
         loader, unloader = (tables.add_unlimited(carrier, weight * shares[task.part]) for _ in range(2))

@@ -16,10 +16,11 @@ from solver.engine import meters as m
 from solver.netlist.primitives import Station
 from solver.netlist.tasks import Need
 from solver.ode import tolerances
-from solver.ode.currents import Lane, task_shares, urgency
+from solver.ode.currents import Lane, lanes_for, urgency
 from solver.ode.cycles import Cycle, batch_size, cycles, effort, idle_availability, is_instant, is_redrawn, places
 from solver.ode.lowering.stores import Stores
 from solver.ode.lowering.tables import PRECEDENCE, Tables, is_smooth, precedence
+from solver.ode.mix import task_shares
 from solver.ode.records import UNLIMITED
 from solver.ode.redraw import fit_reciprocal
 from solver.ode.regularisation import duty
@@ -87,7 +88,7 @@ class Stations:
     def _add_loaders(self, index: int, station: Station) -> None:
         """Where a station takes from several lanes, its free machines go to them by rank, and then by their mix."""
         tables, whole, lead = self._tables, self._tables.held_stock(index), station.inputs[station.lead].store
-        own: list[Lane | None] = [*self._stores.lanes_for(lead, index)] if station.tasks else []
+        own: list[Lane | None] = [*lanes_for(self._netlist, lead, index)] if station.tasks else []
         self.loaders.append([])
         for lane in own or [None]:
             flow = tables.add_flow(station) if self.loaders[index] else tables.second_flow(index)
@@ -132,7 +133,7 @@ class Stations:
         tables.stations[index].te, tables.flows[index].smooth = 1.0, True
         tables.drive(index, whole, tolerances.LEVEL_NOISE)
         tables.sums.add(whole)
-        for lane in stores.lanes_for(station.inputs[station.lead].store, index):
+        for lane in lanes_for(self._netlist, station.inputs[station.lead].store, index):
             held = stores.held[lane][index]
             tables.sums.add(held)
             for rank, part in ((rank, part) for rank, parts in enumerate(lane.ranks) for part in parts):

@@ -17,7 +17,7 @@ from solver.kernels.records import new_table
 from solver.netlist.primitives import Carrier, Holds, Mover, Station, Terminal, Valve
 from solver.netlist.tasks import Task, Way
 from solver.ode import tolerances
-from solver.ode.currents import Lane, exits, first_class, lanes, shortest_time
+from solver.ode.currents import Lane, exits, first_class, lanes, lanes_for, shortest_time
 from solver.ode.lowering.sharing import Occupancy
 from solver.ode.lowering.tables import LAST, PRECEDENCE, Tables
 from solver.ode.records import StoreMeter
@@ -69,9 +69,6 @@ class Stores:
             tables.stocks[full].capacity, self._bounded[full] = store.capacity, index
         self.meters[index] = (index, full, level != index)
 
-    def lanes_for(self, store: int, taker: int) -> list[Lane]:
-        return [lane for lane in self._lanes[store] if taker in lane.takers]
-
     def put(self, flow: int, ways: Iterable[Way], factor: float = 1.0) -> None:
         """Make a flow deliver parts."""
         tables = self._tables
@@ -103,7 +100,7 @@ class Stores:
             if self._netlist.stores[store].holds is Holds.CARDS:
                 tables.link(flow, [(store, quantity)], -1)
                 continue
-            own = self.lanes_for(store, taker) if place != mover.lead else [lane] if lane else []
+            own = lanes_for(self._netlist, store, taker) if place != mover.lead else [lane] if lane else []
             supply = self.waiting[own[0]] if len(own) == 1 else self._merged(own, mover)
             tables.link(flow, [(stock, quantity) for stock in {store, supply}], -1)
             if place != mover.lead or quantity != 1:

@@ -5,28 +5,15 @@ a gate, which holds the backlog or nothing. From there flows with no limit of th
 """
 
 import math
-from collections import defaultdict
-from itertools import accumulate
-from typing import NamedTuple
 
-from palette.values.signals import Table
 from solver.engine import meters as m
 from solver.netlist.primitives import Terminal
-from solver.ode.currents import Lane, exits, group_size, product_shares, task_shares, typical_rate
+from solver.ode.arrivals import Stream, group_size, ordered_so_far, streams, typical_rate
+from solver.ode.currents import Lane, exits
 from solver.ode.lowering.stores import Stores
 from solver.ode.lowering.tables import LAST, PRECEDENCE, Tables, is_smooth
+from solver.ode.mix import task_shares
 from solver.ode.records import UNLIMITED
-
-
-class _Stream(NamedTuple):
-    """Arrivals that wait or are lost together, with each product's share of all. A demand's are met from ``lanes``."""
-
-    products: dict[int, float]
-    lanes: list[Lane | None]
-
-    @property
-    def share(self) -> float:
-        return sum(self.products.values()) or 1.0
 
 
 class Terminals:
@@ -34,32 +21,15 @@ class Terminals:
         self._tables, self._stores, self._netlist = tables, stores, tables.netlist
         for index, terminal in enumerate(self._netlist.movers):
             if isinstance(terminal, Terminal):
-                streams = self._streams(index, terminal)
-                is_plain = len(streams) == len(streams[0].lanes) == 1
+                own = streams(self._netlist, index, terminal)
+                is_plain = len(own) == len(own[0].lanes) == 1
                 if is_plain and terminal.limit == math.inf and not terminal.orders:
-                    self._add_plain(index, terminal, streams[0])
+                    self._add_plain(index, terminal, own[0])
                     continue
-                for stream in streams:
+                for stream in own:
                     self._add_gated(index, terminal, stream)
 
-    def _streams(self, index: int, terminal: Terminal) -> list[_Stream]:
-        shares, classes = product_shares(terminal), self._netlist.classes
-        if not terminal.outputs:
-            own = self._stores.lanes_for(terminal.inputs[terminal.lead].store, index)
-            if not shares:
-                return [_Stream({}, [*own] or [None])]
-            return [
-                _Stream({product: share}, [lane for lane in own if classes[lane.parts[0]].product == product] or [None])
-                for product, share in shares.items()
-            ]
-        together: defaultdict[object, dict[int, float]] = defaultdict(dict)
-        in_line = terminal.waits or terminal.rate == math.inf  # One that cannot enter holds back the rest.
-        for task in terminal.tasks:
-            key = task.part if terminal.orders else in_line or tuple(way.store for way in task.ways)
-            together[key][task.part] = shares[task.part]
-        return [_Stream(products, [None]) for products in together.values()]
-
-    def _serve(self, flow: int, index: int, stream: _Stream, lane: Lane | None) -> None:
+    def _serve(self, flow: int, index: int, stream: Stream, lane: Lane | None) -> None:
         """Make a flow bring a source's parts, or take a demand's."""
         terminal = self._netlist.movers[index]
         self._stores.take(flow, index, lane)
@@ -75,7 +45,7 @@ class Terminals:
         record.coefficient = record.nominal_weight = share * group_size(terminal)
         self._tables.set_signal(flow, terminal.rate)
 
-    def _add_plain(self, index: int, terminal: Terminal, stream: _Stream) -> None:
+    def _add_plain(self, index: int, terminal: Terminal, stream: Stream) -> None:
         tables, backlog, arrivals = self._tables, self._tables.held_stock(index), self._tables.second_flow(index)
         self._serve(index, index, stream, stream.lanes[0])
         tables.mover_meters[index].backlog = backlog
@@ -90,7 +60,7 @@ class Terminals:
             tables.mover_meters[index].loses = True
             self._pace(index, terminal, 1.0)
 
-    def _add_gated(self, index: int, terminal: Terminal, stream: _Stream) -> None:
+    def _add_gated(self, index: int, terminal: Terminal, stream: Stream) -> None:
         tables, unlimited = self._tables, terminal.rate == math.inf
         gate = tables.add_stock(math.inf if terminal.waits and not unlimited else 0.0)
         arrivals, lost = self._add_arrivals(terminal, stream), tables.add_unlimited(terminal, LAST)
@@ -110,7 +80,7 @@ class Terminals:
         for column, (field, record) in cells.items():
             tables.ledger.add("movers", index, column, field, record)
 
-    def _add_arrivals(self, terminal: Terminal, stream: _Stream) -> int:
+    def _add_arrivals(self, terminal: Terminal, stream: Stream) -> int:
         """Add the flow of arrivals, and a stock that counts them. Its capacity is their limit, or the orders so far."""
         tables = self._tables
         arrived = tables.add_stock(terminal.limit * group_size(terminal) * stream.share)
@@ -120,11 +90,6 @@ class Terminals:
             self._pace(flow := tables.add_flow(terminal), terminal, stream.share)
         tables.link(flow, [(arrived, 1.0)], +1)
         if terminal.orders:
-            placed = terminal.orders[: int(min(terminal.limit, len(terminal.orders)))]
-            own = [order for order in placed if order.product in stream.products]
-            so_far = accumulate(float(order.quantity) for order in own)
-            rows = {0.0: 0.0} | dict(zip((order.time for order in own), so_far, strict=True))
             tables.stocks[arrived].resize_time, tables.stocks[arrived].capacity = 0.0, math.inf
-            table = Table(tuple(rows), tuple(rows.values()), linear=False, repeat=math.inf)
-            tables.stocks[arrived].schedule = tables.tape.signal(table, terminal)
+            tables.stocks[arrived].schedule = tables.tape.signal(ordered_so_far(terminal, stream), terminal)
         return flow

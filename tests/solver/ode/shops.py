@@ -29,6 +29,18 @@ def run(drawing, until, warmup=0, engine="ode", **settings):
     return solve(netlist(drawing, engine, until=until, warmup=warmup, **{"noise": False} | settings))
 
 
+JOB_SHOP = [
+    route("Gear", ("Lathe", 0.5), ("Mill", 1.5), {"at": "Lathe", "te": 0.25, "rework": {"to": 2, "share": 0.2}}, "Out"),
+    route("Shaft", ("Mill", 1), ("Lathe", 0.5), "Out"),
+]
+
+
+def job_shop(rate):
+    blocks = [block("Feed", "source", rate=rate, mix={"Gear": 1, "Shaft": 1}), OUT]
+    blocks += [block("L", "buffer"), block("Lathe", "transistor", k=2), block("M", "buffer")]
+    return shop([*blocks, block("Mill", "transistor", k=4)], [wire("L", "Lathe"), wire("M", "Mill")], JOB_SHOP)
+
+
 def random_shop(seed):
     """Every part is one part throughout, so what enters must be found again."""
     rng = random.Random(seed)

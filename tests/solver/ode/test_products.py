@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from tests.building import block, chain, exponential, wire
-from tests.solver.ode.shops import OUT, by_product, route, run, shop
+from tests.solver.ode.shops import OUT, by_product, job_shop, run, shop
 
 
 def close(value):
@@ -30,18 +30,6 @@ def lathe(rate=6, products="AB", queue=None, **machine):
     return shop(
         [feed, block("Q", "capacitor", **queue or {}), block("M", "transistor", **machine), OUT], None, products
     )
-
-
-JOB_SHOP = [
-    route("Gear", ("Lathe", 0.5), ("Mill", 1.5), {"at": "Lathe", "te": 0.25, "rework": {"to": 2, "share": 0.2}}, "Out"),
-    route("Shaft", ("Mill", 1), ("Lathe", 0.5), "Out"),
-]
-
-
-def job_shop(rate):
-    blocks = [block("Feed", "source", rate=rate, mix={"Gear": 1, "Shaft": 1}), OUT]
-    blocks += [block("L", "buffer"), block("Lathe", "transistor", k=2), block("M", "buffer")]
-    return shop([*blocks, block("Mill", "transistor", k=4)], [wire("L", "Lathe"), wire("M", "Mill")], JOB_SHOP)
 
 
 def test_below_saturation_each_step_holds_its_rate_times_its_time():

@@ -1,8 +1,10 @@
 import math
+import re
 
 import pytest
 
 from solver.diagram.files.examples import examples
+from solver.diagram.files.line_file import load
 from solver.diagram.targets import set_value
 from solver.export.equations.latex import latex_document
 from solver.export.equations.sections import equations
@@ -11,9 +13,11 @@ from solver.export.equations.svg import equation_svg
 from solver.netlist.typeset import TEXT, signal, text, unescaped
 from solver.run.driver import solve
 from solver.study.bottleneck.station_loads import station_loads
-from tests.building import block, case, chain, diagram, netlist
+from tests.building import CASES, block, case, chain, diagram, netlist, wire
+from tests.solver.ode.shops import job_shop, random_shop, shop
 
 OUT = block("Out", "ground")
+EVERY_FEATURE = CASES.parent / "solver/diagram/files/every_feature_v2.line"
 
 
 def station(rate, initial=0, capacity=None, name="WIP"):
@@ -68,6 +72,46 @@ def test_any_name_stays_text(name):
     document = latex_document(netlist(station(8, name=name)))
     assert r"\input" not in document and document.count("{") == document.count("}")
     assert equation_svg(text(name), 16, "#000000").count("<path") >= len(name.replace(" ", "")) - 2
+
+
+def math_of(drawing, engine="ode", **settings):
+    return "\n".join(line.content for part in equations(netlist(drawing, engine, **settings)) for line in part.lines)
+
+
+def test_a_shop_has_an_equation_for_each_class():
+    found = re.sub(r"\\text\{([^}]*)\}|\\,", lambda match: match.group(1) or "", math_of(job_shop(2)))
+    assert r"\frac{dW_{M,Gear 2}}{dt} = i_{Lathe,Gear 1} + 0.2i_{Lathe,Gear 3} - i_{Mill,Gear 2}" in found
+    assert (
+        r"i_{Mill,Gear 2} = \frac{n_{Mill,Gear 2}}{1.5}, \quad n_{Mill,Gear 2} = n_{Mill}\frac{W_{M,Gear 2}}{W_{M}}"
+        in found
+    )
+    assert r"n_{Mill} = \min\left(W_{M},\ 4\right)" in found and "= 0.5i_{Feed} - i_{Lathe,Gear 1}" in found
+
+
+def test_patience_and_operators_have_theirs_and_no_plain_solution():
+    blocks = [
+        block("Feed", "source", rate=3),
+        block("Q", "buffer", patience=4),
+        block("Crew", "operators", count=2),
+        OUT,
+    ]
+    wires = [*chain("Feed", "Q", "M", "Out"), wire("Crew", "M", **{"for": ["load"]})]
+    found = math_of(shop([*blocks, block("M", "transistor", k=5, te=3, load=1)], wires))
+    assert r"g_{\text{Q}} = \frac{W_{\text{Q}} - n_{\text{M}}}{4}" in found and "(t) =" not in found
+    assert r"\text{Crew} = 0.25\,u_{\text{M}}\,n_{\text{M}} \le 2" in found
+
+
+def test_auto_shows_the_circuit_and_says_what_has_no_equation():
+    assert "chosen when" in math_of(station(3), "auto") and r"i_{\text{Mill}} =" in math_of(station(3), "auto")
+    assert "for which the ode engine has no equation" in math_of(load(EVERY_FEATURE), "auto", until=9)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_any_shop_can_be_written(seed):
+    line = netlist(random_shop(seed), "ode")
+    document = latex_document(line)
+    assert document.count("{") == document.count("}") and document.count(r"\left") == document.count(r"\right")
+    assert all(rf"i_{{\text{{{station.name}}}}} =" in document for station in line.stations)
 
 
 def test_every_example_can_be_typeset():

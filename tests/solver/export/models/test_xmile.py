@@ -6,8 +6,9 @@ import pysd
 import pytest
 
 from solver.diagram.problems import InputError
-from solver.export.models.xmile import xmile
-from tests.building import block, case, chain, diagram, figures, netlist, wire
+from solver.export.models.xmile.document import xmile
+from tests.building import block, case, chain, diagram, exponential, figures, netlist, wire
+from tests.solver.ode.shops import by_product, job_shop, shop
 
 OUT = block("Out", "ground")
 SCHEDULES = diagram(
@@ -58,3 +59,60 @@ def test_what_the_file_cannot_carry_is_refused_or_noted():
     with pytest.raises(InputError, match=r"M1.*failures"):
         xmile(netlist(case("fill-and-drain")))
     assert "<!-- A random processing time is replaced by its mean. -->" in xmile(netlist(case("three-stations-noisy")))
+
+
+def test_a_reserved_name_is_changed_and_a_jump_is_kept(tmp_path):
+    feed = block("Poisson", "source", rate={"points": [[0, 0], [2, 4], [2, 1], [4, 0]]})
+    drawing = diagram([feed, block("Normal", "buffer"), block("Delay1", "transistor", te=0.01, k=9), OUT])
+    root = ElementTree.fromstring(xmile(netlist(drawing)))
+    assert not {"poisson", "normal", "delay1"} & {each.get("name", "").casefold() for each in root.iter()}
+    assert root.find(".//{*}xpts") is None
+    assert run_in_pysd(diagram([feed, OUT]), tmp_path)["Out"] == pytest.approx(5, rel=0.01)
+
+
+def line(feed, store, machine, *rest):
+    machine = {"k": 4, "te": by_product(A=0.5, B=2)} | machine
+    feed = block("Feed", "source", **{"rate": 9, "mix": {"A": 2, "B": 1}} | feed)
+    return [feed, block("Q", "buffer", **store), block("M", "transistor", **machine), *rest]
+
+
+RANKED = [{"name": "A", "priority": 1}, {"name": "B", "priority": 2}]
+ORDERS = [{"time": 1, "product": "A", "quantity": 3}, {"time": 2, "product": "B", "quantity": 9}]
+SHOPS = {
+    "routes": job_shop(5),
+    "patience": shop(
+        [
+            *line({}, {"patience": exponential(2)}, {"yield": 0.8, "makes": 2}, OUT),
+            block("Later", "buffer", capacity=3),
+        ],
+        [*chain("Feed", "Q", "M", "Out"), wire("Q", "Later", from_port="gave_up")],
+        RANKED,
+    ),
+    "operators": shop(
+        [*line({"limit": 30}, {}, {"te": 1, "load": 0.5, "control": 2}, OUT), block("Crew", "operators", count=1)],
+        [*chain("Feed", "Q", "M", "Out"), wire("Crew", "M", **{"for": ["load"]})],
+        "AB",
+    ),
+    "delay": shop(
+        line(
+            {"when_full": "wait"},
+            {"capacity": 5},
+            {"k": {"steps": [[0, 1], [2, 4]]}},
+            block("Dry", "delay", time={"dist": "erlang", "mean": 1, "phases": 3}),
+            block("Stock", "buffer"),
+            block("Sales", "demand", rate=2, mix={"A": 1, "B": 1}),
+        ),
+        None,
+        "AB",
+    ),
+    "orders": shop([block("Feed", "source", orders=ORDERS), *line({}, {}, {"setup": 0.2}, OUT)[1:]], None, "AB"),
+    "straight to a demand": diagram(line({"mix": None}, {}, {"te": 1}, block("Sales", "demand", rate=1))),
+}
+
+
+@pytest.mark.parametrize("name", SHOPS)
+def test_pysd_finds_the_same_levels_in_a_shop(name, tmp_path):
+    theirs, ours = run_in_pysd(SHOPS[name], tmp_path), figures(SHOPS[name], "ode", until=6, noise=False)
+    levels = {name: got.get("level", got.get("total")) for name, got in ours.items() if "level" in got or name == "Out"}
+    found = {name: theirs[name] for name in levels}
+    assert found == pytest.approx(levels, rel=0.015, abs=0.02)  # Euler's error, and one step's flow at a full store.
