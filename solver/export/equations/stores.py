@@ -92,8 +92,8 @@ def _gains(netlist: Netlist) -> defaultdict[tuple[int, int], list[str]]:
     for index, store in enumerate(netlist.stores):
         for part in (part for part in store.parts if _patience(netlist, index, part)):
             add_cards(store.cards_on_loss, _gave_up(netlist, index, part))
-            if way := store.gave_up and store.gave_up[netlist.classes[part].product]:
-                add(way.store, way.part, 1.0, _gave_up(netlist, index, part))
+            if onward := store.gave_up and store.gave_up[netlist.classes[part].product]:
+                add(onward.store, onward.part, 1.0, _gave_up(netlist, index, part))
     return defaultdict(list, {at: [times(each, flow) for flow, each in terms.items()] for at, terms in gains.items()})
 
 
