@@ -32,6 +32,7 @@ from solver.diagram.problems import InputError
 from solver.engine.notes import Note
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
+from solver.run.engines import with_settings
 
 _Field = TypeVar("_Field", bound=Field)
 _FORM_WIDTH = 270
@@ -47,6 +48,7 @@ class StudyPanel(Panel):
     key: ClassVar[str]
     action: ClassVar[str]  # On the button.
     invitation: ClassVar[str]  # Shown until there is an answer.
+    explores: ClassVar[bool] = False  # It goes far from the diagram, so auto chooses one engine for all its points.
 
     def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -153,7 +155,7 @@ class StudyPanel(Panel):
         if netlist is None:
             return
         try:
-            job = self.job(diagram, netlist)
+            job = self.job(*self._resolved(diagram, netlist))
             question = {key: _as_stored(field) for key, field in self.fields.items()}
         except InputError as error:
             self._fail(error)
@@ -199,6 +201,12 @@ class StudyPanel(Panel):
         self.document.edit(text, diagram)
         self.playback.pin_requested.emit()
         self.playback.run_requested.emit()
+
+    def _resolved(self, diagram: Diagram, netlist: Netlist) -> tuple[Diagram, Netlist]:
+        """Use the engine that the run bar shows, so that a study's figures are those under Results."""
+        if self.explores or self.document.choice is None:
+            return diagram, netlist
+        return diagram.with_run(engine=self.document.engine), with_settings(netlist, engine=self.document.engine)
 
     def _touch(self) -> None:
         self._touched = True

@@ -37,6 +37,7 @@ class SizingPanel(StudyPanel):
     invitation = (
         "Find the least capacity that reaches a throughput, the most profitable one, or the best split of a total."
     )
+    explores = True
     answer: Sizing | None
 
     def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:

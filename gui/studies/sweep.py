@@ -67,6 +67,7 @@ class SweepPanel(StudyPanel):
     key = "sweep"
     action = "Sweep"
     invitation = "See how the line responds to one or two of its values. Every point uses the same random numbers."
+    explores = True
     answer: Sweep | None
 
     def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
