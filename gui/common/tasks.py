@@ -7,6 +7,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject, Qt, Signal
 
 from solver.engine.progress import Cancelled, Progress
+from solver.run.warm import Warmer
 
 _THREAD_NAME = "wipscope task"
 
@@ -82,6 +83,12 @@ class Task(QObject):
         self._progress = None
         self.busy_changed.emit(False)
         (self.failed if failed else self.succeeded).emit(outcome)
+
+
+def loading(warmer: Warmer, progress: Progress) -> Progress:
+    """Return a progress under which each engine is compiled by another process before it is first used."""
+    progress.prepare = lambda engine: warmer.load(engine, progress)
+    return progress
 
 
 def wait_for_tasks(seconds: float) -> bool:

@@ -10,7 +10,7 @@ from gui.common.document import Document
 from gui.common.messages import ask_save_path, choose, report_error
 from gui.common.playback import Playback
 from gui.common.raster import png_bytes
-from gui.common.tasks import Task
+from gui.common.tasks import Task, loading
 from gui.common.widgets import Label, TaskStrip
 from solver.diagram.files.disk import write_bytes
 from solver.engine.progress import Progress
@@ -95,13 +95,19 @@ class ExportDialog(QDialog):
         current = shown and not self._playback.pending and self._document.is_current(shown.netlist)
         whole = shown and (shown.trace is None or (shown.trace.finished and not shown.trace.changes))
 
+        warmer = self._playback.warmer
+
         def job(progress: Progress) -> None:
             def run() -> Result:
                 from solver.study.answer import answer
 
                 if shown and current and whole and shown.evidence:
                     return shown
-                return answer(compile_diagram(diagram), samples=SAMPLES, progress=progress)
+                return answer(
+                    compile_diagram(diagram),
+                    samples=SAMPLES,
+                    progress=loading(warmer, progress) if warmer else progress,
+                )
 
             export.write(diagram, run, png_bytes)
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, QTimer
 
 from gui.common.document import Document
-from gui.common.tasks import Task
+from gui.common.tasks import Task, loading
 from palette.settings import AUTO
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
@@ -23,12 +23,6 @@ def chosen(netlist: Netlist, warmer: Warmer, progress: Progress) -> "Choice":
     from solver.study.choice import choose
 
     return choose(netlist, loading(warmer, progress))
-
-
-def loading(warmer: Warmer, progress: Progress) -> Progress:
-    """Return a progress under which each engine is compiled by another process before it is first used."""
-    progress.prepare = lambda engine: warmer.load(engine, progress)
-    return progress
 
 
 class Chooser(QObject):

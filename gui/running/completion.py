@@ -9,8 +9,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from gui.common.document import Document
 from gui.common.playback import Playback
-from gui.common.tasks import Task
-from gui.running.choosing import chosen, loading
+from gui.common.tasks import Task, loading
+from gui.running.choosing import chosen
 from solver.diagram.problems import InputError
 from solver.engine.notes import Kind, Note
 from solver.engine.progress import Progress

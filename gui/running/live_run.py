@@ -126,14 +126,14 @@ class LiveRun:
         while True:
             progress.check()
             self._progress.check()
-            start, duration = time.monotonic(), self.duration
+            start, worked, duration = time.monotonic(), time.thread_time(), self.duration
             if not self._paused and duration is None:
                 self._advance(run, run.end, start + _UNPACED_FRAME_SECONDS)
             elif not self._paused and duration is not None:
                 # Time lost to a pause or to a slow model is not made up with a jump.
                 self._advance(run, run.time + until * min(start - last, 0.25) / duration, start + 2 * FRAME_SECONDS)
             last = start
-            self.busy_seconds += time.monotonic() - start
+            self.busy_seconds += time.thread_time() - worked  # A busy computer does not make a run a long one.
             if run.finished:
                 return
             if not self._paused:

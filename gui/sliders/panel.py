@@ -58,7 +58,7 @@ class _Cards(Form):
         )
 
     def _offer(self) -> None:
-        """List the parameters, and under each block its numbers."""
+        """List the parameters, and under each block and product its numbers."""
         diagram, menu = self._document.diagram, QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         menu.setStyleSheet("QMenu { menu-scrollable: 1; }")
@@ -67,24 +67,28 @@ class _Cards(Form):
             if text in diagram.parameters:
                 menu.addAction(menu_text(text), partial(self._add, text))
         menu.addSeparator()
-        for path, block in diagram.sheet.walk():
-            if any(parameter.kind is not Kind.TEXT for parameter in block.kind.parameters):
-                under = menu.addMenu(menu_text("/".join(path)))
-                under.aboutToShow.connect(partial(self._fill, under, "/".join(path), offers))
+        owners = [
+            "/".join(path)
+            for path, block in diagram.sheet.walk()
+            if any(parameter.kind is not Kind.TEXT for parameter in block.kind.parameters)
+        ]
+        for owner in dict.fromkeys([*owners, *(str(product.get("name")) for product in diagram.products)]):
+            under = menu.addMenu(menu_text(owner))
+            under.aboutToShow.connect(partial(self._fill, under, owner, offers))
         if not offers:
             menu.clear()
             menu.addAction("No number is left to slide. Draw a block first.").setEnabled(False)
         menu.popup(self.adder.mapToGlobal(self.adder.rect().bottomLeft()))
 
-    def _fill(self, menu: QMenu, block: str, offers: list[str]) -> None:
+    def _fill(self, menu: QMenu, owner: str, offers: list[str]) -> None:
         menu.clear()
         for text in offers:
-            if text.startswith(f"{block}."):
+            if text.startswith(f"{owner}."):
                 try:
                     caption = sliding.caption(find_target(self._document.diagram, text))
                 except InputError:  # A name that targets cannot spell.
                     continue
-                words = caption.removeprefix(f"{block}: ")
+                words = caption.removeprefix(owner).lstrip(":, ")
                 menu.addAction(menu_text(words[:1].upper() + words[1:]), partial(self._add, text))
         if menu.isEmpty():
             menu.addAction("No number is left to slide").setEnabled(False)

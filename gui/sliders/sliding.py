@@ -115,11 +115,16 @@ def _stands_in_for_a_part(diagram: Diagram, text: str, target: Target) -> bool:
 def caption(target: Target) -> str:
     if target.parameter is None:
         return target.keys[-1]
+    field = target.field or target.parameter
     if target.product is not None:
-        step = f", step {target.keys[3]}" if target.keys[2] == "route" else ""
-        return f"{target.product}{step}: {(target.field or target.parameter).label.lower()}"
+        _, _, key, *inner = target.keys
+        step = f", step {inner[0]}" if key == "route" else ""
+        spread = step and inner[1] == "te" and field.key != "te"
+        return f"{target.product}{step}: {'time ' if spread else ''}{field.label.lower()}"
     parts = [_PART_NAMES.get(key, key) for key in target.keys[1:]]
     label = "" if target.parameter.kind in (Kind.FAILURES, Kind.MODES) else target.parameter.label.lower()
+    if target.parameter.kind is Kind.BATCH:
+        label, parts = field.label.lower(), []
     return f"{'/'.join(target.block) or 'Run'}: {' '.join(part for part in (label, *parts) if part)}"
 
 

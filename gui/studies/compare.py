@@ -104,7 +104,12 @@ class ComparePanel(StudyPanel):
 
 def _row(comparison: Comparison, difference: Difference) -> list[Cell | str]:
     (name, key), gap, percent = difference.figure, difference.gap, difference.percent
-    ours, theirs = (comparison.results[engine] for engine in (difference.engine, comparison.reference))
+    engines = (difference.engine, comparison.reference)
+    ours, theirs = (written(comparison.results[engine], name, key, difference.product) for engine in engines)
+    title = figure_label(difference.figure)
+    if ours.unit == theirs.unit:
+        title += f" ({ours.unit})" if ours.unit not in ("", "parts") else ""
+        ours, theirs = ours._replace(unit=""), theirs._replace(unit="")
     absolute = figure(gap.mean, gap.half_width)
     relative = absolute if percent is None else percentage(gap.mean, gap.half_width, difference.reference)
     if difference.significant is None:
@@ -115,10 +120,10 @@ def _row(comparison: Comparison, difference: Difference) -> list[Cell | str]:
         p_value = "p < 0.001" if difference.p < 0.001 else f"p = {difference.p:.2g}"
         test = f"{'differs' if difference.significant else 'agrees'}, {p_value}"
     return [
-        figure_label(difference.figure),
+        title,
         difference.engine,
-        Cell(str(written(ours, name, key, difference.product)), difference.value),
-        Cell(str(written(theirs, name, key, difference.product)), difference.reference),
+        Cell(str(ours), difference.value),
+        Cell(str(theirs), difference.reference),
         Cell(relative, percent or 0.0, tip=absolute),
         Cell(test, colour=themes.current.warning if difference.significant else ""),
     ]

@@ -152,9 +152,11 @@ def figure_label(figure: Figure, time_unit: str = "", curve: bool = False) -> st
 
 
 def percentage(value: float, half_width: float | None, whole: float) -> str:
-    """Write a change as a signed share of a whole, with a second decimal if it is small."""
+    """Write a change as a signed share of a whole, with no more decimals than its size and its interval call for."""
     digits = 2 if 1e-6 < abs(value / whole) < 0.01 else 1
-    width = f" ± {100 * half_width / abs(whole):.{digits}f}" if half_width else ""
+    spread = 100 * (half_width or 0.0) / abs(whole)
+    digits = min(digits, 0 if spread >= 3 else 1 if spread >= 0.3 else 2)
+    width = f" ± {max(spread, 10.0**-digits):.{digits}f}" if half_width else ""
     return f"{round(100 * value / abs(whole), digits) + 0.0:+.{digits}f}{width}%"
 
 

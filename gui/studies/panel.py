@@ -22,10 +22,9 @@ from gui.common.document import Document
 from gui.common.messages import error_text, message_box, report_error
 from gui.common.panel import Panel
 from gui.common.playback import Playback
-from gui.common.tasks import Task
+from gui.common.tasks import Task, loading
 from gui.common.widgets import Label, TaskStrip, tooltip
 from gui.common.wording import note_text, plain_words
-from gui.running.choosing import loading
 from gui.studies.fields import Field, Number
 from solver.diagram.model import Diagram, with_entry
 from solver.diagram.problems import InputError

@@ -242,3 +242,24 @@ def test_a_chosen_theme_reaches_the_plots(qtbot, window):
     choose_theme("dark")
     plot = window.workspace.tabs.panel("Scope").plots["level"]
     assert themes.current is DARK and plot.grab().toImage().pixelColor(1, 1).name() == DARK.paper
+
+
+def test_a_problem_with_a_step_leads_to_that_step(qtbot, window):
+    route = [{"at": "Mill"}, {"at": "Nowhere"}]
+    window.session.adopt(replace(one_station(), products=({"name": "Pin"}, {"name": "Gear", "route": route})), "Bad")
+    press(Qt.Key.Key_F5)
+    assert ["Error", "Gear, step 2"] in [row[:2] for row in window.workspace.tabs.panel("Problems").table.texts()]
+    qtbot.mouseClick(window.workspace.banner.buttons["Show the step"], LEFT)
+    assert window.workspace.tabs.current_title == "Products" and window.document.product == 1
+
+
+def test_the_end_of_a_run_can_be_typed_or_picked(qtbot, window):
+    window.session.adopt(one_station(), "One")
+    fill_in(qtbot, window.run_settings.until, "empty")
+    assert window.document.diagram.run["until"] == "empty"
+    menu, ends = window.run_settings.ends.menu(), []
+    menu.aboutToShow.emit()
+    for action in (menu.actions()[1], menu.actions()[-1]):
+        action.trigger()
+        ends.append(window.document.diagram.run["until"])
+    assert ends == [480, "empty"]

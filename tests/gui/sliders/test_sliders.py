@@ -7,8 +7,9 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMenu, QSlider
 
-from gui.common.document import Selection
+from gui.common.document import Document, Selection
 from gui.forms.fields import Field
+from gui.forms.places import Place, Whole
 from gui.inspector.panel import Inspector
 from gui.sliders import sliding
 from gui.sliders.panel import SlidersPanel
@@ -28,6 +29,7 @@ from tests.gui.inspector.driving import (
     visible,
     words,
 )
+from tests.shops import shop
 
 
 def drag(slider, *shares):
@@ -142,3 +144,21 @@ def test_both_ends_of_every_new_slider_give_a_sound_diagram(drawing):
     for target in targets(drawing):
         for end in sliding.knob(drawing, target).usual_range:
             assert check(sliding.moved(drawing, target, end)[0]).netlist is not None, (target, end)
+
+
+def test_every_number_of_a_shop_has_a_slider_with_a_caption_of_its_own():
+    drawing, captions = shop(), []
+    for text in targets(drawing):
+        knob = sliding.knob(drawing, text)
+        captions.append(sliding.caption(knob.target))
+        low, high = knob.usual_range
+        assert knob.value is None or knob.value == float("inf") or low <= knob.value <= high, text
+        if knob.target.field and knob.target.field.high == 1:
+            assert check(sliding.moved(drawing, knob.text, high)[0]).netlist or "rework" in text, text
+    assert len(set(captions)) == len(captions) and not [each for each in captions if "_" in each or "Run:" in each]
+    assert {"Gear, step 3: time", "Oven: yield", "Oven: largest batch", "Lathe: jam MTTR"} <= set(captions)
+
+
+def test_a_steps_field_gives_the_target_of_its_slider():
+    place = Place(Document(shop()), Whole()) / "products" / 0 / "route" / 0 / "te" / "mean"
+    assert sliding.target_of(place) == "Gear.route.1.te.mean"
