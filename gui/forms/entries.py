@@ -12,7 +12,7 @@ from palette.values.distributions import Duration
 from palette.values.errors import BadValue
 from palette.values.typed_durations import as_typed_duration, read_typed_duration
 from palette.values.typed_input import as_stored, as_typed, read_typed, tidy, typed_as_rate
-from palette.values.units import suited_rate
+from palette.values.units import length_of, rate_unit, time_unit_named
 from solver.diagram.model import Diagram
 
 
@@ -43,9 +43,11 @@ def plain(number: float, digits: int = 17) -> float:
 
 
 def rate_text(rate: float, time_unit: str, digits: int = 4) -> str:
-    """Write a rate in a unit that suits it: "83/h"."""
-    number, per = suited_rate(rate, time_unit)
-    return f"{as_text(plain(number, digits))}/{per[:10]}"
+    """Write a rate by the hour, or by the day if it is slow: "83/h"."""
+    if time_unit_named(time_unit):
+        rate, time_unit = rate * length_of("h", time_unit), "h"
+    length, per = rate_unit(rate, time_unit)
+    return f"{as_text(plain(rate * length, digits))}/{per[:10]}"
 
 
 class Entry:

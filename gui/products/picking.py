@@ -1,13 +1,12 @@
 """What a click on a block does while a route is being drawn."""
 
 from palette.block_type import Role
+from solver.diagram.drawing.itineraries import STEP_ROLES
 from solver.diagram.edits.products import brought_by, product_names, with_weight
 from solver.diagram.edits.routes import steps_of, with_step_added, with_steps
 from solver.diagram.model import Diagram
 from solver.diagram.names import Names
 from solver.diagram.problems import BlockPath, InputError
-
-STEP_ROLES = (Role.MACHINE, Role.CARRIER, Role.GROUND, Role.STORE)
 
 
 def with_block_picked(diagram: Diagram, product: int, path: BlockPath) -> Diagram:

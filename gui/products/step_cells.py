@@ -7,12 +7,12 @@ from typing import Any
 from gui.forms.cells import Rows, with_swap
 from gui.forms.entries import Amount, Entry, Percentage, Timed, as_duration_text
 from gui.forms.places import Place, View, as_mapping
-from gui.products.picking import STEP_ROLES
 from gui.products.product_cells import Products
 from palette.fields import REWORK, STEP
 from palette.values.by_product import OTHERS, is_by_product
 from palette.values.errors import BadValue, named
 from palette.values.products import MAX_STEPS
+from solver.diagram.drawing.itineraries import STEP_ROLES
 from solver.diagram.edits.routes import steps_of, with_step_added, with_steps
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
@@ -74,12 +74,12 @@ class Steps(Rows):
     def _time(self, step: Place, row: int) -> Entry:
         entry, block = Timed(step / "te", STEP["te"]), self._products.survey.find((step / "at").value)
         entry.label = f"Time of step {row + 1}"
-        parameter = block and (block.kind.parameter("te") or block.kind.parameter("time"))
+        parameter = (block.kind.parameter("te") or block.kind.parameter("time")) if block else None
         if block is None or parameter is None:
             return entry
         own, name = block.values.get(parameter.key), (self._place / "name").value
         if is_by_product(own):
-            entries = as_mapping(own[BY_PRODUCT])
+            entries = as_mapping(as_mapping(own)[BY_PRODUCT])
             own = entries.get(str(name), entries.get(OTHERS))
         entry.hint, read = as_duration_text(own), entry.check
 

@@ -33,16 +33,6 @@ def length_of(word: str, time_unit: str) -> float:
     return SECONDS[unit] / SECONDS[own]
 
 
-def suited_rate(rate: float, time_unit: str) -> tuple[float, str]:
-    """Restate a rate in the first of the hour and longer units in which it is at least 1: 83 an hour."""
-    if time_unit_named(time_unit) is None or not rate > 0:
-        return rate, time_unit
-    rates = [(rate * length_of(per, time_unit), per) for per in ("h", "day", "week")]
-    if rates[0][0] >= 100_000:
-        return rate * length_of("s", time_unit), "s"
-    return next((pair for pair in rates if pair[0] >= 1), rates[-1])
-
-
 def rate_unit(value: float, time_unit: str) -> tuple[float, str]:
     """Return a unit of time that suits a rate, after its length in the diagram's unit. That is kept if it will do."""
     own = time_unit_named(time_unit)

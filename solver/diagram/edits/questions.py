@@ -54,7 +54,7 @@ def keys_followed(before: Diagram, after: Diagram, new_keys: Callable[[Target], 
         except InputError:
             return text
         if (keys := new_keys(target)) is None or keys == target.keys:
-            return keys and text
+            return None if keys is None else text
         start = int(target.product is not None)
         return text.removesuffix(".".join(target.keys[start:])) + ".".join(keys[start:])
 

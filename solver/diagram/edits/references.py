@@ -150,7 +150,9 @@ class _Pointer:
     def follow_in_full(self, name: str) -> str | None:
         """A full name stays one, as figures and curves are known by nothing else."""
         path = self.old.find(name)
-        return "/".join(self.moves[path]) if path in self.moves and name == "/".join(path) else self.follow(name)
+        return (
+            "/".join(self.moves[path]) if path and path in self.moves and name == "/".join(path) else self.follow(name)
+        )
 
     def seen_from(self, old_sheet: BlockPath, new_sheet: BlockPath, reserved: tuple[str, ...]) -> Rename:
         return lambda name: name if name in reserved else self.follow(name, old_sheet, new_sheet) or name
