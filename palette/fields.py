@@ -39,7 +39,7 @@ DISTRIBUTION = by_key(
     _time("high", "Longest", help="No draw is more."),
     _time("values", "Measured time", help="Paste a column from a spreadsheet, or type."),
     _number("weights", "Weight", help="How often this value comes, against the others."),
-    _time("shift", "Shift", help="A fixed amount that is added to every draw.", required=False, default=0),
+    _time("shift", "Shifted by", help="A fixed amount that is added to every draw.", required=False, default=0),
 )
 TABLE = by_key(
     _time(

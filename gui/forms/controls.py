@@ -86,6 +86,7 @@ class CheckList(QListWidget):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         for row in range(self.count()):  # A click anywhere on the row counts, so the box itself takes none.
             self.item(row).setFlags(Qt.ItemFlag.ItemIsEnabled)
+            self.item(row).setSizeHint(QSize(1, self.fontMetrics().height() + 5))
         self.itemClicked.connect(self._toggle)
 
     def refresh(self) -> None:

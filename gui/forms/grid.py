@@ -104,6 +104,7 @@ class Grid(QTableView):
         self.setItemDelegate(_Editors(self))
         self.setSelectionMode(QTableView.SelectionMode.ContiguousSelection)
         self.setWordWrap(False)
+        self.setStyleSheet("QTableCornerButton::section { background: palette(base); border: none; }")
         self.setTabKeyNavigation(most_rows is None)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)

@@ -45,7 +45,6 @@ class ProductsPanel(Panel):
         self._settle.timeout.connect(self._take_problems)
         self.products, self.steps, self.remark = Grid(self._products), Grid(self._steps), Remark()
         self.steps.verticalHeader().show()
-        self.steps.setCornerButtonEnabled(False)
         self.pick_button = button("Click the route", self._toggle_picking, "cursor-default-click-outline", _PICK_HELP)
         self.pick_button.setCheckable(True)
         self.missing_button = button("Add the missing stations", self._add_missing, "plus")

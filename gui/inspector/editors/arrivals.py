@@ -9,7 +9,7 @@ from typing import Any
 
 from gui.common.widgets import Label
 from gui.forms.controls import button
-from gui.forms.entries import Amount, Entry, as_text, plain
+from gui.forms.entries import Amount, Entry, Verdict, as_text, plain
 from gui.forms.form import Form, Remark
 from gui.forms.grid import clipboard_rows
 from gui.forms.places import Place, View, as_list, as_mapping
@@ -103,6 +103,7 @@ class ArrivalsForm(EitherOr):
 
         columns = [Column(field.label, Unit.NONE, partial(entry, key)) for key, field in ORDER.items()]
         listing = ListForm(ListCells(place, columns, following), _ORDERS_HELP)
+        form.add(Remark(lambda: Verdict(f"Times are in {place.time_unit}, from the start of the run.")))
         form.add(listing)
 
         def paste() -> None:

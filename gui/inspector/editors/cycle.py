@@ -98,13 +98,14 @@ class ChangeoversForm(Form):
     def build(self) -> None:
         place, count = self._place, self.shape()
         if count:
-            self.add(Remark(lambda: Verdict(f"Changeovers ({place.time_unit}), from the row to the column:")))
+            self.add(Remark(lambda: Verdict(f"Changeovers ({place.time_unit}), from row to column:")))
             grid = add_grid(self, self._cells, _MATRIX_HELP, 14 if self._large else 6)
             grid.verticalHeader().show()
-            grid.setCornerButtonEnabled(False)
             if count > (10 if self._large else 3):
                 grid.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
-                grid.horizontalHeader().setDefaultSectionSize(_COLUMN_WIDTH)
+                for column in range(count):
+                    grid.setColumnWidth(column, _COLUMN_WIDTH)
+                grid.setHorizontalScrollMode(grid.ScrollMode.ScrollPerPixel)
                 grid.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
             enlarge = [] if self._large else [icon_button("arrow-expand", "Show the matrix larger.", self._enlarge)]
             self.add(distribution_button(grid), *enlarge)

@@ -85,12 +85,16 @@ class DurationForm(Form):
             entry = Amount(place, needed, self._lifetime, blank="") if self._lifetime else Timed(place, needed, "")
             add_amount(form, entry, "Time" if needed.unit is Unit.TIME else "Parts", inner=True)
         elif family == BY_PRODUCT:
-            one = replace(self._parameter, required=False, by_product=False)
-            cells = ProductCells(place / BY_PRODUCT, one, lambda entry: Timed(entry, one))
+            cells = ProductCells(place / BY_PRODUCT, self._parameter, self._product_entry)
             form.add(distribution_button(add_grid(form, cells, TYPING_HELP)))
             form.add(Remark(lambda: complaint(place, lambda raw: self._parameter.read(raw, place.scope))))
         elif family != NONE and family is not MIXED:
             self._build_distribution(form, keys, family)
+
+    def _product_entry(self, place: Place) -> Timed:
+        entry = Timed(place, replace(self._parameter, required=False, by_product=False))
+        entry.hint = self.shape().get(NONE, "").lower()
+        return entry
 
     def _build_distribution(self, form: Form, keys: tuple[str, ...], family: str) -> None:
         place = self._place

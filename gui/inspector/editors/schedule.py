@@ -102,7 +102,7 @@ class SignalForm(Form):
         )
         columns = [
             Column("From" if kind == "steps" else "At", Unit.TIME, lambda row: Amount(row / 0, _TIME)),
-            Column("Value", value.unit, lambda row: Amount(row / 1, value)),
+            Column(self._parameter.label if value.whole else "Value", value.unit, lambda row: Amount(row / 1, value)),
         ]
         form.add(Sketch(self._outline, lambda: place.time_unit))
         form.add(ListForm(ListCells(place / kind, columns, self._following), _HELP[kind]))

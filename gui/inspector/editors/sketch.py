@@ -55,7 +55,8 @@ def duration_outline(duration: Duration, unit: str) -> Outline:
     caption = f"mean {mean:.4g} {unit}, cv {duration.cv:.3g}"
     if duration.base is not None:
         base = duration_outline(duration.base, unit)
-        return Outline([(limits[0], 0.0), *((x + limits[0], y) for x, y in base.points)], base.top, caption, mean)
+        moved = [(x + limits[0], y) for x, y in base.points]
+        return Outline([(moved[0][0], 0.0), *moved], base.top, caption, mean)
     if duration.family == "constant" or mean < 1 / LARGEST:
         points = [(mean, 0.0), (mean, 1.0), (mean, 0.0), (2 * mean or 1, 0.0)]
     elif duration.family in ("uniform", "triangular"):

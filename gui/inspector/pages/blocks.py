@@ -95,6 +95,8 @@ class BlockForm(Form):
         for parameter in self._parameters(section):
             if editor := self._editor(parameter):
                 form.add(editor)
+            elif parameter.key == "orders":
+                form.add(Label(f'For a list of orders, see "{ArrivalsForm.label}" above.', "faint"))
             elif parameter.key not in _SHOWN_WITH_ANOTHER and parameter.kind is not Kind.GRAPH:
                 add_parameter(form, self._place / parameter.key, parameter, hint=_HINTS.get(parameter.key, ""))
 

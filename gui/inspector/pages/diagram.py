@@ -31,7 +31,6 @@ from solver.diagram.edits.retiming import in_time_unit
 from solver.diagram.model import Block, Diagram
 from solver.diagram.names import Names
 from solver.diagram.problems import BlockPath, Problem
-from solver.netlist.compiler import engine_of
 from solver.netlist.reading import read_parameters, read_values
 from solver.run.engines import TRAITS
 
@@ -138,7 +137,7 @@ class DiagramForm(Form):
 
     def _engine(self) -> Any:
         engine = chosen(self._run / "engine", _SETTINGS["engine"])
-        return engine_of(self._document.diagram) if engine is None else engine
+        return self._document.engine_setting if engine is None else engine
 
     def _describe_engine(self) -> Verdict:
         verdict = complaint(self._run / "engine", lambda raw: _SETTINGS["engine"].read(raw, self._place.scope))

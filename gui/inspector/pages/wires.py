@@ -24,7 +24,7 @@ from solver.netlist.reading import read_values
 
 _DECLARED = by_key(*WIRE)
 _OPERATORS = replace(
-    _DECLARED["quantity"], label="Operators needed", help="How many it needs at once.", unit=Unit.NONE, whole=True
+    _DECLARED["quantity"], label="How many", help="How many it needs at once.", unit=Unit.NONE, whole=True
 )
 _ANY_END = (Role.SUBSYSTEM, Role.INLET, Role.OUTLET)
 _HINTS = {"share": "the rest", "quantity": "1", "when": "always", "priority": "last"}

@@ -31,7 +31,6 @@ class StationsPanel(Panel):
         header.setResizeContentsPrecision(_ROWS_TO_MEASURE)
         header.setMinimumSectionSize(_WIDTHS[0])
         header.setMaximumSectionSize(_WIDTHS[1])
-        self.grid.setStyleSheet("QTableCornerButton::section { background: palette(base); border: none; }")
         self.grid.setHorizontalScrollMode(Grid.ScrollMode.ScrollPerPixel)
         self.grid.judged.connect(self._say)
         self.grid.clicked.connect(self._reveal)

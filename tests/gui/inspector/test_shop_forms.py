@@ -107,7 +107,7 @@ def test_times_by_product_and_the_changeover_matrix(qtbot):
 def test_a_speed_as_a_rate_and_a_spread_as_a_deviation(qtbot):
     document, inspector, _ = opened(qtbot, Inspector, line(), "Pack")
     choose(inspector, "Spread given as", "Std. deviation")
-    type_into(field(inspector, "Shift"), "6 s")
+    type_into(field(inspector, "Shifted by"), "6 s")
     assert values(document, "Pack")["te"] == {"dist": "gamma", "mean": 0.5, "sd": 0.125, "shift": 0.1}
     choose(inspector, "Processing time", "Fixed")
     assert field(inspector, "Processing time").entry.suffix() == "min = 100/h"
@@ -206,7 +206,7 @@ def test_a_wire_offers_only_what_applies_to_it(qtbot):
     assert 'Did you mean "Rack"' in words(inspector, "error")
     assert document.sheet.wires[3].values == {"products": ["Shaft"], "when": "Rak < 2"}
     document.select(Selection(wires=frozenset([ends.index(("Crew", "Lathe"))])))
-    assert names(inspector) == ["Operators needed", "Priority"]
+    assert names(inspector) == ["How many", "Priority"]
     tick(inspector, "Loading")
     assert document.sheet.wires[-1].values == {"for": ["repair"]}
 

@@ -44,7 +44,7 @@ def test_a_bounded_density_has_an_area_of_one(family):
 
 def test_a_shift_moves_the_density_and_weights_lean_it():
     duration = read_duration({**GAMMA, "shift": 3}, Scope())
-    x, y = np.transpose(duration_outline(duration, "min").points[:-1])
+    x, y = np.transpose(duration_outline(duration, "min").points[1:-1])
     assert y == pytest.approx(frozen(duration).pdf(x), rel=1e-9)
     leaning = read_duration({"dist": "empirical", "values": [1, 2], "weights": [3, 1]}, Scope())
     heights = [y for _, y in duration_outline(leaning, "min").points if y]
