@@ -11,7 +11,7 @@ from PySide6.QtCore import (
     QPersistentModelIndex,
     Qt,
 )
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QIcon, QPixmap
 
 from gui.common.document import Document
 from gui.common.style import mix
@@ -106,6 +106,15 @@ def _look_at(cell: Entry | str) -> _Look:
     return _Look(cell, text, verdict, roles)
 
 
+def _swatch(colour: str) -> QIcon:
+    """A selected cell must not tint it."""
+    square, icon = QPixmap(16, 16), QIcon()
+    square.fill(QColor(colour))
+    for mode in (QIcon.Mode.Normal, QIcon.Mode.Selected):
+        icon.addPixmap(square, mode)
+    return icon
+
+
 class CellsModel(QAbstractTableModel):
     def __init__(self, cells: Cells, parent: QObject) -> None:
         super().__init__(parent)
@@ -158,5 +167,5 @@ class CellsModel(QAbstractTableModel):
 
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
         if role == _Role.DecorationRole and not index.column() and index.row() < self.cells.count():
-            return QColor(colour) if (colour := self.cells.swatch(index.row())) else None
+            return _swatch(colour) if (colour := self.cells.swatch(index.row())) else None
         return self.look(index).roles.get(role)

@@ -123,10 +123,12 @@ class Amount(Entry):
     def suffix(self) -> str:
         if self._as_rate():
             return ""
-        time = self.place.value
-        if self.per_part and type(time) in (int, float) and 1e-9 < time < 1e9:
-            return f"{super().suffix()} = {rate_text(1 / time, self.place.time_unit, 3)}"
-        return super().suffix()
+        value, unit = self.place.value, self.place.time_unit
+        if type(value) not in (int, float) or not 1e-9 < value < 1e9:
+            return super().suffix()
+        is_slow = self.unit is Unit.RATE and rate_unit(value, unit)[1] != unit
+        rate = f" = {rate_text(1 / value if self.per_part else value, unit, 3)}" if self.per_part or is_slow else ""
+        return super().suffix() + rate
 
     def _as_rate(self) -> str | None:
         is_rate = self.per_part or self.unit in (Unit.RATE, Unit.PER_TIME)

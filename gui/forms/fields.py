@@ -13,7 +13,7 @@ from gui.common.theme import themes
 from gui.forms.entries import Entry, Verdict
 from palette.values.errors import BadValue
 
-_ROOM = 18  # The letters that a field of the inspector can show.
+_MARGINS = 20
 _BOX_LINES = 3, 10
 _HISTORY = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
 
@@ -125,19 +125,29 @@ class Field(QLineEdit):
     def refresh(self) -> None:
         self.setAccessibleName(self.entry.label)
         self.setPlaceholderText(self.entry.placeholder())
-        unit = self.entry.suffix() if self._with_unit else ""
-        if len(unit) + len(self.entry.text()) > _ROOM:
-            unit = unit.partition(" = ")[0]
+        self.typing.refresh()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._place_unit()
+
+    def _place_unit(self) -> None:
+        """The unit alone stands in for a suffix that has no room, or that typing has outdated."""
+        if not self._with_unit:
+            return
+        unit, width = self.entry.suffix(), self.fontMetrics().horizontalAdvance
+        if self.typing.pending or width(self.text() + unit) + _MARGINS > self.width():
+            unit = Entry.suffix(self.entry) if unit or self.typing.pending else ""
         if unit != self._unit:  # New margins lay the whole form out again.
             self._unit = unit
-            self.setTextMargins(0, 0, self.fontMetrics().horizontalAdvance(unit) + 4 if unit else 0, 0)
-        self.typing.refresh()
+            self.setTextMargins(0, 0, width(unit) + 4 if unit else 0, 0)
 
     def _show(self, text: str) -> None:
         self.setText(text)
         self.setCursorPosition(0)
 
     def _judged(self, verdict: Verdict) -> None:
+        self._place_unit()
         if verdict != self.verdict:
             self.verdict = verdict
             self.update()

@@ -65,7 +65,7 @@ class _Editors(QStyledItemDelegate):
             editor = Field(entry, parent, with_unit=False)
             editor.typing.judged.connect(self._grid.judged)
             if entry.choices:
-                completer = QCompleter(list(entry.choices), editor)
+                completer = QCompleter(sorted(entry.choices, key=len), editor)  # So that M1 is not taken for M10.
                 completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
                 completer.setCompletionMode(QCompleter.CompletionMode.InlineCompletion)
                 editor.setCompleter(completer)

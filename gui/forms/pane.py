@@ -1,6 +1,7 @@
 """A form in a pane that scrolls, over a strip of help, and the same in a dialog."""
 
 from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
     QApplication,
     QDialog,
@@ -108,6 +109,12 @@ class FormDialog(QDialog):
         self.resize(size)
         document.changed.connect(self.pane.refresh)
         document.replaced.connect(self.reject)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.pane.redraw()
+        if first := next(tab_stops(self.pane.form.layout()), None):
+            first.setFocus()
 
     def done(self, result: int) -> None:
         commit_typing(self)

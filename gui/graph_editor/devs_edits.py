@@ -9,6 +9,7 @@ from palette.block_type import Role
 from palette.values.devs_graph import RESERVED
 from palette.values.errors import BadValue, shown
 from palette.values.formula import renamed
+from solver.diagram.edits.products import product_names
 from solver.diagram.edits.references import names_used
 from solver.diagram.model import Diagram, Sheet, Wire, with_entry
 from solver.diagram.names import Names
@@ -67,7 +68,9 @@ def with_port_changed(diagram: Diagram, path: BlockPath, side: str, index: int, 
 def with_variable_renamed(diagram: Diagram, path: BlockPath, old: str, new: str) -> Diagram:
     """Rename a variable in every lifetime, guard, output and assignment, or raise ``BadValue``."""
     block = diagram.block_at(path)
-    if new in RESERVED or (new in diagram.parameters and new in names_used(Diagram(Sheet((block,))))):
+    if new in RESERVED or (
+        new in (*diagram.parameters, *product_names(diagram)) and new in names_used(Diagram(Sheet((block,))))
+    ):
         raise BadValue(f"in this model's formulas, {shown(new)} already means something else.")
 
     def formulas(raw: Any) -> Any:

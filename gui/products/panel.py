@@ -30,7 +30,7 @@ _EMPTY = "There is one kind of part, which follows the wires. Add products, or p
 _NO_ROUTE = "With no steps, {name} follows the wires. To give it a route, click its machines in order."
 _PASTE_HELP = "Paste a routing sheet: a row for each step, with its product, its block and its time."
 _PICK_HELP = "Click the blocks of the route in order, on the canvas. A click on a source adds the product to its mix."
-_NARROW, _WIDE = 62, 96
+_NARROW, _WIDE = 56, 96
 
 
 class ProductsPanel(Panel):
@@ -56,7 +56,7 @@ class ProductsPanel(Panel):
         sides.setChildrenCollapsible(False)
         sides.addWidget(_side(self._tools[0].bar(paste), self.products))
         sides.addWidget(self._route)
-        sides.setSizes([350, 510])
+        sides.setSizes([365, 500])
         foot = QHBoxLayout()
         foot.setContentsMargins(8, 3, 8, 3)
         foot.addWidget(self.remark, 1)
@@ -84,8 +84,8 @@ class ProductsPanel(Panel):
         self._route.setEnabled(bool(count))
         self.missing_button.setVisible(bool(self._missing()))
         _fit(self.products, stretching=0, wide=())
-        _fit(self.steps, stretching=1, wide=(0,))
         self.steps.refresh()
+        _fit(self.steps, stretching=1, wide=(0,))
         self._settle.start()
 
     def show_step(self, product: int, step: int | None) -> None:
@@ -148,11 +148,7 @@ class ProductsPanel(Panel):
     def _advice(self) -> str:
         if not self._products.count():
             return _EMPTY
-        return (
-            f"The route of {self._name()}. {TYPING_HELP}"
-            if self._steps.count()
-            else _NO_ROUTE.format(name=self._name())
-        )
+        return TYPING_HELP if self._steps.count() else _NO_ROUTE.format(name=self._name())
 
     def _missing(self) -> list[str]:
         """List the blocks that routes name, and that no sheet has."""
@@ -209,5 +205,5 @@ def _fit(grid: Grid, stretching: int, wide: tuple[int, ...]) -> None:
     for column in range(header.count()):
         if column != stretching and header.sectionResizeMode(column) != QHeaderView.ResizeMode.Interactive:
             header.setSectionResizeMode(column, QHeaderView.ResizeMode.Interactive)
-            header.resizeSection(column, _WIDE if column in wide else _NARROW)
+            header.resizeSection(column, _WIDE if column in wide else header.sectionSizeHint(column))
     header.setMinimumSectionSize(_NARROW)

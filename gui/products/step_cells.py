@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from gui.forms.cells import Rows, with_swap
-from gui.forms.entries import Amount, Entry, Percentage, Timed, as_duration_text
+from gui.forms.entries import Amount, Entry, Percentage, Timed, as_duration_text, as_text
 from gui.forms.places import Place, View, as_mapping
 from gui.products.product_cells import Products
 from palette.fields import REWORK, STEP
@@ -34,7 +34,12 @@ class Steps(Rows):
         return self._products.place / self.product
 
     def headings(self) -> list[tuple[str, str]]:
-        titles = {"te": f"Time ({self._place.time_unit})", "to": "Back to\nstep"}
+        name = as_text((self._place / "name").value)
+        titles = {
+            "at": f"Route of\n{name[:40]}" if name else "Route",
+            "te": f"Time ({self._place.time_unit})",
+            "to": "Back to\nstep",
+        }
         return [(titles.get(key, field.label), field.help) for key, field in _COLUMNS.items()]
 
     def count(self) -> int:

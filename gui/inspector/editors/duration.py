@@ -39,13 +39,14 @@ class DurationForm(Form):
         super().__init__()
         self._place, self._parameter, self._lifetime = place, parameter, lifetime
         self._fields = fields_of(parameter, None)
+        self.without = _WITH_NONE.get("lifetime" if lifetime else parameter.key, "None")  # What no value means.
 
     def shape(self) -> dict[str, str]:
         """The options. Where there are products, a time that is needed may come from their routes."""
         parameter, has_products = self._parameter, bool(self._place.document.diagram.products)
         options = {}
-        if self._lifetime or not (parameter.required or parameter.key == "interarrival"):
-            options[NONE] = _WITH_NONE.get("lifetime" if self._lifetime else parameter.key, "None")
+        if self._lifetime or not (parameter.required or self._place.keys == ("interarrival",)):
+            options[NONE] = self.without
         options |= {FIXED: "Fixed", **{key: family.label for key, family in FAMILIES.items()}}
         if parameter.by_product and has_products:
             options |= {BY_PRODUCT: "By product"} | ({NONE: "From the routes"} if parameter.required else {})
@@ -194,6 +195,7 @@ def distribution_button(grid: Grid) -> QPushButton:
         cells = (grid.rows.look(grid.rows.index(row, column)).cell for column in range(grid.rows.columnCount()))
         if entry := next((cell for cell in (grid.current_cell(), *cells) if isinstance(cell, Timed)), None):
             form = DurationForm(entry.place, entry.parameter)
+            form.without = "None of its own"
             FormDialog(entry.label, form, entry.place.document, grid, _DIALOG).open()
 
     grid.offer("Distribution…", "Ctrl+Shift+D", open_form)

@@ -109,7 +109,7 @@ class DiagramForm(Form):
         self.add(Choice(_TIME_UNITS, lambda: place.time_unit, self._change_unit), label="Time unit", help=help)
         self.add_heading("Run")
         engine = self._run / "engine"
-        options = {AUTO: "Automatic", **{name: name for name in ENGINES}}
+        options = {AUTO: "Auto", **{name: name for name in ENGINES}}
         engines = Choice(options, self._engine, partial(engine.write, "Change engine"))
         self.add(engines, label="Engine", help=_SETTINGS["engine"].help)
         self.add(Remark(self._describe_engine))

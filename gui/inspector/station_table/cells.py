@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 
 from gui.common.document import Document
 from gui.forms.cells import Rows
-from gui.forms.entries import Amount, Entry, rate_text
+from gui.forms.entries import Amount, Entry
 from gui.forms.names import BlockName
 from gui.forms.places import Blocks, Place, Whole, as_mapping, value_at
 from gui.inspector.station_table.entries import DECLARED, Cv, FailureMean, Mean
+from gui.inspector.station_table.top_rate import top_rate
 from palette.block_type import Role
 from palette.blocks.buffer import BUFFER
 from palette.blocks.capacitor import CAPACITOR
@@ -17,11 +18,11 @@ from palette.fields import FAILURE
 from palette.parameters import Parameter
 from palette.values.by_product import ByProduct
 from palette.values.errors import BadValue
-from palette.values.modes import Failure
 from palette.values.signals import Scope, Table, peak
 from solver.diagram.edits.routes import steps_of
 from solver.diagram.edits.stations import add_station, remove_station, swap_stations
 from solver.diagram.model import Diagram
+from solver.diagram.names import Names
 from solver.diagram.problems import BlockPath, InputError
 from solver.netlist.flatten import connections
 
@@ -62,11 +63,13 @@ class Stations(Rows):
         self.paths: list[BlockPath] = []
         self._stores: dict[tuple[str, BlockPath], list[BlockPath]] = {}
         self._wiring: object = None
+        self._timed_by_steps: dict[BlockPath, bool] = {}
         self._whole = Whole()
 
     def survey(self, diagram: Diagram) -> None:
         """Find the stations, and the stores beside them. Only a change of wiring calls for that again."""
         blocks = list(diagram.sheet.walk())
+        self._timed_by_steps = _timed_by_steps(diagram)
         wiring = (
             diagram.sheet.wires,
             [(path, block.type, block.inside and block.inside.wires) for path, block in blocks],
@@ -124,12 +127,14 @@ class Stations(Rows):
             if len(stores) != 1 or capacity is None:
                 return "several" if stores else ""
             return Amount(self._place(stores[0]) / "capacity", capacity)
+        if key in ("te", "cv") and self._timed_by_steps.get(path):
+            return "routes"
         if key in ("te", "cv"):
             return _timing(place / "te", DECLARED["te"], key) or (
                 Mean(place / "te", DECLARED["te"]) if key == "te" else Cv(place / "te")
             )
         if key == "top":
-            return _top_rate(place)
+            return "varies" if path in self._timed_by_steps else top_rate(place)
         if (place / "modes").value is not None:
             return "modes"
         if isinstance(kinds := (place / "failures").value, list) and kinds:
@@ -138,6 +143,15 @@ class Stations(Rows):
             return "by parts"
         parameter = FAILURE[key]
         return _timing(place / "failures" / key, parameter, key) or FailureMean(place / "failures" / key, parameter)
+
+
+def _timed_by_steps(diagram: Diagram) -> dict[BlockPath, bool]:
+    """Find the blocks at which some step has its own time, and say whether that leaves no part to take the block's."""
+    steps = [as_mapping(step) for product in diagram.products for step in steps_of(product)]
+    names = Names(path for path, _ in diagram.sheet.walk() if steps)
+    visits = [(path, "te" in step) for step in steps if (path := names.find(str(step.get("at"))))]
+    untimed, all_routed = {path for path, is_timed in visits if not is_timed}, all(map(steps_of, diagram.products))
+    return {path: all_routed and path not in untimed for path, is_timed in visits if is_timed}
 
 
 def _staffing(place: Place) -> str:
@@ -159,29 +173,3 @@ def _timing(place: Place, parameter: Parameter, key: str) -> str:
     durations = filter(None, read.values) if isinstance(read, ByProduct) else [read]
     numbers = sorted(duration.cv if key == "cv" else duration.mean for duration in durations)
     return " to ".join(dict.fromkeys(f"{number:.4g}" for number in numbers[:1] + numbers[-1:])) or "routes"
-
-
-def _top_rate(place: Place) -> str:
-    """One number would mislead where the rate depends on the product or on the time."""
-    try:
-        values = {key: DECLARED[key].read((place / key).value, place.scope) for key in DECLARED}
-    except BadValue:
-        return ""
-    is_routed = any(steps_of(product) for product in place.document.diagram.products)
-    changes = values["modes"] or values["setup"] or values["setups"] or not isinstance(values["control"], float)
-    if is_routed or changes or not values["te"] or any(isinstance(v, ByProduct | Table) for v in values.values()):
-        return "varies"
-    parts = values["batch"].most if values["batch"] else 1
-    cycle = values["transfer"] + sum(values[key].mean for key in ("te", "load", "unload") if values[key])
-    try:
-        work = cycle / values["control"]
-        down = sum(_stops(kind, work, parts, values["k"]) * kind.repair.mean for kind in values["failures"] or ())
-        return rate_text(values["k"] * parts * values["yield"] * values["makes"] / (work + down), place.time_unit)
-    except (ZeroDivisionError, BadValue):
-        return ""
-
-
-def _stops(kind: Failure, work: float, parts: int, machines: float) -> float:
-    """Return how many failures of a kind one cycle brings. A count of parts may be the whole station's."""
-    wear = work if kind.clock != "parts" else parts if kind.each else parts * machines
-    return wear / kind.between.mean

@@ -213,7 +213,7 @@ def test_a_wire_offers_only_what_applies_to_it(qtbot):
 
 def test_automatic_settings_and_the_time_unit(qtbot, answers):
     document, inspector, _ = opened(qtbot, Inspector, line())
-    choose(inspector, "Engine", "Automatic")
+    choose(inspector, "Engine", "Auto")
     press(inspector, "As many as")
     press(inspector, "Until the last part")
     assert document.diagram.run == {"engine": "auto", "replications": "auto", "until": "empty"}

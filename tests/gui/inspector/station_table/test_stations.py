@@ -130,3 +130,9 @@ def test_what_one_number_cannot_say_is_shown_and_left_to_the_inspector(qtbot):
     _, panel, _ = opened(qtbot, StationsPanel, shop())
     lathe = shown_cells(panel.grid)[0]
     assert (lathe[1], lathe[2], lathe[7], lathe[9]) == ("1 to 2", "1 to 1.75", "2 kinds", "varies")
+
+
+def test_a_time_that_no_part_takes_is_not_shown_as_the_stations(qtbot):
+    route = [{"at": "Mill", "te": 9}, {"at": "Pack"}]
+    _, panel, _ = opened(qtbot, StationsPanel, line(products=[{"name": "A", "route": route}]))
+    assert [(row[2], row[9]) for row in shown_cells(panel.grid)] == [("routes", "varies"), ("0.5", "120/h")]
