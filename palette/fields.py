@@ -34,9 +34,9 @@ DISTRIBUTION = by_key(
     _number("cv", "Spread (cv)", help="The standard deviation over the mean: 0.1 is steady, 1 erratic.", high=MAX_CV),
     _number("station_cv", "Station's cv", help="The cv of the station as a whole: cv / √k.", high=MAX_CV),
     _number("phases", "Phases", help="More phases give a steadier time.", positive=True, whole=True, high=1e6),
-    _time("low", "Shortest", help="No draw is less."),
+    _time("low", "Shortest", help="The lower limit."),
     _time("mode", "Likeliest", help="Where the density has its peak."),
-    _time("high", "Longest", help="No draw is more."),
+    _time("high", "Longest", help="The upper limit."),
     _time("values", "Measured time", help="Paste a column from a spreadsheet, or type."),
     _number("weights", "Weight", help="How often this value comes, against the others."),
     _time("shift", "Shifted by", help="A fixed amount that is added to every draw.", required=False, default=0),
@@ -93,7 +93,7 @@ CHANGEOVER = by_key(
 _PRIORITY = Parameter("priority", "Priority", Kind.NUMBER, "The lowest number goes first.", low=-LARGEST)
 PRODUCT = by_key(
     _PRIORITY,
-    _time("due", "Due after", help="The time allowed from entry.", required=False),
+    _time("due", "Due in", help="The time allowed from entry.", required=False),
     Parameter("between", "Between steps", Kind.TEXT, "A delay that the part passes between any two steps."),
     Parameter("route", "Route", Kind.GRAPH, "The steps, in order."),
 )

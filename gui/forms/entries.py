@@ -11,7 +11,7 @@ from palette.parameters import Parameter, Unit
 from palette.values.distributions import Duration
 from palette.values.errors import BadValue
 from palette.values.typed_durations import as_typed_duration, read_typed_duration
-from palette.values.typed_input import as_stored, as_typed, read_typed, tidy, typed_as_rate
+from palette.values.typed_input import as_stored, as_typed, as_typed_roundly, read_typed, tidy
 from palette.values.units import length_of, rate_unit, time_unit_named
 from solver.diagram.model import Diagram
 
@@ -33,8 +33,10 @@ def as_text(raw: Any) -> str:
     return as_typed(raw) if is_number else json.dumps(raw, ensure_ascii=False)
 
 
-def as_duration_text(raw: Any) -> str:
-    return as_typed_duration(raw) if isinstance(raw, Mapping) and "dist" in raw else as_text(raw)
+def as_duration_text(raw: Any, time_unit: str, unit: Unit = Unit.TIME) -> str:
+    if isinstance(raw, Mapping) and "dist" in raw:
+        return as_typed_duration(raw, unit, time_unit)
+    return as_typed_roundly(raw, unit, time_unit) or as_text(raw)
 
 
 def plain(number: float, digits: int = 17) -> float:
@@ -118,10 +120,10 @@ class Amount(Entry):
         self.unit, self.hint = parameter.unit, as_text(parameter.default)
 
     def text(self) -> str:
-        return self._as_rate() or super().text()
+        return self._roundly() or super().text()
 
     def suffix(self) -> str:
-        if self._as_rate():
+        if self._roundly():
             return ""
         value, unit = self.place.value, self.place.time_unit
         if type(value) not in (int, float) or not 1e-9 < value < 1e9:
@@ -130,9 +132,8 @@ class Amount(Entry):
         rate = f" = {rate_text(1 / value if self.per_part else value, unit, 3)}" if self.per_part or is_slow else ""
         return super().suffix() + rate
 
-    def _as_rate(self) -> str | None:
-        is_rate = self.per_part or self.unit in (Unit.RATE, Unit.PER_TIME)
-        text = typed_as_rate(self.place.value, self.unit, self.place.time_unit) if is_rate else None
+    def _roundly(self) -> str | None:
+        text = as_typed_roundly(self.place.value, self.unit, self.place.time_unit, self.per_part)
         return None if text and text.partition("/")[2] in self.place.document.diagram.parameters else text
 
     def read(self, text: str) -> Any:
@@ -177,7 +178,7 @@ class Timed(Amount):
         self.per_part = parameter.key in ("te", "interarrival")
 
     def text(self) -> str:
-        return self._as_rate() or as_duration_text(self.place.value)
+        return self._roundly() or as_duration_text(self.place.value, self.place.time_unit, self.unit)
 
     def applied(self, diagram: Diagram, text: str) -> Diagram:
         return diagram if text and text == self.text() else super().applied(diagram, text)

@@ -30,7 +30,7 @@ _EMPTY = "There is one kind of part, which follows the wires. Add products, or p
 _NO_ROUTE = "With no steps, {name} follows the wires. To give it a route, click its machines in order."
 _PASTE_HELP = "Paste a routing sheet: a row for each step, with its product, its block and its time."
 _PICK_HELP = "Click the blocks of the route in order, on the canvas. A click on a source adds the product to its mix."
-_NARROW, _WIDE = 56, 96
+_NAME_WIDTH, _PADDING = 94, 17
 
 
 class ProductsPanel(Panel):
@@ -56,7 +56,7 @@ class ProductsPanel(Panel):
         sides.setChildrenCollapsible(False)
         sides.addWidget(_side(self._tools[0].bar(paste), self.products))
         sides.addWidget(self._route)
-        sides.setSizes([365, 500])
+        sides.setSizes([350, 515])
         foot = QHBoxLayout()
         foot.setContentsMargins(8, 3, 8, 3)
         foot.addWidget(self.remark, 1)
@@ -83,9 +83,9 @@ class ProductsPanel(Panel):
         self._document.pick_product(self._steps.product if count else None)
         self._route.setEnabled(bool(count))
         self.missing_button.setVisible(bool(self._missing()))
-        _fit(self.products, stretching=0, wide=())
+        _fit(self.products, stretching=None)
         self.steps.refresh()
-        _fit(self.steps, stretching=1, wide=(0,))
+        _fit(self.steps, stretching=1)
         self._settle.start()
 
     def show_step(self, product: int, step: int | None) -> None:
@@ -199,11 +199,12 @@ def _side(bar: QLayout, grid: Grid) -> QWidget:
     return side
 
 
-def _fit(grid: Grid, stretching: int, wide: tuple[int, ...]) -> None:
-    """Give one column the room that the others leave. Widths that the user has dragged stay."""
-    header = grid.horizontalHeader()
-    for column in range(header.count()):
+def _fit(grid: Grid, stretching: int | None) -> None:
+    """Make new columns as wide as their headings, and give one the room that is left. Dragged widths stay."""
+    header, width = grid.horizontalHeader(), grid.fontMetrics().horizontalAdvance
+    header.setStretchLastSection(stretching is None)
+    for column, (heading, _) in enumerate(grid.cells.headings()):
         if column != stretching and header.sectionResizeMode(column) != QHeaderView.ResizeMode.Interactive:
             header.setSectionResizeMode(column, QHeaderView.ResizeMode.Interactive)
-            header.resizeSection(column, _WIDE if column in wide else header.sectionSizeHint(column))
-    header.setMinimumSectionSize(_NARROW)
+            fitting = min(max(map(width, heading.split("\n"))) + _PADDING, _NAME_WIDTH)
+            header.resizeSection(column, fitting if column else _NAME_WIDTH)

@@ -90,7 +90,7 @@ class Products(Rows):
         return [
             ("Product", "Its name. Its colour goes by its place in this list."),
             ("Priority", "The lowest number goes first. A product with none goes last."),
-            (f"Due after\n({self.place.time_unit})", PRODUCT["due"].help),
+            (f"Due in\n({self.place.time_unit})", PRODUCT["due"].help),
             ("Between\nsteps", PRODUCT["between"].help),
             *((f"Mix at\n{name}", f"The product's weight in what {name} brings.") for name in sources),
         ]

@@ -86,7 +86,7 @@ class Steps(Rows):
         if is_by_product(own):
             entries = as_mapping(as_mapping(own)[BY_PRODUCT])
             own = entries.get(str(name), entries.get(OTHERS))
-        entry.hint, read = as_duration_text(own), entry.check
+        entry.hint, read = as_duration_text(own, step.time_unit), entry.check
 
         def check(raw: Any) -> object:
             if raw is None and own is None:

@@ -6,7 +6,7 @@ from collections.abc import Container, Mapping
 from palette.parameters import Unit
 from palette.values.distributions import FAMILIES
 from palette.values.errors import BadValue
-from palette.values.typed_input import as_typed, read_typed, split_list
+from palette.values.typed_input import as_typed, as_typed_roundly, read_typed, split_list
 
 _CALL = re.compile(r"([A-Za-z][A-Za-z_-]{3,})\s*\((.*)\)", re.DOTALL)
 _NAMED = re.compile(r"(mean|sd|cv|station_cv|phases|low|mode|high|shift)(?:\s*[=:]\s*|\s+)(.+)", re.IGNORECASE)
@@ -47,16 +47,20 @@ def read_typed_duration(
     return {"dist": family, **{key: read(key, part) for key, part in zip(keys, bare, strict=False)}, **given}
 
 
-def as_typed_duration(raw: Mapping[str, object]) -> str:
+def as_typed_duration(raw: Mapping[str, object], unit: Unit, time_unit: str) -> str:
     """Write a distribution so that it reads back as the same. A spread is always named."""
+
+    def typed(key: str, value: object) -> str:
+        return as_typed_roundly(value, Unit.NONE if key in _PLAIN_NUMBERS else unit, time_unit) or as_typed(value)
+
     family = str(raw.get("dist"))
     order = _IN_ORDER.get(family, ())
     bare = [key for key in order if key not in ("sd", "cv", "phases", "values")]
     bare = bare if all(key in raw for key in bare) else []
-    parts = [as_typed(raw[key]) for key in bare]
+    parts = [typed(key, raw[key]) for key in bare]
     if isinstance(values := raw.get("values"), list):
         weights = raw.get("weights")
         tails = [f" weight {as_typed(weight)}" for weight in weights] if isinstance(weights, list) else []
-        parts = [as_typed(value) + "".join(tails[at : at + 1]) for at, value in enumerate(values)]
-    parts += [f"{key} {as_typed(raw[key])}" for key in raw if key not in (*bare, "dist", "values", "weights")]
+        parts = [typed("values", value) + "".join(tails[at : at + 1]) for at, value in enumerate(values)]
+    parts += [f"{key} {typed(key, raw[key])}" for key in raw if key not in (*bare, "dist", "values", "weights")]
     return f"{family}({', '.join(parts)})"

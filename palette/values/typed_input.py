@@ -16,6 +16,7 @@ _PLAIN = re.compile(rf"({_NUMERAL}) ?(%|{_COUNTED})?", re.IGNORECASE)
 _SPAN = re.compile(rf"({_NUMERAL}) ?({_WORD}) ?")
 _RATE = re.compile(rf"({_NUMERAL}) ?(?:{_COUNTED} ?)?(?:/|per ) ?({_WORD})", re.IGNORECASE)
 _CLOCK = re.compile(rf"([0-9]+):([0-5][0-9](?:[.,][0-9]+)?)(?::([0-5][0-9](?:[.,][0-9]+)?))? ?({_WORD})?")
+_ROUND_UNITS = ("h", "min", "s", "day", "week")
 _MAX_LENGTH = 100  # Anything longer can only be a formula.
 
 
@@ -41,16 +42,16 @@ def as_typed(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def typed_as_rate(value: object, unit: Unit, time_unit: str) -> str | None:
-    """Return a long decimal as the round rate that it came from, such as "83/h", if that reads back the same."""
-    if not isinstance(value, float) or not 0 < value < math.inf or float(f"{value:.6g}") == value:
+def as_typed_roundly(value: object, unit: Unit, time_unit: str, or_rate: bool = False) -> str | None:
+    """Return a long decimal as the round time or rate that it came from, "20 min" or "83/h", if that reads back."""
+    if not isinstance(value, float) or not 1e-30 < value < 1e30 or float(f"{value:.6g}") == value:
         return None
-    for per in ("h", "min", "day", "s", "week") if time_unit_named(time_unit) else ():
-        rate = (1 / value if unit is Unit.TIME else value) * length_of(per, time_unit)
-        text = f"{rate:.5g}/{per}"
-        if 1 <= rate < 1e5 and read_typed(text, unit, time_unit, or_rate=unit is Unit.TIME) == value:
-            return text
-    return None
+    lengths = {word: length_of(word, time_unit) for word in _ROUND_UNITS if time_unit_named(time_unit)}
+    numbers = [(value / length, f" {word}") for word, length in lengths.items() if unit is Unit.TIME]
+    if or_rate or unit in (Unit.RATE, Unit.PER_TIME):
+        numbers += [((1 / value if or_rate else value) * length, f"/{word}") for word, length in lengths.items()]
+    texts = (f"{number:.5g}{ending}" for number, ending in numbers if 1 <= round(number, 6) < 1e5)
+    return next((text for text in texts if read_typed(text, unit, time_unit, (), or_rate) == value), None)
 
 
 def split_list(text: str) -> list[str]:

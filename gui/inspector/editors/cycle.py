@@ -79,7 +79,11 @@ class _Matrix(Cells):
         usual = replace(self._place, keys=("setup",))
         entry.is_diagonal = source == target
         entry.hint = (
-            "–" if source in (target, None) else "" if is_by_product(usual.value) else as_duration_text(usual.value)
+            "–"
+            if source in (target, None)
+            else ""
+            if is_by_product(usual.value)
+            else as_duration_text(usual.value, usual.time_unit)
         )
         return entry
 

@@ -25,6 +25,7 @@ from gui.inspector.pages.compiler_remark import CompilerRemark
 from palette.block_type import Role
 from palette.catalog import BLOCK_TYPES, UNKNOWN
 from palette.parameters import Kind, Parameter
+from solver.diagram.edits.routes import timed_by_steps
 from solver.diagram.model import Block, Sheet
 from solver.diagram.problems import BlockPath, Problem
 from solver.netlist.reading import read_values
@@ -95,10 +96,18 @@ class BlockForm(Form):
         for parameter in self._parameters(section):
             if editor := self._editor(parameter):
                 form.add(editor)
+                if parameter.by_product and parameter.required:
+                    form.add(Remark(partial(self._say_if_replaced, parameter.key)))
             elif parameter.key == "orders":
                 form.add(Label(f'For a list of orders, see "{ArrivalsForm.label}" above.', "faint"))
             elif parameter.key not in _SHOWN_WITH_ANOTHER and parameter.kind is not Kind.GRAPH:
                 add_parameter(form, self._place / parameter.key, parameter, hint=_HINTS.get(parameter.key, ""))
+
+    def _say_if_replaced(self, key: str) -> Verdict:
+        always = timed_by_steps(self._place.document.diagram).get(self._holder.path) if self._is_given(key) else None
+        if always is None or len(self._holder.names) > 1:
+            return Verdict()
+        return Verdict(f"{'Every step here has its' if always else 'Some steps here have their'} own time instead.")
 
     def _editor(self, parameter: Parameter) -> Form | None:
         place = self._place / parameter.key

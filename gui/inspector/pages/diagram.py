@@ -126,7 +126,7 @@ class DiagramForm(Form):
         if diagram.sheet.blocks and time_unit_named(diagram.time_unit):
             question = (
                 f"Convert every time and rate from {diagram.time_unit} to {unit}?\n\nConverted, the line behaves as "
-                f"before. If the numbers are kept, 5 {diagram.time_unit} becomes 5 {unit}."
+                f"before. If the numbers are kept, 5\u00a0{diagram.time_unit} becomes 5\u00a0{unit}."
                 + ("\n\nThe formulas of measures are not converted: check them." if diagram.measures else "")
             )
             answer = choose(self, question, {_CONVERT: role.YesRole, _KEEP: role.NoRole, "Cancel": role.RejectRole})

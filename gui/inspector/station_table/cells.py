@@ -19,10 +19,9 @@ from palette.parameters import Parameter
 from palette.values.by_product import ByProduct
 from palette.values.errors import BadValue
 from palette.values.signals import Scope, Table, peak
-from solver.diagram.edits.routes import steps_of
+from solver.diagram.edits.routes import timed_by_steps
 from solver.diagram.edits.stations import add_station, remove_station, swap_stations
 from solver.diagram.model import Diagram
-from solver.diagram.names import Names
 from solver.diagram.problems import BlockPath, InputError
 from solver.netlist.flatten import connections
 
@@ -69,7 +68,7 @@ class Stations(Rows):
     def survey(self, diagram: Diagram) -> None:
         """Find the stations, and the stores beside them. Only a change of wiring calls for that again."""
         blocks = list(diagram.sheet.walk())
-        self._timed_by_steps = _timed_by_steps(diagram)
+        self._timed_by_steps = timed_by_steps(diagram)
         wiring = (
             diagram.sheet.wires,
             [(path, block.type, block.inside and block.inside.wires) for path, block in blocks],
@@ -143,15 +142,6 @@ class Stations(Rows):
             return "by parts"
         parameter = FAILURE[key]
         return _timing(place / "failures" / key, parameter, key) or FailureMean(place / "failures" / key, parameter)
-
-
-def _timed_by_steps(diagram: Diagram) -> dict[BlockPath, bool]:
-    """Find the blocks at which some step has its own time, and say whether that leaves no part to take the block's."""
-    steps = [as_mapping(step) for product in diagram.products for step in steps_of(product)]
-    names = Names(path for path, _ in diagram.sheet.walk() if steps)
-    visits = [(path, "te" in step) for step in steps if (path := names.find(str(step.get("at"))))]
-    untimed, all_routed = {path for path, is_timed in visits if not is_timed}, all(map(steps_of, diagram.products))
-    return {path: all_routed and path not in untimed for path, is_timed in visits if is_timed}
 
 
 def _staffing(place: Place) -> str:

@@ -10,6 +10,8 @@ from palette.values.signals import Scope
 from solver.diagram.edits.questions import keys_followed
 from solver.diagram.edits.rewriting import Record, Rewriter
 from solver.diagram.model import Diagram, with_entry
+from solver.diagram.names import Names
+from solver.diagram.problems import BlockPath
 from solver.diagram.targets import Target
 
 
@@ -53,6 +55,17 @@ def with_steps(diagram: Diagram, product: int, order: Sequence[int | Record]) ->
     route = [renumbered(old[step]) if isinstance(step, int) else step for step in order]
     after = with_product(diagram, product, with_entry(entry, "route", route or None))
     return keys_followed(diagram, without_lost_families(diagram, after), new_keys)
+
+
+def timed_by_steps(diagram: Diagram) -> dict[BlockPath, bool]:
+    """Find the blocks at which some step has its own time, and say whether that leaves no part to take the block's."""
+    steps = [step for product in diagram.products for step in steps_of(product) if isinstance(step, Mapping)]
+    if not steps:
+        return {}
+    names = Names(path for path, _ in diagram.sheet.walk())
+    visits = [(path, "te" in step) for step in steps if (path := names.find(str(step.get("at"))))]
+    untimed, all_routed = {path for path, is_timed in visits if not is_timed}, all(map(steps_of, diagram.products))
+    return {path: all_routed and path not in untimed for path, is_timed in visits if is_timed}
 
 
 def families_of(diagram: Diagram) -> list[str]:

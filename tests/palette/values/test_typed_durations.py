@@ -6,7 +6,7 @@ import pytest
 
 from palette.parameters import Unit
 from palette.values.typed_durations import as_typed_duration, read_typed_duration
-from palette.values.typed_input import read_typed, typed_as_rate
+from palette.values.typed_input import as_typed_roundly, read_typed
 
 
 @pytest.mark.parametrize(
@@ -23,7 +23,7 @@ from palette.values.typed_input import read_typed, typed_as_rate
 )
 def test_a_distribution_is_read_and_written_back(text, raw):
     assert read_typed_duration(text, Unit.TIME, "min") == raw
-    assert read_typed_duration(as_typed_duration(raw), Unit.TIME, "min") == raw
+    assert read_typed_duration(as_typed_duration(raw, Unit.TIME, "min"), Unit.TIME, "min") == raw
 
 
 @pytest.mark.parametrize("formula", ["exp(2)", "log(9)", "sqrt(4)", "floor(a) + floor(b)"])
@@ -31,10 +31,16 @@ def test_a_function_is_no_distribution(formula):
     assert read_typed_duration(formula, Unit.TIME, "min") == formula
 
 
-def test_a_rate_that_is_shown_reads_back_as_the_same_number():
+@pytest.mark.parametrize(("text", "unit"), [("83/h", Unit.RATE), ("83/h", Unit.TIME), ("20 min", Unit.TIME)])
+def test_a_long_decimal_is_shown_as_it_was_typed(text, unit):
+    own, or_rate = "s" if "/" in text else "h", unit is Unit.TIME
+    assert as_typed_roundly(read_typed(text, unit, own, (), or_rate), unit, own, or_rate) == text
+
+
+def test_what_is_shown_reads_back_as_the_same_number():
     rng = random.Random(1)
-    assert typed_as_rate(read_typed("83/h", Unit.RATE, "s"), Unit.RATE, "s") == "83/h"
     for _ in range(300):
-        unit, own, count = rng.choice([Unit.TIME, Unit.RATE]), rng.choice(["s", "min", "h"]), rng.randint(1, 999)
-        value = read_typed(f"{count}/h", unit, own, or_rate=unit is Unit.TIME)
-        assert typed_as_rate(value, unit, own) == (None if float(f"{value:.6g}") == value else f"{count}/h")
+        own, text = rng.choice(["s", "min", "h", "day"]), f"{rng.randint(1, 999)}{rng.choice(['/h', ' s', ' min'])}"
+        value = read_typed(text, Unit.TIME, own, or_rate=True)
+        shown = as_typed_roundly(value, Unit.TIME, own, or_rate=True)
+        assert read_typed(shown or f"{value:.6g}", Unit.TIME, own, or_rate=True) == value
