@@ -116,6 +116,11 @@ class Document(QObject):
         return self._resolved[1].netlist.settings.engine if self._resolved else _FIRST_GUESS
 
     @property
+    def reason(self) -> str:
+        """Why auto last chose as it did. It is empty before then, and if the diagram names its engine."""
+        return self._resolved[1].reason if self._resolved and self.engine_setting == AUTO else ""
+
+    @property
     def choice(self) -> "Choice | None":
         """What auto chose for the diagram as it now stands, if it has."""
         return self._resolved[1] if self._resolved and self._resolved[0] == self.compilation.netlist else None

@@ -180,7 +180,8 @@ class RunController(QObject):
 
     def _refresh(self) -> None:
         playback = self._playback
-        playback.show(playback.trace, playback.result, playback.detail, running=self.state is State.RUNNING)
+        pending = playback.pending and "The answer was not completed, nor checked."
+        playback.show(playback.trace, playback.result, playback.detail, self.state is State.RUNNING, pending)
 
     def _end(self, outcome: Result | Refused | None) -> None:
         live, self._live = self._live, None

@@ -49,7 +49,9 @@ def draw_channels(plot: TimePlot, channels: Sequence[Channel], trace: Trace | No
         curves.append(Curve("pinned run", [], [], _GREY, dashed=True))
     unit = guide.netlist.time_unit
     if channels[0].is_rate:
-        factor, unit = rate_unit(max((float(np.mean(c.y)) for c in curves if np.size(c.y)), default=0.0), unit)
+        factor, unit = rate_unit(
+            max((float(np.asarray(c.y).mean()) for c in curves if np.size(c.y)), default=0.0), unit
+        )
         curves = [replace(curve, y=factor * np.asarray(curve.y)) for curve in curves]
     strips = [_strip(channel, guide) for channel in channels if channel.is_strip]
     plot.draw(curves, strips, "moving average" if averaged else "")

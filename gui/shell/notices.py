@@ -68,7 +68,7 @@ class Notices(QObject):
         self._say(opening + error_text(refused.error), offers or self._ways_to(refused.error.problems[0]))
 
     def _answered(self, result: Result) -> None:
-        if (check := result.check) and check.agrees is False:
+        if (check := result.check) and check.agrees is False and check.engine:
             self._say(plain_words(check.text), {f"Switch to {check.engine}": partial(self._switch_to, check.engine)})
 
     def _run_with(self, engine: str) -> None:

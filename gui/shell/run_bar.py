@@ -42,7 +42,6 @@ class RunSettings(QWidget):
             self.engine.addItem(f"{name}: {TRAITS[name].material}", name)
             self.engine.setItemData(place, tooltip(meaning), Qt.ItemDataRole.ToolTipRole)
         self.reason = OneLine("faint")
-        self._reason_of = ""  # The engine that ``reason`` is about.
         until = next(setting for setting in RUN if setting.key == "until")
         self.until = Field(Amount(Place(document, Whole()) / "run" / "until", until))
         self.until.setFixedWidth(110)
@@ -72,7 +71,6 @@ class RunSettings(QWidget):
         self.until.typing.judged.connect(self._explain_until)
         document.changed.connect(self._refresh)
         document.engine_changed.connect(self._refresh)
-        document.replaced.connect(self._forget_reason)
         self._apply_speed()
         self._refresh()
 
@@ -103,24 +101,14 @@ class RunSettings(QWidget):
         return name
 
     def _refresh(self) -> None:
-        document = self._document
-        setting, engine = document.engine_setting, document.engine
-        if setting != AUTO or engine != self._reason_of:
-            self._reason_of = ""
-        if setting == AUTO and (choice := document.choice):
-            self._reason_of = engine
-            why = plain_words(choice.reason.partition(": ")[2])  # The box beside it names the engine.
-            self.reason.say(why[:1].upper() + why[1:])
-        elif not self._reason_of:
-            self.reason.say(_AUTO_MEANING if setting == AUTO else "")
-        self.engine.setItemText(0, f"Auto: {engine}" if self._reason_of else "Auto")
+        setting, engine = self._document.engine_setting, self._document.engine
+        why = plain_words(self._document.reason.partition(": ")[2])  # The box beside it names the engine.
+        undecided = setting == AUTO and not why
+        self.reason.say(_AUTO_MEANING if undecided else why[:1].upper() + why[1:])
+        self.engine.setItemText(0, f"Auto: {engine}" if why else "Auto")
         self.engine.setCurrentIndex(self.engine.findData(setting))
-        self.engine.setToolTip(tooltip(ENGINES[engine] if self._reason_of or setting != AUTO else _AUTO_MEANING))
+        self.engine.setToolTip(tooltip(_AUTO_MEANING if undecided else ENGINES[engine]))
         self.until.refresh()
-
-    def _forget_reason(self) -> None:
-        self._reason_of = ""
-        self._refresh()
 
     def _explain_until(self, verdict: Verdict) -> None:
         self.until.setToolTip(tooltip(verdict.message or _UNTIL_MEANING))
