@@ -65,11 +65,11 @@ def spent(netlist: Netlist, end: Reading) -> float:
 
 def longest_within(netlist: Netlist, budget: float, most: float) -> float:
     """Return the length, up to ``most``, of a run that would take no more than a budget. 0 if none would."""
-    until = most
-    for _ in range(12):
+    until, start = most, _to_start(netlist)
+    for _ in range(12 if start < budget else 0):
         if (needed := operations(netlist, until)) <= budget:
             return until
-        until *= min(0.8, budget / needed)
+        until *= min(0.8, (budget - start) / (needed - start))
     return 0.0
 
 

@@ -158,20 +158,20 @@ def _compared(netlist: Netlist, plan: _Plan, result: Result | None, keys: tuple[
     agrees = not apart.any()
     if plan.partial and not agrees:
         return _impossible("they would take too long")
-    same_run = result is not None and (plan.ours is None or not shortened)
     found = Check(
         plan.theirs.settings.engine,
         agrees,
         "",
         _named(theirs.mean, theirs),
         _named(theirs.half_width, theirs) if other.random else {},
-        _named(np.array(_headline(result)) if result and same_run else ours.mean, ours),
+        _named(ours.mean, ours),
         close=not rough.any(),
     )
     told = [key for key, differs in zip(_KEYS, rough if agrees else apart, strict=True) if differs]
-    return replace(
-        found, text=_sentence(netlist, found, told, plan.theirs.settings.until if shortened and plan.ours else None)
-    )
+    over = [f"over {number + 1} replications"] if number and plan.ours and is_random(plan.ours) else []
+    if shortened and plan.ours:
+        over.insert(0, f"on a shorter run, to {moment(plan.theirs.settings.until, netlist.time_unit)}")
+    return replace(found, text=_sentence(netlist, found, told, over))
 
 
 def _headline(result: Result) -> list[float]:
@@ -187,7 +187,7 @@ def _named(values: Floats, tally: Tally) -> Figures:
     return {key: value for key, value, count in rows if count and not math.isnan(value)}
 
 
-def _sentence(netlist: Netlist, found: Check, keys: list[str], shortened_to: float | None) -> str:
+def _sentence(netlist: Netlist, found: Check, keys: list[str], over: list[str]) -> str:
     unit, engine = netlist.time_unit, netlist.settings.engine
 
     def said(key: str, value: float, width: float | None) -> str:
@@ -202,8 +202,8 @@ def _sentence(netlist: Netlist, found: Check, keys: list[str], shortened_to: flo
     keys = [key for key in keys if key != "cycle_time"] or keys
     ours = " and ".join(said(key, found.own[key], None) for key in keys)
     theirs = " and ".join(said(key, found.system[key], found.half_width.get(key)) for key in keys)
-    where = f"On a shorter run, to {moment(shortened_to, unit)}, the" if shortened_to else "The"
-    both = f"{where} {engine} engine finds {ours}, {'and' if found.agrees else 'but'} whole parts give {theirs}."
+    where, link = ", ".join([*over, "the"]), "and" if found.agrees else "but"
+    both = f"{where[0].upper()}{where[1:]} {engine} engine finds {ours}, {link} whole parts give {theirs}."
     if found.agrees and not found.close:
         return f"{both} That is within {TOLERANCE:.0%}; the {found.engine} engine is closer."
     return both if found.agrees else f"{both} Use the {found.engine} engine."

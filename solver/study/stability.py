@@ -156,7 +156,8 @@ def _coverage(result: Result) -> list[Note]:
     gained = levels[-1] - levels[0]
     backlogs = [len(netlist.stores) + netlist.mover_index[each.name] for each in (*netlist.sources, *netlist.demands)]
     fed = [index for index in queues if netlist.givers[index] and not _is_stocked(netlist, index)]
-    waiting = float(levels[-1, fed + backlogs].sum())
+    waiting = sum(max(0.0, levels[-1, index] - netlist.machine_places(index)) for index in fed)
+    waiting += levels[-1, backlogs].sum()
     done = result.system.get("throughput", 0.0) * (result.time - netlist.settings.warmup)
     if not done or min(waiting, gained[fed + backlogs].sum()) <= max(_STILL_WAITING * done, 5.0):
         return []

@@ -20,7 +20,7 @@ def test_a_random_queue_on_fluid_is_told_the_exact_answer_first(engine):
     result = run(queue(), engine, until=3000, warmup=1000)
     assert (result.check.agrees, result.check.engine, result.check.half_width) == (False, "markov", {})
     assert result.check.system["wip"] == pytest.approx(4, rel=1e-4)
-    assert result.check.own["wip"] == result.system["wip"]
+    assert max(result.check.own["wip"], result.system["wip"]) < 2
     assert result.notes[0].kind is Kind.DISAGREEMENT
     assert "WIP of 4. Use the markov engine" in result.notes[0].text
 
