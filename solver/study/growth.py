@@ -63,7 +63,7 @@ def look_further(
 ) -> tuple[Course | None, dict[int, float]]:
     """Return the course of a longer run, if one can be afforded, and the rate at which each queue grows for good."""
     netlist, longer = result.netlist, None
-    changed, scale = timing.last_change(netlist), timing.longest_time(netlist)
+    changed, least = timing.last_change(netlist), _least_stretch(netlist)
     for budget in _BUDGETS:
         found = _longer_course(netlist, budget, progress)
         if found and longer and found.times[-1] <= longer.times[-1]:
@@ -71,7 +71,7 @@ def look_further(
         longer = found or longer
         judged = longer or course
         start = int(judged.times.searchsorted(max(changed, judged.times[-1] / 4 if longer else 0.0)))
-        if len(judged.times) - start < 5 or judged.times[-1] - judged.times[start] < 4 * scale:
+        if len(judged.times) - start < 5 or judged.times[-1] - judged.times[start] < least:
             continue
         slopes, t = _trends(netlist, judged, start, queues)
         if (t > _SURE).any() or not (t > _DOUBTFUL).any():
@@ -79,6 +79,16 @@ def look_further(
                 queue: float(slope) for queue, slope, sure in zip(queues, slopes, t > _SURE, strict=True) if sure
             }
     return longer, {}
+
+
+def _least_stretch(netlist: Netlist) -> float:
+    """A queue rises steadily through any one night, operation or repair, so it must be watched through several."""
+    times = [timing.period(netlist), *(task.work for mover in netlist.movers for task in mover.tasks)]
+    stoppages = [kind.repair.mean for station in netlist.stations for kind in station.failures]
+    for station in netlist.stations:
+        slow = (mode for mode in station.modes if mode.speed < max(each.speed for each in station.modes))
+        stoppages += [min(switch.after.mean for switch in mode.switches) for mode in slow if mode.switches]
+    return max(4 * max(times), 10 * max(stoppages, default=0.0))
 
 
 def _longer_course(netlist: Netlist, budget: float, progress: Progress) -> Course | None:

@@ -11,7 +11,7 @@ from solver.study.stability import Unfilled, with_stability
 from solver.study.statistics.replications import replicate
 from solver.study.workers.pool import Pool
 from tests.building import block, diagram, exponential, netlist
-from tests.solver.study.lines import queue, serial
+from tests.solver.study.lines import queue, serial, unreliable
 
 ENGINES = ["devs", "markov", "ode", "flow"]
 SHIFT = {"steps": [[8, 1], [16, 0]], "repeat": 24}
@@ -79,6 +79,14 @@ def test_a_schedule_that_ends_in_overload_is_named():
 )
 def test_a_queue_that_something_bounds_raises_no_alarm(line, engine):
     assert not notes(line, engine, Kind.UNSTABLE, until=100)
+
+
+def test_a_rare_failure_hides_no_overload_and_a_long_repair_is_none():
+    assert notes(serial([unreliable(mtbf=1e7, mttr=10)], rate=1.2), "devs", Kind.UNSTABLE, until=200)
+    broken = {"te": 0.1, "failures": {"mtbf": {"dist": "empirical", "values": [1, 1e12]}, "mttr": 1e7}}
+    runs = [judged(netlist(serial([broken], rate=1), "devs", until=200, seed=seed)) for seed in range(4)]
+    assert any(run.system["wip"] > 50 for run in runs)
+    assert not any(note.kind is Kind.UNSTABLE for run in runs for note in run.notes)
 
 
 @pytest.mark.parametrize("seed", range(1, 7))
