@@ -5,26 +5,34 @@ from time import perf_counter
 
 import numpy as np
 
-from palette.values.distributions import Duration
 from solver.devs.build import Tables
 from solver.devs.kernel.log import logged_entries
-from solver.devs.kernel.loop import simulate
+from solver.devs.kernel.loop import simulate_line, simulate_shop
 from solver.devs.live_change import carry_over
 from solver.devs.network import Network
+from solver.devs.randomness import is_random
 from solver.devs.refusals import refusal
+from solver.devs.report.bars import new_lanes, read_timeline
 from solver.devs.report.couplings import ports
 from solver.devs.report.event_log import EventLog, Port
 from solver.devs.report.notes import fault, findings, network_notes
 from solver.devs.report.timeline import History
-from solver.devs.statistics import read_meters, time_in_system
+from solver.devs.shop.build import ShopTables
+from solver.devs.shop.growth import grow
+from solver.devs.shop.limits import is_shop
+from solver.devs.shop.live_change import carry_over_shop, copy_shop_values
+from solver.devs.shop.readings import with_shop
+from solver.devs.statistics import histogram_of, read_meters
 from solver.devs.traits import TRAITS
 from solver.diagram.problems import InputError, Problem
 from solver.engine import meters as m
+from solver.engine.histogram import Histogram, Subject
 from solver.engine.interface import Engine
 from solver.engine.meters import Reading
 from solver.engine.notes import Note
 from solver.engine.progress import Progress
-from solver.netlist.primitives import Netlist
+from solver.kernels.jit import compile_for
+from solver.netlist.primitives import Netlist, Settings
 
 _SLICE_SECONDS = 0.02
 
@@ -36,7 +44,7 @@ class DevsEngine(Engine):
         super().__init__(netlist, replication, progress)
         self._ports: tuple[Port, ...] | None = None  # Named only for a run that is watched.
         self._budget = 1000
-        self._adopt(Tables(Network(netlist), replication))
+        self._adopt((ShopTables if is_shop(netlist) else Tables)(Network(netlist), replication))
 
     @classmethod
     def refusal(cls, netlist: Netlist) -> Problem | None:
@@ -44,14 +52,15 @@ class DevsEngine(Engine):
 
     @classmethod
     def is_random(cls, netlist: Netlist) -> bool:
-        times = (
-            *(station.te for station in netlist.stations),
-            *(switch.after for station in netlist.stations for mode in station.modes for switch in mode.switches),
-            *(terminal.gap for terminal in (*netlist.sources, *netlist.demands) if terminal.rate != math.inf),
-            *(state.lifetime for atomic in netlist.atomics for state in atomic.graph.states),
-        )
-        splits = any(len(mover.outputs) > 1 for mover in netlist.movers)
-        return splits or any(isinstance(time, Duration) and time.family != "constant" for time in times)
+        return is_random(netlist)
+
+    @classmethod
+    def precompile(cls) -> None:
+        settings = Settings(TRAITS.name, 1.0, 0.0, 0, 1, False, False, None, "", 0.0)
+        tables = ShopTables(Network(Netlist((), (), (), (), (), (), (), (), settings, "", (), {}, ())), 0)
+        state, meters = tables.state, np.empty((0, 0))
+        compile_for(simulate_shop, state, tables.shop, tables.drawn, 0.0, 0)
+        compile_for(read_meters, state.stores, state.movers, 0.0, meters, meters)
 
     def advance(self, to: float) -> None:
         began = perf_counter()
@@ -64,40 +73,64 @@ class DevsEngine(Engine):
         seen = self._seen_events()
         while not self._simulate(limit, 1, stay=True) and self._seen_events() == seen:
             self.progress.check()
-        if self._seen_events() == seen:
+        if self._seen_events() == seen and not self.emptied:
             self.time = limit
 
     def read(self) -> Reading:
-        state, netlist = self._tables.state, self.netlist
+        tables, netlist = self._tables, self.netlist
         stores = np.empty((len(netlist.stores), m.STORE_COLUMNS))
         movers = np.empty((len(netlist.movers), m.MOVER_COLUMNS))
-        read_meters(state.stores, state.movers, self.time, stores, movers)
-        return Reading(self.time, stores, movers, self._extras() if netlist.atomics else {})
+        read_meters(tables.state.stores, tables.state.movers, self.time, stores, movers)
+        reading = Reading(self.time, stores, movers, self._extras() if netlist.atomics else {})
+        return with_shop(reading, tables) if isinstance(tables, ShopTables) else reading
 
     def change(self, netlist: Netlist) -> None:
         self._reinitialise()
-        tables = Tables(Network(netlist), self.replication)
-        carry_over(self._tables, tables)
-        self._adopt(tables)
+        old, new = self._tables, type(self._tables)(Network(netlist), self.replication)
+        if isinstance(old, ShopTables) and isinstance(new, ShopTables):
+            copy_shop_values(old, new)
+            carry_over(old, new)
+            carry_over_shop(old, new)
+        else:
+            carry_over(old, new)
+        self._adopt(new)
         if self._ports is not None:
             self.watch()
         self._reinitialise()
 
     def watch(self) -> None:
-        self._ports = ports(self._tables.network)
-        self._sim.logging = self._tables.state.stores["watched"] = True
+        tables = self._tables
+        if self._ports is None:
+            tables.state = tables.state._replace(lanes=new_lanes(tables))
+        self._ports = ports(tables.network)
+        self._sim.logging = tables.state.stores["watched"] = True
 
     def end_warmup(self) -> None:
+        tables = self._tables
         self._sim.exits[:] = 0.0
+        tables.state = tables.state._replace(bins=np.zeros(tables.state.bins.shape))  # Unused rows cost no memory.
 
     def summary(self) -> dict[str, float]:
-        return time_in_system(self._sim)
+        stays, last_exit = histogram_of(self._sim.exits), float(self._sim.last_exit)
+        figures = {"time_in_system_mean": float(stays.sums.sum() / stays.counts.sum())} if len(stays.bins) else {}
+        return figures if math.isnan(last_exit) else figures | {"makespan": last_exit}
+
+    def histograms(self) -> dict[Subject, Histogram]:
+        tables, netlist = self._tables, self.netlist
+        firsts = {("blocks", netlist.stores[store].name): first for store, first in tables.timed.items()}
+        if isinstance(tables, ShopTables) and netlist.products[0].name:
+            names = (("products", product.name) for product in netlist.products)
+            firsts |= zip(names, tables.shop.products["bins"].tolist(), strict=True)
+        bins, size = tables.state.bins, int(self._sim.last_bin) + 1
+        found = {subject: histogram_of(bins[first : first + size]) for subject, first in firsts.items()}
+        return {("system", ""): histogram_of(self._sim.exits)} | found
 
     def detail(self) -> History | None:
         if self._ports is None:
             return None
         entries = logged_entries(self._sim)
-        return History(EventLog(self._ports, entries, int(self._sim.logged) - len(entries)), None)
+        events = EventLog(self._ports, entries, int(self._sim.logged) - len(entries))
+        return History(events, read_timeline(self._tables, self.time))
 
     def findings(self) -> list[Note]:
         return list(findings(self._tables))
@@ -109,12 +142,18 @@ class DevsEngine(Engine):
     def _simulate(self, to: float, budget: int, stay: bool = False) -> bool:
         """Say whether ``to`` was reached. With ``stay``, the time stays at the last event even so."""
         tables, sim = self._tables, self._sim
-        arrived = simulate(tables.state, tables.drawn, float(to), budget)
+        if self.emptied:
+            return True
+        if isinstance(tables, ShopTables):
+            arrived = _simulate_shop(tables, float(to), budget)
+        else:
+            arrived = simulate_line(tables.state, tables.drawn, float(to), budget)
         self.time = to if arrived and not stay else min(to, max(self.time, float(sim.now.real)))
+        self.emptied = bool(sim.emptied)
         self.note(*tables.tape.findings(tables.state.tape, self.time))
         if not arrived and sim.fault:
             raise InputError(fault(tables, self.time))
-        return arrived
+        return arrived or self.emptied
 
     def _reinitialise(self) -> None:
         """Run an instant at the present time, in which every block takes part."""
@@ -144,3 +183,9 @@ class DevsEngine(Engine):
                     key = store.name, "backlog"
                     extras[key] = extras.get(key, 0.0) + float(self._tables.state.movers[feed].backlog)
         return extras
+
+
+def _simulate_shop(tables: ShopTables, to: float, budget: int) -> bool:
+    while not (arrived := simulate_shop(tables.state, tables.shop, tables.drawn, to, budget)) and tables.sim.paused:
+        grow(tables)
+    return arrived

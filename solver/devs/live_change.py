@@ -4,31 +4,37 @@ import numpy as np
 
 from solver.devs.build import Tables
 from solver.devs.drawn_records import ModelValues
-from solver.devs.kernel.compensated_time import TIE_TOLERANCE
 from solver.devs.network import MAX_MACHINES
 from solver.devs.records import MoverValues, Node, Nodes, StoreValues
-from solver.kernels.records import field_names, new_table
+from solver.kernels.records import Record, Table, field_names, new_table
 from solver.netlist.primitives import Holds, whole
 
 
 def carry_over(old: Tables, new: Tables) -> None:
     """Give ``new`` the state of ``old``, whose blocks have all been brought up to the present."""
-    state, drawn = old.state, old.drawn
-    for table, values, record in (
-        (state.movers, new.state.movers, MoverValues),
-        (state.stores, new.state.stores, StoreValues),
-        (drawn.models, new.drawn.models, ModelValues),
-    ):
-        for field in field_names(record):
-            table[field] = values[field]
+    state, drawn, sim = old.state, old.drawn, old.sim
+    copy_values(state.movers, new.state.movers, MoverValues)
+    copy_values(state.stores, new.state.stores, StoreValues)
+    copy_values(drawn.models, new.drawn.models, ModelValues)
     state.movers["jump_at"] = 0.0
-    _retime_stations(old, new)
+    state.movers["lanes"] = np.maximum(state.movers["lanes"], new.state.movers["lanes"])
+    _redraw_modes(old, new)
     _recount_cards(old, new)
-    now = state.sim.now.real
-    state.sim.next_input = int(new.drawn.inputs["time"].searchsorted(now + TIE_TOLERANCE * now, side="right"))
-    new.state = state._replace(links=new.state.links, tape=new.state.tape, nodes=_grown_pool(old, new))
+    now, sim.tolerance = sim.now.real, min(sim.tolerance, new.sim.tolerance)
+    sim.next_input = int(new.drawn.inputs["time"].searchsorted(now + sim.tolerance * now, side="right"))
+    nodes = state.nodes
+    if type(old) is Tables:
+        _retime_jobs(old, new)
+        nodes = _grown_pool(old, new)
+    new.sim, new.state = sim, state._replace(links=new.state.links, tape=new.state.tape, nodes=nodes)
     sent = drawn.sent if len(drawn.sent) == len(new.drawn.sent) else new.drawn.sent  # A port may have been added.
     new.drawn = new.drawn._replace(models=drawn.models, sent=sent, variables=drawn.variables)
+
+
+def copy_values(table: Table[Record], values: Table[Record], record: type[Record]) -> None:
+    """Write the fields of a ``Values`` record from one table into another."""
+    for field in field_names(record):
+        table[field] = values[field]
 
 
 def _grown_pool(old: Tables, new: Tables) -> Nodes:
@@ -43,14 +49,21 @@ def _grown_pool(old: Tables, new: Tables) -> Nodes:
     return grown
 
 
-def _retime_stations(old: Tables, new: Tables) -> None:
-    """A part in work keeps the share that it has left. A mode whose clocks have changed draws them again."""
-    sim, nodes = old.state.sim, old.state.nodes
+def _redraw_modes(old: Tables, new: Tables) -> None:
+    """A mode whose clocks have changed draws them again."""
     for station, before, after in zip(
         old.state.movers, old.network.netlist.stations, new.network.netlist.stations, strict=False
     ):
         if before.modes[station.mode].switches != after.modes[station.mode].switches:
-            station.mode_entered, station.new_mode = sim.now, True
+            station.mode_entered, station.new_mode = old.sim.now, True
+
+
+def _retime_jobs(old: Tables, new: Tables) -> None:
+    """On a plain line, a part in work keeps the share that it has left."""
+    nodes = old.state.nodes
+    for station, before, after in zip(
+        old.state.movers, old.network.netlist.stations, new.network.netlist.stations, strict=False
+    ):
         if before.cycle not in (0, after.cycle) and station.jobs:
             jobs = [station.jobs]
             for job in jobs:

@@ -7,18 +7,20 @@ a demand whose orders are its requests. So drawn models queue by the same rules 
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 from enum import IntEnum
 from itertools import accumulate
 from typing import NamedTuple
 
 from palette.values.distributions import Duration
 from solver.netlist.primitives import End, Link, Mover, Netlist, Terminal
+from solver.netlist.tasks import Task, Way
 
 MAX_MACHINES = 1_000_000
 
 # Every output port has a number. These are added to the first number of a mover, and of a store.
-OUT, REQUEST, LOST, MODE, SPEED, TAKE, MOVER_PORTS = range(7)
-LEVEL, STORE_PORTS = 1, 2
+OUT, REQUEST, LOST, MODE, SPEED, TAKE, STARTS, SETS_UP, INTERRUPTS, SCRAPS, FAILS, REPAIRED, MOVER_PORTS = range(13)
+LEVEL, GAVE_UP, STORE_PORTS = 1, 2, 3
 
 
 class Delivery(IntEnum):
@@ -51,8 +53,17 @@ class Network:
         self._couple()
         self.first_store_port = MOVER_PORTS * len(self.movers)
         sizes = (len(atomic.graph.outputs) + len(atomic.graph.inputs) + 1 for atomic in netlist.atomics)
-        *self.first_drawn_port, self.port_count = accumulate(sizes, initial=self.store_port(len(netlist.stores)))
+        *self.first_drawn_port, self.port_count = accumulate(sizes, initial=self.pool_port(len(netlist.pools)))
         self.routes = sorted(self._routes())
+
+    @property
+    def most_messages(self) -> int:
+        """The most messages that drawn models can be sent in one round."""
+        return 2 * len(self.routes) + len(self.netlist.events)
+
+    def pool_port(self, pool: int) -> int:
+        """Return the port on which the log shows how many of a pool's operators are at work."""
+        return self.store_port(len(self.netlist.stores)) + pool
 
     def store_port(self, store: int) -> int:
         """Return the number of a store's first port."""
@@ -111,9 +122,13 @@ class Network:
         inputs, outputs, cards = ((), link, ()) if feed else (link, (), tuple(self._cards[store]))
         gap = Duration("constant", 1.0)
         self.ends[len(self.movers)] = end
-        self.movers.append(
-            Terminal(owner.name, owner.path, owner.stream, inputs, outputs, cards, (), rate, gap, waits=True)
-        )
+        terminal = Terminal(owner.name, owner.path, owner.stream, inputs, outputs, cards, (), rate, gap, waits=True)
+        if feed:
+            entering = enumerate(owner.entering or range(len(self.netlist.products)))
+            tasks = tuple(Task(product, (Way(store, part),)) for product, part in entering if part in owner.parts)
+        else:
+            tasks = tuple(Task(part, ()) for part in owner.parts)
+        self.movers.append(replace(terminal, tasks=tasks, accepts=() if feed else (frozenset(owner.parts),)))
         return len(self.movers) - 1
 
     def _routes(self) -> list[Route]:

@@ -1,4 +1,4 @@
-"""The line's state, as tables of records, so that one compiled kernel runs every diagram.
+"""The line's state, as tables of records, so that no diagram needs a compilation of its own.
 
 Counts of parts are floats, which are exact far beyond any run and let a capacity be infinite. A ``complex`` field
 is a time or an amount of work in twice the usual precision: see ``kernel.compensated_time``.
@@ -17,19 +17,23 @@ from solver.kernels.records import Byte, Index, Record, Table
 MAX_EVENTS_AT_ONCE = 2_000_000
 MAX_TIMED_PARTS = 500_000  # Beyond this many waiting parts, neighbours share one time of entry.
 LOG_LENGTH = 1 << 17
-TIME_BINS = 48 * 128
+DOUBLINGS = 48  # A histogram covers times down to the longest over 2 to this power.
+TIME_BINS = DOUBLINGS * 128
+MAX_BARS = 1 << 15  # Of the timeline.
+LANES = 50  # The machines of a station, or operators of a pool, that the timeline shows.
 TERMS = 14  # Of the series for a smooth signal.
 UNLIMITED = 1e12  # What an unlimited source offers, and an unlimited demand asks for.
 
 # A helper is compiled anew for each type of integer that it is given, so callers convert to one.
 as_int = cast(Callable[[int], int], np.int64)
 as_index = cast(Callable[[int], Index], np.uint32)
+as_byte = cast(Callable[[int], Byte], np.uint8)
 NONE = as_index(0xFFFFFFFF)  # No row: it ends a list of movers, stores, links or drawn models.
 
-STATION, SOURCE, DEMAND = range(3)  # Kinds of mover.
+STATION, SOURCE, DEMAND, DELAY, CONVEYOR = range(5)  # Kinds of mover.
 BUFFER, CAPACITOR, CARDS, GROUND = range(4)  # Kinds of store.
 WORKING, DOWN, OFF = range(3)  # A mover's condition.
-NO_FAULT, ZERO_TIME_LOOP, NEGATIVE_LIFETIME = range(3)  # Why the kernel gave up.
+NO_FAULT, ZERO_TIME_LOOP, NEGATIVE_LIFETIME, NEVER_EMPTY = range(4)  # Why the kernel gave up.
 
 
 class MoverValues(Record):
@@ -37,6 +41,8 @@ class MoverValues(Record):
 
     number: Index
     kind: Byte
+    in_shop: bool
+    remembers: bool  # Each of its machines has a record of its own, which only a shop's can have.
     unlimited: bool
     waits: bool  # An arrival or an order that cannot be served waits, and is not lost.
     competes: bool  # It shares a store with another taker, so who has asked longest matters.
@@ -63,7 +69,7 @@ class MoverValues(Record):
 
 
 class Mover(MoverValues):
-    """A station, a source or a demand. A *job* is a part in work, or the wait for the next arrival or order."""
+    """A station, a terminal or a carrier. A *job* is a part in work, or the wait for the next arrival or order."""
 
     requests: float  # How many times it is waiting to take: once for each idle machine, or each open order.
     busy: float  # Machines at work.
@@ -98,7 +104,17 @@ class Mover(MoverValues):
     mode_entered: complex
     backlog: float  # Arrivals that wait outside a source.
     gate: float  # The factor that a drawn model has put on its speed.
-    unsent: float  # Parts that a tap has taken in this round.
+    unsent: float  # Parts that a tap has taken in this round,
+    unsent_product: Index  # and their product.
+    lanes: Index  # How many of its machines the timeline shows.
+    failed: bool  # These are for a shop: a failure has stopped all its machines,
+    repairing: bool  # and the repair is under way.
+    held: float  # The parts on it.
+    occupied: float  # Machines that have a job.
+    setting_up: float
+    unstaffed: float  # Machines whose job waits for operators.
+    asking: float  # Idle machines that could take a part if they had operators.
+    down: float  # Machines that have failed singly.
     reviewed_at: float  # When its signal was last read.
     jump_at: float  # When its signal next jumps.
     scale: float  # The mode's speed times the gate.
@@ -120,7 +136,10 @@ class StoreValues(Record):
     readers: Index  # Links to the movers whose formulas read it.
     readers_end: Index
     port: Index
+    scrap: bool
+    bins: Index  # The first of the histogram of its waits.
     capacity: float
+    target: float
 
 
 class Store(StoreValues):
@@ -130,6 +149,7 @@ class Store(StoreValues):
     waiting: float  # The parts in ``parts``, or the free cards.
     offered: float  # The parts in ``offers``.
     wanted: float  # What a taker is about to have, whatever the capacity.
+    published: float  # The level that it last made known.
     owed: float  # Cards that were withdrawn while in use.
     metered_at: float
     next_dirty: Index
@@ -164,7 +184,8 @@ class Node(Record):
     """A cell of a linked list or a heap, which stands for ``count`` things alike.
 
     It stands for     key               value              owner
-    parts, or a job   work when done    time of entry      the mover that had it last
+    a job             work when done    time of entry      its mover
+    waiting parts     time of joining   time of entry      the mover that had them last
     idle machines     -                 time of going idle -
     a taker           time of request   -                  that mover
     a message         -                 what was sent      its route
@@ -183,7 +204,9 @@ class Simulator(Record):
 
     now: complex
     instant_end: float  # The last time that is still this instant.
-    until: float
+    tolerance: float  # Times that differ by less than this share are one instant.
+    until: float  # The length of the run, or a guess at it.
+    horizon: float  # The run ends by this time, which is that of a histogram's first bin.
     events: int
     event_limit: int  # The count of events at which this instant is taken for a loop that takes no time.
     hidden_events: int  # Those of the events that Step passes over, such as renewing an integration.
@@ -203,23 +226,41 @@ class Simulator(Record):
 
     next_input: int  # The first input event that is still to come.
     reinitialise: bool  # The next instant is at ``now``, and looks at every block.
+    paused: bool  # It has stopped within an instant, for larger tables.
+    emptied: bool
     merged: bool  # Some waiting parts have had to share a node.
     logging: bool
     fault: Byte
     faulty_model: Index
     logged: int
+    charted: int
+    last_exit: float  # When the last good part left.
+    coarse_bits: int  # What a time loses to give its bin, in all histograms but ``exits``.
+    last_bin: int
     exits: Annotated[Floats, (TIME_BINS, 2)]  # The count and the sum of the times in the system, by bin.
     log: Annotated[Floats, (LOG_LENGTH, 3)]  # A ring of time, port and value.
+    bars: Annotated[Floats, (MAX_BARS, 6)]  # A ring of lane, start, end, activity, product and mover.
+
+
+class Lane(Record):
+    """A machine or an operator in the timeline."""
+
+    holder: Index  # The job that has it.
+    activity: Byte  # What that job does.
+    shown: Byte  # These four are its open bar.
+    product: int
+    mover: Index
+    start: float
 
 
 Nodes = Table[Node]
 
 
 class State(NamedTuple):
-    """All that the line's blocks work on.
+    """All that the line's blocks work on. A shop's records extend these: see ``shop.records``.
 
-    The event list's items are the movers, then the drawn models, then the list of input events.
-    ``levels`` is what each watched store last made known.
+    The event list's items are the movers, then the drawn models, the list of input events, and a shop's timers.
+    ``levels`` is what formulas read. ``bins`` has a count and a sum in each row. Only a watched run has ``lanes``.
     """
 
     sim: Simulator
@@ -232,3 +273,5 @@ class State(NamedTuple):
     tape: Floats
     streams: Streams
     levels: Floats
+    bins: Floats
+    lanes: Table[Lane]

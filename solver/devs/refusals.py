@@ -1,6 +1,8 @@
 """The values and settings that the devs engine refuses. The features that it lacks are refused by its traits."""
 
 from solver.devs.network import MAX_MACHINES
+from solver.devs.shop.limits import too_large
+from solver.devs.time_scale import SHORTEST_SHARE, time_scale
 from solver.diagram.problems import Problem
 from solver.netlist.primitives import Netlist
 
@@ -10,7 +12,8 @@ _USE_FLUID = "Use the ode or the flow engine."
 
 def refusal(netlist: Netlist) -> Problem | None:
     """Say why the engine cannot run a netlist, if it cannot."""
-    if (problem := uncountable(netlist)) or not netlist.settings.steady:
+    problem = uncountable(netlist) or too_large(netlist) or _too_short(netlist) or _gated_order_list(netlist)
+    if problem or not netlist.settings.steady:
         return problem
     block = (*netlist.movers, *netlist.atomics)[0]
     other = "Set a long run with a warm-up" if netlist.atomics else "Use the markov engine"
@@ -24,10 +27,29 @@ def uncountable(netlist: Netlist) -> Problem | None:
         machines += station.k
         if machines > MAX_MACHINES:
             return station.problem(f"with it, the line has over {MAX_MACHINES:,} machines. {_USE_FLUID}")
-        for _, quantity in station.inputs:
+    for mover in (*netlist.stations, *netlist.carriers):
+        for _, quantity in mover.inputs:
             if quantity < 0.5 or abs(quantity - round(quantity)) > 1e-9:
-                return station.problem(f"it takes {quantity:g} from a wire, but parts are whole. {_USE_FLUID}")
+                return mover.problem(f"it takes {quantity:g} from a wire, but parts are whole. {_USE_FLUID}")
     for store in netlist.stores:
         if store.initial > _MAX_PARTS:
             return store.problem(f"over {_MAX_PARTS:g} parts cannot be counted one by one. {_USE_FLUID}")
+    return None
+
+
+def _too_short(netlist: Netlist) -> Problem | None:
+    scale = netlist.derived(time_scale)
+    for block, time in scale.lost:
+        if time >= scale.negligible:
+            return block.problem(
+                f"a time of {time:g} cannot be told from 0 once the clock reads {time / SHORTEST_SHARE:.3g}. "
+                "End the run sooner, or count the time from nearer the first event."
+            )
+    return None
+
+
+def _gated_order_list(netlist: Netlist) -> Problem | None:
+    for _, target in netlist.couplings:
+        if target.among == "movers" and getattr(source := netlist.movers[target.number], "orders", ()):
+            return source.problem("its orders come at their listed times, so it cannot have a gate.")
     return None

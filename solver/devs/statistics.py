@@ -1,19 +1,19 @@
-"""The meters, which are time-weighted totals, and a histogram of the time that parts spend in the system.
+"""The meters, which are time-weighted totals, and histograms of the waits and of the time in the system.
 
-The histogram's bins are each under 1% wide, so the memory does not grow with the run. A bin keeps the sum of its
-times too: the mean is exact, and so is a percentile where the times are fixed.
+A histogram's bins grow in proportion to their times, so the memory does not grow with the run. A bin keeps the sum of
+its times too: the mean is exact, and so is a percentile where the times are fixed.
 """
 
 import numpy as np
 
-from solver.devs.records import DEMAND, DOWN, OFF, STATION, TIME_BINS, Mover, Simulator, Store
+from solver.devs.records import DEMAND, DOWN, OFF, SOURCE, STATION, TIME_BINS, Mover, Simulator, Store
 from solver.engine import meters as m
+from solver.engine.histogram import Histogram
 from solver.engine.meters import Floats
 from solver.kernels.jit import inline, kernel
-from solver.kernels.records import Table
+from solver.kernels.records import Index, Table
 
-PERCENTILES = (50, 90, 95, 99)
-_FINE_BITS = 45  # A float without these bits keeps 7 of its mantissa: 128 bins for each doubling.
+FINE_BITS = 45  # A float without these bits keeps 7 of its mantissa: 128 bins for each doubling.
 
 
 @inline
@@ -27,8 +27,26 @@ def meter_store(store: Store, span: float) -> None:
 
 
 @inline
-def meter_station(mover: Mover, span: float) -> None:
-    """Add a span of time, in which it did not change, to a station's meters."""
+def meter_mover(mover: Mover, span: float) -> None:
+    """Add a span of time, in which it did not change, to a mover's meters."""
+    if mover.kind == STATION:
+        if mover.in_shop:
+            _meter_shop_station(mover, span)
+        else:
+            _meter_plain_station(mover, span)
+    elif mover.kind > DEMAND:
+        mover.meters[m.HELD_AREA] += span * mover.held
+    elif not mover.unlimited:
+        mover.meters[m.BACKLOG_AREA] += span * _backlog(mover)
+
+
+@inline
+def _backlog(terminal: Mover) -> float:
+    return terminal.backlog if terminal.kind == SOURCE else terminal.requests
+
+
+@inline
+def _meter_plain_station(mover: Mover, span: float) -> None:
     meters, held = mover.meters, mover.busy + mover.blocked
     meters[m.HELD_AREA] += span * held
     if mover.condition == OFF:
@@ -40,6 +58,27 @@ def meter_station(mover: Mover, span: float) -> None:
         meters[m.BUSY] += each * mover.busy
         meters[m.BLOCKED] += each * mover.blocked
         meters[m.STARVED] += each * mover.requests
+
+
+@inline
+def _meter_shop_station(mover: Mover, span: float) -> None:
+    meters, staffed = mover.meters, mover.occupied + mover.requests
+    meters[m.HELD_AREA] += span * mover.held
+    if mover.condition == OFF:
+        meters[m.OFF] += span
+        return
+    each = span / staffed if staffed > mover.k else span * mover.one_in_k
+    meters[m.OFF] += each * max(0.0, mover.k - staffed)
+    if mover.condition == DOWN:
+        meters[m.DOWN] += each * staffed
+        return
+    unstaffed = mover.unstaffed + mover.asking
+    meters[m.BUSY] += each * mover.busy
+    meters[m.BLOCKED] += each * mover.blocked
+    meters[m.DOWN] += each * mover.down
+    meters[m.SETUP] += each * mover.setting_up
+    meters[m.UNSTAFFED] += each * unstaffed
+    meters[m.STARVED] += each * (staffed - mover.busy - mover.blocked - mover.down - mover.setting_up - unstaffed)
 
 
 @kernel
@@ -59,34 +98,53 @@ def read_meters(
         mover = movers[index]
         for column in range(m.MOVER_COLUMNS):
             mover_meters[index, column] = mover.meters[column]
+        meter_mover(mover, max(0.0, time - mover.metered_at))
+        for column in range(m.MOVER_COLUMNS):
+            mover_meters[index, column], mover.meters[column] = mover.meters[column], mover_meters[index, column]
         if mover.kind == STATION:
-            meter_station(mover, max(0.0, time - mover.metered_at))
-            for column in range(m.MOVER_COLUMNS):
-                mover_meters[index, column], mover.meters[column] = mover.meters[column], mover_meters[index, column]
             mover_meters[index, m.MODE] = mover.mode
+        elif mover.kind > DEMAND:
+            mover_meters[index, m.HELD] = mover.held
         elif not mover.unlimited:
-            mover_meters[index, m.BACKLOG] = mover.requests if mover.kind == DEMAND else mover.backlog
+            mover_meters[index, m.BACKLOG] = _backlog(mover)
+
+
+@inline
+def _bin_of(sim: Simulator, time: float, bits: int, last: int) -> Index:
+    below = (np.float64(sim.horizon).view(np.int64) >> bits) - (np.float64(time).view(np.int64) >> bits)
+    return np.uint32(min(max(int(below), 0), last))  # type: ignore[return-value]
+
+
+@inline
+def record_time(sim: Simulator, bins: Floats, first: Index, time: float, count: float) -> None:
+    """Count a time in the histogram that starts at this row of ``bins``."""
+    row = first + _bin_of(sim, time, sim.coarse_bits, sim.last_bin)
+    bins[row, 0] += count
+    bins[row, 1] += count * time
+
+
+@inline
+def record_wait(sim: Simulator, bins: Floats, store: Store, wait: float, count: float, served: float) -> None:
+    """Count the wait of parts that stop waiting now, of which some are served."""
+    meters = store.meters
+    meters[m.WAITS] += count
+    meters[m.WAIT_TIME] += count * wait
+    meters[m.WAITED] += count * (wait > 0.0)
+    meters[m.IN_TARGET] += served * (wait - store.target <= sim.instant_end - sim.now.real)
+    record_time(sim, bins, store.bins, wait, count)
 
 
 @inline
 def record_exit(sim: Simulator, entered: float, count: float) -> None:
-    """Count the time in the system of parts that leave now."""
+    """Count the time in the system of good parts that leave now."""
     stay = sim.now.real - entered
-    below = (np.float64(sim.until).view(np.int64) >> _FINE_BITS) - (np.float64(stay).view(np.int64) >> _FINE_BITS)
-    row = min(max(int(below), 0), TIME_BINS - 1)
+    row = _bin_of(sim, stay, FINE_BITS, TIME_BINS - 1)
     sim.exits[row, 0] += count
     sim.exits[row, 1] += count * stay
+    sim.last_exit = sim.now.real
 
 
-def time_in_system(sim: Simulator) -> dict[str, float]:
-    """Return the mean and the percentiles over the parts that have left, if any have."""
-    bins = sim.exits[::-1]
-    counts, sums = bins[bins[:, 0] > 0].T
-    if not len(counts):
-        return {}
-    running = counts.cumsum()
-    figures = {"time_in_system_mean": float(sums.sum() / running[-1])}
-    for percent in PERCENTILES:
-        row = running.searchsorted(running[-1] * percent / 100)
-        figures[f"time_in_system_p{percent}"] = float(sums[row] / counts[row])
-    return figures
+def histogram_of(bins: Floats) -> Histogram:
+    """Return the histogram that these rows hold, the longest times first."""
+    rows = np.flatnonzero(bins[:, 0])[::-1]
+    return Histogram(-rows.astype(np.int64), bins[rows, 0], bins[rows, 1])

@@ -83,9 +83,10 @@ class Reading:
     ``extras`` holds what only this engine knows now, by (block, key): a queue's distribution, a variable.
     Where there is one product, an engine may leave ``products`` with no rows.
 
-    The last three are for the window, and only a watched run of whole parts has them. ``belts`` is by a conveyor's
+    The last four are for the window, and only a watched run of whole parts has them. ``belts`` is by a conveyor's
     name. With several products, ``levels_by_product`` splits each store's LEVEL and ``totals_by_product`` each
-    mover's TOTAL, with a column for each product; otherwise they have no rows.
+    mover's TOTAL, with a column for each product; otherwise they have no rows. ``totals_by_task`` has an entry for
+    each of the movers' tasks in turn, or none on a plain line.
     """
 
     time: float
@@ -97,3 +98,4 @@ class Reading:
     belts: Mapping[str, Belt] = field(default_factory=dict)
     levels_by_product: Floats = field(default_factory=lambda: np.zeros((0, 0)))
     totals_by_product: Floats = field(default_factory=lambda: np.zeros((0, 0)))
+    totals_by_task: Floats = field(default_factory=lambda: np.zeros(0))

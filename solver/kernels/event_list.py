@@ -45,3 +45,31 @@ def schedule(events: EventList, item: int, time: float) -> None:
         row >>= 1
         events[row].time = time
         events[row].winner = item
+
+
+@inline
+def is_alone(events: EventList, item: int, time: float) -> bool:
+    """Say whether no item but this one is due by a time: the usual case, and quicker to see than to search."""
+    row, rivals = (len(events) >> 1) + item, False
+    while row > 1:
+        rivals |= events[row ^ 1].time <= time
+        row >>= 1
+    return not rivals
+
+
+@inline
+def next_due(events: EventList, item: int, time: float) -> int:
+    """Return the first item from this one on that is due by a time, or -1. So rounding has no say in a tie's order."""
+    leaves = len(events) >> 1
+    if item >= leaves:
+        return -1
+    row = leaves + item
+    while events[row].time > time:
+        while row & 1:
+            row >>= 1
+        if row == 0:
+            return -1
+        row += 1
+    while row < leaves:
+        row = 2 * row + (events[2 * row].time > time)
+    return row - leaves

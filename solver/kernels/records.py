@@ -13,6 +13,7 @@ code, so mypy checks each use of a field. A subclass has the fields of its base 
 
 from collections.abc import Iterator, Sequence
 from functools import cache
+from types import SimpleNamespace
 from typing import Annotated, Any, Protocol, TypeVar, cast, get_args, get_origin, get_type_hints, overload
 
 import numpy as np
@@ -57,6 +58,19 @@ def new_table(record: type[_Declared], rows: int) -> Table[_Declared]:
 
 def new_record(record: type[_Declared]) -> _Declared:
     return new_table(record, 1)[0]
+
+
+def draft(record: type[_Declared]) -> _Declared:
+    """Return a row to fill in for ``table_of``. mypy checks its fields, and it is far quicker to fill than a record."""
+    return cast(_Declared, SimpleNamespace())
+
+
+def table_of(record: type[_Declared], drafts: Sequence[Record]) -> Table[_Declared]:
+    """Make a table of drafts. A field that a draft leaves out is 0."""
+    table, rows = new_table(record, len(drafts)), [vars(row) for row in drafts]
+    for field in {field for row in rows for field in row}:
+        table[field] = [row.get(field, 0) for row in rows]
+    return table
 
 
 def field_names(record: type[Record]) -> Sequence[str]:

@@ -300,6 +300,8 @@ class Netlist:
             [(a.name, len(a.graph.variables), len(a.graph.states), len(a.graph.transitions)) for a in self.atomics],
             self.couplings,
             [(part.product, part.family, part.step, part.travelling) for part in self.classes],
+            _ranks([part.priority for part in self.classes]),
+            [product.due == math.inf for product in self.products],
             [pool.name for pool in self.pools],
             [_shop_shape(mover) for mover in self.movers],
             [(s.scrap, s.discipline, [time is None for time in s.patience], s.gave_up) for s in self.stores],
@@ -331,6 +333,11 @@ class Netlist:
         return tuple(map(tuple, found))
 
 
+def _ranks(values: list[float]) -> list[int]:
+    places = {value: place for place, value in enumerate(sorted(set(values)))}
+    return [places[value] for value in values]
+
+
 def _shop_shape(mover: Mover) -> object:
     tasks = [
         (task.part, [(way.store, way.part, way.when is None) for way in task.exits], task.setup is None)
@@ -340,9 +347,10 @@ def _shop_shape(mover: Mover) -> object:
     if isinstance(mover, Station):
         kinds = [(kind.clock, kind.each) for kind in mover.failures]
         phases = [(task.load is None, task.unload is None) for task in mover.tasks]
-        own = kinds, phases, mover.batch is None, mover.preempt, mover.staffing is None, not mover.changeovers
+        sizes = mover.batch is None, mover.makes == 1, all(task.good == 1 for task in mover.tasks)
+        own = kinds, phases, sizes, mover.preempt, mover.staffing is None, not mover.changeovers
     elif isinstance(mover, Terminal):
-        own = mover.orders, mover.sequence, not mover.mix, mover.group is None
+        own = mover.orders, mover.sequence, not mover.mix, mover.group is None, mover.limit == math.inf
     elif isinstance(mover, Carrier):
         own = mover.capacity, mover.accumulating, mover.is_conveyor and [task.time for task in mover.tasks]
     needs = [(need.pool, need.quantity, need.phases) for need in mover.needs]

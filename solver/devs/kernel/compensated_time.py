@@ -7,9 +7,9 @@ pair of floats that fits in a record: the real part is the time, and the imagina
 
 import math
 
+from solver.devs.records import Simulator
 from solver.kernels.jit import inline
 
-TIE_TOLERANCE = 1e-12  # Times that differ by less than this share are one instant.
 NEVER = complex(math.inf, 0.0)
 
 
@@ -29,6 +29,6 @@ def between(start: complex, end: complex) -> float:
 
 
 @inline
-def end_of_instant(time: float) -> float:
+def end_of_instant(sim: Simulator, time: float) -> float:
     """Return the last time that still ties with this one."""
-    return time + TIE_TOLERANCE * time
+    return time + sim.tolerance * time

@@ -3,13 +3,16 @@
 import math
 
 from solver.devs.drawn_records import Arc, DrawnState, Model, Phase, RouteRow
-from solver.devs.kernel.compensated_time import NEVER, TIE_TOLERANCE, between, later
+from solver.devs.kernel.compensated_time import NEVER, between, later
+from solver.devs.kernel.line import terminals as line_terminals
 from solver.devs.kernel.log import log
 from solver.devs.kernel.pool import append, consume, new_node
-from solver.devs.kernel.terminals import arrive, follow_gate
+from solver.devs.kernel.shop import terminals as shop_terminals
 from solver.devs.kernel.work_lists import count_event, update_mover
 from solver.devs.network import Delivery
 from solver.devs.records import NEGATIVE_LIFETIME, NONE, Nodes, Simulator, State, as_index, as_int
+from solver.devs.shop.records import Shop
+from solver.devs.time_scale import USUAL_TOLERANCE
 from solver.engine.meters import Floats
 from solver.kernels.jit import inline, routine
 from solver.kernels.random import Streams, draw
@@ -39,7 +42,7 @@ def activate(sim: Simulator, model: Model) -> None:
 
 
 @routine
-def output(state: State, drawn: DrawnState, model: Model) -> None:
+def output(state: State, line: State | None, shop: Shop | None, drawn: DrawnState, model: Model) -> None:
     """The output function. A lifetime ends: choose the internal transition, and send what it sends."""
     sim = state.sim
     activate(sim, model)
@@ -62,21 +65,27 @@ def output(state: State, drawn: DrawnState, model: Model) -> None:
             log(sim, port, sent)
             post(sim, state.nodes, drawn, port, sent, 1.0)
             for row in range(drawn.fanout[port], drawn.fanout[port + 1]):
-                _deliver_to_line(state, drawn.routes[row], sent)
+                _deliver_to_line(state, line, shop, drawn.routes[row], sent)
 
 
 @inline
-def _deliver_to_line(state: State, route: RouteRow, sent: float) -> None:
+def _deliver_to_line(state: State, line: State | None, shop: Shop | None, route: RouteRow, sent: float) -> None:
     """Deliver a drawn model's message to the line."""
     if route.delivery == _ARRIVAL:
         count_event(state.sim, state.movers[route.target])
-        arrive(state, state.movers[route.target])
+        if line is not None:
+            line_terminals.arrive(line, line.movers[route.target])
+        if shop is not None:
+            shop_terminals.receive(shop, shop.movers[route.target], sent)
     elif route.delivery == _GATE:
         mover = state.movers[route.target]
         update_mover(state.sim, mover)
         mover.gate, mover.speed_stale = max(0.0, sent), True
         if mover.unlimited:
-            follow_gate(state, mover)
+            if line is not None:
+                line_terminals.follow_gate(line, mover)
+            if shop is not None:
+                shop_terminals.follow_gate(shop, shop.movers[route.target])
 
 
 @routine
@@ -135,7 +144,7 @@ def transition(sim: Simulator, nodes: Nodes, tape: Floats, streams: Streams, dra
             elif not phase.passive:
                 lifetime = value(tape, as_int(phase.lifetime), sim.now.real, slots)
                 model.next_event = later(start, max(0.0, lifetime))
-                if lifetime < -TIE_TOLERANCE * max(1.0, start.real):
+                if lifetime < -USUAL_TOLERANCE * max(1.0, start.real):
                     sim.fault, sim.faulty_model = NEGATIVE_LIFETIME, model.number
                     break
     return math.inf if model.deferred else model.next_event.real

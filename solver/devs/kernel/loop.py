@@ -1,211 +1,243 @@
 """Event scheduling: the loop that takes the earliest time from the event list, and runs that instant.
 
 An instant is a series of rounds. In each, all that is due fires; the drawn models make their transitions; parts
-move until none can; and each mover that took part gets a new time advance.
+move until none can; and each mover that took part gets a new time advance. In a shop, machines choose their parts
+and operators only when a round leaves nothing due, one choice to a round.
 
 Only drawn models exchange messages, in bags, as Parallel DEVS has it. The line's own blocks are compiled to direct
-calls on each other's records, which ``dispatch`` carries out within the round.
+calls on each other's records.
+
+The loop is compiled twice. Of its arguments ``line`` and ``shop`` one is None, and numba drops the branches for that
+one, so a plain line pays for nothing that it does not use.
 """
 
-from solver.devs.drawn_records import DrawnState, Model
+from solver.devs.drawn_records import DrawnState
 from solver.devs.kernel.compensated_time import between, end_of_instant
-from solver.devs.kernel.dispatch import dispatch
 from solver.devs.kernel.drawn import activate, end_deferrals, output, play_inputs, post, transition
+from solver.devs.kernel.line import dispatch as line_dispatch
 from solver.devs.kernel.log import log
-from solver.devs.kernel.machines import finish, match_machine_count
-from solver.devs.kernel.pool import EMPTY, new_node
-from solver.devs.kernel.terminals import arrive, follow_gate, lose_unserved
-from solver.devs.kernel.time_advance import begin_job, draw_work, fire_timers, renew_speed, time_advance
-from solver.devs.kernel.work_lists import count_event, mark_dirty, update_mover, update_store
+from solver.devs.kernel.shop import dispatch as shop_dispatch
+from solver.devs.kernel.shop.emptying import has_emptied
+from solver.devs.kernel.shop.reinitialise import reinitialise as reinitialise_shop
+from solver.devs.kernel.shop.timers import next_timer
+from solver.devs.kernel.time_advance import draw_work, fire_clocks, renew_speed, time_advance
+from solver.devs.kernel.timeline import redraw
+from solver.devs.kernel.work_lists import mark_dirty, update_mover, update_store
 from solver.devs.network import LEVEL, OUT
-from solver.devs.records import (
-    MAX_EVENTS_AT_ONCE,
-    NONE,
-    STATION,
-    ZERO_TIME_LOOP,
-    Mover,
-    Nodes,
-    Simulator,
-    State,
-    as_int,
-)
-from solver.engine.meters import Floats
-from solver.kernels.event_list import EventList, earliest, schedule
+from solver.devs.records import MAX_EVENTS_AT_ONCE, NONE, STATION, ZERO_TIME_LOOP, State, as_index, as_int
+from solver.devs.shop.records import Shop
+from solver.kernels.by_reference import by_reference
+from solver.kernels.event_list import earliest, is_alone, next_due, schedule
 from solver.kernels.jit import inline, kernel, routine
-from solver.kernels.random import Streams
-from solver.kernels.records import Table
+from solver.kernels.records import Index
 from solver.kernels.tape import UNDEFINED
 
 
 @kernel
-def simulate(state: State, drawn: DrawnState, to: float, budget: int) -> bool:
+def simulate_line(state: State, drawn: DrawnState, to: float, budget: int) -> bool:
     """Run whole instants up to ``to``, and say whether that is done. It stops short after ``budget`` events."""
-    sim, nodes, movers, event_list, models = state.sim, state.nodes, state.movers, state.event_list, drawn.models
-    tape, streams, levels = state.tape, state.streams, state.levels  # Once, as numba counts each reference.
+    line = by_reference(state)
+    return _simulate(line, line, None, by_reference(drawn), to, budget)
+
+
+@kernel
+def simulate_shop(state: State, shop: Shop, drawn: DrawnState, to: float, budget: int) -> bool:
+    """As ``simulate_line``. It also stops when the shop has ``emptied``, or has ``paused`` for larger tables."""
+    return _simulate(by_reference(state), None, by_reference(shop), by_reference(drawn), to, budget)
+
+
+@inline
+def _simulate(state: State, line: State | None, shop: Shop | None, drawn: DrawnState, to: float, budget: int) -> bool:
+    sim, movers, event_list, models = state.sim, state.movers, state.event_list, drawn.models
     first_drawn, input_list = len(movers), len(movers) + len(models)
-    last, budget_end = end_of_instant(to), sim.events + budget
-    while not tape[UNDEFINED]:
+    last, budget_end = end_of_instant(sim, to), sim.events + budget
+    while not state.tape[UNDEFINED]:
         time, item = earliest(event_list)
-        if sim.reinitialise:
-            _reinitialise(state, models)
-        elif time > last or sim.events >= budget_end:
-            return time > last
-        elif item < first_drawn:
-            sim.now = movers[item].next_event
-        else:
-            sim.now = models[item - first_drawn].next_event if item < input_list else complex(time, 0.0)
-        instant_end = sim.instant_end = end_of_instant(sim.now.real)
-        sim.event_limit = sim.events + MAX_EVENTS_AT_ONCE
-
-        while True:  # One round.
-            alone = time <= instant_end and _is_alone(event_list, item, instant_end)
-            item = item if alone else _next_due(event_list, as_int(0), instant_end)
-            while item >= 0:
-                if item < first_drawn:
-                    _fire(state, movers[item])
-                elif item < input_list:
-                    output(state, drawn, models[item - first_drawn])
-                else:
-                    schedule(event_list, item, play_inputs(sim, nodes, drawn))
-                item = -1 if alone else _next_due(event_list, item + 1, instant_end)
-
-            while sim.active != NONE:
-                model = models[sim.active]
-                sim.active, model.active = model.next_active, False
-                due = transition(sim, nodes, tape, streams, drawn, model)
-                schedule(event_list, first_drawn + model.number, due)
-            if sim.reinitialise:  # A drawn model may shut a gate as it starts, so the line waits one round.
-                sim.reinitialise = False
-                schedule(event_list, input_list, sim.now.real)
-                time, item = earliest(event_list)
-                continue
-            dispatch(state)
-            if sim.changed != NONE or len(models):
-                _publish(state, drawn)
-            _reschedule(sim, event_list, movers, nodes, tape, streams, levels)
-
-            if sim.fault or sim.events >= sim.event_limit:
-                sim.fault = sim.fault or ZERO_TIME_LOOP
-                return False
-            time, item = earliest(event_list)
-            if time > instant_end and sim.active == NONE:
-                if sim.deferred == NONE:
-                    break
-                end_deferrals(sim, models)
-        lose_unserved(state)
+        if not sim.paused:
+            if sim.reinitialise:
+                _reinitialise(state, line, shop, drawn)
+            elif time > last or sim.events >= budget_end:
+                return time > last
+            elif item < first_drawn:
+                sim.now = movers[item].next_event
+            elif item < input_list:
+                sim.now = models[item - first_drawn].next_event
+            elif item == input_list:
+                sim.now = complex(time, 0.0)
+            elif shop is not None:
+                sim.now = next_timer(shop)
+            sim.instant_end = end_of_instant(sim, sim.now.real)
+            sim.event_limit = sim.events + MAX_EVENTS_AT_ONCE
+        if not _run_instant(state, line, shop, drawn, time, item):
+            return False
+        if shop is not None and shop.sim.until_empty and has_emptied(shop, drawn, earliest(event_list)[0]):
+            sim.emptied = not sim.fault
+            return False
     return False
 
 
 @inline
-def _fire(state: State, mover: Mover) -> None:
-    """Carry out what is due at a mover: finish parts or take an arrival, and then fire its timers."""
-    sim = state.sim
+def _run_instant(
+    state: State, line: State | None, shop: Shop | None, drawn: DrawnState, time: float, item: int
+) -> bool:
+    """Run rounds until nothing is left to happen now. ``item`` is the earliest, at ``time``. Say if that is done."""
+    sim, event_list, models = state.sim, state.event_list, drawn.models
+    input_list, instant_end = len(state.movers) + len(models), sim.instant_end
+    while True:
+        if time <= instant_end and not sim.paused:
+            _fire_all(state, line, shop, drawn, item)
+        while sim.active != NONE:
+            model = models[sim.active]
+            sim.active, model.active = model.next_active, False
+            due = transition(sim, state.nodes, state.tape, state.streams, drawn, model)
+            schedule(event_list, len(state.movers) + model.number, due)
+        if sim.reinitialise:  # A drawn model may shut a gate as it starts, so the line waits one round.
+            sim.reinitialise = False
+            schedule(event_list, input_list, sim.now.real)
+            if shop is not None:
+                _reschedule(state, shop)
+            time, item = earliest(event_list)
+            continue
+
+        if line is not None:
+            line_dispatch.dispatch(line)
+        if shop is not None:
+            sim.paused = not shop_dispatch.move_parts(shop)
+            if sim.paused:
+                return False
+        if len(models):
+            _send_parts(state, drawn)
+        if line is not None and sim.changed != NONE:
+            _publish_levels(state, drawn)
+        _reschedule(state, shop)
+        if sim.fault or sim.events >= sim.event_limit:
+            sim.fault = sim.fault or ZERO_TIME_LOOP
+            return False
+
+        time, item = earliest(event_list)
+        if time <= instant_end or sim.active != NONE:
+            continue
+        if shop is not None:
+            if shop_dispatch.serve_next(shop):
+                continue
+            if sim.changed != NONE:
+                _publish_levels(state, drawn)
+                continue
+        if sim.deferred != NONE:
+            end_deferrals(sim, models)
+            continue
+        if shop is not None:
+            if shop_dispatch.fire_late_timer(shop) or shop_dispatch.lose_arrivals(shop):
+                continue
+            schedule(event_list, shop.sim.timer_item, next_timer(shop).real)
+        if line is not None:
+            line_dispatch.end_instant(line)
+        return True
+
+
+@inline
+def _fire_all(state: State, line: State | None, shop: Shop | None, drawn: DrawnState, item: int) -> None:
+    """Fire every item that is due, in the order of their numbers. ``item`` is the earliest."""
+    sim, event_list = state.sim, state.event_list
+    first_drawn, input_list = len(state.movers), len(state.movers) + len(drawn.models)
+    alone = is_alone(event_list, item, sim.instant_end)
+    item = item if alone else next_due(event_list, as_int(0), sim.instant_end)
+    while item >= 0:
+        if item < first_drawn:
+            _fire(state, line, shop, as_index(item))
+        elif item < input_list:
+            output(state, line, shop, drawn, drawn.models[item - first_drawn])
+        elif item == input_list:
+            schedule(event_list, item, play_inputs(sim, state.nodes, drawn))
+        item = -1 if alone else next_due(event_list, item + 1, sim.instant_end)
+    if shop is not None:
+        shop_dispatch.fire_timers(shop)
+
+
+@inline
+def _fire(state: State, line: State | None, shop: Shop | None, number: Index) -> None:
+    """Carry out what is due at a mover: finish work or take an arrival, and then fire its clocks."""
+    sim, mover = state.sim, state.movers[number]
     update_mover(sim, mover)
     if mover.job_due.real <= sim.instant_end:
         if between(sim.now, mover.job_due) > 0.0:  # It keeps its own time, so that sharing an instant shifts nothing.
             mover.worked_at = mover.job_due
-        if mover.kind == STATION:
-            finish(state, mover)
-        else:
-            begin_job(state.nodes, mover, mover.jobs)
-            mover.jobs = EMPTY
-            count_event(sim, mover)
-            arrive(state, mover)
-    fire_timers(sim, mover)
+        if line is not None:
+            line_dispatch.end_jobs(line, mover)
+        if shop is not None:
+            shop_dispatch.end_jobs(shop, shop.movers[number])
+    fire_clocks(sim, mover)
 
 
 @inline
-def _reschedule(
-    sim: Simulator,
-    event_list: EventList,
-    movers: Table[Mover],
-    nodes: Nodes,
-    tape: Floats,
-    streams: Streams,
-    levels: Floats,
-) -> None:
+def _reschedule(state: State, shop: Shop | None) -> None:
     """Give each mover that took part in this round its next time on the event list."""
+    sim, nodes, tape, streams = state.sim, state.nodes, state.tape, state.streams
     while sim.updated != NONE:
-        mover = movers[sim.updated]
-        sim.updated, mover.updated, before = mover.next_updated, False, mover.next_event.real
+        mover = state.movers[sim.updated]
+        sim.updated, before = mover.next_updated, mover.next_event.real
         if mover.speed_stale:
-            renew_speed(sim, mover, tape, streams, levels)
+            renew_speed(sim, mover, tape, streams, state.levels)
+        if shop is not None:
+            shop_dispatch.follow_condition(shop, shop.movers[mover.number])
+        mover.updated = False
         draw_work(mover, nodes, tape, streams)
-        time_advance(mover, nodes)
+        time_advance(sim, mover, nodes)
         if mover.next_event.real != before:
-            schedule(event_list, as_int(mover.number), mover.next_event.real)
+            schedule(state.event_list, as_int(mover.number), mover.next_event.real)
+        if sim.logging and mover.kind == STATION:
+            redraw(sim, state.lanes, mover)
+    if shop is not None:
+        schedule(state.event_list, shop.sim.timer_item, next_timer(shop).real)
 
 
 @routine
-def _publish(state: State, drawn: DrawnState) -> None:
-    """Send the drawn models their parts, and make the levels that have changed known to all who read them."""
-    sim = state.sim
-    index = sim.updated
+def _send_parts(state: State, drawn: DrawnState) -> None:
+    """Send the drawn models the parts that their taps have taken, each as its product's number."""
+    index = state.sim.updated
     while index != NONE:
         tap = state.movers[index]
         if tap.unsent > 0.0:
-            post(sim, state.nodes, drawn, tap.port + OUT, 1.0, tap.unsent)
+            post(state.sim, state.nodes, drawn, tap.port + OUT, tap.unsent_product + 1.0, tap.unsent)
             tap.unsent = 0.0
         index = tap.next_updated
+
+
+@routine
+def _publish_levels(state: State, drawn: DrawnState) -> None:
+    """Make the levels that have changed known to all who read them."""
+    sim = state.sim
     while sim.changed != NONE:
         store = state.stores[sim.changed]
         sim.changed, store.changed = store.next_changed, False
-        if store.level != state.levels[store.number]:
+        if store.level != store.published:
             for link in range(store.readers, store.readers_end):
                 reader = state.movers[state.links[link].mover]
                 update_mover(sim, reader)
                 reader.speed_stale = True
-            if store.level > 0.0 or state.levels[store.number] > 0.0:
+            if store.level > 0.0 or store.published > 0.0:
                 log(sim, store.port + LEVEL, store.level)
-            state.levels[store.number] = store.level
+            store.published = state.levels[store.number] = store.level
             if len(drawn.models):
                 post(sim, state.nodes, drawn, store.port + LEVEL, store.level, 1.0)
 
 
 @routine
-def _reinitialise(state: State, models: Table[Model]) -> None:
+def _reinitialise(state: State, line: State | None, shop: Shop | None, drawn: DrawnState) -> None:
     """Put every block on the work lists: at the start, and after a live change."""
     sim = state.sim
+    sim.instant_end = end_of_instant(sim, sim.now.real)
+    sim.event_limit = sim.events + MAX_EVENTS_AT_ONCE
     for index in range(len(state.movers)):
-        mover = state.movers[index]
-        update_mover(sim, mover)
-        mover.speed_stale = True
-        if mover.kind == STATION:
-            match_machine_count(sim, state.nodes, mover)
-        elif mover.unlimited:
-            follow_gate(state, mover)
-        elif not mover.jobs:
-            begin_job(state.nodes, mover, new_node(sim, state.nodes, 0.0, 1.0))
+        update_mover(sim, state.movers[index])
+        state.movers[index].speed_stale = True
+        if line is not None:
+            line_dispatch.reinitialise(line, line.movers[index])
     for index in range(len(state.stores)):
         update_store(sim, state.stores[index])
         mark_dirty(sim, state.stores[index])
-    for index in range(len(models)):
-        activate(sim, models[index])
-
-
-@inline
-def _is_alone(event_list: EventList, item: int, instant_end: float) -> bool:
-    """Say whether no item but this one is due: the usual case, and quicker to see than to search."""
-    row, rivals = (len(event_list) >> 1) + item, False
-    while row > 1:
-        rivals |= event_list[row ^ 1].time <= instant_end
-        row >>= 1
-    return not rivals
-
-
-@inline
-def _next_due(event_list: EventList, item: int, instant_end: float) -> int:
-    """Return the first item from this one on that is due, or -1. So rounding has no say in the order of a tie."""
-    leaves = len(event_list) >> 1
-    if item >= leaves:
-        return -1
-    row = leaves + item
-    while event_list[row].time > instant_end:
-        while row & 1:
-            row >>= 1
-        if row == 0:
-            return -1
-        row += 1
-    while row < leaves:
-        row = 2 * row + (event_list[2 * row].time > instant_end)
-    return row - leaves
+        state.levels[index] = state.stores[index].level
+    if shop is not None:
+        reinitialise_shop(shop)
+    for index in range(len(drawn.models)):
+        activate(sim, drawn.models[index])

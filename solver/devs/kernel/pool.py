@@ -49,7 +49,7 @@ def unlink(nodes: Nodes, node: Index) -> None:
 
 @inline
 def append_or_merge(sim: Simulator, nodes: Nodes, ring: Index, node: Index) -> None:
-    """As ``append``. But when the pool runs low, the node is merged into the last, which gets the mean value."""
+    """As ``append``. But when the pool runs low, the node is merged into the last, which gets the mean times."""
     last = nodes[ring].back
     if sim.spare > 0 or last == ring:
         append(nodes, ring, node)
@@ -57,6 +57,7 @@ def append_or_merge(sim: Simulator, nodes: Nodes, ring: Index, node: Index) -> N
     kept, new = nodes[last], nodes[node]
     kept.count += new.count
     kept.value += (new.value - kept.value) * new.count / kept.count
+    kept.key += (new.key.real - kept.key.real) * new.count / kept.count
     sim.merged = True
     free_node(sim, nodes, node)
 

@@ -9,8 +9,8 @@ import math
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from solver.devs.kernel.compensated_time import TIE_TOLERANCE
 from solver.devs.records import TERMS, Mover, as_int
+from solver.devs.time_scale import USUAL_TOLERANCE
 from solver.engine.meters import Floats
 from solver.kernels.jit import inline, routine
 from solver.kernels.signals import signal
@@ -45,7 +45,7 @@ def fit_stretch(mover: Mover, tape: Floats, levels: Floats, until: float) -> flo
                 series[term] += half * height * _TO_SERIES[term, point]
         whole = integral_to(mover, end)[0]
         error = abs(series[TERMS - 1]) + abs(series[TERMS - 2]) + abs(series[TERMS - 3])
-        if error <= 0.01 * TIE_TOLERANCE * whole + 0.1 * _ROUNDING * end * mover.peak or half <= _shortest(
+        if error <= 0.01 * USUAL_TOLERANCE * whole + 0.1 * _ROUNDING * end * mover.peak or half <= _shortest(
             mover, until
         ):
             return whole / (end - start)
@@ -70,7 +70,7 @@ def time_to_do(mover: Mover, amount: float) -> float:
     low, high = 0.0, max(0.0, mover.review_at - start)
     before = integral_to(mover, start)[0]
     rest = integral_to(mover, mover.review_at)[0] - before
-    slack = TIE_TOLERANCE * amount + _ROUNDING * mover.review_at * mover.peak
+    slack = USUAL_TOLERANCE * amount + _ROUNDING * mover.review_at * mover.peak
     if amount >= rest - slack:
         return high if amount <= rest + slack else math.inf
     span = high * amount / rest
@@ -88,4 +88,4 @@ def time_to_do(mover: Mover, amount: float) -> float:
 @inline
 def _shortest(mover: Mover, until: float) -> float:
     """Return the shortest stretch whose ends do not tie."""
-    return 16.0 * TIE_TOLERANCE * max(mover.reviewed_at, 1e-6 * until)
+    return 16.0 * USUAL_TOLERANCE * max(mover.reviewed_at, 1e-6 * until)

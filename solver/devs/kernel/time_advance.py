@@ -8,9 +8,9 @@ import math
 
 from solver.devs.kernel.compensated_time import NEVER, between, end_of_instant, later
 from solver.devs.kernel.log import log
-from solver.devs.kernel.pool import push
+from solver.devs.kernel.pool import EMPTY, push
 from solver.devs.kernel.smooth_signals import fit_stretch, next_stride, time_to_do
-from solver.devs.kernel.work_lists import busy_share
+from solver.devs.kernel.work_lists import busy_share, count_event
 from solver.devs.network import MODE, SPEED
 from solver.devs.records import DOWN, OFF, STATION, WORKING, Mover, Nodes, Simulator, as_int
 from solver.engine.meters import Floats
@@ -38,6 +38,14 @@ def begin_job(nodes: Nodes, mover: Mover, job: Index) -> None:
 
 
 @inline
+def await_arrival(sim: Simulator, nodes: Nodes, terminal: Mover) -> None:
+    """An arrival is due: count it, and begin the wait for the next."""
+    begin_job(nodes, terminal, terminal.jobs)
+    terminal.jobs = EMPTY
+    count_event(sim, terminal)
+
+
+@inline
 def draw_work(mover: Mover, nodes: Nodes, tape: Floats, streams: Streams) -> None:
     """Draw the work of each job begun in this round from its distribution, and put the job on the heap."""
     while mover.new_jobs:
@@ -53,7 +61,7 @@ def draw_work(mover: Mover, nodes: Nodes, tape: Floats, streams: Streams) -> Non
 
 
 @inline
-def time_advance(mover: Mover, nodes: Nodes) -> None:
+def time_advance(sim: Simulator, mover: Mover, nodes: Nodes) -> None:
     """Set ``next_event``: when a mover next acts by itself."""
     soonest = NEVER
     if mover.jobs and mover.speed > 0.0:
@@ -63,7 +71,7 @@ def time_advance(mover: Mover, nodes: Nodes) -> None:
             soonest = later(mover.worked_at, span)
     mover.job_due = soonest
     if mover.work_clock.real < math.inf:
-        _race_clocks(mover)
+        _race_clocks(sim, mover)
     if mover.switch_at.real < soonest.real:
         soonest = mover.switch_at
     if mover.review_at < soonest.real:
@@ -72,7 +80,7 @@ def time_advance(mover: Mover, nodes: Nodes) -> None:
 
 
 @inline
-def fire_timers(sim: Simulator, mover: Mover) -> None:
+def fire_clocks(sim: Simulator, mover: Mover) -> None:
     """Take the events that move no part: a mode ends, or the signal has to be read again."""
     if mover.switch_at.real <= sim.instant_end:
         mover.mode, mover.mode_entered = mover.next_mode, mover.switch_at
@@ -87,13 +95,13 @@ def fire_timers(sim: Simulator, mover: Mover) -> None:
 
 
 @inline
-def _race_clocks(mover: Mover) -> None:
+def _race_clocks(sim: Simulator, mover: Mover) -> None:
     """Find which ends the mode first, at the present busy share: its time clock or its work clock."""
     mover.switch_at, mover.next_mode = mover.time_clock, mover.time_clock_mode
     share = busy_share(mover)
     if share > 0.0:
         runs_out = later(mover.worked_at, max(0.0, mover.work_clock.real) / share)
-        if end_of_instant(runs_out.real) < mover.time_clock.real:
+        if end_of_instant(sim, runs_out.real) < mover.time_clock.real:
             mover.switch_at, mover.next_mode = runs_out, mover.work_clock_mode
 
 
@@ -104,7 +112,7 @@ def renew_speed(sim: Simulator, mover: Mover, tape: Floats, streams: Streams, le
     speed = 1.0
     if mover.kind == STATION:
         modes, mode = as_int(mover.modes), as_int(mover.mode)
-        speed = mode_speed(tape, modes, mode)
+        speed = 0.0 if mover.failed else mode_speed(tape, modes, mode)
         if mover.new_mode:
             left, mover.time_clock_mode, busy_left, mover.work_clock_mode = enter_mode(
                 tape, modes, mode, streams, stream_of(mover) + MODES
@@ -114,7 +122,7 @@ def renew_speed(sim: Simulator, mover: Mover, tape: Floats, streams: Streams, le
             mover.work_clock, mover.new_mode = busy_left, False
     time = mover.reviewed_at = max(sim.now.real, mover.reviewed_at)
     if mover.uses_time and (mover.jumps_move or mover.jump_at <= time):
-        mover.jump_at = next_jump(tape, as_int(mover.signal), time, end_of_instant(sim.until), levels)
+        mover.jump_at = next_jump(tape, as_int(mover.signal), time, end_of_instant(sim, sim.horizon), levels)
     mover.review_at = mover.jump_at if mover.uses_time else math.inf
     if mover.smooth:
         mover.stride = next_stride(mover, sim.until)

@@ -4,10 +4,9 @@ A mover or a store is *updated* before it changes: that is where the time since 
 """
 
 from solver.devs.kernel.compensated_time import NEVER, between, later
-from solver.devs.kernel.pool import push
 from solver.devs.kernel.smooth_signals import integral_to
-from solver.devs.records import STATION, WORKING, Mover, Nodes, Simulator, Store
-from solver.devs.statistics import meter_station, meter_store
+from solver.devs.records import WORKING, Mover, Simulator, Store
+from solver.devs.statistics import meter_mover, meter_store
 from solver.kernels.jit import inline
 
 
@@ -18,9 +17,7 @@ def update_mover(sim: Simulator, mover: Mover) -> None:
         return
     mover.updated, mover.next_updated, sim.updated = True, sim.updated, mover.number
     now = sim.now
-    if mover.kind == STATION:
-        meter_station(mover, now.real - mover.metered_at)
-        mover.metered_at = now.real
+    update_meters(sim, mover)
     elapsed = between(mover.worked_at, now)
     if elapsed > 0.0:
         if mover.jobs:
@@ -31,6 +28,13 @@ def update_mover(sim: Simulator, mover: Mover) -> None:
             if mover.work_clock.real < NEVER.real:
                 mover.work_clock = later(mover.work_clock, -elapsed * busy_share(mover))
         mover.worked_at = now
+
+
+@inline
+def update_meters(sim: Simulator, mover: Mover) -> None:
+    """Bring only a mover's meters up to now, before a change that has no bearing on when it next acts."""
+    meter_mover(mover, sim.now.real - mover.metered_at)
+    mover.metered_at = sim.now.real
 
 
 @inline
@@ -60,27 +64,3 @@ def mark_dirty(sim: Simulator, store: Store) -> None:
     """Have a store look at who waits for it: it may have room now, or parts."""
     if not store.dirty:
         store.dirty, store.next_dirty, sim.dirty = True, sim.dirty, store.number
-
-
-@inline
-def request_parts(sim: Simulator, nodes: Nodes, mover: Mover) -> None:
-    """Have a taker try for parts, unless it is waiting for them already."""
-    if not mover.requesting:
-        mover.requesting = True
-        make_ready(sim, nodes, mover)
-
-
-@inline
-def make_ready(sim: Simulator, nodes: Nodes, mover: Mover) -> None:
-    """Give a taker its turn to try for parts: at once, or by its oldest request if it competes."""
-    if mover.competes:
-        nodes[mover.request_node].key = mover.requested_at
-        sim.competing = push(nodes, sim.competing, mover.request_node)
-    else:
-        put_next(sim, mover)
-
-
-@inline
-def put_next(sim: Simulator, mover: Mover) -> None:
-    """Have a taker try before any that competes."""
-    mover.next_ready, sim.ready = sim.ready, mover.number

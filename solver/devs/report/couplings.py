@@ -6,12 +6,14 @@ This describes what the run means. Only the couplings of drawn models carry mess
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from palette.values.signals import levels_used
+from palette.values.cycle import PHASES
+from palette.values.signals import levels_used, peak
 from solver.devs import network as n
 from solver.devs.network import Delivery, Network
 from solver.devs.report.event_log import Port
 from solver.diagram.problems import BlockPath
-from solver.netlist.primitives import Holds, Station, Terminal
+from solver.netlist.primitives import Carrier, Holds, Station, Terminal
+from solver.netlist.tasks import Routing
 
 _ROLES = {
     Holds.WAITING: "counts the parts that wait",
@@ -45,6 +47,9 @@ def models(network: Network) -> list[Model]:
     for number, mover in enumerate(netlist.movers):
         if isinstance(mover, Station):
             found.append(Model(mover.name, "Station", _count(mover.k, "machine"), mover.path))
+        elif isinstance(mover, Carrier):
+            kind, role = ("Conveyor", "carries parts in order") if mover.is_conveyor else ("Delay", "holds any number")
+            found.append(Model(mover.name, kind, role, mover.path))
         else:
             kind, role = ("Demand", "orders parts") if mover.inputs else ("Source", "offers parts")
             found.append(Model(mover.name, kind, role, mover.path))
@@ -53,6 +58,7 @@ def models(network: Network) -> list[Model]:
     for store in netlist.stores:
         role = "added for a direct wire" if store.hidden else _ROLES[store.holds]
         found.append(Model(store.name, "Buffer", role, store.path))
+    found += [Model(p.name, "Operators", _count(peak(p.count), "operator"), p.path) for p in netlist.pools]
     found += [Model(a.name, "Drawn", _count(len(a.graph.states), "state"), a.path) for a in netlist.atomics]
     places = {name: place for place, name in enumerate(netlist.order)}
     return sorted(found, key=lambda model: places["/".join(model.path)])
@@ -61,15 +67,23 @@ def models(network: Network) -> list[Model]:
 def couplings(network: Network) -> list[Coupling]:
     """List the couplings that the kernel's links and routes stand for."""
     links = (coupling for number in range(len(network.netlist.movers)) for coupling in _of_mover(network, number))
-    return list(dict.fromkeys((*links, *_of_routes(network))))
+    stores = network.netlist.stores
+    give_ups = (
+        Coupling(store.name, "gave up", stores[way.store].name, "in", "parts that give up")
+        for store in stores
+        for way in filter(None, store.gave_up)
+    )
+    return list(dict.fromkeys((*links, *give_ups, *_of_routes(network))))
 
 
 def ports(network: Network) -> tuple[Port, ...]:
     """Name each port of the network, by its number."""
     netlist = network.netlist
     found: dict[int, Port] = {}
+    products = tuple(product.name or "a part" for product in netlist.products)
     for number, mover in enumerate(network.movers):
         station = isinstance(mover, Station)
+        kinds = tuple(kind.name for kind in getattr(mover, "failures", ()))
         own = {
             n.OUT: Port(mover.name, "out"),
             n.REQUEST: Port(mover.name, "done" if station else "request"),
@@ -77,11 +91,20 @@ def ports(network: Network) -> tuple[Port, ...]:
             n.MODE: Port(mover.name, "mode", tuple(mode.name for mode in getattr(mover, "modes", ()))),
             n.SPEED: Port(mover.name, "speed" if station else "rate"),
             n.TAKE: Port(_controller(mover.name), "take"),
+            n.STARTS: Port(mover.name, "starts", products),
+            n.SETS_UP: Port(mover.name, "sets up for", products),
+            n.INTERRUPTS: Port(mover.name, "interrupts", products),
+            n.SCRAPS: Port(mover.name, "scraps", products),
+            n.FAILS: Port(mover.name, "fails", kinds),
+            n.REPAIRED: Port(mover.name, "repaired", kinds),
         }
         found.update({n.MOVER_PORTS * number + offset: port for offset, port in own.items()})
     for number, store in enumerate(netlist.stores):
         found[network.store_port(number) + n.OUT] = Port(store.name, "out")
         found[network.store_port(number) + n.LEVEL] = Port(store.name, "level")
+        found[network.store_port(number) + n.GAVE_UP] = Port(store.name, "gave up", products)
+    for number, pool in enumerate(netlist.pools):
+        found[network.pool_port(number)] = Port(pool.name, "at work")
     for number, atomic in enumerate(netlist.atomics):
         graph = atomic.graph
         named = (Port(atomic.name, name) for name in (*graph.outputs, *graph.inputs))
@@ -106,14 +129,23 @@ def _of_mover(network: Network, number: int) -> Iterator[Coupling]:
         yield Coupling(store.name, "out", name, "in", things)
         if station and store.holds is Holds.WIP:
             yield Coupling(name, "done", store.name, "left", "a part has left its machine")
+    conditions_out = {way.when for task in mover.tasks for way in task.ways if way.when is not None}
     for index, share in mover.outputs:
-        yield Coupling(name, "out", stores[index].name, "in", "parts" if share == 1 else f"{100 * share:.4g}% of parts")
+        by_share = len(mover.tasks) < 2 and mover.routing is Routing.SHARE and not conditions_out
+        carries = "parts" if share == 1 else f"{100 * share:.4g}% of parts" if by_share else "some of its parts"
+        yield Coupling(name, "out", stores[index].name, "in", carries)
         yield Coupling(stores[index].name, "accepted", name, "accepted", "there was room for the part")
     for when, cards in (("is taken", mover.cards_on_start), ("leaves", mover.cards_on_finish)):
         for index, amount in cards:
             yield Coupling(name, "card", stores[index].name, "in", f"{_count(amount, 'card')} as a part {when}")
-    assert isinstance(mover, Station | Terminal)
-    for index in sorted(levels_used(mover.control if isinstance(mover, Station) else mover.rate)):
+    for need in mover.needs:
+        phases = ", ".join(phase for phase in PHASES if phase in need.phases)
+        pool = network.netlist.pools[need.pool]
+        yield Coupling(pool.name, "at work", name, "operators", f"{_count(need.quantity, 'operator')} for {phases}")
+    for index in sorted(set().union(*map(levels_used, (*mover.starts_when, *conditions_out)))):
+        yield Coupling(stores[index].name, "level", name, "when", "the level, for a condition")
+    signal = mover.control if isinstance(mover, Station) else mover.rate if isinstance(mover, Terminal) else 1.0
+    for index in sorted(levels_used(signal)):
         yield Coupling(stores[index].name, "level", name, "control" if station else "rate", "the level, for a formula")
 
 

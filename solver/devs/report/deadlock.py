@@ -2,7 +2,8 @@
 
 A deadlock lasts, so it is looked for when results are wanted and costs the run nothing. Each event that could
 happen, such as a mover taking a part or a store getting room, needs all or any of some others. What cannot be
-reached from the events under way never will happen, and a cycle among those is a deadlock.
+reached from the events under way never will happen, and a cycle among those is a deadlock. Whatever time
+alone may bring, such as an operator or a condition that turns true, is taken to come.
 """
 
 import math
@@ -10,9 +11,11 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from solver.devs import records as r
+from solver.devs.build import Tables
 from solver.devs.network import Network
 from solver.devs.records import State
-from solver.netlist.primitives import Primitive, Terminal
+from solver.devs.report.standings import standings
+from solver.netlist.primitives import Carrier, Primitive, Station, Terminal
 
 _Event = tuple[str, int]
 _ALWAYS: _Event = ("always", 0)
@@ -25,9 +28,9 @@ class Deadlock(NamedTuple):
     blocks: tuple[Primitive, ...]
 
 
-def deadlocks(network: Network, state: State) -> list[Deadlock]:
+def deadlocks(tables: Tables) -> list[Deadlock]:
     """Return the deadlocks of the present state, the earliest first."""
-    needs = _needs(network, state)
+    network, state, needs = tables.network, tables.state, _needs(tables)
     stuck = _never(needs)
     waits = {event: [way for ways in needs[event] if stuck.issuperset(ways) for way in ways] for event in stuck}
     found = []
@@ -42,37 +45,43 @@ def deadlocks(network: Network, state: State) -> list[Deadlock]:
     return sorted(found, key=lambda deadlock: (deadlock.time, [block.name for block in deadlock.blocks]))
 
 
-def _needs(network: Network, state: State) -> dict[_Event, list[list[_Event]]]:
+def _needs(tables: Tables) -> dict[_Event, list[list[_Event]]]:
     """For each event, list its conditions. Each condition lists the events of which any one meets it."""
-    kinds, waiting, offered = (state.stores[field].tolist() for field in ("kind", "waiting", "offered"))
+    network, state = tables.network, tables.state
+    kinds, waiting = (state.stores[field].tolist() for field in ("kind", "waiting"))
     full = (state.stores["level"] >= state.stores["capacity"]).tolist()
-    held_for, most_outside = _held_for(state), _most_outside(network, full)
+    most_outside = _most_outside(network, full)
     needs: dict[_Event, list[list[_Event]]] = {_ALWAYS: []}
     for store in range(len(kinds)):
         needs["room", store], needs["parts", store] = [[] if full[store] else [_ALWAYS]], [[]]
-    rows = zip(*(state.movers[field].tolist() for field in ("kind", "unlimited", "requests", "busy")), strict=True)
-    for number, (mover, (kind, unlimited, idle, busy)) in enumerate(zip(network.movers, rows, strict=True)):
+    for number, (mover, now) in enumerate(zip(network.movers, standings(tables), strict=True)):
         takes, frees, makes = ("takes", number), ("frees", number), ("makes", number)
-        needs[frees] = [[("room", store) for store in held_for[number]]]
-        needs[takes] = [[frees]] if kind == r.STATION and not idle and not busy else []
-        if kind == r.STATION:
-            needs[makes] = [] if busy else [[takes]]
+        works = isinstance(mover, Station | Carrier)
+        needs[frees] = [[("room", store) for store in now.held_for]]
+        needs[takes] = [[frees]] if works and not now.has_place and not now.busy else []
+        if works:
+            needs[makes] = [] if now.busy else [[takes, frees] if now.has_more else [takes]]
         else:  # An unlimited source makes no more until its last part has gone.
-            needs[makes] = [[frees]] if kind == r.SOURCE and unlimited and held_for[number] else []
-        for store, quantity in mover.inputs:
-            counted = kinds[store] == r.CAPACITOR
-            missing = quantity - waiting[store] - (0 if counted else offered[store])
+            needs[makes] = [[frees]] if getattr(mover, "rate", 0) == math.inf and now.held_for else []
+        for (store, _), missing in zip(mover.inputs, now.missing, strict=True):
             if missing > 0:
                 needs[takes].append([("room" if missing > most_outside[store] else "parts", store)])
-            needs["room", store][0] += [makes, frees] if counted and kind == r.STATION else [takes]
+            counted = kinds[store] == r.CAPACITOR and isinstance(mover, Station)
+            needs["room", store][0] += [makes, frees] if counted else [takes]
         for store, _ in mover.outputs:
             if kinds[store] == r.CAPACITOR:
                 needs["parts", store][1:] = [[("room", store)]]
-            needs["parts", store][0] += [makes, frees] if store in held_for[number] else [makes]
+            needs["parts", store][0] += [makes, frees] if store in now.held_for else [makes]
         for store, _ in mover.cards_on_start:
             needs["parts", store][0].append(takes)
-        for store, _ in mover.cards_on_finish:
-            needs["parts", store][0] += [makes, frees] if kind == r.STATION else [takes]
+        for store, _ in (*mover.cards_on_finish, *getattr(mover, "cards_on_loss", ())):
+            needs["parts", store][0] += [makes, frees] if works else [takes]
+    for number, queue in enumerate(network.netlist.stores):
+        if queue.patience:
+            gives_up = _ALWAYS if waiting[number] else ("parts", number)
+            needs["room", number][0].append(gives_up)
+            for end in (*filter(None, queue.gave_up), *queue.cards_on_loss):
+                needs["parts", end.store][0].append(gives_up)
     return needs
 
 
@@ -81,22 +90,10 @@ def _most_outside(network: Network, full: list[bool]) -> list[float]:
     most = [0.0 if is_full else math.inf for is_full in full]
     for mover in network.movers:
         loses = isinstance(mover, Terminal) and not mover.waits and mover.rate != math.inf
+        singly = loses and not getattr(mover, "group", None) and not getattr(mover, "orders", ())
         for store, _ in mover.outputs:
-            most[store] += 1 if loses else math.inf
+            most[store] += 1 if singly else math.inf
     return most
-
-
-def _held_for(state: State) -> defaultdict[int, set[int]]:
-    """For each mover, find the stores that it has a part for."""
-    following, owners = state.nodes["next"], state.nodes["owner"]
-    found = defaultdict(set)
-    wanted = state.stores[state.stores["offered"] > 0]
-    for store, queue in zip(wanted["number"].tolist(), wanted["offers"].tolist(), strict=True):
-        node = following[queue]
-        while node != queue:
-            found[int(owners[node])].add(store)
-            node = following[node]
-    return found
 
 
 def _never(needs: dict[_Event, list[list[_Event]]]) -> set[_Event]:

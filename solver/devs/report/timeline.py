@@ -65,4 +65,4 @@ class History:
     """The ``detail`` of a watched run on the devs engine."""
 
     events: EventLog
-    timeline: Timeline | None
+    timeline: Timeline

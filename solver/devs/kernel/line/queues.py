@@ -12,6 +12,7 @@ from solver.kernels.records import Index
 @inline
 def join_queue(sim: Simulator, nodes: Nodes, store: Store, part: Index) -> None:
     """Give a part that has entered a store its place in the queue."""
+    nodes[part].key = sim.now.real
     append_or_merge(sim, nodes, store.parts, part)
 
 

@@ -4,14 +4,14 @@ An arrival or an order always waits at first. If it may not, it is lost only at 
 that could make room or deliver has done so.
 """
 
+from solver.devs.kernel.line.queues import join_offers
+from solver.devs.kernel.line.requests import request_parts
 from solver.devs.kernel.log import log
 from solver.devs.kernel.pool import unlink
-from solver.devs.kernel.queues import join_offers
 from solver.devs.kernel.time_advance import ROUTES, stream_of
-from solver.devs.kernel.work_lists import mark_dirty, request_parts
-from solver.devs.network import LOST, REQUEST
-from solver.devs.records import DEMAND, NONE, UNLIMITED, Link, Mover, State
-from solver.engine import meters as m
+from solver.devs.kernel.work_lists import mark_dirty
+from solver.devs.network import REQUEST
+from solver.devs.records import DEMAND, UNLIMITED, Link, Mover, State
 from solver.kernels.jit import inline
 from solver.kernels.random import Streams, uniform
 from solver.kernels.records import Table
@@ -95,21 +95,3 @@ def follow_gate(state: State, mover: Mover) -> None:
             withdraw(state, state.links[index], UNLIMITED)
     elif mover.backlog == 0.0:
         offer(state, mover, supply_of(mover))
-
-
-@inline
-def lose_unserved(state: State) -> None:
-    """End an instant: its arrivals and orders that are still not served, and may not wait, are lost."""
-    sim = state.sim
-    while sim.pending != NONE:
-        link = state.links[sim.pending]
-        mover = state.movers[link.mover]
-        if mover.kind == DEMAND:
-            lost = min(link.pending, mover.requests)
-            mover.requests -= lost
-        else:
-            lost = withdraw(state, link, link.pending)
-        sim.pending, link.pending = link.next_pending, 0.0
-        if lost > 0.0:
-            mover.meters[m.LOST] += lost
-            log(sim, mover.port + LOST, lost)

@@ -7,16 +7,41 @@ takers that share a store, the one with the oldest request goes: the longest idl
 
 import math
 
+from solver.devs.kernel.cards import return_cards
+from solver.devs.kernel.line.machines import finish, match_machine_count, start
+from solver.devs.kernel.line.requests import make_ready, put_next
+from solver.devs.kernel.line.stores import accept, available, hand_out
+from solver.devs.kernel.line.terminals import arrive, follow_gate, withdraw
 from solver.devs.kernel.log import log
-from solver.devs.kernel.machines import start
-from solver.devs.kernel.pool import pop, push
-from solver.devs.kernel.stores import accept, available, hand_out, return_cards
-from solver.devs.kernel.work_lists import count_event, make_ready, mark_dirty, put_next, update_mover
-from solver.devs.network import TAKE
-from solver.devs.records import NONE, STATION, Mover, Nodes, Simulator, State, Store, WaitList
+from solver.devs.kernel.pool import new_node, pop, push
+from solver.devs.kernel.time_advance import await_arrival, begin_job
+from solver.devs.kernel.work_lists import count_event, mark_dirty, update_mover
+from solver.devs.network import LOST, TAKE
+from solver.devs.records import DEMAND, NONE, STATION, Mover, Nodes, Simulator, State, Store, WaitList
 from solver.engine import meters as m
 from solver.kernels.jit import inline
 from solver.kernels.records import Table
+
+
+@inline
+def reinitialise(state: State, mover: Mover) -> None:
+    """Set a mover going: at the start, and after a live change."""
+    if mover.kind == STATION:
+        match_machine_count(state.sim, state.nodes, mover)
+    elif mover.unlimited:
+        follow_gate(state, mover)
+    elif not mover.jobs:
+        begin_job(state.nodes, mover, new_node(state.sim, state.nodes, 0.0, 1.0))
+
+
+@inline
+def end_jobs(state: State, mover: Mover) -> None:
+    """Finish a station's parts that are done, or take a terminal's arrival."""
+    if mover.kind == STATION:
+        finish(state, mover)
+    else:
+        await_arrival(state.sim, state.nodes, mover)
+        arrive(state, mover)
 
 
 @inline
@@ -113,11 +138,11 @@ def _take(state: State, taker: Mover) -> None:
         store = state.stores[link.store]
         if taker.kind != STATION and not taker.competes:
             batch = max(1.0, min(taker.requests, store.waiting))
-        entered = min(entered, hand_out(sim, state.nodes, store, taker, batch * link.quantity))
+        entered = min(entered, hand_out(sim, state.nodes, state.bins, store, taker, batch * link.quantity))
         if store.offered > 0.0:
             mark_dirty(sim, store)
     if taker.kind == STATION:
-        start(sim, state.nodes, taker, entered)
+        start(state, taker, entered)
     else:
         taker.meters[m.TOTAL] += batch
         taker.unsent += batch * taker.coupled
@@ -126,3 +151,21 @@ def _take(state: State, taker: Mover) -> None:
             taker.requests -= batch
     end = taker.cards_on_finish if taker.kind == STATION else taker.links_end
     return_cards(sim, state.links, state.stores, taker.cards_on_start, end, batch)
+
+
+@inline
+def end_instant(state: State) -> None:
+    """This instant's arrivals and orders that are still not served, and may not wait, are lost."""
+    sim = state.sim
+    while sim.pending != NONE:
+        link = state.links[sim.pending]
+        mover = state.movers[link.mover]
+        if mover.kind == DEMAND:
+            lost = min(link.pending, mover.requests)
+            mover.requests -= lost
+        else:
+            lost = withdraw(state, link, link.pending)
+        sim.pending, link.pending = link.next_pending, 0.0
+        if lost > 0.0:
+            mover.meters[m.LOST] += lost
+            log(sim, mover.port + LOST, lost)

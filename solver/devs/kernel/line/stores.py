@@ -1,4 +1,4 @@
-"""Parts and cards enter and leave a store: a buffer, a capacitor, cards or a ground.
+"""Parts enter and leave a store: a buffer, a capacitor, cards or a ground.
 
 A store has two queues: the parts that it holds, and those on offer, which are still on their machines or outside
 their sources. A taker can reach through to the offers, and that is how a part crosses a buffer of 0.
@@ -6,18 +6,19 @@ their sources. A taker can reach through to the offers, and that is how a part c
 
 import math
 
+from solver.devs.kernel.cards import return_cards
+from solver.devs.kernel.line.machines import release
+from solver.devs.kernel.line.queues import join_offers, join_queue, next_offer, next_part
+from solver.devs.kernel.line.terminals import offer, supply_of
 from solver.devs.kernel.log import log
-from solver.devs.kernel.machines import release
 from solver.devs.kernel.pool import consume, free_node, new_node, unlink
-from solver.devs.kernel.queues import join_offers, join_queue, next_offer, next_part
-from solver.devs.kernel.terminals import offer, supply_of
-from solver.devs.kernel.work_lists import count_event, mark_dirty, update_mover, update_store
+from solver.devs.kernel.work_lists import count_event, update_meters, update_mover, update_store
 from solver.devs.network import OUT
-from solver.devs.records import CAPACITOR, CARDS, GROUND, STATION, Link, Mover, Nodes, Simulator, State, Store
-from solver.devs.statistics import record_exit
+from solver.devs.records import CAPACITOR, CARDS, GROUND, STATION, Mover, Nodes, Simulator, State, Store
+from solver.devs.statistics import record_exit, record_wait
 from solver.engine import meters as m
+from solver.engine.meters import Floats
 from solver.kernels.jit import inline
-from solver.kernels.records import Index, Table
 
 
 @inline
@@ -36,9 +37,10 @@ def accept(state: State, store: Store, room: float) -> None:
     count = 1.0
     if giver.kind == STATION:
         update_mover(sim, giver)
-        release(state, giver)
+        release(state, giver, part)
         return_cards(sim, state.links, state.stores, giver.cards_on_finish, giver.links_end, count)
     else:
+        update_meters(sim, giver)
         arrivals = nodes[part]
         if arrivals.count == store.offered:
             count = min(room, arrivals.count)
@@ -57,7 +59,7 @@ def accept(state: State, store: Store, room: float) -> None:
     store.offered -= count
     store.level += count
     if store.kind == GROUND:
-        if not giver.coupled:
+        if not giver.coupled and not store.scrap:
             record_exit(sim, nodes[part].value, count)
         free_node(sim, nodes, part)
     else:
@@ -66,7 +68,7 @@ def accept(state: State, store: Store, room: float) -> None:
 
 
 @inline
-def hand_out(sim: Simulator, nodes: Nodes, store: Store, taker: Mover, count: float) -> float:
+def hand_out(sim: Simulator, nodes: Nodes, bins: Floats, store: Store, taker: Mover, count: float) -> float:
     """Give waiting parts to a taker, and return the earliest time at which one of them entered the line."""
     update_store(sim, store)
     log(sim, store.port + OUT, count)
@@ -79,23 +81,9 @@ def hand_out(sim: Simulator, nodes: Nodes, store: Store, taker: Mover, count: fl
         batch = nodes[first]
         taken = min(count, batch.count)
         earliest = min(earliest, batch.value)
+        record_wait(sim, bins, store, sim.now.real - batch.key.real, taken, taken)
         if taker.kind != STATION and not taker.coupled:
             record_exit(sim, batch.value, taken)
         count -= taken
         consume(sim, nodes, first, taken)
     return earliest
-
-
-@inline
-def return_cards(
-    sim: Simulator, links: Table[Link], stores: Table[Store], first: Index, end: Index, parts: float
-) -> None:
-    """Give back the cards of some parts, along the links from ``first`` to ``end``."""
-    for index in range(first, end):
-        link = links[index]
-        cards = stores[link.store]
-        update_store(sim, cards)
-        withdrawn = min(cards.owed, parts * link.quantity)
-        cards.owed -= withdrawn
-        cards.level = cards.waiting = cards.waiting + parts * link.quantity - withdrawn
-        mark_dirty(sim, cards)
