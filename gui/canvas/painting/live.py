@@ -17,7 +17,6 @@ from gui.common.style import mix
 from gui.common.theme import Theme
 from solver.diagram.drawing.block_drawing import Figure
 from solver.diagram.drawing.geometry import Rect
-from solver.diagram.drawing.itineraries import itineraries_of
 from solver.engine.meters import Floats
 
 _FRAME = 33  # Milliseconds.
@@ -34,7 +33,7 @@ class _RouteDots:
     def __init__(self, scene: Scene, moment: Moment, spacing: float) -> None:
         routes, places = scene.routes, product_places(moment.netlist, scene.diagram)
         drawn = routes.legs if scene.picked is None else routes.legs_of(scene.picked)
-        self._flows = LegFlows(drawn, itineraries_of(scene.diagram).legs, moment.netlist, places)
+        self._flows = LegFlows(drawn, moment.netlist, places)
         self._tracks = Tracks({number: leg.path for number, leg in enumerate(drawn)}, 2 * spacing)
         self._products = np.array([leg.product for leg in drawn], dtype=int)
         self.phases = self._products * 0.4 * spacing

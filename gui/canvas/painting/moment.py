@@ -134,7 +134,7 @@ class Moment:
 def rate_window(trace: Trace, index: int) -> tuple[Reading, Reading, float]:
     """Return the readings between which whole parts are counted for a rate, and the time from one to the other."""
     end = trace.readings[index]
-    start = trace.readings[trace.index_at(end.time - _RATE_WINDOW * trace.netlist.settings.until)]
+    start = trace.readings[trace.index_at(end.time - _RATE_WINDOW * trace.end)]
     return start, end, end.time - start.time or math.inf
 
 

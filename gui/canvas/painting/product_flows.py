@@ -1,17 +1,15 @@
 """Which products flow where: along each leg of a route, and in what mix along each wire."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from gui.canvas.painting.moment import flows_at, rate_window
-from solver.diagram.drawing.itineraries import Leg
 from solver.diagram.drawing.leg_drawing import DrawnLeg
 from solver.diagram.model import Diagram
-from solver.diagram.problems import BlockPath
 from solver.engine.meters import Floats
-from solver.netlist.primitives import Netlist
+from solver.netlist.primitives import Mover, Netlist, Station
+from solver.netlist.tasks import Task, Way
 from solver.run.trace import Trace
 
 
@@ -26,40 +24,45 @@ def flows_by_product(trace: Trace, index: int) -> Floats | None:
     start, end, span = rate_window(trace, index)
     if not end.totals_by_product.size:
         return None
-    return (end.totals_by_product - (start.totals_by_product if start.totals_by_product.size else 0)) / span
+    return _growth(start.totals_by_product, end.totals_by_product) / span
 
 
 class LegFlows:
-    """The flow on each of some drawn legs. What a block gives of a product is split among that product's legs from it.
+    """The flow on each of some drawn legs: what its block's tasks send on to that step of that product.
 
-    Where the engine does not tell products apart, the block's whole flow is split among all its legs.
+    Where the engine does not count by task, a block's flow is split evenly among its tasks.
     """
 
-    def __init__(self, drawn: Sequence[DrawnLeg], legs: Sequence[Leg], traced: Netlist, places: list[int]) -> None:
-        own: defaultdict[tuple[BlockPath, int], float] = defaultdict(float)
-        shared: defaultdict[BlockPath, float] = defaultdict(float)
-        for leg in legs:
-            own[leg.source, leg.product] += _weight(leg)
-            shared[leg.source] += _weight(leg)
-        columns = {place: column for column, place in enumerate(places)}
-        terms = [
-            (number, mover, columns[leg.product], weight / own[leg.source, leg.product], weight / shared[leg.source])
-            for number, line in enumerate(drawn)
-            for leg in line.legs
-            if (mover := traced.mover_index.get("/".join(leg.source))) is not None
-            if leg.product in columns and (weight := _weight(leg))
-        ]
+    def __init__(self, drawn: Sequence[DrawnLeg], traced: Netlist, places: list[int]) -> None:
+        lines = {(leg.source, leg.product, leg.step): number for number, line in enumerate(drawn) for leg in line.legs}
+        tasks = [(number, mover, task) for number, mover in enumerate(traced.movers) for task in mover.tasks]
+        terms = []
+        for row, (number, mover, task) in enumerate(tasks):
+            for way, share in _shares(mover, task):
+                part = traced.classes[way.part]
+                if part.step is not None and (key := (mover.path, places[part.product], part.step)) in lines:
+                    terms.append((lines[key], row, number, share, share / len(mover.tasks)))
         table = np.array(terms, dtype=float).reshape(-1, 5)
-        self._lines, self._movers, self._products = table[:, :3].astype(int).T
-        self._own, self._shared, self._count = table[:, 3], table[:, 4], len(drawn)
+        self._lines, self._tasks, self._movers = table[:, :3].astype(int).T
+        self._of_task, self._of_mover, self._count = table[:, 3], table[:, 4], len(drawn)
 
     def at(self, trace: Trace, index: int) -> Floats:
-        if (by_product := flows_by_product(trace, index)) is None:
-            terms = flows_at(trace, index)[self._movers] * self._shared
+        start, end, span = rate_window(trace, index)
+        if end.totals_by_task.size:
+            terms = _growth(start.totals_by_task, end.totals_by_task)[self._tasks] / span * self._of_task
         else:
-            terms = by_product[self._movers, self._products] * self._own
+            terms = flows_at(trace, index)[self._movers] * self._of_mover
         return np.bincount(self._lines, terms, self._count).astype(float)
 
 
-def _weight(leg: Leg) -> float:
-    return 1.0 if leg.rework is None else min(1.0, max(0.0, leg.rework))
+def _growth(before: Floats, after: Floats) -> Floats:
+    return after - before if before.size else after
+
+
+def _shares(mover: Mover, task: Task) -> Iterator[tuple[Way, float]]:
+    """Yield each way out of a task, with the parts that take it for each that the mover works on."""
+    again = task.rework.share if task.rework else 0.0
+    if task.rework:
+        yield task.rework, task.good * again
+    for way in task.ways:
+        yield way, task.good * (1 - again) * way.share * (mover.makes if isinstance(mover, Station) else 1)

@@ -30,13 +30,13 @@ class Visit(NamedTuple):
 
 
 class Leg(NamedTuple):
-    """A product's move out of one block and into another, on its way to ``step``: with ``rework``, that share."""
+    """A product's move out of one block and into another, on its way to ``step``."""
 
     product: int
     step: int
     source: BlockPath
     target: BlockPath
-    rework: float | None = None
+    is_rework: bool = False
 
 
 class Itineraries:
@@ -80,8 +80,7 @@ class Itineraries:
         for visit in visits:
             rework = steps[visit.step].get("rework")
             if isinstance(rework, Mapping) and (back := by_number.get(Words(self.diagram).number(rework.get("to")))):
-                share = Words(self.diagram).number(rework.get("share")) or 0.0
-                yield from (Leg(product, back.step, way_out, back.entry, share) for way_out in visit.exits)
+                yield from (Leg(product, back.step, way_out, back.entry, True) for way_out in visit.exits)
 
     def _can_stop_at(self, path: BlockPath) -> bool:
         return self._blocks[path].role in STEP_ROLES

@@ -27,7 +27,7 @@ class DrawnLeg:
 
     @property
     def dashes(self) -> tuple[float, ...]:
-        return _REWORK_DASHES if self.legs and all(leg.rework is not None for leg in self.legs) else ()
+        return _REWORK_DASHES if self.legs and all(leg.is_rework for leg in self.legs) else ()
 
     @cached_property
     def arrow(self) -> Path:

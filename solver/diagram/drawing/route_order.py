@@ -22,7 +22,7 @@ _Pair = tuple[str, str]
 
 def legs_among(routes: Itineraries, sheet: BlockPath, names: Collection[str]) -> list[_Pair]:
     """List the ends of the legs between some blocks of a sheet, leaving out rework."""
-    ends = ((holder(leg.source, sheet), holder(leg.target, sheet)) for leg in routes.legs if leg.rework is None)
+    ends = ((holder(leg.source, sheet), holder(leg.target, sheet)) for leg in routes.legs if not leg.is_rework)
     return [(a, b) for a, b in ends if a and b and a != b and a in names and b in names]
 
 
