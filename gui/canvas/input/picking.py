@@ -8,8 +8,11 @@ from gui.canvas.input.gestures import Pan
 from gui.canvas.painting.backdrop import selection_frame
 from gui.canvas.painting.shapes import Artist, pen
 from gui.canvas.view import View
+from palette.block_type import Role
 from palette.shapes import Point
 from solver.diagram.drawing.itineraries import STEP_ROLES
+
+_PICKABLE = (*STEP_ROLES, Role.SOURCE)  # A source is no step, but it can bring the product.
 
 
 class Pick(Pan):
@@ -20,7 +23,7 @@ class Pick(Pan):
         if request is None or figure is None:
             return
         block = figure.block
-        if block.role in STEP_ROLES:
+        if block.role in _PICKABLE:
             request.take((*self.scene.path, block.name))
         elif block.inside is not None:
             self.view.say(f"Double-click {block.name} to reach the machines in it.")
@@ -39,7 +42,7 @@ class NextStep:
         scene, tip = self.view.scene, self.point
         product = scene.document.product
         colour = artist.theme.accent if product is None else artist.theme.product(product)
-        if (figure := scene.drawing.figure_at(tip)) and figure.block.role in STEP_ROLES:
+        if (figure := scene.drawing.figure_at(tip)) and figure.block.role in _PICKABLE:
             artist.halo(selection_frame(figure), colour, outline=1.6)
             tip = figure.body.centre
         if product is not None and (start := scene.routes.end_of(product)):

@@ -57,16 +57,16 @@ def test_a_route_is_picked_out_by_the_pointer_a_click_or_the_key(canvas):
 
 
 def test_clicked_machines_go_to_the_panel_that_asked_until_escape(canvas):
-    editor, taken = canvas(job_shop(["AB"])), []
+    editor, taken = canvas(job_shop(["AB"], [block("Crew", "operators")])), []
     editor.document.request_blocks(BlockRequest("Click the machines in order.", taken.append))
-    click(editor, "B")
     click(editor, "Feed")
+    click(editor, "Crew")
     assert "cannot be a step" in editor.view.notice
     double_click(editor, "A")
     assert not editor.document.selection
     press(Qt.Key.Key_Escape)
     click(editor, "Out")
-    assert (taken, editor.document.selection.blocks) == ([("B",), ("A",)], {"Out"})
+    assert (taken, editor.document.selection.blocks) == ([("Feed",), ("A",)], {"Out"})
 
 
 def test_pictures_and_the_light_theme_agree_on_the_products_colours():
