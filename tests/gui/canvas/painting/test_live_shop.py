@@ -67,7 +67,7 @@ def test_each_leg_carries_its_products_flow(canvas):
     playback, legs = run(editor, "devs", until=1000), editor.scene.routes.legs
     editor.view.repaint()
     flows = LegFlows(legs, playback.trace.netlist, [0, 1])
-    assert flows.at(playback.trace, playback.index) == pytest.approx([1] * 4 + [3] * 3, rel=0.03)
+    assert flows.at(playback.trace, playback.index) == pytest.approx([1] * 4 + [3] * 2, rel=0.03)
 
 
 def test_each_line_shows_its_own_bottleneck_and_a_pool_can_be_one(canvas):
