@@ -35,6 +35,7 @@ RATE_UNITS = ("/s", "/min", "/h", "/shift", "/day", "/week")
 _SHOWN_ROWS = 200
 _SHOWN_COLUMNS = 40
 _SHOWN_PROBLEMS = 4
+_SHOWN_NOTES = 8
 
 Items = Iterable[tuple[str, object]]
 
@@ -62,7 +63,6 @@ class Preview(QDialog):
         self.table.row_activated.connect(self._toggle_row)
         self.verdict, self.assumed = Label(), QPlainTextEdit(readOnly=True)
         self.assumed.setAccessibleName("What is assumed")
-        self.assumed.setFixedHeight(5 * self.fontMetrics().lineSpacing() + 12)
         self.replies: list[QPushButton] = []
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.import_button = self.buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
@@ -115,6 +115,9 @@ class Preview(QDialog):
         self.verdict.setText(text)
         self.verdict.set_tone(tone)
         self.assumed.setPlainText("\n".join(f"• {note}" for note in (*self.notes, *self._file_remarks)))
+        self.assumed.setFixedHeight(
+            min(self.assumed.blockCount(), _SHOWN_NOTES) * self.fontMetrics().lineSpacing() + 20
+        )
         self.assumed.setVisible(bool(self.notes or self._file_remarks))
         for button in self.replies:
             button.hide()

@@ -3,6 +3,7 @@
 import itertools
 import math
 import statistics
+import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -77,6 +78,10 @@ def shop_of(steps: Table, centres: Table | None, demands: Table | None, title: s
     return imported(Diagram(sheet, title=title, products=tuple(products)), steps, pace, 1 / total)
 
 
+def _key(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+
+
 def _grouped(table: Table, field: str, fill_down: bool = False) -> dict[str, list[Row]]:
     """Group the rows by a name, whatever its case. Each group goes by its first spelling."""
     groups: dict[str, list[Row]] = {}
@@ -87,17 +92,17 @@ def _grouped(table: Table, field: str, fill_down: bool = False) -> dict[str, lis
         if not name:
             with table.at(row, field):
                 raise BadValue(f"the row names no {'product' if field == 'product' else 'work centre'}.")
-        groups.setdefault(spellings.setdefault(name.casefold(), name), []).append(row)
+        groups.setdefault(spellings.setdefault(_key(name), name), []).append(row)
     return groups
 
 
 def _matched(table: Table, field: str, known: Mapping[str, object]) -> dict[str, list[Row]]:
     """Return another sheet's rows by the routing sheet's names."""
-    spellings = {name.casefold(): name for name in known}
+    spellings = {_key(name): name for name in known}
     groups = _grouped(table, field)
-    if strays := [name for name in groups if name.casefold() not in spellings]:
+    if strays := [name for name in groups if _key(name) not in spellings]:
         table.note(f'On the worksheet "{table.grid.title}", these are on no route, and left out: {some_of(strays)}.')
-    found = {spellings[name.casefold()]: rows for name, rows in groups.items() if name.casefold() in spellings}
+    found = {spellings[_key(name)]: rows for name, rows in groups.items() if _key(name) in spellings}
     if missing := [name for name in known if name not in found]:
         table.note(f'The worksheet "{table.grid.title}" does not list {some_of(missing)}.')
     return found

@@ -20,6 +20,7 @@ from solver.diagram.importing.lines.machines import duration, equipment, good_sh
 from solver.diagram.importing.lines.table import Table
 from solver.diagram.importing.lines.takt import takt_of
 from solver.diagram.importing.sheets.grid import Row
+from solver.diagram.importing.tables.vocabulary import Word
 from solver.diagram.model import Block, Diagram, Sheet, Wire
 from solver.diagram.problems import InputError, Problem
 
@@ -113,6 +114,13 @@ def _adds_up(table: Table, row: Row, name: str, follows: bool) -> bool:
         return choices.repeats == "add"
     if table.has("task") or table.layout.fields["station"].index in row.merged:
         return True
+    lines = [column for column in table.layout.columns if column.heading.has(Word.LINE) and len(set(column.filled)) > 1]
+    if lines:
+        raise Question(
+            f"{table.place(row, 'station')}: {shown(name)} comes again under {shown(lines[0].heading.text)}. "
+            "Import several lines one at a time.",
+            Reply("They are all one line", "--repeats separate", replace(choices, repeats="separate")),
+        )
     if not follows:
         return False
     raise Question(

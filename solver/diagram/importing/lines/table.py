@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager, suppress
 
 from palette.parameters import UNLIMITED, Unit
 from palette.values.errors import BadValue, shown, some_of
+from palette.values.typed_input import tidy
 from palette.values.units import length_of
 from solver.diagram.importing.choices import Choices, Question, column_reply, row_replies, unit_replies
 from solver.diagram.importing.sheets.grid import UNCALCULATED, Cell, Row, cell_text
@@ -86,6 +87,9 @@ class Table:
                 time = self.numbers.read(1 / rate, Unit.TIME, rated._replace(kind="time")) if rate else 0.0
             else:
                 time = self._number(row, "time")
+                if (parts := self.optional(row, "per_cycle") or 1) != 1:
+                    self.note(f"A cycle time is divided by {self.heading('per_cycle')}, to give the time of one part.")
+                    time = tidy(time / parts)
             if not 1e-12 < time < 1e12:
                 raise BadValue(f"a cycle time must be more than 0, and within reason, not {time:g}.")
         return time

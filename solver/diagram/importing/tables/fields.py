@@ -15,6 +15,7 @@ FIELDS = {
     "station": "Station",
     "time": "Cycle time",
     "machines": "Machines",
+    "per_cycle": "Parts in a cycle",
     "cv": "CV",
     "sd": "Standard deviation",
     "buffer": "Buffer after",
@@ -110,6 +111,12 @@ def claim(column: Column, beside: Sequence[Column]) -> Claim | None:
     heading = column.heading
     if heading.has(Word.UNIT) and column.filled and all(unit_named(str(cell)) for cell in column.filled[:3]):
         return Claim("unit")
+    if heading.has(Word.CAVITIES):
+        return Claim("per_cycle")
+    if heading.text.casefold().split(" (")[0].strip(" .") == "std" and any(
+        c.heading.has(Word.CYCLE, Word.TIME, Word.MEAN) for c in beside
+    ):
+        return Claim("sd", GUESS)
     if not column.measures("time", "rate", "percent") and (found := _label(column)):
         return found
     if heading.has(Word.BUFFER) and not column.measures("time", "rate", "percent"):
@@ -194,7 +201,7 @@ def _time(column: Column) -> Claim | None:
         return None
     if heading.has(Word.CYCLE, Word.TIME) and heading.only(*_TIMING):
         sort = 0 if heading.has(Word.CYCLE) else 10 if heading.has(Word.PROCESS, Word.WORK) else 20
-        return Claim("time", sort + quality + 5 * heading.has(Word.MACHINE))
+        return Claim("time", sort + quality + 5 * heading.has(Word.MACHINE) + (not sort and heading.has(Word.WORK)))
     if column.holds_text or heading.has(Word.COUNT, Word.NUMBER, Word.CLOCK, Word.DATE):
         return None
     if heading.has(Word.CYCLE, Word.TIME):
@@ -212,7 +219,8 @@ def _count(column: Column, beside: Sequence[Column]) -> Claim | None:
     if heading.has(Word.MACHINES) or (heading.has(*machinery) and heading.has(Word.COUNT)):
         return Claim("machines", 0 if heading.only(*machinery, *counting, Word.ACTUAL) else GUESS)
     if heading.has(Word.PEOPLE) and heading.only(Word.PEOPLE, *counting, *machinery, Word.ACTUAL):
-        is_an_id = heading.has(Word.NUMBER) and (column.counts_rows or max(column.numbers, default=0) > 50)
+        is_one = heading.has(Word.NUMBER) or heading.text.casefold() in ("operator", "worker")
+        is_an_id = is_one and (column.counts_rows or max(column.numbers, default=0) > 50)
         return None if is_an_id else Claim("machines", GUESS + 10)
     if not heading.has(*counting) or not heading.only(*counting) or not column.numbers:
         return None

@@ -105,7 +105,10 @@ def columns_under(headings: Sequence[Cell], grid: Grid, first: int) -> list[Colu
 
 def _is_total(row: Row) -> bool:
     labels = (read_heading(cell) for cell in row.cells[:3] if isinstance(cell, str) and not is_numeric(cell))
-    return any(label.has(Word.TOTAL, Word.MEAN, Word.TAKT, Word.DEMAND) and not label.strange for label in labels)
+    return any(
+        label.has(Word.TOTAL, Word.MEAN, Word.TAKT, Word.DEMAND) and not label.strange and not label.has(Word.TRADE)
+        for label in labels
+    )
 
 
 def find_column(text: str, columns: Sequence[Column], grid: Grid) -> Column:
@@ -166,6 +169,8 @@ def _assigned(layout: Layout, choices: Choices, guessing: bool = False) -> Layou
 def _name_the_rows(claims: dict[str, list[tuple[Claim, Column]]], free: Sequence[Column], is_chosen: bool) -> None:
     """Fall back on step numbers, or on the first column of text, for names. A second column of names gives tasks."""
     names = claims["station"]
+    if claims["product"]:  # A route goes from machine to machine, whatever its steps are called.
+        names.sort(key=lambda rival: not rival[1].heading.has(Word.STATION, Word.MACHINE))
     if not is_chosen and claims["time"] and (not names or names[0][0].rank >= 50):
         claimed = {column.index for rivals in claims.values() for _, column in rivals}
         texts = [column for column in free if column.holds_text and column.index not in claimed]

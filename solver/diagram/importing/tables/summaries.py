@@ -34,11 +34,12 @@ def says_summary(label: Cell, counts_too: bool = False) -> bool:
     if not isinstance(label, str) or is_blank(label) or is_numeric(label):
         return False
     heading = read_heading(label)
-    if heading.strange or _NUMBERED_TAKT.fullmatch(label):
+    if heading.strange or heading.has(Word.TRADE) or _NUMBERED_TAKT.fullmatch(label):
         return False
     is_minimum = not heading.meanings and heading.unit is not None and heading.unit.text == "min"
     is_fact = heading.has(*_FACTS) and heading.only(*_FACTS, *_SUMMING, Word.OTHER, Word.LINE, Word.WORK, Word.TARGET)
     is_fact &= len(heading.meanings) > 1 or heading.unit is not None or heading.has(Word.SHIFTS, Word.TIME)
+    is_fact |= heading.has(Word.COUNT) and heading.has(Word.PEOPLE, Word.MACHINES)
     is_fact |= any(word in label.casefold() for word in _FACT_NAMES)
     is_count = counts_too and heading.has(Word.COUNT) and not heading.has(Word.NUMBER)
     return heading.has(*_SUMMING) or is_minimum or is_fact or is_count

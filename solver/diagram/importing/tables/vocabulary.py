@@ -57,9 +57,10 @@ class Word(Enum):
         サイクル"""
     WORK = """service run running work working effective unit std standard bearbeitung stuck traitement usinage
         operatoire procesamiento servicio lavorazione processamento bearbetning obrobki обработки 加工 处理 服务
-        标准 処理 標準 handle handling aht"""
-    TAKT = "takt tact kundentakt 节拍 節拍 タクト такт такта taktu"
-    PACE = "taktzeit takttid"  # Said both for the takt and for a station's own cycle time.
+        标准 処理 標準 handle handling aht smv"""
+    TAKT = "takt tact kundentakt タクト такт такта taktu"
+    PACE = "taktzeit takttid 节拍 節拍"  # Said both for the takt and for a station's own cycle time.
+    CAVITIES = "cavities cavity partspercycle piecespercycle pcspercycle unitspercycle kavitaten empreintes 穴数 取り数"
     RATE = """rate capacity output speed throughput production leistung kapazitat ausbringung durchsatz cadence
         debit capacite vitesse cadencia capacidad velocidad produccion tasa capacita velocita produzione capacidade
         producao capaciteit kapacitet wydajnosc производительность 产能 产量 速度 能力 生産数 生産量"""

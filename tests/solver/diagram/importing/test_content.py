@@ -35,6 +35,9 @@ HEAD = "Station,Cycle time (s)|"
         HEAD + "Kaikki,90|Cut,20|Weld,40|Pack,30",
         HEAD + "Cut,20|Weld,40|Pack,30|Line efficiency,75%|Lead time,4000||* measured in May",
         HEAD + "Line A|Cut,20|Inventory,|Weld,40|Station,Cycle time (s)|Pack,30",
+        HEAD + "Cut,20|Weld,40|Pack,30|No. of operators,3",
+        "Station,Operator,Cycle time (s),Effective cycle time (s)|Cut,1,20,5|Weld,2,40,5|Pack,3,30,5",
+        "工序,节拍(秒)|Cut,20|Weld,40|Pack,30",
         "Number,Operation,Cycle time (s)|10,Cut,20|20,Weld,40|30,Pack,30",
         "No,Station,Cycle time (s)|3,Cut,20|1,Weld,40|2,Pack,30",
         "Station,Cycle time (s),N|Cut,20,30|Weld,40,25|Pack,30,30",
@@ -102,6 +105,8 @@ LOSSES = {
     "C/O (min),Shifts|10,2": {"te": 40, "setup": 600},
     "Rüstzeit (min),Anzahl Maschinen,Mitarbeiter|10,2,3": {"te": 40, "setup": 600, "k": 2},
     "Operators|0.5": {"te": 40, "k": 1},
+    "Parts per cycle|4": {"te": 10},
+    "Std (s)|4": {"te": {"dist": "gamma", "mean": 40, "sd": 4}},
     "Qty|2": {"te": 40, "k": 2},
 }
 
@@ -146,6 +151,7 @@ def test_a_guess_is_told():
         ("Station,Takt time (s)|Cut,60|Weld,60", "Takt is a target.*--column time=B"),
         ("Station,Capacity|Cut,60", "row 1, column B.*--unit time=/h"),
         ("Station,Cycle time|Cut,1:30", "row 2, column B.*--unit time=min or --unit time=h"),
+        ("Line,Station,CT (s)|A,Cut,5|A,Weld,6|B,Cut,7", "row 4.*several lines"),
         (HEAD + "Cut,5|Cut,7", "row 3, column A.*--repeats add"),
         (HEAD + "Cut,5|Total front,9|Pack,7", "row 3, column A.*--skip-row 3 or --keep-row 3"),
         (HEAD + "Cut,5|Waiting,900|Pack,7", "--skip-row 3 or --keep-row 3"),
@@ -189,6 +195,17 @@ def test_a_routing_sheet_is_a_job_shop(text):
     assert {name: time / shop.takt for name, time in shop.pace.items()} == pytest.approx(
         {"Lathe": 75 / 120, "Mill": 40 / 60}
     )
+
+
+def test_a_route_goes_by_its_machines_and_not_by_the_names_of_its_steps():
+    assert machines("Item,Operation,Resource,Time (min)|A,Rough,Lathe,5|A,Finish,Lathe,4|B,Rough,Mill,3").keys() == {
+        "Lathe",
+        "Mill",
+    }
+
+
+def test_a_station_may_have_total_in_its_name():
+    assert "Total inspection" in machines(HEAD + "Cut,20|Total inspection,15|Pack,30")
 
 
 def test_a_routing_sheet_with_no_demand_says_what_it_assumes():
