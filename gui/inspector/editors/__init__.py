@@ -12,5 +12,6 @@
 - ``arrivals``: a rate, a time between or an order list, and a mix or a sequence.
 - ``failures``: kinds of failure, or modes.
 - ``cycle``: the changeover matrix and batches.
+- ``assumptions``: what an import left out or guessed.
 - ``sketch``: the small drawing of a density or a schedule.
 """

@@ -14,6 +14,7 @@ from gui.forms.entries import Amount, Entry, Verdict, plain
 from gui.forms.fields import Field, TextBox
 from gui.forms.form import Form, Remark, Section
 from gui.forms.places import Place, Whole, as_list, as_mapping, value_at
+from gui.inspector.editors.assumptions import AssumptionsForm
 from gui.inspector.editors.lists import Column, ListCells, ListForm
 from gui.inspector.editors.pairs import Pairs
 from gui.inspector.editors.rows import SliderButton, Strays, add_parameter, chosen, complaint, fresh_name
@@ -119,6 +120,7 @@ class DiagramForm(Form):
         self.add_heading("Parameters")
         self.add(_Parameters(place / "parameters"))
         self.add(Section(self._build_events, self._has_events))
+        self.add(AssumptionsForm(self._document))
 
     def _change_unit(self, unit: str) -> None:
         document, diagram, role = self._document, self._document.diagram, QMessageBox.ButtonRole

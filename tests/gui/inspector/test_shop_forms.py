@@ -229,6 +229,14 @@ def test_a_problem_says_the_fields_name(qtbot):
     qtbot.waitUntil(lambda: words(inspector, "error").startswith("Processing time: A can get here"))
 
 
+def test_an_assumption_is_listed_until_it_is_removed(qtbot):
+    assumptions = [{"text": "<b>Takt</b> was left out."}, {"text": "The times are in seconds."}]
+    document, inspector, _ = opened(qtbot, Inspector, line(assumptions=assumptions))
+    assert "<b>Takt</b> was left out." in words(inspector)
+    press(inspector, "Remove this assumption")
+    assert document.diagram.assumptions == (assumptions[1],) and "Takt" not in words(inspector)
+
+
 def spots(raw, keys=()):
     for key in raw if isinstance(raw, dict) else range(len(raw)) if isinstance(raw, list) else ():
         yield (*keys, key)

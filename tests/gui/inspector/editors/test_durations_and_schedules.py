@@ -51,7 +51,7 @@ def test_a_shift_moves_the_density_and_weights_lean_it():
     assert heights[0] == pytest.approx(3 * heights[-1])
 
 
-@pytest.mark.parametrize("family", ["gamma", "lognormal", "weibull"])
+@pytest.mark.parametrize("family", ["gamma", "lognormal", "weibull", "normal"])
 @pytest.mark.parametrize(("mean", "cv"), [(1e-29, 100), (1e29, 1e-8), (5e-324, 0.5), (1, 0)])
 def test_extreme_laws_can_be_drawn(qtbot, family, mean, cv):
     raw = {"dist": family, "mean": mean, "cv": cv}

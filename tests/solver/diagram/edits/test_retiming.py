@@ -4,9 +4,9 @@ import pytest
 
 from palette.values.errors import BadValue
 from solver.diagram.edits.retiming import in_time_unit
-from solver.diagram.targets import get_value
+from solver.diagram.targets import get_value, set_value
 from solver.netlist.compiler import compile_diagram
-from tests.building import block, diagram, figures
+from tests.building import block, diagram, exponential, figures
 from tests.shops import shop
 
 
@@ -61,3 +61,12 @@ def test_a_parameter_with_two_meanings_keeps_its_number():
 def test_a_unit_of_unknown_length_is_refused():
     with pytest.raises(BadValue, match="not a unit"):
         in_time_unit(shop(time_unit="ticks"), "s")
+
+
+@pytest.mark.parametrize(("seed", "unit"), [(1, "s"), (2, "h"), (3, "day")])
+def test_a_converted_shop_makes_the_same_parts(seed, unit):
+    before = set_value(shop(), "Extras.interarrival", exponential(16))  # Rounding could reorder fixed times that tie.
+    old, new = (figures(drawing, "devs", seed=seed) for drawing in (before, in_time_unit(before, unit)))
+    assert new["Out"]["total"] == old["Out"]["total"] > 20
+    for name, key in (("Queue", "mean_level"), ("Rack", "mean_level"), ("Lathe", "down"), ("Crew", "busy")):
+        assert new[name][key] == pytest.approx(old[name][key], rel=1e-6)
