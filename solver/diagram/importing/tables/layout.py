@@ -40,9 +40,16 @@ class Layout:
         sure = self.fields.keys() - self.guesses
         whole = "time" in self.fields and "station" in self.fields
         timed = "time" in self.fields and self.fields["time"].measures("time", "rate")
-        has_two_rows = self.first > 0 and self.grid.rows[self.first - 1] is not self.header
+        last = self.grid.rows[self.first - 1] if self.first else self.header
+        has_two_rows = last is not self.header and not all(is_blank(c) or unit_named(str(c)) for c in last.cells)
+        has_units = last is not self.header and not has_two_rows
         return (
-            len(sure) + 0.3 * len(self.guesses) + 2 * whole + 0.5 * timed - 0.6 * self.grid.turned - 0.1 * has_two_rows
+            len(sure)
+            + 0.3 * len(self.guesses)
+            + 2 * whole
+            + 0.5 * timed
+            - 0.6 * self.grid.turned
+            + 0.1 * (has_units - has_two_rows)
         )
 
 

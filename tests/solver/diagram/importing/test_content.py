@@ -38,6 +38,7 @@ HEAD = "Station,Cycle time (s)|"
         HEAD + "Cut,20|Weld,40|Pack,30|No. of operators,3",
         "Station,Operator,Cycle time (s),Effective cycle time (s)|Cut,1,20,5|Weld,2,40,5|Pack,3,30,5",
         "工序,节拍(秒)|Cut,20|Weld,40|Pack,30",
+        "Station,Cycle time (s),Colour|,s,-|Cut,20,red|Weld,40,red|Pack,30,red",
         "Number,Operation,Cycle time (s)|10,Cut,20|20,Weld,40|30,Pack,30",
         "No,Station,Cycle time (s)|3,Cut,20|1,Weld,40|2,Pack,30",
         "Station,Cycle time (s),N|Cut,20,30|Weld,40,25|Pack,30,30",
