@@ -1,24 +1,23 @@
 """The open diagram as the window sees it: its edits and their undoing, the open sheet and the selection."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from gui.common.playback import is_run_of
 from palette.settings import AUTO
 from solver.diagram.model import Diagram, Sheet
 from solver.diagram.problems import BlockPath, Problem
 from solver.engine.traits import Traits
 from solver.netlist.compiler import Compilation, check, engine_of
 from solver.netlist.primitives import Netlist
-from solver.run.engines import TRAITS, traits_of, undeclared_feature, with_settings
+from solver.run.engines import SIMULATOR, TRAITS, traits_of, undeclared_feature, with_settings
 
 if TYPE_CHECKING:
     from solver.study.choice import Choice
-
-_FIRST_GUESS = "ode"  # What auto stands for until it has chosen: a newly drawn line has nothing random.
 
 
 @dataclass(frozen=True)
@@ -113,7 +112,9 @@ class Document(QObject):
         """The engine that a run would use, even while the diagram has errors. For auto, it is the last one chosen."""
         if (setting := self.engine_setting) != AUTO:
             return setting
-        return self._resolved[1].netlist.settings.engine if self._resolved else _FIRST_GUESS
+        if self._resolved is None:  # A guess, so that the likely engine is compiled first.
+            return SIMULATOR if self.diagram.products else "ode"
+        return self._resolved[1].netlist.settings.engine
 
     @property
     def reason(self) -> str:
@@ -211,20 +212,6 @@ class Document(QObject):
             self.sheet_changed.emit()
         if (self.sheet_path, self.selection) != (before.sheet_path, before.selection):
             self.selection_changed.emit()
-
-
-def is_run_of(ran: Netlist, compiled: Netlist | None) -> bool:
-    """Compare two netlists, but for the settings that the compiled one leaves to the run."""
-    if compiled is None:
-        return False
-    asked, settings = compiled.settings, ran.settings
-    if asked.engine == AUTO:
-        settings = replace(settings, engine=AUTO)
-    if asked.auto_replications:
-        settings = replace(settings, replications=asked.replications, auto_replications=True)
-    if asked.until_empty:
-        settings = replace(settings, until=asked.until)
-    return settings == asked and replace(ran, settings=asked) == compiled
 
 
 def _existing(version: _Version) -> _Version:

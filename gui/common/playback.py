@@ -1,7 +1,11 @@
 """The run on show: what the canvas, the scope and the panels all read. The run controller writes it."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QObject, Signal
 
+from palette.settings import AUTO
+from solver.netlist.primitives import Netlist
 from solver.run.result import Result
 from solver.run.trace import Trace
 from solver.run.warm import Warmer
@@ -58,3 +62,17 @@ class Playback(QObject):
         if self.trace is None or not self.trace.readings:
             return None
         return len(self.trace.readings) - 1 if self.cursor is None else self.trace.index_at(self.cursor)
+
+
+def is_run_of(ran: Netlist, compiled: Netlist | None) -> bool:
+    """Compare two netlists, but for the settings that the compiled one leaves to the run."""
+    if compiled is None:
+        return False
+    asked, settings = compiled.settings, ran.settings
+    if asked.engine == AUTO:
+        settings = replace(settings, engine=AUTO)
+    if asked.auto_replications:
+        settings = replace(settings, replications=asked.replications, auto_replications=True)
+    if asked.until_empty:
+        settings = replace(settings, until=asked.until)
+    return settings == asked and replace(ran, settings=asked) == compiled

@@ -39,7 +39,7 @@ def note_text(note: Note) -> str:
 
 def plain_words(text: str) -> str:
     """Spell out the keys that a note or a message names. Quoted words and formulas are the user's, and stay."""
-    return _TERSE_KEY.sub(_spelt_out, text)
+    return _TERSE_KEY.sub(_spelt_out, text.replace(" 1/te ", " the processing rate "))
 
 
 def _spelt_out(found: re.Match[str]) -> str:

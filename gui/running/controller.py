@@ -6,8 +6,8 @@ from enum import Enum, auto
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from gui.common.document import Document, is_run_of
-from gui.common.playback import Playback
+from gui.common.document import Document
+from gui.common.playback import Playback, is_run_of
 from gui.common.tasks import Task
 from gui.running.change_label import change_label
 from gui.running.choosing import Chooser
@@ -168,9 +168,10 @@ class RunController(QObject):
         self.state_changed.emit()
 
     def _show_frame(self) -> None:
+        if self._live:
+            self._announce_engine(self._live)
         if self._live and (frame := self._live.frame) and frame is not self._frame:
             self._frame = frame
-            self._announce_engine(self._live)
             self._playback.show(frame.trace, detail=frame.detail, running=self.state is not State.PAUSED)
             self.progressed.emit(frame.fraction, "")
 
