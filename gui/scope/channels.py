@@ -189,7 +189,7 @@ def _with_shop_channels(trace: Trace, shown: list[Channel]) -> list[Channel]:
     carriers = [Channel(carrier.name, "level") for carrier in netlist.carriers[:_MOST_PROBES]]
     pools = [Channel(pool.name, "at_work") for pool in netlist.pools[:_MOST_POOLS]]
     pools += [Channel(pool.name, "on_duty") for pool in netlist.pools[:_MOST_POOLS] if isinstance(pool.count, Table)]
-    keys = ("wip",) if pools else ("wip", "throughput")
+    keys = ("wip",) if pools else ("wip", "total" if netlist.settings.until_empty else "throughput")
     products = [Channel(name, _OF_PRODUCT + key) for key in keys for name in trace.products[:_MOST_PRODUCTS]]
     return [channel for channel in shown if not (products and channel.is_rate)] + carriers + pools + products
 

@@ -31,6 +31,7 @@ AXES = {
 
 _GREY = 7  # In the theme's series.
 _MOST_JUMPS = 60
+_LEVELS = ("level", "product wip", "operators")
 
 
 def draw_channels(plot: TimePlot, channels: Sequence[Channel], trace: Trace | None, pinned: Trace | None) -> None:
@@ -39,12 +40,14 @@ def draw_channels(plot: TimePlot, channels: Sequence[Channel], trace: Trace | No
     assert guide is not None
     lines = [channel for channel in channels if not channel.is_strip]
     curves = _curves(lines, trace) if trace else []
-    flickers = guide.discrete or channels[0].is_product or any(_flickers(np.asarray(curve.y)) for curve in curves)
-    averaged = channels[0].is_rate and flickers
-    if averaged and trace and not trace.discrete:
-        curves = _curves(lines, trace.averaged())
+    flickers = any(_flickers(np.asarray(curve.y)) for curve in curves)
+    averaged = channels[0].is_rate and (guide.discrete or channels[0].is_product or flickers)
+    if group in _LEVELS and guide.discrete and flickers and (len(curves) > 1 or group == "operators"):
+        averaged = True  # Each would hide the others.
+    if averaged and trace:
+        curves = _averaged_curves(lines, trace)
     if pinned is not None and pinned is not trace:
-        for curve in _curves(lines, pinned.averaged() if averaged else pinned):
+        for curve in (_averaged_curves if averaged else _curves)(lines, pinned):
             curves.append(replace(curve, label=f"{curve.label} (pinned)", dashed=True, listed=False))
         curves.append(Curve("pinned run", [], [], _GREY, dashed=True))
     unit = guide.netlist.time_unit
@@ -75,6 +78,15 @@ def _curves(channels: Sequence[Channel], trace: Trace) -> list[Curve]:
         for place, channel in enumerate(channels)
         if channel.exists_in(trace)
     ]
+
+
+def _averaged_curves(channels: Sequence[Channel], trace: Trace) -> list[Curve]:
+    """Flows are averaged from their totals, and levels from their readings."""
+    curves = _curves(channels, trace if trace.discrete else trace.averaged())
+    if not channels or channels[0].is_rate:
+        return curves
+    spans = np.diff(trace.times, prepend=0.0)
+    return [replace(curve, y=trace.rate_of(np.cumsum(spans * np.asarray(curve.y))), steps=False) for curve in curves]
 
 
 def _colour(channel: Channel, place: int, trace: Trace) -> int | str:

@@ -16,6 +16,7 @@ from solver.run.timing import runs_out
 
 _GAP = 26
 _MOST_OF_A_KIND = 2
+_NOTICEABLE = 0.01
 _LONGEST_NAME = 24
 
 
@@ -43,11 +44,15 @@ def tiles(result: Result, long_run: Result | None = None) -> list[Tile]:
 
     found = [tile(label(key), "", key) for key in line_keys(result)]
     served = [name for name, figures in result.blocks.items() if "service_level" in figures]
-    found += [tile(f"{_short(name)} within target", name, "service_level") for name in served[:_MOST_OF_A_KIND]]
+    found += [tile(f"{_short(name)}: within target", name, "service_level") for name in served[:_MOST_OF_A_KIND]]
+    impatient = [name for name, figures in result.blocks.items() if figures.get("p_gave_up")]
+    found += [tile(f"{_short(name)}: gave up", name, "p_gave_up") for name in impatient[:_MOST_OF_A_KIND]]
     if working := [block.name for block in (*result.netlist.stations, *result.netlist.pools)]:
         busiest = max(working, key=lambda name: result.blocks[name]["busy"])
         heading = f"{_short(busiest)} busy" if len(working) == 1 else f"Busiest: {_short(busiest)}"
-        found.append(tile(heading, busiest, "busy"))
+        found.append(busy := tile(heading, busiest, "busy"))
+        if (off := result.blocks[busiest].get("off", 0.0)) >= _NOTICEABLE:
+            found[-1] = busy._replace(remark=", ".join(filter(None, [f"and {off:.0%} off", busy.remark])))
     return found + _limits(result)
 
 

@@ -83,7 +83,7 @@ def test_a_slow_rate_is_given_by_the_hour(qtbot):
 def test_a_shop_has_its_own_headline_tables_and_marks(qtbot):
     panel, document = shown(qtbot, ResultsPanel, two_orders())
     headline = {tile.heading: tile.figure for tile in panel.headline.tiles}
-    assert (headline["Makespan"], headline["On time"], headline["Queue within target"]) == ("13 min", "75.0%", "75.0%")
+    assert (headline["Makespan"], headline["On time"], headline["Queue: within target"]) == ("13 min", "75.0%", "75.0%")
     assert {"Products", "Operators", "Delays and conveyors"} <= panel.tables.views.keys()
     assert (panel.pictures.waits.plot.marks, panel.pictures.stays.plot.marks) == (((3, "Target 3"),), ((11, "Due 11"),))
     panel.tables.views["Products"].row_clicked.emit(1)
