@@ -56,7 +56,9 @@ def separate_lines(netlist: Netlist) -> list[SeparateLine]:
                 store.name for store in stores if store.holds is Holds.EXITS and not (store.scrap or store.hidden)
             ]
             outlets += [mover.name for mover in movers if isinstance(mover, Terminal) and mover.inputs]
-            lines.append(SeparateLine(name, *(tuple(line[key]) for key in everything), tuple(outlets)))
+            lines.append(
+                SeparateLine(name, tuple(line["movers"]), tuple(line["stores"]), tuple(line["pools"]), tuple(outlets))
+            )
     return sorted(lines, key=lambda line: drawn[line.name])
 
 
