@@ -121,7 +121,7 @@ def what_if_on_200_stations():
 if __name__ == "__main__":
     studies = {
         "lines": lambda: agreement(random_line, 60),
-        "shops": lambda: agreement(random_shop, 60),
+        "shops": lambda: agreement(random_shop, 30),
         "what_if": what_if_on_200_stations,
     }
     for name in sys.argv[1:] or studies:

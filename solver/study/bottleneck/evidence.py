@@ -124,6 +124,8 @@ class Evidence:
         rival = max(rivals, key=lambda suspect: gains[suspect].estimate.mean)
         gain = gains[rival].estimate
         where = f"at {rival.name}" if rival.extra == best.extra == 0 else f"for {_relief(rival)}"
+        if best.limit is Limit.OPERATORS and rival.limit is Limit.MACHINE and gain.mean > gains[best].estimate.mean:
+            where += ", operators' work included"
         return f", against {_percent(gain if gain.half_width else Estimate(max(gain.mean, 0.0)))} {where}"
 
     def _effect(self, gain: Estimate) -> str:
