@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from palette.settings import AUTO
 from palette.values.distributions import Duration
 from palette.values.signals import levels_used
 from solver.diagram.problems import Problem
@@ -17,7 +18,7 @@ from solver.engine.progress import duration
 from solver.engine.traits import Traits
 from solver.netlist.primitives import Holds, Mover, Netlist, Primitive, Station, Terminal
 from solver.run import timing
-from solver.run.engines import is_random, refusal, traits_of
+from solver.run.engines import TRAITS, is_random, refusal, traits_of, undeclared_feature, with_settings
 
 OPERATIONS_A_SECOND = 3e6
 DAY = 86_400.0
@@ -75,8 +76,13 @@ def longest_within(netlist: Netlist, budget: float, most: float) -> float:
 
 def obstacle(netlist: Netlist) -> Problem | None:
     """Say why the netlist's engine cannot solve it, or name the block or setting that would make that take days."""
-    if problem := refusal(netlist):
-        return problem
+    if netlist.settings.engine == AUTO:
+        each = (obstacle(with_settings(netlist, engine=name)) for name in TRAITS)
+        return obstacle(with_settings(netlist, engine=traits_of(netlist).name)) if all(each) else None
+    return undeclared_feature(netlist) or _too_long(netlist) or refusal(netlist)
+
+
+def _too_long(netlist: Netlist) -> Problem | None:
     runs = netlist.settings.replications if netlist.settings.replications > 1 and is_random(netlist) else 1
     costs = [cost for cost in netlist.derived(_own_costs) if cost.sure]
     one = (_to_start(netlist) + sum(cost.operations for cost in costs)) / OPERATIONS_A_SECOND

@@ -12,12 +12,13 @@ from solver.engine.notes import Kind, Note
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
 from solver.run import work
-from solver.run.engines import TRAITS, traits_of
+from solver.run.engines import TRAITS, is_random, traits_of, with_settings
 from solver.run.result import Result
 from solver.study.answer import judged
 from solver.study.choice import choose_for_study
 from solver.study.statistics.intervals import CONFIDENCE, Estimate, NamedTally, p_value
-from solver.study.statistics.replications import Band, Means, is_random, runs_needed, with_settings
+from solver.study.statistics.means import Band, Means
+from solver.study.statistics.replications import runs_needed
 from solver.study.statistics.stopping import BUDGET
 from solver.study.workers.opening import Workers, open_pool
 from solver.study.workers.outcome import LINE, Figure, Outcome, figure_of, run_once

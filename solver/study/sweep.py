@@ -21,7 +21,8 @@ from solver.study.answer import judged
 from solver.study.check import with_check
 from solver.study.choice import choose_engine
 from solver.study.ranges import has_whole_parts
-from solver.study.statistics.replications import Means, replicate, runs_needed
+from solver.study.statistics.means import Means
+from solver.study.statistics.replications import replicate, runs_needed
 from solver.study.statistics.stopping import BUDGET
 from solver.study.workers.opening import Workers, open_pool
 from solver.study.workers.outcome import Figure, Outcome, figure_of, run_once

@@ -15,7 +15,7 @@ from solver.engine.interface import Refusal
 from solver.engine.notes import Kind, Note
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
-from solver.run.engines import TRAITS, traits_of
+from solver.run.engines import TRAITS, is_random, traits_of, with_settings
 from solver.study.check import check as check_against_parts
 from solver.study.choice import choose_for_study
 from solver.study.optimize.allocation import allocate
@@ -23,7 +23,7 @@ from solver.study.optimize.goals import BestSplit, Goal, LeastCapacity, MostProf
 from solver.study.optimize.line_search import LineSearch, least_for, most_profit, surplus_over, unreachable
 from solver.study.optimize.trials import Trial, Trials, extremes
 from solver.study.statistics.intervals import Estimate, estimate
-from solver.study.statistics.replications import Means, is_random, with_settings
+from solver.study.statistics.means import Means
 from solver.study.workers.opening import Workers, open_pool
 
 METHODS = ("search", "milp")

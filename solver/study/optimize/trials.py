@@ -13,16 +13,9 @@ from solver.engine.interface import Refusal
 from solver.engine.progress import Progress
 from solver.netlist.endless import endless_flows
 from solver.netlist.primitives import Holds, Netlist
-from solver.run.engines import traits_of
+from solver.run.engines import is_random, traits_of, with_settings
 from solver.run.figures import layout
-from solver.study.statistics.replications import (
-    can_be_stretched,
-    is_random,
-    run_each,
-    runs_needed,
-    stretched,
-    with_settings,
-)
+from solver.study.statistics.replications import can_be_stretched, run_each, runs_needed, stretched
 from solver.study.workers.outcome import LINE, THROUGHPUT, Outcome
 from solver.study.workers.pool import Pool
 

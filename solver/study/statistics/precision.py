@@ -10,12 +10,13 @@ from solver.diagram.problems import InputError
 from solver.engine.notes import Kind, Note
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
+from solver.run.engines import is_random, with_settings
 from solver.run.result import Result
 from solver.study.answer import judged
 from solver.study.check import with_check
 from solver.study.choice import choose, choose_for_study
 from solver.study.statistics.intervals import Tally
-from solver.study.statistics.replications import Band, Means, is_random, with_settings
+from solver.study.statistics.means import Band, Means
 from solver.study.statistics.stopping import BUDGET, LEAST_RUNS
 from solver.study.workers.opening import Workers, open_pool
 from solver.study.workers.outcome import WIP, Figure, run_once

@@ -66,7 +66,7 @@ def test_a_reject_is_no_output_but_has_had_its_stay(engine):
     assert found["cycle_time"] == pytest.approx(0.5 + 0.5 * 1 if engine == "ode" else 1 + 0.5 * 2, rel=0.03)
 
 
-@pytest.mark.parametrize("engine", ["ode"])
+@pytest.mark.parametrize("engine", ["devs", "ode"])
 def test_the_pieces_of_a_part_share_its_stay(engine):
     """A bar is sawn in 1 into four, and each piece is polished at once in 2. Half of the bars fail at the saw."""
     saw = block("Saw", "transistor", te=1, makes=4, **{"yield": 0.5})
@@ -75,6 +75,17 @@ def test_the_pieces_of_a_part_share_its_stay(engine):
     found = system(diagram(line, version=2), engine, until=40_000, warmup=100)
     assert found["throughput"] == pytest.approx(0.5, rel=0.03)
     assert found["cycle_time"] == pytest.approx(1 + 0.5 * 2, rel=0.02)
+
+
+@pytest.mark.parametrize("engine", ["devs", "ode"])
+def test_those_who_give_up_have_stayed_too(engine):
+    """With a patience like the service time, everyone leaves at the same rate, whether waiting or served."""
+    queue = block("Queue", "buffer", patience=exponential(2))
+    desk = block("Desk", "transistor", te=exponential(2))
+    line = diagram(
+        [block("Feed", "source", rate=1, arrivals="poisson"), queue, desk, block("Out", "ground")], version=2
+    )
+    assert system(line, engine, until=100_000, noise=False)["cycle_time"] == pytest.approx(2, rel=0.02)
 
 
 def test_a_closed_loop_has_a_wip_but_no_throughput():

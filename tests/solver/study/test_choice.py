@@ -96,3 +96,14 @@ def test_a_comparison_and_the_bands_take_automatic_replications():
     assert found.results["devs"].replications >= 10
     assert all(difference.significant is not None for difference in found.differences)
     assert replicate_with_bands(compiled, workers=1).result.engine == "markov"
+
+
+def test_a_comparison_lists_figures_by_product():
+    blocks = [block("Feed", "source", rate=1, mix={"Gear": 3, "Mill": 1}), block("Queue", "buffer")]
+    blocks += [block("Mill", "transistor", te=0.5), block("Out", "ground")]
+    line = diagram(blocks, version=2, products=[{"name": "Gear"}, {"name": "Mill"}])
+    found = compare(netlist(line, until=4000, replications=5), engines=("devs", "ode"), workers=1).as_json()
+    rows = {(row["product"], row["key"]): row for row in found["ode"]["differences"] if row["product"]}
+    assert found["ode"]["products"]["Gear"]["throughput"] == pytest.approx(0.75, rel=1e-3)
+    assert abs(rows["Mill", "throughput"]["difference"]) < 0.02 and rows["Mill", "throughput"]["block"] is None
+    assert 0 < found["devs"]["products_half_width"]["Gear"]["throughput"] < 0.02
