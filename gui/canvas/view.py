@@ -67,7 +67,7 @@ class View(QWidget):
         verdicts = self.scene.verdicts
         if len(verdicts) > _MOST_VERDICTS:
             return f"There are {len(verdicts)} separate lines. Point at a bottleneck to read why it is one."
-        return "\n".join(verdict.evidence for verdict in verdicts)
+        return "\n".join(f"From {verdict.line}: " * (len(verdicts) > 1) + verdict.evidence for verdict in verdicts)
 
     def look(self, camera: Camera, fitted: bool = False) -> None:
         self.keeps_fitted = fitted

@@ -150,6 +150,6 @@ class Chart(QAbstractScrollArea):
     def _fit_lanes(self) -> None:
         picture = self.picture
         fitting = max(1, int(picture.plot.height() // picture.row)) if picture else 1
-        self.verticalScrollBar().setRange(0, max(0, len(picture.bars.timeline.lanes) - fitting) if picture else 0)
+        self.verticalScrollBar().setRange(0, max(0, len(picture.bars.lanes) - fitting) if picture else 0)
         self.verticalScrollBar().setPageStep(fitting)
         self.viewport().update()

@@ -71,7 +71,7 @@ class GanttPanel(Panel):
     def save(self, path: Path) -> None:
         """Write the time on show, with the lanes that are scrolled out of sight too. Raises ``OSError``."""
         if picture := self.chart.picture:
-            lanes = len(picture.bars.timeline.lanes)
+            lanes = len(picture.bars.lanes)
             first = 0 if lanes <= _MOST_EXPORTED_LANES else min(picture.first_lane, lanes - _MOST_EXPORTED_LANES)
             size = QSize(picture.size.width(), picture.height_for(min(lanes, _MOST_EXPORTED_LANES)))
             replace(picture, size=size, first_lane=first, cursor=None).save(path)

@@ -43,7 +43,7 @@ class Picture:
     @cached_property
     def plot(self) -> QRectF:
         """The room for the bars."""
-        names = {block: f"{block} {of}" for block, _, of, _ in self.bars.timeline.lanes}
+        names = {block: f"{block} {of}" for block, _, of, _ in self.bars.lanes}
         left = min(_LONGEST_NAME, max(map(self._metrics.horizontalAdvance, names.values()), default=0)) + 2 * _PAD
         top = max((place.bottom() for _, _, place in self._key), default=0) + 4
         width, height = self.size.width() - left - 2 * _PAD, self.size.height() - top - self._metrics.height() - 6
@@ -51,13 +51,13 @@ class Picture:
 
     @property
     def row(self) -> int:
-        return int(max(_LEAST_ROW, min(_MOST_ROW, self.plot.height() / max(1, len(self.bars.timeline.lanes)))))
+        return int(max(_LEAST_ROW, min(_MOST_ROW, self.plot.height() / max(1, len(self.bars.lanes)))))
 
     @property
     def lanes(self) -> range:
         """The lanes that fit."""
         fitting = max(1, int(self.plot.height() // self.row))
-        return range(self.first_lane, min(len(self.bars.timeline.lanes), self.first_lane + fitting))
+        return range(self.first_lane, min(len(self.bars.lanes), self.first_lane + fitting))
 
     def time_at(self, x: float) -> float:
         return self.span.start + (x - self.plot.left()) / self.plot.width() * self.span.length
@@ -156,11 +156,11 @@ class Picture:
 
     def _paint_lane(self, painter: QPainter, lane: int, row: QRectF) -> None:
         bars, theme = self.bars, self.theme
-        if bars.timeline.lanes[lane].number == 1:
+        if bars.lanes[lane].number == 1:
             painter.setPen(QColor(theme.grid))
             painter.drawLine(QLineF(_PAD, row.top(), row.right(), row.top()))
         name = QRectF(_PAD, row.top(), row.left() - 2 * _PAD + 2, row.height())
-        painter.setPen(QColor(theme.accent if bars.timeline.lanes[lane].is_operator else theme.ink))
+        painter.setPen(QColor(theme.accent if bars.lanes[lane].is_operator else theme.ink))
         painter.drawText(name, _Align.AlignVCenter, self._elided(bars.lane_name(lane), name.width()))
         band, found = row.adjusted(0, 3, 0, -2), bars.within(lane, self.span)
         if len(found) * _LEAST_BAR_PIXELS > band.width():

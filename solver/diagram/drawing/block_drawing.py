@@ -131,7 +131,9 @@ def _labels(name: str, summary: tuple[str, ...], symbol: Symbol) -> tuple[Text, 
 
 
 def _readout_width(block: Block) -> float:
-    """Leave room for a value, or for the name of any of an atomic model's states."""
+    """Leave room for a value, for those at work, or for the name of any of an atomic model's states."""
+    if block.role is Role.OPERATORS:
+        return width_of("10 of 10 at work", Style.READOUT)
     states = block.values.get("states")
     names = (
         [str(state.get("name")) for state in states if isinstance(state, Mapping)] if isinstance(states, list) else []

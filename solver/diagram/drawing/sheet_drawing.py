@@ -221,6 +221,8 @@ class Drawing:
 
     def _is_free(self, area: Rect, way: DrawnWire) -> bool:
         taken = any(other is not way for other in self._label_index.within(area))
+        if way.carries is Carries.OPERATORS:  # Clear of the frame that the pool gets if it is the bottleneck.
+            taken |= self.figures[way.source.block].bounds.grown(6).overlaps(area)
         return not (taken or self.wires_in(area) or self.solids_in(area))
 
 

@@ -81,4 +81,7 @@ def test_each_line_shows_its_own_bottleneck_and_a_pool_can_be_one(canvas):
         "devs",
         verdicts=(Verdict("InA", "operators", "Crew", "Crew is."), Verdict("InB", "machine", "B", "B is.")),
     )
-    assert (set(editor.scene.marks.bottlenecks), editor.view.verdict) == ({"Crew", "B"}, "Crew is.\nB is.")
+    assert (set(editor.scene.marks.bottlenecks), editor.view.verdict) == (
+        {"Crew", "B"},
+        "From InA: Crew is.\nFrom InB: B is.",
+    )
