@@ -28,9 +28,9 @@ from solver.study.statistics.intervals import Estimate
 
 _HEADINGS = {"throughput": "Throughput", "wip": "WIP", "cycle_time": "Time in system", "makespan": "Makespan"}
 _COLUMNS = {
-    "throughput": ("throughput", "wip", "cycle_time"),
+    "throughput": ("throughput", "wip"),
     "wip": ("wip", "cycle_time"),
-    "makespan": ("makespan", "wip", "cycle_time"),
+    "makespan": ("makespan", "wip"),
 }
 
 
@@ -65,7 +65,7 @@ class BottleneckPanel(StudyPanel):
         self.lay_out_in_a_row(self.apply_button)
         for view in (scroll, self.stores, self.options):
             self.views.addWidget(view)
-        self.views.setSizes([300, 150, 520])
+        self.views.setSizes([225, 150, 405])
         self._drawn: Result | None = None
         self.apply_button.clicked.connect(self.apply)
         self.bars.activated.connect(self._reveal_block)
