@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import cached_property
 from typing import Any
 
 from palette.values.arrivals import read_mix, read_orders, read_products
@@ -75,6 +76,11 @@ class Parameter:
     stepped: bool = False
     by_product: bool = False
     section: str = ""
+
+    @cached_property
+    def default_meaning(self) -> Any:
+        """What is read where no value is given. Most values are left out, so it is worked out once."""
+        return self.read(None, Scope())
 
     def read(self, raw: object, scope: Scope) -> Any:
         """Return what ``raw`` means, or raise ``BadValue``."""

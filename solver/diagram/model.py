@@ -26,11 +26,11 @@ class Block:
     rotation: int = 0
     inside: "Sheet | None" = None
 
-    @property
+    @cached_property
     def kind(self) -> BlockType:
         return BLOCK_TYPES.get(self.type, UNKNOWN)
 
-    @property
+    @cached_property
     def role(self) -> Role:
         return self.kind.role
 

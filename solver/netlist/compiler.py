@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from palette.block_type import Role
+from palette.blocks.atomic import ATOMIC
 from palette.catalog import BLOCK_TYPES, UNKNOWN
 from palette.settings import AUTO, ENGINES
 from palette.values.arrivals import MAX_GROUP
@@ -26,6 +27,8 @@ from solver.netlist.reading import read_all_products, read_parameters, read_sett
 from solver.netlist.shop_checks import shop_problems
 from solver.netlist.warnings import warnings
 
+_SHOP_TYPES = {key for key, kind in BLOCK_TYPES.items() if kind.role in (Role.CARRIER, Role.OPERATORS)}
+_SHOP_KEYS = {parameter.key for kind in BLOCK_TYPES.values() for parameter in kind.parameters if parameter.section}
 _LEFT_OUT_IF_LOOSE = (*MOVER_ROLES, Role.LEVEL, Role.OPERATORS)  # Any other store stays, as a formula may read it.
 
 
@@ -61,14 +64,11 @@ def engine_of(diagram: Diagram) -> str:
     if chosen in (AUTO, *ENGINES):
         return chosen
     blocks = [block for _, block in diagram.sheet.walk()]
-    if any(block.role is Role.ATOMIC for block in blocks):
+    types = {block.type for block in blocks}
+    if ATOMIC.key in types:
         return "devs"
-    return AUTO if diagram.products or any(map(_is_shop_block, blocks)) else "ode"
-
-
-def _is_shop_block(block: Block) -> bool:
-    extras = (parameter.key for parameter in block.kind.parameters if parameter.section)
-    return block.role in (Role.CARRIER, Role.OPERATORS) or any(key in block.values for key in extras)
+    has_shop_keys = any(not _SHOP_KEYS.isdisjoint(block.values) for block in blocks)
+    return AUTO if diagram.products or types & _SHOP_TYPES or has_shop_keys else "ode"
 
 
 def scope_of(diagram: Diagram, path: BlockPath = ()) -> Scope:

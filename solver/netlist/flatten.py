@@ -114,7 +114,7 @@ def _both(first: frozenset[int] | None, second: frozenset[int] | None) -> frozen
 
 def _segment(sheet: Sheet, wire: Wire, ref: WireRef, scope: Scope, problems: list[Problem]) -> Connection | None:
     """Read one drawn wire. An end on a subsystem moves to the inlet or outlet inside it."""
-    values, complaints = read_values(WIRE, {**wire.values, "when": None}, scope)
+    values, complaints = read_values(WIRE, {**wire.values, "when": None}, scope) if wire.values else ({}, {})
     messages = [f"{key}: {message}" for key, message in complaints.items()]
     pins = []
     for name, port_name, is_input in ((wire.source, wire.source_port, False), (wire.target, wire.target_port, True)):

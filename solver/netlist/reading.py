@@ -46,12 +46,14 @@ def read_values(
     declared: Sequence[Parameter], raw: Mapping[str, Any], scope: Scope
 ) -> tuple[dict[str, Any], dict[str, str]]:
     """Return the meaning of each good value, and the complaint about each bad or unknown one, by key."""
-    keys = [parameter.key for parameter in declared]
+    keys = {parameter.key: None for parameter in declared}
     complaints = {key: f"unknown key {shown(key)}.{suggest(key, keys)}" for key in raw if key not in keys}
     values = {}
     for parameter in declared:
         try:
-            values[parameter.key] = parameter.read(raw.get(parameter.key), scope)
+            given = raw.get(parameter.key)
+            is_read = given is not None or parameter.required
+            values[parameter.key] = parameter.read(given, scope) if is_read else parameter.default_meaning
         except BadValue as error:
             complaints[parameter.key] = str(error)
     return values, complaints

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from palette.block_type import Role
+from palette.blocks.buffer import QUEUE
 from palette.values.by_product import for_product
 from palette.values.cycle import PHASES
 from palette.values.distributions import Duration, scaled
@@ -21,6 +22,7 @@ from solver.netlist.tasks import Need, Routing, Rule, Task
 
 _GAPS = {"even": Duration("constant", 1.0), "poisson": Duration("exponential", 1.0, 1.0, (1.0, 1.0))}
 _ONE = Duration("constant", 1.0)
+_QUEUE_KEYS = {parameter.key for parameter in QUEUE}
 _WORK = frozenset(PHASES) - {"repair"}
 
 
@@ -51,6 +53,10 @@ class Lowering:
         if store.holds is Holds.EXITS:
             return replace(store, scrap=values.get("scrap", False))
         if store.holds not in (Holds.WAITING, Holds.WIP) or (store.hidden and not store.capacity):
+            return store
+        if len(self.classes) == 1 and (
+            store.hidden or _QUEUE_KEYS.isdisjoint(self._ties.blocks[store.path].block.values)
+        ):
             return store
         patience = tuple(for_product(values.get("patience"), product) for product in range(len(routes.products)))
         return replace(

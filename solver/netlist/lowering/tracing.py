@@ -179,6 +179,8 @@ class Tracing:
         if not wires:
             return (Way(self._ties.dead_end(item.path), product),)
         admitting = {store: wire for store, wire in wires.items() if wire.admits(product)}
+        if len(wires) == len(admitting) == 1:  # The usual case, which needs no shares.
+            return tuple(Way(store, product, 1.0, self._when(wire)) for store, wire in wires.items())
         by_share = item.values["routing"] == "share"
         ways = []
         for conditional in (True, False):
