@@ -14,7 +14,7 @@ from solver.run.engines import traits_of
 from solver.run.result import Result
 from solver.run.timing import runs_out
 
-_GAP = 26
+_GAP = 18
 _MOST_OF_A_KIND = 2
 _NOTICEABLE = 0.01
 _LONGEST_NAME = 24

@@ -46,6 +46,8 @@ def part_bars(result: Result) -> list[Bar]:
         Segment(*travels, sum(carried.values())),
         Segment("On a machine", theme.state("busy"), 1 - sum(waiting.values()) - sum(carried.values())),
     ]
+    if whole[-1].share > 1 - _VISIBLE:  # There is nothing to divide.
+        return []
     places = {name: Segment(*waits, share) for name, share in waiting.items()}
     places |= {name: Segment(*travels, share) for name, share in carried.items()}
     longest = sorted(places.items(), key=lambda place: -place[1].share)[: MOST_BARS - 2]
