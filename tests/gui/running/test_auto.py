@@ -13,7 +13,7 @@ from tests.gui.canvas.driving import LEFT
 from tests.gui.lines import one_station, queue
 from tests.gui.shell.test_window import finish, tabs_shown
 
-GAMMA = {"dist": "gamma", "mean": 0.25, "cv": 0.4}
+GAMMA = {"dist": "gamma", "mean": 0.08, "cv": 0.4}
 
 
 def solved(qtbot, window, drawing):
