@@ -15,6 +15,7 @@ from solver.netlist.primitives import Carrier, Holds, Netlist, Station, Valve
 from solver.run.digits import moment
 from solver.run.figures import Figures, layout
 from solver.run.result import Result
+from solver.run.timing import runs_out
 from solver.run.trace import Trace
 from solver.study.workers.outcome import LINE
 
@@ -130,7 +131,9 @@ def _heading(result: Result, table: Table, key: str) -> str:
 def system_text(result: Result) -> list[tuple[str, str]]:
     """Return the figures of the whole diagram, each with its heading."""
     headings = {"cycle_time": "Cycle time (Little's law)"}  # Only an estimate while WIP grows.
-    figures = {key: written(result, LINE, key) for key in result.system}
+    figures = {key: written(result, LINE, key) for key in sorted(result.system, key=lambda key: key == "makespan")}
+    if not runs_out(result.netlist):  # The last part then leaves just before the end, whenever that is.
+        figures.pop("makespan", None)
     return [
         (headings.get(key) or label(key), str(text._replace(one_run=text.one_run and not result.one_run)))
         for key, text in figures.items()
