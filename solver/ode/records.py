@@ -125,7 +125,7 @@ class Flow(Record):
     reweighed: bool  # Its weight has changed since its follower was last updated.
     weight_is_stepped: bool  # Its smooth rate has served as a weight, which holds still between ``reweigh_time``s.
     curve: Curve
-    limit_curve: Curve  # After an implicit step.
+    limit_curve: Curve  # After an implicit step, if it has a limit and is held below it.
     signal_curve: Curve  # If smooth.
 
 
@@ -221,6 +221,7 @@ class Region(Record):
     tiny_steps: int  # Implicit steps in a row that were nearly as short as the clock allows.
     fault: int  # The flow to name if the run fails.
 
+    is_large: bool  # The network is so large that an implicit step takes in all of it.
     implicit: bool  # It is stiff, so an implicit step is worth a try.
     smooth: bool  # It has a smooth signal, so it needs one.
     discontinuous: bool  # A timer has fired in it.

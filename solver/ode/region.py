@@ -47,6 +47,8 @@ def gather_region(state: State, now: float) -> None:
             flow.reweighed = False
     region.implicit = (stiff or region.implicit) and not region.discontinuous
 
+    # An implicit step can be no longer than the explicit ones just upstream, so on a long line it takes those in too.
+    whole = region.implicit and region.is_large and not region.smooth
     position = 0
     while position < region.stock_count:
         stock = state.stocks[state.region_stocks[position]]
@@ -55,7 +57,7 @@ def gather_region(state: State, now: float) -> None:
             break
         for index in range(stock.first_link, stock.end_link):
             link = state.links[index]
-            if (link.reads or stock.at_bound or stock.schedule != NONE) and state.flows[
+            if (whole or link.reads or stock.at_bound or stock.schedule != NONE) and state.flows[
                 link.flow
             ].visited != region.stamp:
                 _add_cluster(state, link.flow, stock.depth + 1)

@@ -3,6 +3,8 @@
 LEVEL = 1e-8  # The relative size of the last term of a level's curve, which overstates the error of a step.
 DRIVER_NOISE = 1e-14  # Parts. An error this small is tolerated in a level that drains in proportion to itself,
 LEVEL_NOISE = 1e-10  # and this small in any other.
+WAVE = 1e-7  # The relative error of a level in an implicit step of a whole large network,
+WAVE_NOISE = 5e-10  # and the parts that are always tolerated there.
 SIGNAL = 1e-7  # The relative misfit of a smooth signal, at the worst point of a step.
 SIGNAL_NOISE = 1e-10  # Parts. A misfit that moves no more than this is tolerated, which lets a step cross a kink.
 NEWTON = 0.01  # Iteration ends at this share of the tolerance.

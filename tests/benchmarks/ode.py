@@ -72,20 +72,31 @@ def beside_scipy():
     print(f"  {slow / fast:.0f} times as fast")
 
 
-def long_line(stations, capacity=None):
-    """Noisy stations that are all redrawn at different times, and at work from the start."""
+def long_line(stations, capacity=None, filled=1.0, **settings):
+    """Stations whose times all differ, so that with noise they are all redrawn at different times."""
     blocks = [block("Feed", "source", rate=10)]
     for number, mean in enumerate(np.random.default_rng(1).uniform(0.88, 0.97, stations).tolist()):
         te = {"dist": "uniform", "mean": mean, "station_cv": 0.1}
-        blocks.append(block(f"WIP{number}", "capacitor", initial=10 * mean, capacity=capacity))
+        blocks.append(block(f"WIP{number}", "capacitor", initial=10 * mean * filled, capacity=capacity))
         blocks.append(block(f"M{number}", "transistor", k=10, te=te))
-    return netlist(diagram([*blocks, block("Out", "ground")]), "ode", until=100)
+    return netlist(diagram([*blocks, block("Out", "ground")]), "ode", **settings)
 
 
 def scaling():
-    for label, capacity in (("unlimited stores", None), ("stores of 12", 12)):
-        small, large = (best_time(lambda line=long_line(size, capacity): solve(line), 3) for size in (100, 1000))  # noqa: B008
-        print(f"100 minutes with {label}: 100 stations {small:.3f} s, 1,000 {large:.3f} s, {large / small:.1f}-fold")
+    cases = {
+        "noise, 100 minutes": {"until": 100},
+        "noise, 100 minutes, stores of 12": {"until": 100, "capacity": 12},
+        "no noise, 100 minutes, from empty": {"until": 100, "noise": False, "filled": 0},
+        "no noise, 600 minutes, from empty": {"until": 600, "noise": False, "filled": 0},
+        "no noise, 2,000 minutes, from empty": {"until": 2000, "noise": False, "filled": 0},
+        "no noise, 2,000 minutes, half full": {"until": 2000, "noise": False, "filled": 0.5},
+        "no noise, 10,000 minutes, from empty": {"until": 10_000, "noise": False, "filled": 0},
+    }
+    for label, keys in cases.items():
+        lines = [long_line(size, **keys) for size in (100, 1000)]
+        rounds = [[best_time(lambda line=line: solve(line), 1) for line in lines] for _ in range(5)]
+        small, large = np.min(rounds, axis=0)
+        print(f"With {label}: 100 stations {small:.3f} s, 1,000 {large:.3f} s, {large / small:.1f}-fold")
 
 
 def small_runs():

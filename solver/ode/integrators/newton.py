@@ -24,16 +24,24 @@ from solver.ode.timers import smooth_signal
 
 
 @inline
-def solve_stages(state: State, work: Workspace, size: int, step_end: float) -> bool:
-    """Run Newton's method, and say whether it converged."""
+def solve_stages(state: State, work: Workspace, size: int, step_end: float, complete: bool) -> bool:
+    """Run Newton's method, and say whether it converged. With a ``complete`` Jacobian, one round solves a linear system."""
+    exact = complete and _is_large_and_linear(state)
     step = step_end - state.region[0].now
     for row in range(size):
         for stage in range(STAGES):
             work.stock_stages[row].increment[stage] = 0.0
     change = before = math.inf
     for iteration in range(12):
-        drift = _evaluate(state, work, step_end)
+        alike = iteration == 0 and not state.region[0].smooth  # The levels are still the same at every point.
+        drift = _evaluate(state, work, step_end, 1 if alike else STAGES)
+        for position in range(state.region[0].flow_count if alike else 0):
+            stages = work.flow_stages[state.region_flows[position]]
+            for stage in range(1, STAGES):
+                stages.value[stage], stages.limit[stage] = stages.value[0], stages.limit[0]
         if max(change, drift) <= tolerances.NEWTON or size == 0:
+            return True
+        if iteration == 1 and exact:
             return True
         if iteration > 1 and not change < before:
             return max(change, drift) <= 1.0  # As near as rounding lets it come.
@@ -62,7 +70,7 @@ def solve_stages(state: State, work: Workspace, size: int, step_end: float) -> b
                 moved += abs(correction)
             if not moved < math.inf:
                 return False
-            change = max(change, moved / (STAGES * allowed_error(work, stock)))
+            change = max(change, moved / (STAGES * allowed_error(state, work, stock)))
     return False
 
 
@@ -76,18 +84,25 @@ def _flow_at(state: State, work: Workspace, index: int, stage: int, step: float)
 
 
 @inline
-def allowed_error(work: Workspace, stock: Stock) -> float:
+def allowed_error(state: State, work: Workspace, stock: Stock) -> float:
     """Return the error that is tolerated in the level of an unknown."""
     at_end: float = stock.level + work.stock_stages[stock.row].increment[STAGES - 1]
+    if _is_large_and_linear(state):  # Or the faint edge of a wave down the line would set the length of every step.
+        return tolerances.WAVE * max(stock.level, abs(at_end)) + tolerances.WAVE_NOISE
     return tolerances.LEVEL * max(stock.level, abs(at_end)) + stock.absolute_tolerance
 
 
+@inline
+def _is_large_and_linear(state: State) -> bool:
+    return state.region[0].is_large and not state.region[0].smooth
+
+
 @routine
-def _evaluate(state: State, work: Workspace, step_end: float) -> float:
-    """Work out the flows at the points. Return how far the smooth signals have moved, in tolerances."""
+def _evaluate(state: State, work: Workspace, step_end: float, points: int) -> float:
+    """Work out the flows at the first ``points``. Return how far the smooth signals have moved, in tolerances."""
     region = state.region[0]
     step, drift = step_end - region.now, 0.0
-    for stage in range(STAGES):
+    for stage in range(points):
         time = min(region.now + POINTS[stage] * step, np.nextafter(step_end, 0.0))  # Before any jump at the end.
         for position in range(region.stock_count):
             stock = state.stocks[state.region_stocks[position]]

@@ -17,6 +17,7 @@ from solver.ode.integrators.jacobian import (
     factorise_shifted,
 )
 from solver.ode.integrators.newton import allowed_error, allowed_misfit, solve_stages
+from solver.ode.integrators.skyline import is_whole
 from solver.ode.integrators.tableau import FIT, PAIRS, POINTS, SHIFTS, STAGES
 from solver.ode.integrators.taylor import net_inflow
 from solver.ode.polynomials import set_constant
@@ -43,7 +44,8 @@ def radau_step(by_value: State, workspace: Workspace) -> None:
             return
         for pair in range(PAIRS):
             factorise_shifted(work, pair, SHIFTS[pair] / step, size, count)
-        error = _error(state, work, size, step) if solve_stages(state, work, size, step_end) else math.inf
+        complete = count < len(work.entries) and is_whole(work.skyline, size)
+        error = _error(state, work, size, step) if solve_stages(state, work, size, step_end, complete) else math.inf
         state.tape[UNDEFINED], state.tape[NEGATIVE] = undefined, negative  # A trial may stray where the run never goes.
         if error <= 1.0 or next_step <= shortest:
             break
@@ -102,7 +104,7 @@ def _error(state: State, work: Workspace, size: int, step: float) -> float:
         stock, last_term = state.stocks[work.unknowns[row]], 0.0
         for stage in range(STAGES):
             last_term += FIT[stage, STAGES - 1] * work.stock_stages[row].increment[stage] / POINTS[stage]
-        error = max(error, abs(last_term) * 2.0 ** (1 - 2 * STAGES) / allowed_error(work, stock))
+        error = max(error, abs(last_term) * 2.0 ** (1 - 2 * STAGES) / allowed_error(state, work, stock))
     for position in range(region.flow_count):
         index = state.region_flows[position]
         flow, stages = state.flows[index], work.flow_stages[index]
@@ -136,7 +138,8 @@ def _fit_curves(state: State, work: Workspace, step_end: float, next_step: float
             _fit(state.stations[index].loaded, stages.loaded, step)
             _fit(state.stations[index].working, stages.working, step)
         _fit(flow.curve, stages.value, step)
-        _fit(flow.limit_curve, stages.limit, step)
+        if flow.constraint >= 0 and flow.coefficient < UNLIMITED:
+            _fit(flow.limit_curve, stages.limit, step)
     for position in range(region.stock_count):
         stock = state.stocks[state.region_stocks[position]]
         stock.expiry = math.inf

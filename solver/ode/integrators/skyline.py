@@ -42,6 +42,12 @@ def lay_out(skyline: Skyline, size: int) -> None:
 
 
 @inline
+def is_whole(skyline: Skyline, size: int) -> bool:
+    """Say whether there was room to spare, so that no entry was given up."""
+    return size == 0 or skyline.diagonal[size - 1] + 2 * size < skyline.cells.shape[1]
+
+
+@inline
 def cell(skyline: Skyline, row: int, column: int) -> int:
     """A row's entries come before its diagonal cell, and those of the column after it."""
     return skyline.diagonal[max(row, column)] + column - row

@@ -20,6 +20,7 @@ from solver.ode.regularisation import ramped, timed_part
 
 PRECEDENCE = 1e9  # A weight this many times another is served first.
 LAST = 1e-24  # The weight of a flow that gets only what no other can take.
+_LARGE = 128  # Stocks that drive flows. Up to here, explicit steps soon reach the end of any transient.
 
 _Key = TypeVar("_Key")
 _Row = TypeVar("_Row", bound=Record)
@@ -178,6 +179,7 @@ class Tables:
         region, until = state.region[0], netlist.settings.until
         region.until, region.horizon = until, 2 * until
         region.longest_smooth = tolerances.LONGEST_SMOOTH * until if self.has_smooth_signal else math.inf
+        region.is_large = stocks["is_read"].sum() > _LARGE
         self.ledger.close(len(stocks), len(flows))
         return state
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from scipy.linalg import expm
+from scipy.stats import gamma
 
 from solver.diagram.problems import InputError
 from solver.engine.interface import Refusal
@@ -146,6 +147,19 @@ def test_a_very_fast_station_does_not_shorten_the_steps():
     run = Run(netlist(station("2 + sin(t / 1000)", te=1e-4), "ode", until=1e5))
     assert any(run.advance_briefly(1e5) for _ in range(10))  # Steps of 1e-4 would need tens of thousands of slices.
     assert run.result().blocks["S"]["level"] == close(1e-4 * (2 + math.sin(100)))
+
+
+def test_a_wave_down_a_long_line_is_an_erlang_distribution():
+    blocks = [block("Feed", "source", rate=8)]
+    for at in range(300):
+        blocks += [block(f"S{at}", "capacitor"), block(f"M{at}", "transistor", k=10, te=1)]
+    got = figures(diagram([*blocks, OUT]), "ode", until=500)
+    assert got["Out"]["total"] == close(8 * 200)
+    run = Run(netlist(diagram([*blocks, OUT]), "ode", until=2000))
+    run.advance(250)
+    got = run.result().blocks
+    levels = [got[f"S{at}"]["level"] for at in range(150, 300, 5)]
+    assert levels == close(8 * gamma.cdf(250, np.arange(151, 301, 5)))
 
 
 def test_a_short_time_late_in_a_long_run_is_kept_or_refused():
