@@ -25,7 +25,7 @@ from solver.ode.timers import smooth_signal
 
 @inline
 def solve_stages(state: State, work: Workspace, size: int, step_end: float, complete: bool) -> bool:
-    """Run Newton's method, and say whether it converged. With a ``complete`` Jacobian, one round solves a linear system."""
+    """Run Newton's method, and say whether it converged. A ``complete`` Jacobian solves a linear system at once."""
     exact = complete and _is_large_and_linear(state)
     step = step_end - state.region[0].now
     for row in range(size):

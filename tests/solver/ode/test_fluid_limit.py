@@ -25,10 +25,12 @@ def job_shop(scale):
 
 
 def call_centre(scale):
-    """Priorities, patience and a staffing table, overloaded for half of each day."""
+    """Pre-emption, patience and a staffing table, overloaded for half of each day."""
     feed = block("Feed", "source", rate=3 * scale, arrivals="poisson", mix={"Gear": 1, "Shaft": 2})
     staff = {"steps": [[0, 2 * scale], [5, 4 * scale]], "repeat": 10}
-    agents = block("M", "transistor", k=staff, te=by_product(Gear=exponential(0.5), Shaft=exponential(1.5)))
+    agents = block(
+        "M", "transistor", k=staff, preempt=True, te=by_product(Gear=exponential(0.5), Shaft=exponential(1.5))
+    )
     blocks = [feed, block("Q", "buffer", patience=exponential(2)), agents, OUT]
     return shop(blocks, chain("Feed", "Q", "M", "Out"), [{"name": "Gear", "priority": 1}, {"name": "Shaft"}])
 

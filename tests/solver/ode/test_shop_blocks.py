@@ -147,9 +147,9 @@ def changed(drawing, *changes):
 
 def test_a_live_change_keeps_what_was_counted():
     drawing = shop(queue(4, feed={"mix": {"A": 1, "B": 1}}, **{"yield": 0.5}), None, "AB")
-    got = changed(drawing, ("M.yield", "1"), ("M.k", "2"))
-    assert (got.blocks["M"]["scrapped"], got.blocks["Out"]["total"]) == close((198, 198 + 200))
-    assert (got.products["A"]["total"], got.blocks["Q"]["level"]) == close((199, 202))
+    got = changed(drawing, ("M.yield", "0.75"), ("M.k", "2"))
+    assert (got.blocks["M"]["scrapped"], got.blocks["Out"]["total"]) == close((198 + 50, 198 + 150))
+    assert (got.products["A"]["total"], got.blocks["Q"]["level"]) == close((174, 202))
     dry = shop(
         [block("Feed", "source", rate=3), block("Dry", "delay", time={"dist": "gamma", "mean": 1, "cv": 1}), OUT]
     )
