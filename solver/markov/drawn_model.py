@@ -53,7 +53,7 @@ class DrawnModel(Model):
         self.moved = np.zeros(statistics.meters)
         self.drawing = HandDrawing(netlist, self._stores, self.chain.matrix(np.ones(1 + 3 * len(valves))))
 
-    def changed(self, netlist: Netlist, p: Floats) -> "DrawnModel":
+    def changed(self, netlist: Netlist, p: Floats, time: float) -> "DrawnModel":
         return DrawnModel(netlist, self._progress, p)
 
     def long_run(self) -> Floats:

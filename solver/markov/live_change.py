@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from solver.markov.build import Layout, tangible_mode
-from solver.markov.records import ZERO, Ints
+from palette.values.modes import ALWAYS_UP
+from solver.markov.build import LineLayout
+from solver.markov.layout import tangible_mode
+from solver.markov.records import Ints
 from solver.markov.states.phase_type import phase_count
 from solver.netlist.primitives import Holds, Station, whole
 
 
-def carry_over(states: Ints, old: Layout, new: Layout) -> Ints:
+def carry_over(states: Ints, old: LineLayout, new: LineLayout) -> Ints:
     """Return the same states in the new layout, before their immediate moves. Work stays as far along as it was."""
     rows = np.zeros((len(states), new.width), np.int32)
     for index, (was, store) in enumerate(zip(old.netlist.stores, new.netlist.stores, strict=True)):
@@ -27,7 +29,7 @@ def carry_over(states: Ints, old: Layout, new: Layout) -> Ints:
     return rows
 
 
-def _carry_mover(states: Ints, rows: Ints, old: Layout, new: Layout, index: int) -> None:
+def _carry_mover(states: Ints, rows: Ints, old: LineLayout, new: LineLayout, index: int) -> None:
     """Fill in one mover's places of ``rows``. Phase i of n becomes phase i m / n of m, rounded down."""
     was, mover = old.movers[index], new.movers[index]
     before, after = old.tables.movers[index], new.tables.movers[index]
@@ -38,12 +40,14 @@ def _carry_mover(states: Ints, rows: Ints, old: Layout, new: Layout, index: int)
         return
     for phase in range(had):
         rows[:, after.busy_at + phase * after.phases // had] += states[:, before.busy_at + phase]
-    if after.mode_at == ZERO:
-        return
-    for number, mode in enumerate(mover.modes):
-        within = states[:, before.mode_at] == number
-        rows[within, after.mode_at] = tangible = tangible_mode(mover.modes, number)
+    carry_mode(states[:, before.mode_at :], rows[:, after.mode_at :], was, mover, old.max_phases)
+
+
+def carry_mode(states: Ints, rows: Ints, was: Station, station: Station, max_phases: int) -> None:
+    """Carry a station's mode and its clocks over. Both arrays begin at the place of the mode."""
+    for number, mode in enumerate(() if station.modes == ALWAYS_UP else station.modes):
+        within = states[:, 0] == number
+        rows[within, 0] = tangible = tangible_mode(station.modes, number)
         for clock, switch in enumerate(mode.switches if tangible == number else ()):
-            had = max(1, phase_count(was.modes[number].switches[clock].after, old.max_phases))
-            phases = states[within, before.mode_at + 1 + clock]
-            rows[within, after.mode_at + 1 + clock] = phases * phase_count(switch.after, new.max_phases) // had
+            had = max(1, phase_count(was.modes[number].switches[clock].after, max_phases))
+            rows[within, 1 + clock] = states[within, 1 + clock] * phase_count(switch.after, max_phases) // had

@@ -1,10 +1,12 @@
 """What the engine needs of a line's chain and of a network drawn by hand alike."""
 
+import math
 from abc import ABC, abstractmethod
 
 from solver.engine.meters import Floats
 from solver.engine.notes import Note
 from solver.markov.chain import Chain
+from solver.markov.records import Ints
 from solver.markov.report.network import Drawing
 from solver.markov.statistics import Statistics
 from solver.netlist.primitives import Netlist
@@ -22,13 +24,18 @@ class Model(ABC):
     drawing: Drawing
     start: Floats
     moved: Floats
+    lasts_until = math.inf  # When its rules change.
     other_engine = "devs"
-    exact = True  # No duration had to be fitted.
+    exact = True  # Nothing had to be fitted or approximated.
     poor_fit = False  # Some fit varies more than the real time.
 
     @abstractmethod
-    def changed(self, netlist: Netlist, p: Floats) -> "Model":
-        """Return the model that goes on from ``p`` with other values."""
+    def changed(self, netlist: Netlist, p: Floats, time: float) -> "Model":
+        """Return the model that goes on from ``p`` at this time, with other values."""
+
+    def next_period(self, p: Floats) -> "tuple[Model, Ints]":
+        """Return the model that goes on from ``p`` at ``lasts_until``, and the state that each becomes there, or -1."""
+        raise NotImplementedError
 
     @abstractmethod
     def long_run(self) -> Floats:

@@ -71,6 +71,10 @@ class RateFunctions:
         self.review(time)
         return factors
 
+    def glide(self, factors: Ints) -> bool:
+        """Say whether any of the factors at these places belongs to a function that varies continuously."""
+        return bool(np.isin(self.rows[(factors[factors > 0] - 1) // 3, 0], self._continuous).any())
+
     def review(self, time: float) -> None:
         """Raise if a formula had no value up to ``time``, and note one that was negative."""
         self.notes = self.tape.findings(self.evaluation.tape, time)

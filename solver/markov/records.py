@@ -21,11 +21,16 @@ ZERO = 1  # A place that always holds 0. A mover has it for each number that it 
 STATION, SOURCE, DEMAND = range(3)
 
 
-class StoreRecord(Record):
+class StockRecord(Record):
+    """What a store has, on a plain line and in a shop alike."""
+
     waiting_at: int  # NONE for a level, and for a ground that no formula reads.
     capacity: int
     is_wip: bool  # Its level includes the parts on the machines that it feeds.
     counter: int  # Of the parts that a ground receives.
+
+
+class StoreRecord(StockRecord):
     blocked_queue: int  # Where several links lead in: 1 + the link of each part that is blocked on the store.
     first_giver: int  # In ``Tables.indices``, the links that lead in.
     last_giver: int

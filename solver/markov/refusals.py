@@ -8,15 +8,21 @@ from palette.values.signals import Signal, Table, levels_used, uses_time
 from solver.diagram.problems import Problem
 from solver.engine.interface import Refusal
 from solver.engine.notes import Kind, Note
-from solver.markov.build import Layout, signal_of
+from solver.markov.build import LineLayout
+from solver.markov.layout import Layout, signal_of
+from solver.markov.shop.refusals import shop_refusals
+from solver.markov.shop.timetable import timed_rules
 from solver.markov.states import budget
 from solver.markov.states.counting import log_fewest_states
-from solver.netlist.primitives import Holds, Netlist, Station, Valve
+from solver.markov.states.phase_type import durations
+from solver.markov.traits import is_shop
+from solver.netlist.primitives import Holds, Netlist, Primitive, Station, Valve
 
 _MOST_PARTS = 5_000_000
 _MOST_PHASES = 5000
 _SHORTEST_WINDOW = 1e-10
 _SHORTEST_QUEUE = 8
+_NO_LONG_RUN = "its schedule or formula goes on changing with time, so no long run exists. Run it over time."
 
 
 def refusals(netlist: Netlist) -> Iterator[Problem]:
@@ -41,23 +47,23 @@ def refusals(netlist: Netlist) -> Iterator[Problem]:
             if not isinstance(mover, Valve) and (link.amount % 1 or link.amount > _MOST_PARTS):
                 yield mover.problem(f"markov cannot take {link.amount:g} parts at a time. Use the ode or flow engine.")
         if netlist.settings.steady and uses_time(_final(signal)):
-            yield mover.problem(
-                "its schedule or formula goes on changing with time, so no long run exists. Run it over time."
-            )
+            yield mover.problem(_NO_LONG_RUN)
     for station in netlist.stations:
         if station.cycle == 0 and not isinstance(station.control, float):
             yield station.problem("markov cannot gate a machine that takes no time. Give it a time, or use devs.")
-        for duration in (station.te, *(switch.after for mode in station.modes for switch in mode.switches)):
-            if duration.family == "erlang" and duration.shape[0] > _MOST_PHASES:
-                yield station.problem(f"markov takes at most {_MOST_PHASES:,} phases. Use the devs engine.")
-    for terminal in (*netlist.sources, *netlist.demands):
-        if terminal.gap.family == "erlang" and terminal.gap.shape[0] > _MOST_PHASES:
-            yield terminal.problem(f"markov takes at most {_MOST_PHASES:,} phases. Use the devs engine.")
+    for block in (*netlist.movers, *netlist.stores):
+        if any(time.family == "erlang" and time.shape[0] > _MOST_PHASES for time in durations(block)):
+            yield block.problem(f"markov takes at most {_MOST_PHASES:,} phases. Use the devs engine.")
+    if is_shop(netlist):
+        yield from shop_refusals(netlist)
+        for block, signal in timed_rules(netlist) if settings.steady else ():
+            if uses_time(_final(signal)):
+                yield block.problem(_NO_LONG_RUN)
 
 
 def at_final_values(netlist: Netlist) -> tuple[Netlist, list[Note]]:
     """Return the netlist as it is once every schedule has ended, and a note for each."""
-    scheduled = [mover for mover in netlist.movers if isinstance(signal_of(mover), Table)]
+    scheduled = scheduled_blocks(netlist)
     notes = [
         Note.about(Kind.REMARK, [mover], "the long run is that under its schedule's last value.") for mover in scheduled
     ]
@@ -71,6 +77,12 @@ def at_final_values(netlist: Netlist) -> tuple[Netlist, list[Note]]:
     return replace(netlist, **ended), notes  # type: ignore[arg-type]
 
 
+def scheduled_blocks(netlist: Netlist) -> list[Primitive]:
+    """List the blocks that follow a table."""
+    signals = [*((mover, signal_of(mover)) for mover in netlist.movers), *timed_rules(netlist)]
+    return list({block.name: block for block, signal in signals if isinstance(signal, Table)}.values())
+
+
 def _final(signal: Signal) -> Signal:
     """Return a schedule's last value if it ends, and any other signal as it is."""
     ends = isinstance(signal, Table) and (signal.repeat == math.inf or len(set(signal.values)) == 1)
@@ -79,12 +91,12 @@ def _final(signal: Signal) -> Signal:
 
 def state_limit(layout: Layout) -> int:
     """Return the most states allowed: fewer for a line of very many blocks, and for a fit over time."""
-    numbers = layout.width + len(layout.tables.stores) + len(layout.movers)
+    numbers = layout.row_width + len(layout.stores) + len(layout.movers)
     most = budget.MAX_STATES if layout.exact or layout.netlist.settings.steady else budget.MAX_FIT_STATES
     return min(most, budget.MAX_STATE_NUMBERS // numbers)
 
 
-def surely_too_large(layout: Layout, bounds: Mapping[int, int]) -> bool:
+def surely_too_large(layout: LineLayout, bounds: Mapping[int, int]) -> bool:
     """Say whether counting alone proves the chain too large, which spares the search.
 
     An unlimited source soon fills its loop of cards, so a first truncation that is very tight would not last.
@@ -101,8 +113,8 @@ def too_large(layout: Layout, bounds: Mapping[int, int], count: int) -> Refusal:
     guess = f" (perhaps {10 ** (size % 1):.0f}e{size // 1:.0f})" if size > math.log10(2 * count) else ""
     sizes = [(bound, layout.truncated[place]) for place, bound in bounds.items()]
     sizes += [(int(store.capacity), store) for store in layout.netlist.stores if store.capacity <= layout.large]
-    sizes += [(row.k * row.phases, mover) for mover, row in zip(layout.movers, layout.tables.movers, strict=True)]
+    sizes += [(budget.breadth(mover, layout.max_phases), mover) for mover in layout.movers]
     culprit = max(sizes, key=lambda size: size[0])[1]
     message = f"with this block and the rest, the chain has more than {count:,} states{guess}, too many for markov"
-    message += "." if layout.exact else " with times that it has to fit."
+    message += "." if layout.exact else " where it is only an approximation."
     return Refusal(culprit.problem(f"{message} The devs engine runs a line of any size."))

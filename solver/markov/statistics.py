@@ -1,6 +1,8 @@
 """Markov rewards: what each meter earns in each state and on each transition, and the readings that they give."""
 
 import math
+from collections.abc import Callable
+from itertools import accumulate
 from typing import Any, TypeVar
 
 import numpy as np
@@ -8,8 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from solver.engine import meters as m
 from solver.engine.meters import Floats, Reading
-from solver.markov.build import Layout, signal_of
+from solver.markov.build import LineLayout
 from solver.markov.chain import Chain, Rewards, Transitions
+from solver.markov.layout import MOVERS, STORES, Layout, signal_of
 from solver.markov.rate_functions import OFF, ON, RateFunctions, factor_index
 from solver.markov.records import STATION, Ints
 from solver.markov.report.network import GROUPED, MAX_LEVELS
@@ -20,38 +23,48 @@ from solver.netlist.primitives import Holds, Netlist
 
 _Index = TypeVar("_Index", int, NDArray[np.integer[Any]])
 
-_ACCUMULATED_STORE = [m.LEVEL_AREA, m.WAITING_AREA, m.EMPTY, m.FULL]
-_ACCUMULATED_MOVER = [m.TOTAL, m.LOST, *m.SHARES.values(), m.HELD_AREA, m.BACKLOG_AREA]
+_COLUMNS = (m.STORE_COLUMNS, m.MOVER_COLUMNS, m.POOL_COLUMNS, m.PRODUCT_COLUMNS)
+_ACCUMULATED = (  # Beside the counters.
+    [m.LEVEL_AREA, m.WAITING_AREA, m.EMPTY, m.FULL],
+    [m.TOTAL, m.LOST, *m.SHARES.values(), *m.SHOP_SHARES.values(), m.HELD_AREA, m.BACKLOG_AREA],
+    [m.AT_WORK_AREA, m.ON_DUTY_AREA],
+    [m.IN_SYSTEM_AREA],
+)
 _LONGEST_KEPT = 4096  # A longer distribution is grouped until the run ends, or a trace would fill the memory.
 
 
 class Statistics:
     """Gathers a chain's rewards, and turns its outputs into a reading.
 
-    The outputs are the stores' meters, the movers', the ``scalars``, and then whatever ``reserve`` adds.
+    The outputs are the four tables of meters, the ``scalars``, and then whatever ``reserve`` adds.
     """
 
-    def __init__(self, netlist: Netlist, scalars: list[tuple[str, str]]) -> None:
+    def __init__(self, netlist: Netlist, scalars: list[tuple[str, str]], is_shop: bool = False) -> None:
         self._until = netlist.settings.until
-        self._movers_from = len(netlist.stores) * m.STORE_COLUMNS
-        self.meters = self._movers_from + len(netlist.movers) * m.MOVER_COLUMNS
+        rows = (len(netlist.stores), len(netlist.movers), len(netlist.pools), len(netlist.products) * is_shop)
+        self._firsts = [0, *accumulate(count * columns for count, columns in zip(rows, _COLUMNS, strict=True))]
+        self.meters, self._is_shop = self._firsts[-1], is_shop
         self.scalars = {key: self.meters + number for number, key in enumerate(scalars)}
         self.size = self.meters + len(scalars)
         self.histograms: list[tuple[str, int, slice]] = []  # The store, its lowest level, and the outputs.
         self.modes: list[tuple[int, slice]] = []  # A station's MODE meter, and the probabilities of its modes.
         self.watched: list[tuple[int, int]] = []
         self.accumulated = np.zeros(self.meters)
-        self.accumulated[: self._movers_from].reshape(-1, m.STORE_COLUMNS)[:, _ACCUMULATED_STORE] = 1.0
-        self.accumulated[self._movers_from :].reshape(-1, m.MOVER_COLUMNS)[:, _ACCUMULATED_MOVER] = 1.0
+        for table, columns in zip(self._tables(self.accumulated), _ACCUMULATED, strict=True):
+            table[:, columns] = 1.0
         self._terms: list[tuple[ArrayLike, ...]] = []
+
+    def meter(self, table: int, index: _Index, column: int) -> _Index:
+        """Return the output that holds a meter."""
+        return self._firsts[table] + index * _COLUMNS[table] + column
 
     def store(self, index: _Index, column: int) -> _Index:
         """Return the output that holds one of a store's meters."""
-        return index * m.STORE_COLUMNS + column
+        return self.meter(STORES, index, column)
 
     def mover(self, index: _Index, column: int) -> _Index:
         """Return the output that holds one of a mover's meters."""
-        return self._movers_from + index * m.MOVER_COLUMNS + column
+        return self.meter(MOVERS, index, column)
 
     def reserve(self, count: int) -> slice:
         """Add so many outputs, and return their places."""
@@ -104,12 +117,20 @@ class Statistics:
             else:
                 width = 1 << (4 * len(p) // _LONGEST_KEPT).bit_length()
                 extras[name, f"{GROUPED}{width}"] = np.add.reduceat(p, np.arange(0, len(p), width))
-        stores = meters[: self._movers_from].reshape(-1, m.STORE_COLUMNS)
-        return Reading(time, stores, meters[self._movers_from :].reshape(-1, m.MOVER_COLUMNS), extras)
+        stores, movers, pools, products = self._tables(meters)
+        if self._is_shop:
+            stores[:, [m.WAIT_TIME, m.IN_TARGET]] = math.nan
+        return Reading(time, stores, movers, extras, pools, products)
+
+    def _tables(self, meters: Floats) -> list[Floats]:
+        firsts = self._firsts
+        return [meters[firsts[at] : firsts[at + 1]].reshape(-1, columns) for at, columns in enumerate(_COLUMNS)]
 
 
-def line_chain(layout: Layout, space: StateSpace) -> tuple[Chain, Statistics]:
-    """Put rewards on a line's tangible states and their transitions."""
+def generated_chain(
+    layout: Layout, space: StateSpace, places: list[int], reward_movers: Callable[[Statistics], None]
+) -> tuple[Chain, Statistics]:
+    """Put rewards on the tangible states and their transitions. The movers' signals are at these ``places``."""
     netlist = layout.netlist
     queues = {
         index: store
@@ -118,34 +139,25 @@ def line_chain(layout: Layout, space: StateSpace) -> tuple[Chain, Statistics]:
     }
     scalars = [(store.name, "p0") for store in queues.values()]
     scalars += [(store.name, "full_now") for store in queues.values() if store.capacity < math.inf]
-    statistics = Statistics(netlist, scalars)
+    statistics = Statistics(netlist, scalars, layout.has_shop_meters)
     kind_factor = factor_index(space.kinds[:, search.FUNCTION], space.kinds[:, search.FACTOR])
     _reward_counts(statistics, layout, space.kinds[:, search.COUNTS :], kind_factor)
     _reward_stores(statistics, layout, space)
-    _reward_movers(statistics, layout, space)
+    reward_movers(statistics)
     for index in queues:
         _reward_distribution(statistics, layout, space, index)
     for index, mover in enumerate(layout.movers):  # A buffer's P0 says nothing of the machines after it.
         if mover.inputs and not any(netlist.stores[store].holds is Holds.WIP for store, _ in mover.inputs):
             statistics.watched.append((statistics.mover(index, m.FLOW),) * 2)
     signals = [0.0 if signal_of(mover) == math.inf else signal_of(mover) for mover in layout.movers]
-    functions = RateFunctions(
-        layout.tape, signals, layout.tables.movers["signal"].tolist(), space.functions, len(netlist.stores)
-    )
+    functions = RateFunctions(layout.tape, signals, places, space.functions, len(netlist.stores))
     transitions = Transitions(space.first, space.target, space.kind, space.weight, kind_factor)
     return statistics.chain(transitions, space.view_of, len(space.views), functions), statistics
 
 
 def counter_meters(statistics: Statistics, layout: Layout) -> NDArray[np.integer[Any]]:
     """Return the meter that each of the search's counts adds to."""
-    meters = statistics.mover(np.arange(layout.counters, dtype=np.int32), m.TOTAL)
-    for index, record in enumerate(layout.tables.movers):
-        if record.lost_counter >= 0:
-            meters[record.lost_counter] = statistics.mover(index, m.LOST)
-    for index, store in enumerate(layout.tables.stores):
-        if store.counter >= 0:
-            meters[store.counter] = statistics.store(index, m.LEVEL)
-    return meters
+    return np.array([statistics.meter(*meter) for meter in layout.counted], np.int32)
 
 
 def _reward_counts(statistics: Statistics, layout: Layout, counts: Ints, kind_factor: Ints) -> None:
@@ -160,21 +172,21 @@ def _reward_counts(statistics: Statistics, layout: Layout, counts: Ints, kind_fa
 
 def _reward_stores(statistics: Statistics, layout: Layout, space: StateSpace) -> None:
     """Rate rewards: each store's level and waiting parts, and whether it is empty or full."""
-    records = layout.tables.stores
+    records = layout.stores
     is_metered = np.zeros(space.view_of.shape[1], bool)
     is_metered[: len(records)] = (records["counter"] < 0) & (records["waiting_at"] >= 0)
     views = np.flatnonzero(is_metered[space.views[:, search.BLOCK]])
-    store, level, _, waiting, _ = np.maximum(space.views[views], 0).T  # Cards that are owed are not free ones.
+    store, level, _, waiting = np.maximum(space.views[views, :4], 0).T  # Cards that are owed are not free ones.
     readings = {m.LEVEL: level, m.LEVEL_AREA: level, m.WAITING: waiting, m.WAITING_AREA: waiting}
     for column, reward in (readings | {m.EMPTY: level == 0, m.FULL: level >= records["capacity"][store]}).items():
         statistics.add(statistics.store(store, column), len(space.kinds) + views, reward)
 
 
-def _reward_movers(statistics: Statistics, layout: Layout, space: StateSpace) -> None:
+def reward_line(statistics: Statistics, layout: LineLayout, space: StateSpace) -> None:
     """Rate rewards: the share of a station's machines in each state, its mode, and a terminal's backlog."""
-    views = np.flatnonzero(space.views[:, search.BLOCK] >= len(layout.tables.stores))
+    views = np.flatnonzero(space.views[:, search.BLOCK] >= len(layout.stores))
     column, held, mode, busy, function = space.views[views].T
-    mover, cells = column - len(layout.tables.stores), len(space.kinds) + views
+    mover, cells = column - len(layout.stores), len(space.kinds) + views
     records = layout.tables.movers[mover]
     is_station = records["role"] == STATION
     is_up = layout.tables.modes["speed"][records["first_mode"] + mode] > 0
@@ -185,9 +197,17 @@ def _reward_movers(statistics: Statistics, layout: Layout, space: StateSpace) ->
     statistics.add(statistics.mover(mover, m.STARVED), cells, share * (machines - held), on)
     statistics.add(statistics.mover(mover, m.DOWN), cells, ~is_up, on)
     statistics.add(statistics.mover(mover, m.OFF), cells, is_station, factor_index(function, OFF))
-    statistics.add(statistics.mover(mover, m.HELD_AREA), cells, is_station * held)
+    for meter in (m.HELD, m.HELD_AREA):
+        statistics.add(statistics.mover(mover, meter), cells, is_station * held)
     for meter in (m.BACKLOG, m.BACKLOG_AREA):
         statistics.add(statistics.mover(mover, meter), cells, ~is_station * held)
+    reward_modes(statistics, layout, mover, mode, cells)
+
+
+def reward_modes(
+    statistics: Statistics, layout: Layout, mover: Ints, mode: Ints, cells: NDArray[np.integer[Any]]
+) -> None:
+    """Indicator rewards: the probability of each mode of a station, from the views of the movers."""
     for index, station in enumerate(layout.netlist.stations):
         if len(station.modes) > 1:
             probabilities, own = statistics.reserve(len(station.modes)), mover == index
@@ -197,7 +217,7 @@ def _reward_movers(statistics: Statistics, layout: Layout, space: StateSpace) ->
 
 def _reward_distribution(statistics: Statistics, layout: Layout, space: StateSpace, index: int) -> None:
     """Indicator rewards: the probability of each level of one store."""
-    store, capacity = layout.netlist.stores[index], int(layout.tables.stores[index].capacity)
+    store, capacity = layout.netlist.stores[index], int(layout.stores[index].capacity)
     views = np.flatnonzero(space.views[:, search.BLOCK] == index)
     cells, level = len(space.kinds) + views, np.maximum(space.views[views, search.LEVEL], 0)
     lowest, highest = int(level.min()), int(level.max())

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import dijkstra
 
-from solver.markov.build import Layout
 from solver.markov.chain import Chain, closed_classes
+from solver.markov.layout import Layout
 from solver.markov.states import search
 from solver.markov.states.state_space import StateSpace
 from solver.netlist.primitives import Holds, Mover
@@ -39,7 +39,7 @@ def find_deadlocks(layout: Layout, space: StateSpace, chain: Chain) -> Deadlocks
         still &= ~active[classes]
         if active[:count].all() or index >= len(layout.netlist.stations):
             continue
-        waiting = space.views[space.view_of[:, len(layout.tables.stores) + index], search.HELD] > 0
+        waiting = space.views[space.view_of[:, len(layout.stores) + index], search.HELD] > 0
         for store, _ in mover.inputs:
             if layout.netlist.stores[store].holds is not Holds.CARDS:
                 waiting |= space.views[space.view_of[:, store], search.WAITING] > 0

@@ -9,15 +9,19 @@ from scipy import sparse
 from scipy.sparse.csgraph import shortest_path
 
 from palette.values.formula import Call, Node, Slot, call
-from palette.values.signals import Signal, Table, uses_time
+from palette.values.signals import Signal, Table, levels_used, uses_time
 from solver.engine.meters import Floats
-from solver.markov.build import Layout
+from solver.markov.build import LineLayout
 from solver.markov.chain import Chain
+from solver.markov.layout import Layout
 from solver.markov.rate_functions import ON, ONE, VALUE
 from solver.markov.report.network import MAX_LEVELS, Drawing, Level, LevelNetwork, Rate
 from solver.markov.states import search
 from solver.markov.states.state_space import StateSpace
 from solver.netlist.primitives import Holds, Netlist, Station
+
+Meaning = Callable[[list[int], list[list[int]]], Iterator[str]]
+"""Describes a state in words, given its row and its views."""
 
 
 def _with_slots(signal: Signal, meaning: Callable[[int], Node]) -> Signal:
@@ -31,10 +35,33 @@ def _with_slots(signal: Signal, meaning: Callable[[int], Node]) -> Signal:
     return signal if isinstance(signal, Table) else rewritten(signal)
 
 
+def line_meaning(layout: LineLayout, state: list[int], views: list[list[int]]) -> Iterator[str]:
+    """Describe a plain line's state in words, block by block."""
+    for store, place, view in zip(layout.netlist.stores, layout.tables.stores["waiting_at"], views, strict=False):
+        if place >= 0 and not store.hidden:
+            yield f"{store.name} holds {view[search.LEVEL]}"
+    mover_views = views[len(layout.tables.stores) :]
+    for mover, record, view in zip(layout.movers, layout.tables.movers, mover_views, strict=True):
+        _, held, mode, busy, _ = view
+        if isinstance(mover, Station):
+            phases = state[record.busy_at : record.busy_at + record.phases]
+            facts = [f"{count} {what}" for count, what in ((busy, "busy"), (held - busy, "blocked")) if count]
+            facts += [f"phase {n}" for n, count in enumerate(phases, 1) if count and len(phases) > 1]
+            facts = [*(facts or ["idle"]), *([mover.modes[mode].name] if len(mover.modes) > 1 else [])]
+        else:
+            facts = [f"{held} waiting"] if held else []
+            facts += [f"phase {state[record.phase_at] + 1}"] if record.phases > 1 else []
+        if facts:
+            yield f"{mover.name}: {', '.join(facts)}"
+
+
 class LineDrawing(Drawing):
     """A line's first states, with a column for each number of parts."""
 
-    def __init__(self, layout: Layout, space: StateSpace, chain: Chain, start: Floats, truncated: bool) -> None:
+    def __init__(
+        self, layout: Layout, space: StateSpace, chain: Chain, start: Floats, truncated: bool, meaning: Meaning
+    ) -> None:
+        self._meaning = meaning
         count = min(chain.size, MAX_LEVELS)
         transitions = slice(space.first[count])
         self._layout, self._size, self._truncated = layout, chain.size, truncated
@@ -64,27 +91,9 @@ class LineDrawing(Drawing):
         """Count the parts and the waiting orders in a state."""
         stores = self._layout.netlist.stores
         queues = (view for view, store in zip(views, stores, strict=False) if store.holds in (Holds.WAITING, Holds.WIP))
-        return sum(view[search.WAITING] for view in queues) + sum(view[search.HELD] for view in views[len(stores) :])
-
-    def _meaning(self, state: list[int], views: list[list[int]]) -> Iterator[str]:
-        """Describe a state in words, block by block."""
-        layout = self._layout
-        for store, place, view in zip(layout.netlist.stores, layout.tables.stores["waiting_at"], views, strict=False):
-            if place >= 0 and not store.hidden:
-                yield f"{store.name} holds {view[search.LEVEL]}"
-        mover_views = views[len(layout.tables.stores) :]
-        for mover, record, view in zip(layout.movers, layout.tables.movers, mover_views, strict=True):
-            _, held, mode, busy, _ = view
-            if isinstance(mover, Station):
-                phases = state[record.busy_at : record.busy_at + record.phases]
-                facts = [f"{count} {what}" for count, what in ((busy, "busy"), (held - busy, "blocked")) if count]
-                facts += [f"phase {n}" for n, count in enumerate(phases, 1) if count and len(phases) > 1]
-                facts = [*(facts or ["idle"]), *([mover.modes[mode].name] if len(mover.modes) > 1 else [])]
-            else:
-                facts = [f"{held} waiting"] if held else []
-                facts += [f"phase {state[record.phase_at] + 1}"] if record.phases > 1 else []
-            if facts:
-                yield f"{mover.name}: {', '.join(facts)}"
+        return sum(view[search.WAITING] for view in queues) + sum(
+            view[search.HELD] for view in views[len(stores) :][: len(self._layout.movers)]
+        )
 
     def _rates(self) -> Iterator[Rate]:
         """Transitions between the same two states are one rate, unless time changes them differently."""
@@ -104,7 +113,7 @@ class LineDrawing(Drawing):
     def _timed(self, function: int, how: int, weight: float) -> Signal:
         """Return the signal of a rate that depends on time."""
         mover, *levels = self._functions[function].tolist()
-        signal, record = self._signals[mover], self._layout.tables.movers[mover]
+        signal = self._signals[mover]
         if isinstance(signal, Table):
             if how == VALUE:
                 return replace(signal, values=tuple(weight * value for value in signal.values))
@@ -112,7 +121,7 @@ class LineDrawing(Drawing):
             gates = tuple(weight * (max(pair) > 0) for pair in zip(signal.values, ends, strict=True))
             rows = dict(zip(signal.times, gates, strict=True))  # A line may have two points at one time.
             return Table(tuple(rows), tuple(rows.values()), False, signal.repeat)
-        reads = self._layout.tables.indices[record.first_read : record.last_read].tolist()
+        reads = sorted(levels_used(signal))
         node = _with_slots(signal, lambda store: float(levels[reads.index(store)]))
         assert not isinstance(node, Table)
         node = call(">", node, 0.0) if how == ON else node

@@ -11,13 +11,14 @@ import numpy as np
 
 from palette.values.signals import Table
 from solver.engine.meters import Floats
-from solver.markov.build import Layout, signal_of
+from solver.markov.build import LineLayout
+from solver.markov.layout import signal_of
 from solver.netlist.primitives import Holds, Mover, Netlist, Station
 
 _MOST_CARDS = 2000  # Counting with fewer than there are still gives a lower bound.
 
 
-def log_fewest_states(layout: Layout, bounds: Mapping[int, int]) -> float:
+def log_fewest_states(layout: LineLayout, bounds: Mapping[int, int]) -> float:
     """Return the natural logarithm of the bound, which is 0 where counting proves nothing."""
     netlist = layout.netlist
     if not _moves_freely(layout):
@@ -25,7 +26,7 @@ def log_fewest_states(layout: Layout, bounds: Mapping[int, int]) -> float:
     stages = dict(_stages(layout, bounds))
     owners = {netlist.takers[store][0][0]: store for store in stages if _owns_its_station(netlist, store)}
     total = 0.0
-    for stores, movers, cards in _card_loops(netlist):
+    for stores, movers, cards in card_loops(netlist):
         free = cards - sum(layout.machines[mover] for mover in movers if owners.get(mover) not in stores)
         if free < 0:
             return 0.0
@@ -55,7 +56,7 @@ def _owns_its_station(netlist: Netlist, store: int) -> bool:
     return len(takers) == 1 and isinstance(takers[0], Station) and _material(netlist, takers[0]) == [(store, 1.0)]
 
 
-def _stages(layout: Layout, bounds: Mapping[int, int]) -> Iterator[tuple[int, tuple[int, int]]]:
+def _stages(layout: LineLayout, bounds: Mapping[int, int]) -> Iterator[tuple[int, tuple[int, int]]]:
     """Yield each store that fills freely, the most parts that it has with its own station, and that one's phases."""
     netlist, movers = layout.netlist, layout.tables.movers
     for index, (store, record) in enumerate(zip(netlist.stores, layout.tables.stores, strict=True)):
@@ -72,7 +73,7 @@ def _stages(layout: Layout, bounds: Mapping[int, int]) -> Iterator[tuple[int, tu
         yield index, (most * bool(netlist.givers[index]), phases)
 
 
-def _card_loops(netlist: Netlist) -> list[tuple[set[int], set[int], int]]:
+def card_loops(netlist: Netlist) -> list[tuple[set[int], set[int], int]]:
     """List the stores and the movers of each loop, and the parts that its cards allow. Loops that overlap are one."""
     loops: list[tuple[set[int], set[int], int]] = []
     for index, cards in enumerate(netlist.stores):
@@ -92,7 +93,7 @@ def _card_loops(netlist: Netlist) -> list[tuple[set[int], set[int], int]]:
     return loops
 
 
-def _moves_freely(layout: Layout) -> bool:
+def _moves_freely(layout: LineLayout) -> bool:
     """Say whether parts from the sources reach every mover, and only cards tie one mover's work to another's."""
     netlist = layout.netlist
     signals = (signal_of(mover) for mover in layout.movers)
@@ -113,7 +114,7 @@ def _moves_freely(layout: Layout) -> bool:
     return len(supplied) == len(layout.movers)
 
 
-def _can_start(layout: Layout, mover: int, fed: set[int]) -> bool:
+def _can_start(layout: LineLayout, mover: int, fed: set[int]) -> bool:
     stores = layout.netlist.stores
     return all(
         store in fed

@@ -32,11 +32,16 @@ def rows_of(table: Numbering) -> Ints:
 
 def enlarged(table: Numbering, room: int, progress: Progress) -> Numbering:
     """Return a copy with more room, in which every row keeps its number."""
-    larger = empty(table.rows.shape[1], room)
-    for start in range(0, table.used[0], _SLICE):
+    return of_rows(rows_of(table), room, progress)
+
+
+def of_rows(rows: Ints, room: int, progress: Progress) -> Numbering:
+    """Make a table that begins with these rows, which all differ."""
+    table = empty(rows.shape[1], room)
+    for start in range(0, len(rows), _SLICE):
         progress.check()
-        _copy(rows_of(table)[start : start + _SLICE], larger)
-    return larger
+        _copy(np.ascontiguousarray(rows[start : start + _SLICE]), table)
+    return table
 
 
 @kernel

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from palette.values.distributions import Duration
+from solver.netlist.primitives import Mover, Primitive, Station, Store, Terminal
 
 _GAMMAS = ("exponential", "erlang", "gamma", "chi_square")
 
@@ -55,3 +56,19 @@ def fit(duration: Duration, max_phases: int) -> Fit:
     early = (count * square - math.sqrt(max(0.0, count * (1 + square) - count**2 * square))) / (1 + square)
     rate = (count - early) / mean
     return Fit((*[Phase(rate, 0.0)] * (count - 2), Phase(rate, early), Phase(rate, 1.0)), duration.cv, exact=False)
+
+
+def durations(block: Primitive) -> list[Duration]:
+    """List the times of a block that need phases."""
+    found: list[Duration | None] = [*block.patience] if isinstance(block, Store) else []
+    if isinstance(block, Mover):
+        found += [time for task in block.tasks for time in (task.time, task.setup, task.load, task.unload)]
+    if isinstance(block, Terminal):
+        found.append(block.gap)
+    if isinstance(block, Station):
+        found += [switch.after for mode in block.modes for switch in mode.switches]
+        found += [row.time for row in block.changeovers]
+        found += [
+            time for kind in block.failures for time in (kind.repair, None if kind.clock == "parts" else kind.between)
+        ]
+    return [time for time in found if time]

@@ -12,13 +12,16 @@ from scipy import sparse
 
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
-from solver.markov.build import Layout
 from solver.markov.chain import closed_classes, origins
+from solver.markov.layout import Layout
+from solver.markov.rate_functions import ONE
 from solver.markov.records import Ints
-from solver.markov.states.search import COUNTS, RISE, TANGIBLE, VANISHING
+from solver.markov.states.search import COUNTS, FACTOR, FUNCTION, RISE, TANGIBLE, VANISHING
 from solver.markov.states.state_space import StateSpace, zero_time_loop
+from solver.netlist.primitives import Terminal
 
 _NEGLIGIBLE = 1e-18
+_MOST_STEPS_BACK = 200
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ class TangibleSpace:
 
     ``moved`` counts what moved on the way there. By the place of each number that is truncated, ``boundaries``
     lists the states in which that happens, and ``overshoot`` how far the initial distribution goes beyond its
-    bound.
+    bound. ``settled`` has the one state in which each seed settles, or -1.
     """
 
     space: StateSpace
@@ -35,6 +38,7 @@ class TangibleSpace:
     moved: Floats
     boundaries: dict[int, Ints]
     overshoot: dict[int, int]
+    settled: Ints
 
 
 def eliminate_vanishing(layout: Layout, space: StateSpace, probabilities: Floats, progress: Progress) -> TangibleSpace:
@@ -47,9 +51,11 @@ def eliminate_vanishing(layout: Layout, space: StateSpace, probabilities: Floats
         space, p, drawn = _without_vanishing(layout, space, p, progress)
         moved += drawn
     keep = space.status == TANGIBLE
+    numbers, settled = np.cumsum(keep, dtype=np.int32) - 1, np.full(entries.seed[-1] + 1, -1, np.int32)
+    sure = (entries.probability == 1) & keep[entries.target]
+    settled[entries.seed[sure]] = numbers[entries.target[sure]]
     if keep.all():
-        return TangibleSpace(space, p, moved, {}, {})
-    numbers = np.cumsum(keep, dtype=np.int32) - 1
+        return TangibleSpace(space, p, moved, {}, {}, settled)
     beyond = np.flatnonzero(~keep[space.target])
     places, at = space.status[space.target[beyond]], numbers[np.searchsorted(space.first, beyond, "right") - 1]
     target = numbers[space.target]
@@ -59,7 +65,31 @@ def eliminate_vanishing(layout: Layout, space: StateSpace, probabilities: Floats
     overshoot = {place: int(space.states[outside, place].max()) for place in set(space.status[outside].tolist())}
     first = np.append(space.first[:-1][keep], space.first[-1])
     space = replace(space, states=space.states[keep], view_of=space.view_of[keep], first=first, target=target)
-    return TangibleSpace(space, p[keep], moved, boundaries, overshoot)
+    if layout.steps_back:
+        _step_back(layout, space, beyond, at, places)
+    return TangibleSpace(space, p[keep], moved, boundaries, overshoot, settled)
+
+
+def _step_back(layout: Layout, space: StateSpace, beyond: NDArray[np.integer], at: Ints, places: Ints) -> None:
+    """Lead the truncated transitions, but for arrivals, to an earlier state with a lower number at that place.
+
+    As a self-loop, such a transition would hold a machine or an operator, and the bound would become a deadlock.
+    """
+    kinds = space.kinds[space.kind[beyond]]
+    is_terminal = np.array([isinstance(mover, Terminal) for mover in layout.movers])
+    inner = (kinds[:, FACTOR] == ONE) | ~is_terminal[space.functions[kinds[:, FUNCTION], 0]]
+    beyond, at, places = beyond[inner], at[inner], places[inner]
+    parent, origin = np.arange(len(space.states)), origins(space.first)
+    forward = np.flatnonzero(origin < space.target)[::-1]
+    parent[space.target[forward]] = origin[forward]
+    earlier = at
+    for _ in range(_MOST_STEPS_BACK):
+        earlier = np.where(
+            is_lower := space.states[earlier, places] < space.states[at, places], earlier, parent[earlier]
+        )
+        if is_lower.all():
+            break
+    space.target[beyond[is_lower]] = earlier[is_lower]
 
 
 def _without_vanishing(

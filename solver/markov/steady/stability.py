@@ -4,44 +4,37 @@ A queue is stable only if it drains when it is very long. So its length is pinne
 smaller chain for the rest of the line, and the long run of that chain gives the queue's mean rise and fall.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable
 
 import numpy as np
 
 from solver.diagram.problems import InputError
 from solver.engine.interface import Refusal
-from solver.engine.meters import Floats
 from solver.engine.progress import Progress
-from solver.markov.build import Layout
-from solver.markov.records import Ints
+from solver.markov.chain import Chain
+from solver.markov.layout import Layout
 from solver.markov.states import search
-from solver.markov.states.budget import MAX_STATES
-from solver.markov.states.state_space import generate
-from solver.markov.states.vanishing import eliminate_vanishing
-from solver.markov.statistics import line_chain
+from solver.markov.states.vanishing import TangibleSpace
 from solver.markov.steady.stationary import limit
-from solver.netlist.primitives import Holds, Netlist, Station, Store
+from solver.netlist.primitives import Carrier, Holds, Netlist, Station, Store
+
+Pinned = Callable[[], tuple[TangibleSpace, Chain]]
+"""Generates the chain with the number pinned, from the states in which it is at its bound."""
 
 _CRITICAL = 1e-6  # A queue with less capacity to spare than this would need too many states anyway.
 
 
-def refuse_overload(
-    layout: Layout, place: int, states: Ints, probabilities: Floats, bounds: Mapping[int, int], progress: Progress
-) -> None:
-    """Raise ``Refusal`` if the number at ``place`` grows without end from these states, where it is at its bound."""
+def refuse_overload(layout: Layout, place: int, pinned: Pinned, progress: Progress) -> None:
+    """Raise ``Refusal`` if the number at ``place`` grows without end."""
     block = layout.truncated[place]
-    if isinstance(block, Station) or (isinstance(block, Store) and block.capacity < np.inf):
+    if isinstance(block, Station | Carrier) or (isinstance(block, Store) and block.capacity < np.inf):
         return
     if isinstance(block, Store) and _is_conserved(layout.netlist, layout.netlist.stores.index(block)):
         return
-    far = bounds[place] + MAX_STATES
-    states[:, place] = far
     try:
-        space = generate(layout, states, {**bounds, place: far}, progress, search.Pin(place, far))
-        tangible = eliminate_vanishing(layout, space, probabilities, progress)
-        chain, _ = line_chain(layout, tangible.space)
+        tangible, chain = pinned()
         factors = chain.functions.factors(0.0, tangible.p)
-        p, _ = limit(chain.matrix(factors), tangible.p / probabilities.sum(), progress)
+        p, _ = limit(chain.matrix(factors), tangible.p / tangible.p.sum(), progress)
     except InputError:  # A formula has no value so far out, or the rest is too large: nothing is proved.
         return
     transitions = chain.transitions
@@ -66,7 +59,7 @@ def refuse_overload(
 
 def _is_conserved(netlist: Netlist, store: int) -> bool:
     """Say whether cards or a closed loop limit a store: whether it is in a weighted sum that no move raises."""
-    if not any(each.initial for each in netlist.stores):
+    if not any(each.initial for each in netlist.stores) or any(station.makes > 1 for station in netlist.stations):
         return False
     from scipy.optimize import linprog  # Importing it takes a while, and few runs come here.
 

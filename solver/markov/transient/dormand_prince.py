@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.integrate import DOP853
+from scipy.integrate import DOP853, simpson
 
 from solver.engine.interface import Refusal
 from solver.engine.meters import Floats
@@ -80,9 +80,11 @@ class DormandPrince:
 class Steps(Piece):
     """A run of steps. Its ``typical`` distribution is the greatest that each probability becomes."""
 
+    glides = True
+
     def __init__(self, method: DormandPrince, times: Floats, values: Floats, totals: Floats) -> None:
         self.chain, self._system = method.chain, method.system
-        self.times, self._values, self._totals = times, values, totals
+        self._times, self._values, self._totals = times, values, totals
         self.start, self.end, self.totals = float(times[0]), float(times[-1]), totals[-1]
         self.p = np.maximum(values[-1, : self.chain.size], 0.0)
         self.typical = np.maximum(values[:, : self.chain.size].max(axis=0), 0.0)
@@ -97,9 +99,23 @@ class Steps(Piece):
     def distribution(self, time: float) -> Floats:
         return self._at(time)[0]
 
+    @property
+    def size(self) -> int:
+        return self._values.size + self._totals.size
+
+    def quadrature(self, start: float, end: float) -> tuple[Floats, Floats, Floats]:
+        """Simpson's rule on the steps themselves, if there are enough."""
+        gap = (self.end - self.start) / len(self._times) / 4
+        inner = np.flatnonzero((start + gap < self._times) & (self._times < end - gap))
+        if len(inner) < 8:
+            return super().quadrature(start, end)
+        times = np.concatenate(([start], self._times[inner], [end]))
+        values = np.vstack((self.distribution(start), self._values[inner, : self.chain.size], self.distribution(end)))
+        return times, simpson(np.eye(len(times)), x=times), values
+
     def _at(self, time: float) -> tuple[Floats, Floats]:
-        step = max(0, int(self.times.searchsorted(time, "right")) - 1)
-        times, values = np.array([self.times[step], time]), self._values[[step, step]]
+        step = max(0, int(self._times.searchsorted(time, "right")) - 1)
+        times, values = np.array([self._times[step], time]), self._values[[step, step]]
         totals = self._totals[[step, step]]
         if time > times[0]:
             _march(self._system, times, values, totals, float(time), math.inf, math.inf, math.inf)

@@ -4,6 +4,9 @@ The pieces do not depend on when the run is read, so neither does the result.
 """
 
 from abc import ABC, abstractmethod
+from functools import cache
+
+import numpy as np
 
 from solver.engine.meters import Floats
 from solver.markov.chain import Chain
@@ -23,6 +26,12 @@ class Piece(ABC):
     typical: Floats
     totals: Floats
     seconds = 0.0
+    glides = False  # The rates may vary within it.
+
+    @property
+    def size(self) -> int:
+        """About how many numbers it holds on to, once it has forgotten what it can."""
+        return 12 * len(self.p) if self.glides else 2 * len(self.p) + 100
 
     @abstractmethod
     def outputs(self, time: float) -> Floats:
@@ -31,6 +40,29 @@ class Piece(ABC):
     @abstractmethod
     def distribution(self, time: float) -> Floats:
         """Return the probability of each state."""
+
+    def distributions(self, times: Floats) -> Floats:
+        """Return the distribution at each of several times, a row for each."""
+        return np.array([self.distribution(time) for time in times.tolist()])
+
+    def quadrature(self, start: float, end: float) -> tuple[Floats, Floats, Floats]:
+        """Return times, weights and distributions with which to integrate a rate times a probability."""
+        times, weights = gauss_rule(start, end, 6 if self.glides else 1)
+        return times, weights, self.distributions(times)
+
+    def forget(self) -> None:  # noqa: B027
+        """Free the memory that only makes reading it quicker."""
+
+
+def gauss_rule(start: float, end: float, count: int) -> tuple[Floats, Floats]:
+    """Return the nodes and the weights of the Gauss-Legendre rule for a stretch of time."""
+    nodes, weights = _legendre(count)
+    return start + (end - start) / 2 * (1 + nodes), (end - start) / 2 * weights
+
+
+@cache
+def _legendre(count: int) -> tuple[Floats, Floats]:
+    return np.polynomial.legendre.leggauss(count)
 
 
 class ConstantPiece(Piece):

@@ -71,6 +71,8 @@ class Stepper:
 class Step(Piece):
     """One step, whose outputs are interpolated at Chebyshev points."""
 
+    glides = True
+
     def __init__(self, before: Piece, stepper: Stepper, end: float, curve: Callable[[float | Floats], Floats]) -> None:
         chain = stepper.chain
         self.chain, self.start, self.end, self._curve = chain, before.end, end, curve

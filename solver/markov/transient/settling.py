@@ -23,6 +23,7 @@ class Settling:
 
     def __init__(self) -> None:
         self._unsettled: Piece | None = None  # The last piece that failed the test at its start or its end.
+        self._since = 0.0
         self._earliest = 0.0  # The mean time to the first event.
 
     def watch(self, before: Piece, piece: Piece) -> None:
@@ -38,11 +39,15 @@ class Settling:
         ):
             self._unsettled = piece
 
+    def restart(self, time: float) -> None:
+        """The rules have changed, so the steady state is not reached before this time."""
+        self._unsettled, self._since = None, time
+
     def time(self, now: float) -> float | None:
         """Return the time since which the test has held, or None if it fails now."""
         piece = self._unsettled
         if piece is None:
-            return 0.0
+            return self._since if now > self._since else None
         end = min(now, piece.end)
         step = max((piece.end - piece.start) * 1e-5, 4 * math.ulp(piece.end))
         step = min(step, piece.end - piece.start)

@@ -9,8 +9,8 @@ import numpy as np
 from solver.engine.interface import Refusal
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
-from solver.markov.chain import Chain
 from solver.markov.effort import SECONDS_PER_OPERATION, spend
+from solver.markov.generated_model import GeneratedModel
 from solver.markov.model import Model
 from solver.markov.states.budget import LARGE_FIT
 from solver.markov.steady.gth import Band
@@ -18,6 +18,7 @@ from solver.markov.steady.stationary import limit
 from solver.markov.transient.pieces import ConstantPiece, Piece
 from solver.markov.transient.settling import Settling
 from solver.markov.transient.uniformization import Uniformized, piece_length, uniformize
+from solver.markov.waits.tracker import WaitTracker
 from solver.netlist.primitives import Netlist
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from solver.markov.transient.runge_kutta import Stepper
 
 _CONVERGED = 1e-8  # The distance from the limit, summed over the states. It can never grow again.
+_PERIOD_SECONDS = 3e-3  # To build a small chain again.
 _STIFF_JUMPS = 20_000
 _CONTINUOUS_STEPS = 200  # The fewest in a run whose rates vary continuously, so that no pulse is missed.
 
@@ -41,31 +43,46 @@ class Transient:
     def __init__(self, model: Model, until: float, progress: Progress) -> None:
         self.model, self._until, self._progress = model, until, progress
         self.settling = Settling()
+        self.waits = WaitTracker(model, progress) if isinstance(model, GeneratedModel) else None
         self._interval: Interval | None = None
         self._seconds = 0.0
         self.piece = self._instant(0.0, model.start, model.moved)
 
     def extend_toward(self, time: float, to: float) -> float:
         """Be ready to be read on the way from ``time`` toward ``to``, and return how far."""
-        if to <= self.piece.end:
-            return to
-        if time >= self.piece.end:
+        if time >= self.piece.end < to:
             self._extend(to)
+        if to >= self.piece.end >= self.model.lasts_until:
+            self._begin_period()
         return min(to, self.piece.end)
 
     def change(self, netlist: Netlist, time: float) -> None:
         """Go on from the distribution at ``time`` with other values."""
         accumulated = self.model.chain.accumulated
         totals = self.piece.outputs(time)[: len(accumulated)] * accumulated
-        self.model = self.model.changed(netlist, self.piece.distribution(time))
+        self.model = self.model.changed(netlist, self.piece.distribution(time), time)
         self.piece, self._interval = self._instant(time, self.model.start, totals + self.model.moved), None
+        if self.waits:
+            self.waits.give_up()
+
+    def _begin_period(self) -> None:
+        """The rules change at the end of this piece: go on in the next period's chain."""
+        time, totals = self.piece.end, self.piece.totals
+        self.model, successors = self.model.next_period(self.piece.p)
+        self.piece, self._interval = self._instant(time, self.model.start, totals + self.model.moved), None
+        self._seconds += _PERIOD_SECONDS
+        spend(self._progress, _PERIOD_SECONDS)
+        self.settling.restart(time)
+        if self.waits and isinstance(self.model, GeneratedModel):
+            self.waits.begin_period(self.model, successors)
+            self.waits.watch(self.piece)
 
     def _extend(self, wanted: float) -> None:
         """Make the next piece. If it comes too near a bound, widen the chain and make it again."""
         before = self.piece
         while True:
             if self._interval is None or self._interval.end <= before.end:
-                self._interval = Interval(self.model.chain, before.end, before.p, self._until, self._progress)
+                self._interval = Interval(self.model, before.end, before.p, self._until, self._progress)
             piece = self._interval.piece_after(before, wanted)
             self._count(piece)
             if not self.model.widen(piece.p, piece.typical):
@@ -73,7 +90,10 @@ class Transient:
             wider = np.pad(before.p, (0, self.model.chain.size - len(before.p)))
             before, self._interval = self._instant(before.end, wider, before.totals), None
         self.settling.watch(before, piece)
+        self.piece.forget()
         self.piece = piece
+        if self.waits:
+            self.waits.watch(piece)
 
     def _instant(self, time: float, p: Floats, totals: Floats) -> Piece:
         chain = self.model.chain
@@ -100,9 +120,10 @@ class Transient:
 class Interval:
     """Makes the pieces from ``time`` to ``end``, the next breakpoint, by whichever method is quickest."""
 
-    def __init__(self, chain: Chain, time: float, p: Floats, until: float, progress: Progress) -> None:
-        self.chain, self._until, self._progress = chain, until, progress
-        self.end, self._constant = chain.functions.interval(time, until, p)
+    def __init__(self, model: Model, time: float, p: Floats, until: float, progress: Progress) -> None:
+        self.chain = chain = model.chain
+        self._until, self._progress = until, progress
+        self.end, self._constant = chain.functions.interval(time, min(until, model.lasts_until), p)
         self._factors = chain.functions.factors(time, p)
         self._jumps = uniformize(chain, self._factors)
         self._stepper: Stepper | DormandPrince | None = None

@@ -80,6 +80,30 @@ class Uniformized(Piece):
     def distribution(self, time: float) -> Floats:
         return self.p if time == self.end else self._sweep(time, dense=False)[0]
 
+    def distributions(self, times: Floats) -> Floats:
+        """One sweep keeps the distribution after each jump, as the outputs of a chain with no other rewards."""
+        chain, count, none = self.chain, len(self._weights), np.empty(0, np.int32)
+        rewards = Rewards(np.empty((chain.size, 0), np.int32), none, none, none, np.empty(0), 0, chain.size)
+        work, kept, found = np.zeros((4, chain.size)), np.empty((count, chain.size)), np.zeros((len(times), chain.size))
+        work[0], cells, unused = self._first, np.empty(chain.rewards.cells), np.zeros(count)
+        _multiply(chain.transitions, rewards, self._factors, self._jumps, unused, unused, 0, count, work, cells, kept)
+        for time, row in zip(times.tolist(), found, strict=True):
+            _poisson_sum(kept, self._jumps.rate * (time - self.start), self._weights, row)
+        return found
+
+    def quadrature(self, start: float, end: float) -> tuple[Floats, Floats, Floats]:
+        """The rates are constant, so the mean distributions until the two times give the integral."""
+        limits = [(sign, time) for sign, time in ((1, end), (-1, start)) if time > self.start]
+        means = [self.typical if time == self.end else self._sweep(time, dense=False)[1] for _, time in limits]
+        return (
+            np.full(len(limits), start),
+            np.array([sign * (time - self.start) for sign, time in limits]),
+            np.array(means),
+        )
+
+    def forget(self) -> None:
+        self._kept = None
+
     def _measured(self, p: Floats) -> Floats:
         return self.chain.measure(p, self._factors)[: len(self._earlier)]
 
@@ -138,13 +162,13 @@ def _multiply(
 @kernel
 def _poisson_count(mean: float, weights: Floats) -> int:
     """Fill in the Poisson probabilities, and return how many jumps they call for."""
-    return _poisson(mean, weights)[1]
+    return poisson(mean, weights)[1]
 
 
 @kernel
 def _poisson_sum(kept: Floats, mean: float, weights: Floats, outputs: Floats) -> None:
     """Add to ``outputs`` those kept after each jump, weighted by their Poisson probabilities."""
-    low, high = _poisson(mean, weights)
+    low, high = poisson(mean, weights)
     for jump in range(low, min(high, len(kept))):
         weight, row = weights[jump], kept[jump]
         for place in range(len(outputs)):
@@ -152,7 +176,7 @@ def _poisson_sum(kept: Floats, mean: float, weights: Floats, outputs: Floats) ->
 
 
 @routine
-def _poisson(mean: float, weights: Floats) -> tuple[int, int]:
+def poisson(mean: float, weights: Floats) -> tuple[int, int]:
     """Fill in the Poisson probabilities that matter, outward from the mode, and return their range."""
     low = high = int(mean)
     weights[low] = total = 1.0
