@@ -30,7 +30,6 @@ from solver.netlist.primitives import Holds, Mover, Primitive, Store, whole
 
 _CROWDED = 1e-4  # A queue with this much of its long run at the bound may be overloaded.
 NEGLIGIBLE = 1e-20  # A state with less probability is left out at a live change.
-_GROWING_STATES = 100_000
 _WORTH_NAMING = 1e-6
 
 _Layout = TypeVar("_Layout", bound=Layout)
@@ -96,13 +95,15 @@ class GeneratedModel(Model, Generic[_Layout]):
             for place in sorted(tails, key=lambda place: -p[self._boundaries[place]].sum()):
                 if p[self._boundaries[place]].sum() > _CROWDED:
                     refuse_overload(self.layout, place, partial(self._pinned, place, p), self._progress)
-                    self._refuse_growth(place, tails[place][1])
             factors = {}
             for place, (tail, decay) in tails.items():
                 if tail >= TAIL:
                     further = math.log(0.3 * TAIL / tail) / math.log(decay) if 0 < decay < 1 else math.inf
                     most = 8.0 if len(tails) == 1 else 3.0
                     factors[place] = min(most, max(1.1, 1 + further / self._margins[place]))
+            for place in factors if self.layout.is_shop else ():
+                if tails[place][1] == 1:
+                    self._refuse_growth(place, factors)
             self._refuse_large_fit(factors, budget.MAX_FIT_STATES)
             for place, factor in factors.items():
                 self._loosen(place, factor)
@@ -137,21 +138,15 @@ class GeneratedModel(Model, Generic[_Layout]):
         tangible = eliminate_vanishing(self.layout, space, p[boundary], self._progress)
         return tangible, self._rewarded(tangible.space)[0]
 
-    def _refuse_growth(self, place: int, decay: float) -> None:
-        """Queues of a shop may grow only together, which the test of one at a time does not show."""
-        block = self.layout.truncated[place]
-        if (
-            self.layout.has_shop_meters
-            and decay == 1
-            and self._margins[place] > 100
-            and self.chain.size > _GROWING_STATES
-        ):
-            raise Refusal(
-                block.problem(
-                    f"it seems to be overloaded: with room for {self._bounds[place]:,} parts, it is still likeliest to "
-                    "be nearly full. Lower the load, limit the queue, or run it over time."
-                )
-            )
+    def _refuse_growth(self, place: int, factors: dict[int, float]) -> None:
+        """Refuse a queue that crowds its bound before the chain grows very large. Some grow only beside others."""
+        block, netlist = self.layout.truncated[place], self.layout.netlist
+        size = self.chain.size * math.prod(factors.values())
+        is_endless = isinstance(block, Store) and block.capacity == math.inf and not block.patience
+        is_limited = any(store.holds is Holds.CARDS for store in netlist.stores) or not netlist.sources
+        if is_endless and not is_limited and self._margins[place] >= 64 and size > budget.MAX_FIT_STATES:
+            message = f"it seems to be overloaded: with room for {self._bounds[place]:,} parts, it is mostly full."
+            raise Refusal(block.problem(f"{message} Lower the load, limit the queue, or run it over time."))
 
     def _rest_note(self, p: Floats, ending: str) -> Note:
         """Say why nothing moves in the states that ``p`` weighs: parts fill a store, lie in one, or have run out."""

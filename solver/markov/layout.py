@@ -28,8 +28,7 @@ class Layout(ABC):
     """Where each number is in a state, which is ``width`` numbers long. ``max_phases`` limits each phase-type fit."""
 
     stores: Table[r.StockRecord]
-    steps_back = False  # How a transition is truncated: see ``vanishing``.
-    has_shop_meters = False
+    is_shop = False
 
     def __init__(self, netlist: Netlist, max_phases: int) -> None:
         self.netlist, self.max_phases = netlist, max_phases

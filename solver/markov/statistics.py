@@ -139,7 +139,7 @@ def generated_chain(
     }
     scalars = [(store.name, "p0") for store in queues.values()]
     scalars += [(store.name, "full_now") for store in queues.values() if store.capacity < math.inf]
-    statistics = Statistics(netlist, scalars, layout.has_shop_meters)
+    statistics = Statistics(netlist, scalars, layout.is_shop)
     kind_factor = factor_index(space.kinds[:, search.FUNCTION], space.kinds[:, search.FACTOR])
     _reward_counts(statistics, layout, space.kinds[:, search.COUNTS :], kind_factor)
     _reward_stores(statistics, layout, space)

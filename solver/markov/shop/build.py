@@ -37,7 +37,7 @@ class ShopLayout(Layout):
     ``times`` has the first phase and the number of phases of each duration, by a key that a live change keeps.
     """
 
-    steps_back = has_shop_meters = True
+    is_shop = True
 
     def __init__(self, netlist: Netlist, max_phases: int, before: "ShopLayout | None" = None) -> None:
         super().__init__(netlist, max_phases)

@@ -65,13 +65,13 @@ def eliminate_vanishing(layout: Layout, space: StateSpace, probabilities: Floats
     overshoot = {place: int(space.states[outside, place].max()) for place in set(space.status[outside].tolist())}
     first = np.append(space.first[:-1][keep], space.first[-1])
     space = replace(space, states=space.states[keep], view_of=space.view_of[keep], first=first, target=target)
-    if layout.steps_back:
+    if layout.is_shop:
         _step_back(layout, space, beyond, at, places)
     return TangibleSpace(space, p[keep], moved, boundaries, overshoot, settled)
 
 
 def _step_back(layout: Layout, space: StateSpace, beyond: NDArray[np.integer], at: Ints, places: Ints) -> None:
-    """Lead the truncated transitions, but for arrivals, to an earlier state with a lower number at that place.
+    """Lead a shop's truncated transitions, but for arrivals, to an earlier state with a lower number at that place.
 
     As a self-loop, such a transition would hold a machine or an operator, and the bound would become a deadlock.
     """
