@@ -8,6 +8,7 @@ import pytest
 
 from palette.reference import page
 from solver.diagram.files.line_file import loads
+from solver.export import feature_table
 from solver.netlist.compiler import compile_diagram
 from tests.commands import wipscope
 
@@ -70,3 +71,8 @@ def test_every_link_leads_somewhere_and_the_readme_lists_every_page():
 def test_the_block_reference_is_what_the_palette_declares():
     written = (ROOT / "docs" / "reference" / "blocks.md").read_text(encoding="utf-8")
     assert written == page(), "Run: python -m palette.reference > docs/reference/blocks.md"
+
+
+def test_the_table_of_features_is_what_the_engines_declare():
+    written = (ROOT / "docs" / "engines" / "features.md").read_text(encoding="utf-8")
+    assert written == feature_table.page(), "Run: python -m solver.export.feature_table > docs/engines/features.md"

@@ -5,6 +5,7 @@ numbers     A figure's heading, unit and digits.
 results     A result arranged as tables and plots.
 tables      CSV and xlsx.
 report      One HTML page with everything.
+feature_table  The manual's table of features against engines.
 equations/  The governing equations.
 models/     The model in another form.
 pictures/   Diagrams and plots as SVG.
