@@ -5,12 +5,9 @@ from dataclasses import dataclass
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QColor
 
+from solver.export.pictures.colours import STATE_COLOURS
 from solver.export.pictures.sheet import PRODUCT_COLOURS
 
-_STATES = {
-    "busy": "#009e73", "setup": "#7e62d9", "starved": "#56b4e9", "unstaffed": "#cc79a7", "blocked": "#e69f00",
-    "down": "#d55e00", "off": "#8c939d",
-}  # fmt: skip
 _SHADES = (0.0, 0.16, -0.1, 0.08)
 """What each round of the product colours adds to their lightness, which colour blindness leaves distinct."""
 
@@ -31,7 +28,7 @@ class Theme:
 
     def state(self, share: str) -> str:
         """Return the colour for busy, setup, starved, unstaffed, blocked, down or off."""
-        return _STATES[share]
+        return STATE_COLOURS[share]
 
     def product(self, index: int) -> str:
         """Return the colour of a product, by its place in the diagram. After ten the hues return, in other shades."""

@@ -1,7 +1,6 @@
 """A stacked bar for each row, with the row's name before it and its figure after it."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QFontMetrics, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
@@ -10,25 +9,12 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from gui.common.theme import themes
 from gui.common.widgets import tooltip
 from gui.plots.legend import small_font
+from solver.export.pictures.bars import Bar as Bar
+from solver.export.pictures.bars import Segment as Segment
 
 _GAP = 8
 _SWATCH = 10
 _MIDDLE = Qt.AlignmentFlag.AlignVCenter
-
-
-class Segment(NamedTuple):
-    """``share`` is of the bar's full length."""
-
-    label: str
-    colour: str
-    share: float
-
-
-class Bar(NamedTuple):
-    name: str
-    segments: Sequence[Segment]
-    figure: str
-    tip: str = ""
 
 
 class Bars(QWidget):

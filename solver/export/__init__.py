@@ -3,6 +3,10 @@
 formats     Every export, by the ending of its file.
 numbers     A figure's heading, unit and digits.
 results     A result arranged as tables and plots.
+headline    The figures in bold.
+time_shares Where each machine's time goes, and a part's.
+histograms  The spread of waits and of times in the system.
+wording     Problems and notes in the words of the forms.
 tables      CSV and xlsx.
 report      One HTML page with everything.
 feature_table  The manual's table of features against engines.

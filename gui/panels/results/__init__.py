@@ -4,7 +4,6 @@
 - ``headline``: the figures in bold, and how sure each is.
 - ``cautions``: the notes that qualify them, each with its remedy.
 - ``pictures``: the pictures' layout.
-- ``time_shares``: where each machine's time goes, and where a part's time goes.
 - ``histograms``: the spread of waits and of times in the system.
 - ``tables``: a table for the products, and one for each kind of block.
 """

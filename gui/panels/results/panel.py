@@ -11,9 +11,10 @@ from gui.common.theme import themes
 from gui.common.widgets import Label
 from gui.common.wording import note_text, plain_words
 from gui.panels.results.cautions import Cautions, cautions
-from gui.panels.results.headline import Headline, basis, tiles
+from gui.panels.results.headline import Headline
 from gui.panels.results.pictures import Pictures
 from gui.panels.results.tables import Tables
+from solver.export.headline import basis, tiles
 from solver.export.results import run_text
 from solver.run.result import Result
 

@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from gui.common.widgets import Label
 from gui.panels.results.histograms import HistogramView
-from gui.panels.results.time_shares import MOST_BARS, machine_bars, part_bars
 from gui.plots.bars import Bars
+from solver.export.time_shares import MOST_BARS, machine_bars, part_bars
 from solver.run.result import Result
 
 _LEAST_WIDTH = 330

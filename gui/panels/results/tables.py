@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from gui.common.table import Cell, Table
 from gui.common.theme import themes
-from gui.panels.results.headline import line_keys
 from solver.export import results
+from solver.export.headline import line_keys
 from solver.run.figures import Figures
 from solver.run.result import Result
 

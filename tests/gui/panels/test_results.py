@@ -8,11 +8,11 @@ import pytest
 from gui.common.document import Document
 from gui.common.playback import Playback
 from gui.common.theme import LIGHT
-from gui.panels.results.histograms import even_bins
 from gui.panels.results.panel import ResultsPanel
-from gui.panels.results.time_shares import machine_bars, part_bars
 from gui.scope.panel import ScopePanel
 from solver.engine.histogram import Histogram
+from solver.export.histograms import even_bins
+from solver.export.time_shares import machine_bars, part_bars
 from solver.netlist.compiler import compile_diagram
 from solver.run.driver import solve
 from tests.building import block, chain, diagram, exponential, wire

@@ -1,8 +1,8 @@
 """Where each machine's time goes, and where a part's time goes, as stacked bars."""
 
-from gui.common.theme import themes
-from gui.plots.bars import Bar, Segment
 from solver.export.numbers import label, written
+from solver.export.pictures.bars import Bar, Segment
+from solver.export.pictures.colours import STATE_COLOURS
 from solver.netlist.primitives import Holds
 from solver.run.result import Result
 
@@ -22,7 +22,7 @@ def machine_bars(result: Result) -> list[Bar]:
     return [
         Bar(
             name,
-            [Segment(label(key), themes.current.state(key), result.blocks[name].get(key, 0)) for key in states],
+            [Segment(label(key), STATE_COLOURS[key], result.blocks[name].get(key, 0)) for key in states],
             f"{written(result, name, 'busy').number} busy",
             "\n".join(f"{label(key)}: {written(result, name, key)}" for key in states if key in result.blocks[name]),
         )
@@ -32,7 +32,7 @@ def machine_bars(result: Result) -> list[Bar]:
 
 def part_bars(result: Result) -> list[Bar]:
     """Return each place's share of a part's stay, which by Little's law is its share of the WIP."""
-    netlist, theme, wip = result.netlist, themes.current, result.system.get("wip", 0.0)
+    netlist, wip = result.netlist, result.system.get("wip", 0.0)
     if wip <= 0:
         return []
     queues = [
@@ -40,11 +40,11 @@ def part_bars(result: Result) -> list[Bar]:
     ]
     waiting = {name: result.blocks[name]["mean_waiting"] / wip for name in queues}
     carried = {carrier.name: result.blocks[carrier.name]["mean_level"] / wip for carrier in netlist.carriers}
-    waits, travels = ("Waiting", theme.state("blocked")), ("In a delay or on a conveyor", theme.state("starved"))
+    waits, travels = ("Waiting", STATE_COLOURS["blocked"]), ("In a delay or on a conveyor", STATE_COLOURS["starved"])
     whole = [
         Segment(*waits, sum(waiting.values())),
         Segment(*travels, sum(carried.values())),
-        Segment("On a machine", theme.state("busy"), 1 - sum(waiting.values()) - sum(carried.values())),
+        Segment("On a machine", STATE_COLOURS["busy"], 1 - sum(waiting.values()) - sum(carried.values())),
     ]
     if whole[-1].share > 1 - _VISIBLE:  # There is nothing to divide.
         return []
