@@ -64,6 +64,10 @@ _TOKEN = re.compile(
         |(?P<stray>\S))""",
     re.VERBOSE,
 )
+_FIRST_PART = rf"(?:{_IDENTIFIER}|\[(?:[^\]]|\]\])+\])"
+_LATER_PART = r"(?:\w+|\[(?:[^\]]|\]\])+\])"
+DOTTED = re.compile(rf"(?<![\w.])(?>{_FIRST_PART}(?:\.{_LATER_PART})*)(?!\s*\()")
+"""A name in a measure, which may have several parts: ``[Big loom].down``."""
 
 
 def call(op: str, *args: Node) -> Call:
@@ -198,6 +202,22 @@ def parse(text: str) -> Node:
         if count > 4 * MAX_LENGTH:
             raise BadValue("the formula has too many terms.")
     return node
+
+
+def parse_dotted(text: str) -> Node:
+    """Parse a formula whose names may have several parts."""
+
+    def joined(match: re.Match[str]) -> str:
+        _, parts = parts_of(match.group())
+        return quoted(".".join(parts)) if len(parts) > 1 else match.group()
+
+    return parse(DOTTED.sub(joined, text) if len(text) <= MAX_LENGTH else text)
+
+
+def parts_of(dotted: str) -> tuple[list[str], list[str]]:
+    """Return the parts of a name as they are written, and without their brackets."""
+    written = re.findall(_LATER_PART, dotted)
+    return written, list(map(_unbracketed, written))
 
 
 def walk(node: Node) -> Iterator[Node]:

@@ -28,7 +28,7 @@ from solver.study.compare import Comparison
 from solver.study.optimize.sizing import Sizing
 from solver.study.statistics.precision import Replicated
 from solver.study.sweep import Sweep
-from solver.study.workers.outcome import LINE, figure_of
+from solver.study.workers.outcome import LINE, MEASURE, figure_of
 
 _QUIET_SECONDS = 0.7  # A run shorter than this shows no bar.
 _SILENT_SECONDS = 3.0  # With no word for this long, an engine is probably being compiled.
@@ -73,7 +73,7 @@ def _(result: Result) -> None:
     _say(run_text(result), "bold")
     for table in summary_tables(result):
         _table(table_text(result, table))
-    if result.system:
+    if result.system or result.measures:
         _table([(system_title(result), ""), *system_text(result)])
     held = (name for name, level in stores_by_wip(result)[:3] if level > 0)
     if fullest := [f"{name} ({written(result, name, 'mean_level').number})" for name in held]:
@@ -140,11 +140,14 @@ def _(sweep: Sweep) -> None:
     factor, per = rate_scale(results[len(results) // 2])
     units = {key: unit_of(key, per if key == "throughput" else results[0].netlist.time_unit) for key in keys}
     runs = ["Runs"] if any(result.random for result in results) else []
-    rows = [[*sweep.vary, *(_with_unit(label(key), units[key]) for key in keys), *levels, *runs, "Bottleneck"]]
+    measures = [measure.name for measure in results[0].netlist.measures]
+    headings = [*(_with_unit(label(key), units[key]) for key in keys), *measures, *levels, *runs]
+    rows = [[*sweep.vary, *headings, "Bottleneck"]]
     for values, result, refused in sweep.points:
-        cells = [""] * len(keys + levels + runs) + [refused]
+        cells = [""] * len(headings) + [refused]
         if result:
             cells = [_scaled(result, key, factor if key == "throughput" else 1.0) for key in keys]
+            cells += [written(result, MEASURE, name).number for name in measures]
             cells += [written(result, name, "level").number for name in levels]
             cells += [*(f"{result.replications:,}" for _ in runs), result.bottleneck or "none"]
         rows.append([*map(str, values.values()), *cells])

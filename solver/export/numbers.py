@@ -6,7 +6,7 @@ from palette.values.units import rate_unit
 from solver.run.digits import figure as figure
 from solver.run.digits import significant
 from solver.run.result import Result
-from solver.study.workers.outcome import figure_of
+from solver.study.workers.outcome import MEASURE, figure_of
 
 _PERCENTILES = {"mean": "mean", "p50": "median"} | {f"p{each}": f"{each}th percentile" for each in (90, 95, 99)}
 LABELS = {
@@ -55,12 +55,14 @@ class Written(NamedTuple):
 
 
 def written(result: Result, name: str, key: str, product: bool = False) -> Written:
-    """Write a figure of a block, of a product, or with no name of the whole line. A missing one is empty."""
+    """Write a figure of a block, of a product, with no name of the whole line, or a measure. A missing one is empty."""
     value, width = figure_of(result, (name, key), product)
     if value is None:
         return Written("", "", False)
     factor, unit = rate_scale(result) if key == "throughput" else (1.0, result.netlist.time_unit)
     one_run = result.random and width is None
+    if name == MEASURE:
+        return Written(figure(value, width, one_run), "", one_run)
     number = keyed_figure(key, value * factor, width and width * factor, one_run)
     return Written(number, "" if result.netlist.valves and key in _PARTS else unit_of(key, unit), one_run)
 

@@ -17,7 +17,7 @@ from solver.run.figures import Figures, layout
 from solver.run.result import Result
 from solver.run.timing import runs_out
 from solver.run.trace import Trace
-from solver.study.workers.outcome import LINE
+from solver.study.workers.outcome import LINE, MEASURE
 
 Probe = tuple[str, str]
 """A block's name, and one of its ``Trace.keys``."""
@@ -129,15 +129,14 @@ def _heading(result: Result, table: Table, key: str) -> str:
 
 
 def system_text(result: Result) -> list[tuple[str, str]]:
-    """Return the figures of the whole diagram, each with its heading."""
+    """Return the measures and the figures of the whole diagram, each with its heading."""
     headings = {"cycle_time": "Cycle time (Little's law)"}  # Only an estimate while WIP grows.
     figures = {key: written(result, LINE, key) for key in sorted(result.system, key=lambda key: key == "makespan")}
     if not runs_out(result.netlist):  # The last part then leaves just before the end, whenever that is.
         figures.pop("makespan", None)
-    return [
-        (headings.get(key) or label(key), str(text._replace(one_run=text.one_run and not result.one_run)))
-        for key, text in figures.items()
-    ]
+    rows = [(name, written(result, MEASURE, name)) for name in result.measures]
+    rows += [(headings.get(key) or label(key), text) for key, text in figures.items()]
+    return [(heading, str(text._replace(one_run=text.one_run and not result.one_run))) for heading, text in rows]
 
 
 def system_title(result: Result) -> str:
@@ -175,6 +174,9 @@ def summary_rows(result: Result) -> list[list[object]]:
             elif key not in idle or name in variables:
                 width = widths.get(key, "one run" if result.random else None)
                 rows.append([name, key, value, width, unit_of(key, netlist.time_unit)])
+    for name, value in result.measures.items():
+        width = result.measures_half_width.get(name, "one run" if result.random else None)
+        rows.append(["(measure)", name, value, width, ""])
     return rows
 
 

@@ -7,6 +7,8 @@ lowering/    Blocks, wires and routes become primitives.
 endless      The check for flow that takes no time.
 shop_checks  The checks of crews, batches and order lists.
 warnings     What is allowed, but seldom meant.
+measures     Measures are read, and scenarios checked.
+figure_names The figures that a measure may name.
 primitives   Stores, movers, pools and the ``Netlist``.
 tasks        Classes of part, and what a mover does with each.
 features     What a netlist uses.

@@ -22,6 +22,7 @@ from solver.netlist.flatten import PASSAGES, Connection, connections
 from solver.netlist.lowering.build import Lowering
 from solver.netlist.lowering.routes import Routes, find_itineraries
 from solver.netlist.lowering.ties import MOVER_ROLES, STORE_ROLES, Checked, Ties
+from solver.netlist.measures import read_measures, scenario_problems
 from solver.netlist.primitives import Atomic, Carrier, End, InputEvent, Netlist, Station, Terminal, Valve
 from solver.netlist.reading import read_all_products, read_parameters, read_settings, read_values
 from solver.netlist.shop_checks import shop_problems
@@ -127,6 +128,8 @@ def _compile(diagram: Diagram, problems: list[Problem]) -> Netlist | None:
     problems[:] = [replace(problem, warning=True) if problem.block in left_out else problem for problem in problems]
     conditions = _read_conditions(wiring, scopes, problems)
     settings = read_settings(diagram, scope, engine_of(diagram), problems)
+    measures = read_measures(diagram, problems)
+    problems += scenario_problems(diagram)
     if settings is None or not sound():
         return None
 
@@ -155,6 +158,7 @@ def _compile(diagram: Diagram, problems: list[Problem]) -> Netlist | None:
         order=tuple("/".join(path) for path in kept),
         wire_flows={wire: tuple(terms) for wire, terms in ties.wire_flows.items()},
         warnings=(),
+        measures=measures,
         assumptions=tuple(str(entry["text"]) for entry in diagram.assumptions if entry.get("text")),
     )
     if sound():

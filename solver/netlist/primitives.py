@@ -15,10 +15,12 @@ from palette.values.arrivals import Order
 from palette.values.cycle import Batch, Changeover
 from palette.values.devs_graph import Graph
 from palette.values.distributions import NO_TIME, Duration
+from palette.values.formula import Node
 from palette.values.modes import Failure, Mode
 from palette.values.products import Product
 from palette.values.signals import Signal, Table
 from solver.diagram.problems import BlockPath, Problem, WireRef
+from solver.netlist.figure_names import FigureName
 from solver.netlist.tasks import Need, PartClass, Routing, Rule, Task, Way
 
 _Derived = TypeVar("_Derived")
@@ -216,6 +218,19 @@ class InputEvent(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Measure:
+    """A formula, and what each name in it stands for. A table stands for its mean over the run."""
+
+    name: str
+    formula: Node
+    meanings: Mapping[str, float | Table | FigureName]
+
+    @property
+    def figures(self) -> list[FigureName]:
+        return [meaning for meaning in self.meanings.values() if isinstance(meaning, FigureName)]
+
+
+@dataclass(frozen=True)
 class Settings:
     """How to run: ``palette.settings.RUN`` says what each one means.
 
@@ -262,6 +277,7 @@ class Netlist:
     pools: tuple[Pool, ...] = ()
     products: tuple[Product, ...] = (Product(""),)
     classes: tuple[PartClass, ...] = (PartClass(0, 0),)
+    measures: tuple[Measure, ...] = ()
 
     @cached_property
     def movers(self) -> tuple[Mover, ...]:

@@ -18,6 +18,7 @@ from solver.run.course import STRETCHES, checkpoints, course_of
 from solver.run.digits import moment
 from solver.run.engines import engine_class, is_random, traits_of, with_settings
 from solver.run.figures import block_figures, layout, product_figures, system_figures
+from solver.run.measures import with_measures
 from solver.run.pace import Pace
 from solver.run.result import Result
 from solver.run.trace import Trace
@@ -193,7 +194,7 @@ class Run:
             operations=work.spent(netlist, end),
             course=course_of(netlist, self._course) if course else None,
         )
-        return replace(result, trace=self.trace()) if self._readings else result
+        return with_measures(replace(result, trace=self.trace()) if self._readings else result)
 
     def _endings(self) -> list[Note]:
         """Tell of a run until the line is empty that ended otherwise than was meant."""

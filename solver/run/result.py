@@ -81,6 +81,8 @@ class Result:
     operations: float = 0.0
     course: Course | None = None
     check: Check | None = None
+    measures: dict[str, float] = field(default_factory=dict)
+    measures_half_width: dict[str, float] = field(default_factory=dict)
 
     @property
     def one_run(self) -> bool:
@@ -108,5 +110,7 @@ class Result:
             "products_half_width": self.products_half_width,
             "system": self.system,
             "system_half_width": self.system_half_width,
+            "measures": self.measures,
+            "measures_half_width": self.measures_half_width,
             "check": self.check and self.check.as_json(),
         }

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from palette.values.formula import quoted
+from palette.values.formula import DOTTED, parts_of, quoted
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.diagram.targets import Target, find_target
@@ -13,9 +13,6 @@ from solver.diagram.targets import Target, find_target
 Follow = Callable[[str], str | None]
 """Gives the new spelling of a name, a target or a figure, or None if what it meant is gone."""
 
-_PART = r"(?:[^\W\d]\w*|\[(?:[^\]]|\]\])+\])"
-_LATER_PART = r"(?:\w+|\[(?:[^\]]|\]\])+\])"
-_DOTTED = re.compile(rf"(?<![\w.])(?>{_PART}(?:\.{_LATER_PART})*)(?!\s*\()")
 _FIGURES = ("first", "second", "show", "hide")  # A study keeps a figure as [block, key].
 _WORDS = ("engine", "engines", "goal", "method")
 
@@ -76,8 +73,7 @@ def _measure(formula: Any, follow: Follow) -> Any:
     """A measure that reads what is gone stays as it is, to be mended."""
 
     def respelt(match: re.Match[str]) -> str:
-        written = re.findall(_LATER_PART, match.group())
-        parts = [part[1:-1].replace("]]", "]").strip() if part[0] == "[" else part for part in written]
+        written, parts = parts_of(match.group())
         old = ".".join(parts)
         if (new := follow(old) or old) == old:
             return match.group()
@@ -90,4 +86,4 @@ def _measure(formula: Any, follow: Follow) -> Any:
             head.append(written.pop(0))
         return ".".join((*head, quoted(new), *tail))
 
-    return _DOTTED.sub(respelt, formula) if isinstance(formula, str) else formula
+    return DOTTED.sub(respelt, formula) if isinstance(formula, str) else formula

@@ -39,6 +39,7 @@ class Means:
         self.count = 0
         self.figures = NamedTally()
         self._products = NamedTally()
+        self._measures = NamedTally()
         self._entries = NamedTally()
         self._notes = NoteTally()
         self._curves: dict[Figure, Tally] = {}
@@ -52,6 +53,8 @@ class Means:
         self.figures.add(outcome.figures)
         if outcome.products:
             self._products.add(outcome.products)
+        if outcome.measures:
+            self._measures.add({(LINE, name): value for name, value in outcome.measures.items()})
         if outcome.lists:
             lists = outcome.lists.items()
             self._entries.add({(name, at): entry for name, entries in lists for at, entry in enumerate(entries)})
@@ -72,6 +75,7 @@ class Means:
         means, widths = _by_owner(self.figures, alike)
         means = {name: means.get(name, {}) for name in (*self.netlist.order, LINE)}
         products, product_widths = _by_owner(self._products, alike)
+        measures, measure_widths = (each.get(LINE, {}) for each in _by_owner(self._measures, alike))
         for ((name, key), _), (mean, width, _) in self._entries.estimates().items():
             means[name].setdefault(key, []).append(mean)
             if alike or self.count > 1:
@@ -98,6 +102,8 @@ class Means:
             random=random,
             operations=self._operations,
             course=self._mean_course(),
+            measures=measures,
+            measures_half_width=measure_widths,
         )
 
     def bands(self) -> dict[Figure, Band]:

@@ -24,8 +24,11 @@ from solver.run.trace import Trace
 LINE = ""
 """Stands in the place of a block's name for the figures of the whole line. No block can have it."""
 
+MEASURE = " "
+"""Stands there for the measures, whose keys are their names."""
+
 Figure = tuple[str, str]
-"""A block's name, or ``LINE``, and the key of one of its figures."""
+"""A block's name, ``LINE`` or ``MEASURE``, and the key of one of its figures."""
 
 THROUGHPUT: Figure = (LINE, "throughput")
 WIP: Figure = (LINE, "wip")
@@ -51,6 +54,7 @@ class Outcome(NamedTuple):
     course: Course | None
     time: float
     operations: float
+    measures: Mapping[str, float] = {}
 
 
 def run_once(netlist: Netlist, replication: int, progress: Progress, samples: int = 0) -> Outcome:
@@ -67,7 +71,7 @@ def outcome_of(result: Result) -> Outcome:
     for name, figures in (*result.blocks.items(), (LINE, result.system)):
         for key, value in figures.items():
             (outcome.lists if isinstance(value, list) else outcome.figures)[name, key] = value
-    return outcome
+    return outcome._replace(measures=result.measures)
 
 
 def figure_of(result: Result, figure: Figure, product: bool = False) -> tuple[float | None, float | None]:
@@ -75,6 +79,8 @@ def figure_of(result: Result, figure: Figure, product: bool = False) -> tuple[fl
     name, key = figure
     if product:
         return result.products.get(name, {}).get(key), result.products_half_width.get(name, {}).get(key)
+    if name == MEASURE:
+        return result.measures.get(key), result.measures_half_width.get(key)
     if name == LINE:
         return result.system.get(key), result.system_half_width.get(key)
     return result.blocks.get(name, {}).get(key), result.half_width.get(name, {}).get(key)
