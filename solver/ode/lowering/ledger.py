@@ -11,6 +11,7 @@ from solver.ode.records import State
 
 _STOCK_FIELDS, _FLOW_FIELDS = ("level", "area"), ("value", "total", "signal_value", "offered")
 _GROWING = ("area", "total", "offered")
+_NO_POOLS, _NO_PRODUCTS = np.zeros((0, m.POOL_COLUMNS)), np.zeros((0, m.PRODUCT_COLUMNS))
 _NOISE = 1e-12  # Parts. A flow that gets only what no other can take still gets a trace.
 
 
@@ -61,27 +62,29 @@ class Ledger:
         self._factors = np.array([factor for _, _, _, factor in self._terms])
         self._carried = np.zeros(self._starts[""])
         self._owned, self._grows = np.zeros((2, self._starts[""]), bool)
-        self._owned[self._cells] = True
+        self._owned[self._cells], self._is_idle = True, not self._terms
         self._grows[[cell for cell, field, _, _ in self._terms if field in _GROWING]] = True
 
     def continue_from(self, old: "Ledger", old_state: State, state: State) -> None:
         """After a live change, keep what has been counted at the old factors."""
         self._grows |= old._grows
         self._owned |= old._grows
+        self._is_idle &= old._is_idle
         self._carried = np.where(self._grows, old._sums(old_state) - self._sums(state), 0.0)
 
     def reading(self, time: float, stores: Floats, movers: Floats, state: State) -> Reading:
         """Complete the kernel's reading, from the state that it has brought up to date."""
+        if self._is_idle:
+            return Reading(time, stores, movers, pools=_NO_POOLS, products=_NO_PRODUCTS)
         tables = {"stores": stores, "movers": movers}
         tables |= {table: np.zeros(self._shapes[table]) for table in ("pools", "products")}
-        if self._owned.any():
-            sums = self._sums(state)
-            sums[sums < _NOISE] = 0.0
-            for table, cells in tables.items():
-                own = slice(self._starts[table], self._starts[table] + cells.size)
-                np.copyto(cells.reshape(-1), sums[own], where=self._owned[own])
-            whole = [row for row in range(len(tables["products"])) if row not in self._mixed_up]
-            tables["products"][whole, m.STAY_TIME] = tables["products"][whole, m.IN_SYSTEM_AREA]
+        sums = self._sums(state)
+        sums[sums < _NOISE] = 0.0
+        for table, cells in tables.items():
+            own = slice(self._starts[table], self._starts[table] + cells.size)
+            np.copyto(cells.reshape(-1), sums[own], where=self._owned[own])
+        whole = [row for row in range(len(tables["products"])) if row not in self._mixed_up]
+        tables["products"][whole, m.STAY_TIME] = tables["products"][whole, m.IN_SYSTEM_AREA]
         return Reading(time, stores, movers, pools=tables["pools"], products=tables["products"])
 
     def _sums(self, state: State) -> Floats:
