@@ -29,6 +29,8 @@ def add_carrier(tables: Tables, stores: Stores, pools: Pools, index: int, carrie
     if carrier.is_conveyor and carrier.tasks and carrier.tasks[0].time.mean:
         weight = carrier.capacity / carrier.tasks[0].time.mean
         entrance, exit_ = ([tables.add_limit(carrier, weight)[0]] for _ in range(2))
+        if any(source.orders for source in netlist.sources):  # An order comes in no time, so one part must fit at once.
+            tables.stocks[entrance[0]].capacity = tables.stocks[entrance[0]].level = 1.0
     lanes, shares = {lane.parts[0]: lane for lane in lanes_for(netlist, lead, index)}, task_shares(netlist, index)
     first = precedence({task.part: urgency(netlist, lead, index, task.part) for task in carrier.tasks})
     for task in carrier.tasks:

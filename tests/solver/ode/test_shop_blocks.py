@@ -59,6 +59,12 @@ def test_a_conveyor_has_a_greatest_rate_and_fills_when_blocked():
     assert (got["Belt"]["level"], got["Out"]["throughput"]) == close((6, 1))
 
 
+def test_a_conveyor_takes_one_part_of_an_order_at_once():
+    feed = block("Feed", "source", orders=[{"time": 0}, {"time": 3, "quantity": 3}])
+    got = run(shop([feed, block("Belt", "conveyor", time=10, capacity=5), OUT]), 40).blocks
+    assert (got["Out"]["total"], got["Feed"]["lost"]) == close((2, 2))
+
+
 def test_a_delay_between_steps():
     blocks = [*queue(2, te=1), block("Cart", "delay", time=exponential(0.25))]
     got = run(shop(blocks, [wire("Q", "M")], [route("A", "M", ("M", 2), "M", "Out", between="Cart")]), 200, 100)
