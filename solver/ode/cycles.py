@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
-from palette.values.signals import Table, peak
+from palette.values.signals import Table, is_stepwise, levels_used, peak
 from solver.netlist.primitives import Netlist, Station
 from solver.netlist.tasks import Need, Task
 from solver.ode import tolerances
@@ -90,6 +90,20 @@ def effort(station: Station, cycle: Cycle, need: Need) -> float:
         "unload": task.unload.mean if task.unload else 0.0,
     }
     return need.quantity * sum(time for phase, time in phases.items() if phase in need.phases) / batch_size(station)
+
+
+def waits_in_store(netlist: Netlist, index: int) -> bool:
+    """Say whether a station's parts that lack an operator are reported as waiting in its store.
+
+    A machine takes no part without the operators for its first phase, but a fluid one is loaded regardless. The
+    figures can put that right where nothing depends on what waits.
+    """
+    station = netlist.stations[index]
+    if not station.needs or [quantity for _, quantity in station.inputs] != [1] or not station.tasks:
+        return False
+    store, first = netlist.stores[station.inputs[0].store], "load" if station.tasks[0].load else "run"
+    is_free = store.capacity == math.inf and not store.patience and is_stepwise(station.control)
+    return is_free and not levels_used(station.control) and any(first in need.phases for need in station.needs)
 
 
 def is_instant(netlist: Netlist, index: int) -> bool:

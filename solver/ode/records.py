@@ -177,6 +177,7 @@ class StationState(Record):
     off: float
     setup: float
     unstaffed: float
+    unattended: float  # In a reading, the parts on it that lack an operator.
     held_area: float
     room_area: float
     unbooked: float  # Busy time that the parts made have earned at the mean cycle, less what ``busy`` shows.

@@ -179,6 +179,23 @@ def read_meters(
             movers[index, m.BACKLOG_AREA] = state.stocks[meter.backlog].area
     for index in range(len(state.stations)):
         _read_station(state.stations[index], now, movers, index)
+        if state.stations[index].has_operators:
+            state.stations[index].unattended = _unattended(state, index)
+
+
+@inline
+def _unattended(state: State, station: int) -> float:
+    pace, index = state.stations[station].pace, station
+    if pace == 0.0 or not _lacks_operators(state, station):
+        return 0.0
+    parts = state.stocks[state.flows[station].driver].level
+    while True:
+        flow = state.flows[index]
+        if flow.cycle > 0.0 or flow.sibling == index:
+            parts -= flow.value / (flow.coefficient * pace)
+        index = flow.sibling
+        if index == station:
+            return max(parts, 0.0)
 
 
 @inline

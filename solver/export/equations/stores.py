@@ -22,6 +22,7 @@ from solver.netlist.primitives import Carrier, Holds, Link, Netlist, Station, Te
 from solver.netlist.typeset import number, text
 from solver.ode.arrivals import product_shares
 from solver.ode.currents import exits, first_class, lanes, shortest_time
+from solver.ode.cycles import waits_in_store
 
 
 def store_equations(netlist: Netlist, index: int) -> Iterator[Statement]:
@@ -46,13 +47,18 @@ def store_equations(netlist: Netlist, index: int) -> Iterator[Statement]:
         yield from summed(f"{wip} =", [class_wip(netlist, index, part) for part in parts])
     if wip != name and not store.hidden:
         machines = [(taker, each) for taker, each in netlist.takers[index] if taker < len(netlist.stations)]
-        yield from summed(f"{name} =", [wip], [times(each, of("n", netlist.movers[at])) for at, each in machines])
+        yield from summed(f"{name} =", [wip], [times(each, _on_machines(netlist, at)) for at, each in machines])
     yield from (_leak(netlist, index, part, mean) for part in parts if (mean := _patience(netlist, index, part)))
     if store.capacity < math.inf:
         yield Statement(rf"{name} \le {number(store.capacity)}")
         yield words("While it is full, its inflow is cut to its outflow.")
     if any(len(lane.takers) > 1 for lane in lanes(netlist)[index]) and store.holds is not Holds.LEVEL:
         yield words("While nothing waits, its inflow is shared out in proportion to capacity.")
+
+
+def _on_machines(netlist: Netlist, index: int) -> str:
+    station = netlist.stations[index]
+    return rf"{of('u', station)}\," * waits_in_store(netlist, index) + of("n", station)
 
 
 def _can_wait(netlist: Netlist, index: int) -> bool:

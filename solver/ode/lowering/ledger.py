@@ -10,7 +10,8 @@ from solver.netlist.primitives import Netlist
 from solver.ode.records import State
 
 _STOCK_FIELDS, _FLOW_FIELDS = ("level", "area"), ("value", "total", "signal_value", "offered")
-_GROWING = ("area", "total", "offered")
+_STATION_FIELDS = ("unstaffed", "unattended")
+_GROWING = ("area", "total", "offered", "unstaffed")
 _NO_POOLS, _NO_PRODUCTS = np.zeros((0, m.POOL_COLUMNS)), np.zeros((0, m.PRODUCT_COLUMNS))
 _NOISE = 1e-12  # Parts. A flow that gets only what no other can take still gets a trace.
 
@@ -31,7 +32,7 @@ class Ledger:
         self._mixed_up: set[int] = set()
 
     def add(self, table: str, row: int, column: int, field: str, record: int, factor: float = 1.0) -> None:
-        """Add a field of a stock or of a flow to a cell."""
+        """Add a field of a stock, a flow or a station to a cell."""
         self._terms.append((self._starts[table] + row * self._shapes[table][1] + column, field, record, factor))
 
     def count_flow(self, mover: int, flow: int) -> None:
@@ -56,7 +57,8 @@ class Ledger:
         self._mixed_up.update(self._netlist.classes[part].product for part in parts)
 
     def close(self, stocks: int, flows: int) -> None:
-        starts = _starts(dict.fromkeys(_STOCK_FIELDS, stocks) | dict.fromkeys(_FLOW_FIELDS, flows))
+        sizes = dict.fromkeys(_STOCK_FIELDS, stocks) | dict.fromkeys(_FLOW_FIELDS, flows)
+        starts = _starts(sizes | dict.fromkeys(_STATION_FIELDS, len(self._netlist.stations)))
         self._cells = np.array([cell for cell, _, _, _ in self._terms], np.int64)
         self._sources = np.array([starts[field] + record for _, field, record, _ in self._terms], np.int64)
         self._factors = np.array([factor for _, _, _, factor in self._terms])
@@ -89,6 +91,7 @@ class Ledger:
 
     def _sums(self, state: State) -> Floats:
         fields = [state.stocks[field] for field in _STOCK_FIELDS] + [state.flows[field] for field in _FLOW_FIELDS]
+        fields += [state.stations[field] for field in _STATION_FIELDS]
         terms = np.concatenate(fields)[self._sources] * self._factors
         return self._carried + np.bincount(self._cells, terms, len(self._carried))
 

@@ -13,11 +13,21 @@ from dataclasses import replace
 
 from palette.values.distributions import scaled
 from solver.engine import meters as m
-from solver.netlist.primitives import Station
+from solver.netlist.primitives import Holds, Station
 from solver.netlist.tasks import Need
 from solver.ode import tolerances
 from solver.ode.currents import Lane, lanes_for, urgency
-from solver.ode.cycles import Cycle, batch_size, cycles, effort, idle_availability, is_instant, is_redrawn, places
+from solver.ode.cycles import (
+    Cycle,
+    batch_size,
+    cycles,
+    effort,
+    idle_availability,
+    is_instant,
+    is_redrawn,
+    places,
+    waits_in_store,
+)
 from solver.ode.lowering.stores import Stores
 from solver.ode.lowering.tables import PRECEDENCE, Tables, is_smooth, precedence
 from solver.ode.mix import task_shares
@@ -64,6 +74,25 @@ class Stations:
                 self._add_tasks(index, station)
             else:
                 self._add_only_task(index, station)
+        self._report_unattended()
+
+    def _report_unattended(self) -> None:
+        """Move the parts that lack an operator from their machines' meters to those of their store."""
+        ledger, stores = self._tables.ledger, {}
+        for index, station in enumerate(self._netlist.stations):
+            if waits_in_store(self._netlist, index):
+                store, count = station.inputs[0].store, places(station)
+                is_buffer = self._netlist.stores[store].holds is Holds.WAITING
+                stores[store] = [(m.WAITING, m.WAITING_AREA), *[(m.LEVEL, m.LEVEL_AREA)] * is_buffer]
+                ledger.add("movers", index, m.HELD_AREA, "area", self._tables.held_stock(index))
+                ledger.add("movers", index, m.HELD_AREA, "unstaffed", index, -count)
+                for now, area in stores[store]:
+                    ledger.add("stores", store, now, "unattended", index)
+                    ledger.add("stores", store, area, "unstaffed", index, count)
+        for store, columns in stores.items():
+            for now, area in columns:
+                ledger.add("stores", store, now, "level", store)
+                ledger.add("stores", store, area, "area", store)
 
     def _add_machines(self, index: int, station: Station) -> None:
         tables, record, held = self._tables, self._tables.stations[index], self._tables.held_stock(index)

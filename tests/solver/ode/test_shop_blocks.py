@@ -85,6 +85,12 @@ def test_operators_limit_the_work_that_needs_them():
     assert (got["Crew"]["mean_busy"], got["Crew"]["busy"]) == close((2, 1))
 
 
+def test_a_part_that_lacks_an_operator_waits_in_its_store():
+    blocks = [*queue(3, {"initial": 2}), block("Crew", "operators", count=2)]
+    got = run(shop(blocks, [*LINE, wire("Crew", "M")]), 20)
+    assert (got.blocks["Q"]["level"], got.blocks["Q"]["mean_level"], got.system["wip"]) == close((20, 10, 12))
+
+
 @pytest.mark.parametrize(("priority", "flows"), [({}, (1, 1.5)), ({"priority": 1}, (2, 1))])
 def test_stations_share_operators_by_their_size_or_by_priority(priority, flows):
     blocks = [block(name, "source", rate="unlimited") for name in "ab"] + [block("Crew", "operators", count=4), OUT]

@@ -10,7 +10,7 @@ from solver.netlist.primitives import Carrier, Holds, Link, Mover, Station, Term
 from solver.netlist.tasks import Need, Task, Way
 from solver.ode.arrivals import Stream, group_size, ordered_so_far, streams
 from solver.ode.currents import carrier_room, class_name, exits, lanes_for, shortest_time, stages, urgency
-from solver.ode.cycles import batch_size, cycles, effort, places
+from solver.ode.cycles import batch_size, cycles, effort, places, waits_in_store
 
 _MEAN_TIME = "A random processing time is replaced by its mean."
 _EVEN = "Random arrivals flow evenly, at their mean rate."
@@ -85,7 +85,8 @@ class Movers:
                 rate = model.define(f"{name} unblocked", rate, station)
                 at_normal_speed = share(rate, f"{pace}1") if pace else rate
                 needs = [(need, times(effort(station, cycle, need), at_normal_speed)) for need in station.needs]
-                rate += self._staff(needs)
+                rate += (staffed := self._staff(needs))
+                self._stocks.taken[index] = held + staffed * waits_in_store(netlist, index)
             cards = _ways((*station.cards_on_start, *station.cards_on_finish))
             cards += _ways(station.cards_on_loss, 1 - task.good)
             flows.append(self._flow(name, rate, station, self._inputs(index, task.part), ways + cards, caveat))

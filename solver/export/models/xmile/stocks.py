@@ -17,14 +17,15 @@ _WITH_LOAD = " A buffer before a machine that waits for other parts or cards may
 class Stocks:
     """Names are given out first, and ``close`` writes the equations that need every flow to be known.
 
-    ``wip`` has the name of all that is in each store. ``held`` has that of the parts on each station, and ``slots``
-    the further room that each store's takers make.
+    ``wip`` has the name of all that is in each store. ``held`` has that of the parts on each station, ``taken`` those
+    of them that its buffer leaves out, and ``slots`` the further room that each store's takers make.
     """
 
     def __init__(self, model: Variables) -> None:
         self.model, self.netlist = model, model.netlist
         netlist = model.netlist
         self.held = [model.name(f"{station.name} in process") for station in netlist.stations]
+        self.taken = list(self.held)
         self.wip: list[str] = []
         self.slots: defaultdict[int, list[str]] = defaultdict(list)
         self._names: dict[tuple[int, int], str] = {}
@@ -37,8 +38,6 @@ class Stocks:
         finite = [(index, store) for index, store in enumerate(netlist.stores) if store.capacity < math.inf]
         self.room = {index: model.name(f"{store.name} room") for index, store in finite}
         self._admitted = {index: model.name(f"{store.name} admitted") for index, store in finite}
-        for index in range(len(netlist.stores)):
-            self._add_level(index)
 
     def _machines(self, store: int) -> list[tuple[int, float]]:
         return [(taker, each) for taker, each in self.netlist.takers[store] if taker < len(self.held)]
@@ -57,7 +56,7 @@ class Stocks:
 
     def _add_level(self, index: int) -> None:
         if self.wip[index] != self.model.levels[index]:
-            held = "".join(f" - {times(each, self.held[taker])}" for taker, each in self._machines(index))
+            held = "".join(f" - {times(each, self.taken[taker])}" for taker, each in self._machines(index))
             self.model.add("aux", self.model.levels[index], self.supply(index) + held, self.netlist.stores[index])
 
     def of(self, store: int, part: int) -> str:
@@ -105,6 +104,8 @@ class Stocks:
 
     def close(self) -> None:
         model = self.model
+        for index in range(len(self.wip)):
+            self._add_level(index)
         for stock, (name, store) in self._available.items():
             model.add("aux", name, f"MAX(0, {total([f'{stock} / {STEP}', *self._coming[stock]])})", store)
         for index, room in self.room.items():
