@@ -2,11 +2,18 @@
 
 import os
 import shutil
+import sys
+import time
 import uuid
+from contextlib import suppress
 from pathlib import Path
 
 from solver.diagram.files.limits import MAX_FILE_BYTES
 from solver.diagram.problems import InputError
+
+_LOCKS_OPEN_FILES = sys.platform == "win32"
+_WAITS = (0.05, 0.1, 0.2, 0.4, 0.8)  # Seconds. A virus scanner or a sync client lets go of a file about so soon.
+_HELD = "It is open in another program, such as Excel. Close it there and try again, or choose another name"
 
 
 def read_bytes(path: Path) -> bytes:
@@ -36,6 +43,21 @@ def write_bytes(path: Path, data: bytes) -> None:
             os.fsync(stream.fileno())
         if path.exists():
             shutil.copymode(path, draft)
-        draft.replace(path)
+        _replace(draft, path)
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):  # A draft that is held too must not hide the first error.
+            draft.unlink(missing_ok=True)
+
+
+def _replace(draft: Path, path: Path) -> None:
+    """Windows refuses while another program has either file open."""
+    for wait in (*_WAITS, None):
+        try:
+            draft.replace(path)
+            return
+        except PermissionError as error:
+            if not _LOCKS_OPEN_FILES or path.is_dir():
+                raise
+            if wait is None:
+                raise PermissionError(error.errno, _HELD, str(path)) from None
+            time.sleep(wait)

@@ -1,6 +1,5 @@
 """One run as a study needs it: flat, and small enough to send back from a worker."""
 
-import os
 import threading
 from collections.abc import Mapping
 from contextlib import nullcontext
@@ -20,6 +19,7 @@ from solver.run.engines import traits_of
 from solver.run.figures import layout
 from solver.run.result import Result
 from solver.run.trace import Trace
+from solver.study.workers.memory import physical_memory
 
 LINE = ""
 """Stands in the place of a block's name for the figures of the whole line. No block can have it."""
@@ -35,8 +35,7 @@ WIP: Figure = (LINE, "wip")
 _MOST_CURVES = 50
 
 # The largest Markov chain takes about 2 GB, so a computer with many cores may not solve one on each.
-_MEMORY = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") if hasattr(os, "sysconf") else 2**34
-_CHAINS = threading.Semaphore(max(1, _MEMORY // (3 * 2**30)))
+_CHAINS = threading.Semaphore(max(1, physical_memory() // (3 * 2**30)))
 
 
 class Outcome(NamedTuple):

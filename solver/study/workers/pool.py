@@ -18,7 +18,7 @@ from solver.engine.progress import Progress
 from solver.study.workers.processes import Lost, Process
 
 _LARGEST_BATCH = 32
-_POLL_SECONDS = 0.05
+POLL_SECONDS = 0.05
 _START_SECONDS = 1.5  # About what a process takes to import the solver and load its kernels.
 _SHORT_RUN_SECONDS = 0.015  # For each core. Longer runs are nearly all kernel: idle cores then mean a busy computer.
 
@@ -63,9 +63,9 @@ class Pool:
                     running.append(_Batch(self, job, list(islice(items, length))))
                     sent += length
                 under_way = sum(batch.done for batch in running)
-                progress.report((done + under_way) / count, f"Run {done + 1:,} of {count:,}")
-                if wait([running[0].future], _POLL_SECONDS).done:
-                    outcomes = running.popleft().future.result()
+                progress.report((done + under_way) / count, self._status(done, count))
+                if (outcomes := self._outcomes(running[0].future)) is not None:
+                    running.popleft()
                     done += len(outcomes)
                     if utilisation.processes_would_pay(done, count):
                         self.use_processes()
@@ -87,6 +87,13 @@ class Pool:
         for process in processes.values():
             process.end()
         self._threads.shutdown(cancel_futures=True)
+
+    def _outcomes(self, future: Future[list[Any]]) -> list[Any] | None:
+        """Wait a moment for a batch, and return None if it is still under way."""
+        return future.result() if wait([future], POLL_SECONDS).done else None
+
+    def _status(self, done: int, count: int) -> str:
+        return f"Run {done + 1:,} of {count:,}"
 
     def _run(self, job: Job, items: Sequence[Any], progress: Progress) -> list[Any]:
         progress.check()
