@@ -20,8 +20,8 @@ from solver.engine.notes import Kind, Note
 from solver.engine.progress import Progress
 from solver.export.numbers import figure, written
 from solver.netlist.primitives import Netlist
+from solver.run.engines import with_settings
 from solver.study.compare import Comparison, Difference, compare
-from solver.study.statistics.replications import with_settings
 from solver.study.workers.outcome import Figure, figure_of
 
 _SAMPLES = 200

@@ -17,8 +17,8 @@ from solver.engine.notes import Note
 from solver.engine.progress import Progress
 from solver.export.numbers import figure, written
 from solver.netlist.primitives import Netlist
+from solver.run.engines import with_settings
 from solver.study.statistics.precision import Replicated, replicate_with_bands
-from solver.study.statistics.replications import with_settings
 from solver.study.workers.outcome import WIP, Figure, figure_of
 
 _USUAL_REPLICATIONS = 20

@@ -28,7 +28,7 @@ class Pace:
         if self._seconds >= _WATCH_SECONDS:
             left, gained = engine.netlist.settings.until - engine.time, engine.time - self._since
             needed = self._seconds * left / gained if gained else math.inf
-            if needed > _MARGIN * work.DAY and self._keeps_its_pace():
+            if needed > _MARGIN * work.LONGEST and self._keeps_its_pace():
                 raise Refusal(work.slow_run(engine.netlist, *self._busiest(), needed))
             self._seconds, self._since = 0.0, engine.time
 

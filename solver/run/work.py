@@ -21,7 +21,7 @@ from solver.run import timing
 from solver.run.engines import TRAITS, is_random, refusal, traits_of, undeclared_feature, with_settings
 
 OPERATIONS_A_SECOND = 3e6
-DAY = 86_400.0
+LONGEST = 12 * 3600.0  # In seconds. An estimate may be out by half, and no run should take over a day.
 
 _TO_START, _TO_START_A_BLOCK = 8000.0, 700.0
 _FLUID_EVENT = 4.0
@@ -86,10 +86,10 @@ def _too_long(netlist: Netlist) -> Problem | None:
     runs = netlist.settings.replications if netlist.settings.replications > 1 and is_random(netlist) else 1
     costs = [cost for cost in netlist.derived(_own_costs) if cost.sure]
     one = (_to_start(netlist) + sum(cost.operations for cost in costs)) / OPERATIONS_A_SECOND
-    if one * runs <= DAY:
+    if one * runs <= LONGEST:
         return None
-    if one <= DAY:
-        text = f"{runs:,} replications would take {duration(one * runs)}, and the limit is a day. Ask for fewer."
+    if one <= LONGEST:
+        text = f"{runs:,} replications would take {duration(one * runs)}, and the limit is half a day. Ask for fewer."
         return Problem(text, key="run.replications")
     worst = max(costs, key=lambda cost: cost.operations)
     return slow_run(netlist, worst.block, f"about {worst.events:.0e} {worst.what}".replace("e+", "e"), one)
@@ -101,7 +101,7 @@ def slow_run(netlist: Netlist, block: Primitive | None, load: str, time: float) 
     span = "" if netlist.settings.until_empty else f" in a run until {until:g} {netlist.time_unit}".rstrip()
     cure = "Check its values and their units, or shorten the run"
     cure += ", or use an engine that moves fluid." if traits.single_parts and load.endswith("parts") else "."
-    takes = f"would take the {traits.name} engine {duration(time)}, and the limit is a day."
+    takes = f"would take the {traits.name} engine {duration(time)}, and the limit is half a day."
     if block is None:
         return Problem(f"a run until {until:g} {takes} Shorten it, or look for a very short time.", key="run.until")
     if _LONG <= until < math.inf:

@@ -9,13 +9,13 @@ from solver.diagram.problems import InputError
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Holds, Netlist, Station
 from solver.run.driver import solve
-from solver.run.engines import traits_of
+from solver.run.engines import is_random, traits_of, with_settings
 from solver.run.result import Result
 from solver.study.bottleneck.layout import SeparateLine, separate_lines
 from solver.study.bottleneck.measured import operations, output
 from solver.study.bottleneck.traffic import expected_loads
 from solver.study.stability import Unfilled
-from solver.study.statistics.replications import can_be_stretched, is_random, stretched, with_settings
+from solver.study.statistics.replications import can_be_stretched, stretched
 
 _FILLING = 0.2  # A line that keeps this share of what enters, or is crossed in this share of the run, is filling.
 _SHORT_RUN = 1e5  # Operations. A random run of fewer is made again, up to this long.

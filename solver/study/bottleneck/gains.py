@@ -9,7 +9,7 @@ from typing import NamedTuple
 from solver.diagram.problems import InputError
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
-from solver.run.engines import traits_of
+from solver.run.engines import is_random, traits_of
 from solver.run.result import Result
 from solver.study.bottleneck.filling import is_event_driven, room_in_use
 from solver.study.bottleneck.layout import SeparateLine
@@ -17,7 +17,7 @@ from solver.study.bottleneck.measured import operations, output
 from solver.study.bottleneck.suspects import FASTER, MOST_STATIONS, Limit, Suspect, relieved
 from solver.study.bottleneck.trials import OUTPUT, Sample, Trial, batches_for, difference, run_trial
 from solver.study.statistics.intervals import Estimate
-from solver.study.statistics.replications import can_be_stretched, is_random, runs_needed, stretched
+from solver.study.statistics.replications import can_be_stretched, runs_needed, stretched
 from solver.study.workers.pool import Pool
 
 _MOST_REPLICATIONS = 25

@@ -10,6 +10,7 @@ from functools import cached_property
 from solver.engine.notes import Kind
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Terminal
+from solver.run.engines import is_random
 from solver.run.result import Result, Verdict
 from solver.study.bottleneck.evidence import Evidence
 from solver.study.bottleneck.gains import Gain, Trials
@@ -27,7 +28,6 @@ from solver.study.bottleneck.suspects import (
     suspect_stations,
 )
 from solver.study.bottleneck.traffic import expected_loads
-from solver.study.statistics.replications import is_random
 from solver.study.workers.pool import Pool
 
 _NEGLIGIBLE = 0.01

@@ -10,13 +10,12 @@ from collections.abc import Callable, Iterable
 from palette.values.signals import levels_used
 from solver.netlist.primitives import Carrier, Holds, Mover, Netlist, Station, Terminal
 from solver.netlist.tasks import Routing
-from solver.run.engines import traits_of
+from solver.run.engines import is_random, traits_of
 from solver.run.result import Result
 from solver.study.bottleneck.layout import SeparateLine, always_stocked, signals_of
 from solver.study.bottleneck.measured import output
 from solver.study.bottleneck.time_averages import has_plain_modes
 from solver.study.bottleneck.traffic import Loads
-from solver.study.statistics.replications import is_random
 
 _LOSS = 0.01  # A line that turns away less than this share of its supply keeps up with it.
 _BACKLOG = 0.02  # A queue of this share of all that passed is more than the ups and downs of shifts and batches.

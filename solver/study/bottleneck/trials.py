@@ -11,9 +11,9 @@ from solver.engine.meters import Reading
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
 from solver.run.driver import Run
+from solver.run.engines import is_random
 from solver.run.figures import system_figures
 from solver.study.statistics.intervals import Estimate, estimate
-from solver.study.statistics.replications import is_random
 from solver.study.workers.outcome import LINE, Outcome, outcome_of, run_once
 
 OUTPUT = "output"

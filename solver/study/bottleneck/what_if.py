@@ -9,6 +9,7 @@ from solver.engine.notes import Kind, Note
 from solver.engine.progress import Progress
 from solver.netlist.compiler import compile_diagram
 from solver.netlist.primitives import Holds, Netlist, Primitive, Station
+from solver.run.engines import is_random, with_settings
 from solver.run.result import Result
 from solver.study.answer import judged
 from solver.study.bottleneck.capacity import has_setups
@@ -19,7 +20,8 @@ from solver.study.bottleneck.shortlist import shortlist
 from solver.study.bottleneck.suspects import Limit
 from solver.study.bottleneck.trials import Sample, Trial, batches_for, difference, run_trial
 from solver.study.choice import Choice, choose_for_study
-from solver.study.statistics.replications import Means, is_random, runs_needed, with_settings
+from solver.study.statistics.means import Means
+from solver.study.statistics.replications import runs_needed
 from solver.study.workers.opening import Workers, open_pool
 from solver.study.workers.pool import Pool
 

@@ -77,7 +77,7 @@ def test_a_run_that_turns_out_too_slow_is_stopped(monkeypatch):
     blocks = [block("Feed", "source", rate="1e12 * (Stock < 5)"), block("Out", "ground")]
     side = [block("Trickle", "source", rate=0), block("Stock", "buffer")]
     run = Run(netlist(diagram([*blocks, *side], [wire("Feed", "Out"), wire("Trickle", "Stock")]), "devs", until=1e6))
-    with pytest.raises(Refusal, match=r"Feed.*limit is a day"):
+    with pytest.raises(Refusal, match=r"Feed.*limit is half a day"):
         run.advance(run.end)
 
 

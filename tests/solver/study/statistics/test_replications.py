@@ -5,8 +5,8 @@ from scipy import stats
 from solver.run.driver import solve
 from solver.study.answer import answer
 from solver.study.statistics.intervals import NamedTally, estimate, p_value
+from solver.study.statistics.means import Band
 from solver.study.statistics.precision import replicate_with_bands, suggest_warmup
-from solver.study.statistics.replications import Band
 from solver.study.workers.outcome import WIP
 from solver.study.workers.pool import Pool
 from tests.building import case, netlist
