@@ -64,6 +64,10 @@ class Tables:
         self.store_rows = [self._store(*item) for item in enumerate(netlist.stores)]
         self.drawn = DrawnBuilder(network, self.tape, self.nodes).build()
         self._extend()
+        for mover, row in zip(network.movers, self.mover_rows, strict=True):
+            if row.direct and mover.inputs:
+                store_row = self.store_rows[mover.inputs[0].store]
+                store_row.direct, store_row.taker = True, row.number
         movers, stores = table_of(self.MOVER, self.mover_rows), table_of(self.STORE, self.store_rows)
         links, wait_lists = table_of(self.LINK, self.link_rows), new_table(r.WaitList, len(wanted))
         wait_lists["quantity"] = [quantity for _, quantity in wanted]
@@ -130,6 +134,9 @@ class Tables:
         row.competes = any(len(self._takers[store]) > 1 for store, _ in mover.inputs)
         row.assembles = self.network.has_controller(number)
         row.smooth, row.uses_time, row.jumps_move = not is_stepwise(signal), uses_time(signal), jumps_move(signal)
+        cards = mover.cards_on_start or mover.cards_on_finish
+        endless = isinstance(mover, Terminal) and (row.kind == r.DEMAND or row.unlimited or row.coupled)
+        row.direct = not (row.competes or row.assembles or row.smooth or cards or endless or row.kind == r.CONVEYOR)
         row.duration, row.signal = self.tape.duration(duration), self.tape.signal(signal, mover)
         row.request_node, row.idle_machines = next(self.nodes), next(self.nodes)
         row.job_due = row.next_event = row.switch_at = row.work_clock = NEVER
@@ -164,6 +171,7 @@ class Tables:
         for reader in self._readers[number]:
             self.add_link(reader, number)
         row.readers_end = len(self.link_rows)
+        row.direct = row.kind == r.GROUND
         row.scrap, row.bins = store.scrap, self.timed.get(number, 0)
         row.capacity, row.target = whole(store.capacity), math.inf if store.target is None else store.target
         row.level = row.waiting = whole(store.initial)

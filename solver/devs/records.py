@@ -47,6 +47,7 @@ class MoverValues(Record):
     waits: bool  # An arrival or an order that cannot be served waits, and is not lost.
     competes: bool  # It shares a store with another taker, so who has asked longest matters.
     smooth: bool  # Its signal, which is its rate or its control, varies between jumps.
+    direct: bool  # Nothing competes with it, and it can take the short way: see ``handover``.
     assembles: bool
     on_capacitor: bool  # A capacitor counts the parts on its machines.
     coupled: bool  # It is a feed or a tap of a drawn model: see ``network``.
@@ -136,6 +137,8 @@ class StoreValues(Record):
     readers: Index  # Links to the movers whose formulas read it.
     readers_end: Index
     port: Index
+    direct: bool  # It is a ground, or its only ``taker`` is a direct one.
+    taker: Index
     scrap: bool
     bins: Index  # The first of the histogram of its waits.
     capacity: float

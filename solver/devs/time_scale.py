@@ -18,7 +18,7 @@ _NEGLIGIBLE = 1e-6  # Of the longest processing time: it stands for "no time at 
 class TimeScale(NamedTuple):
     """``length`` is the run's, or a guess for one until empty, which ends by ``horizon``.
 
-    ``lost`` has the times that are too short for the run, with their blocks. Those below ``negligible`` do no harm.
+    ``lost`` has the times that are too short for the run, with their blocks. Below ``negligible`` they do no harm.
     """
 
     length: float

@@ -33,6 +33,11 @@ def earliest(events: EventList) -> tuple[float, int]:
 
 
 @inline
+def time_of(events: EventList, item: int) -> float:
+    return events[(len(events) >> 1) + item].time
+
+
+@inline
 def schedule(events: EventList, item: int, time: float) -> None:
     """Set an item's time; infinity takes it off."""
     row = (len(events) >> 1) + item

@@ -15,19 +15,21 @@ from solver.devs.drawn_records import DrawnState
 from solver.devs.kernel.compensated_time import between, end_of_instant
 from solver.devs.kernel.drawn import activate, end_deferrals, output, play_inputs, post, transition
 from solver.devs.kernel.line import dispatch as line_dispatch
+from solver.devs.kernel.line import handover as line_handover
 from solver.devs.kernel.log import log
 from solver.devs.kernel.shop import dispatch as shop_dispatch
+from solver.devs.kernel.shop import handover as shop_handover
 from solver.devs.kernel.shop.emptying import has_emptied
 from solver.devs.kernel.shop.reinitialise import reinitialise as reinitialise_shop
 from solver.devs.kernel.shop.timers import next_timer
-from solver.devs.kernel.time_advance import draw_work, fire_clocks, renew_speed, time_advance
+from solver.devs.kernel.time_advance import draw_work, fire_clocks, renew_speed, reschedule
 from solver.devs.kernel.timeline import redraw
 from solver.devs.kernel.work_lists import mark_dirty, update_mover, update_store
 from solver.devs.network import LEVEL, OUT
 from solver.devs.records import MAX_EVENTS_AT_ONCE, NONE, STATION, ZERO_TIME_LOOP, State, as_index, as_int
 from solver.devs.shop.records import Shop
 from solver.kernels.by_reference import by_reference
-from solver.kernels.event_list import earliest, is_alone, next_due, schedule
+from solver.kernels.event_list import EventList, earliest, is_alone, next_due, schedule, time_of
 from solver.kernels.jit import inline, kernel, routine
 from solver.kernels.records import Index
 from solver.kernels.tape import UNDEFINED
@@ -68,12 +70,31 @@ def _simulate(state: State, line: State | None, shop: Shop | None, drawn: DrawnS
                 sim.now = next_timer(shop)
             sim.instant_end = end_of_instant(sim, sim.now.real)
             sim.event_limit = sim.events + MAX_EVENTS_AT_ONCE
+            if item < first_drawn and not sim.reinitialise and _hand_over(state, line, shop, as_index(item)):
+                time, item = earliest(event_list)
+                if time > sim.instant_end:
+                    continue
         if not _run_instant(state, line, shop, drawn, time, item):
             return False
         if shop is not None and shop.sim.until_empty and has_emptied(shop, drawn, earliest(event_list)[0]):
             sim.emptied = not sim.fault
             return False
     return False
+
+
+@inline
+def _hand_over(state: State, line: State | None, shop: Shop | None, number: Index) -> bool:
+    """Take the short way with an event that is alone at its instant, if it has one, and say whether it had."""
+    mover, instant_end, done = state.movers[number], state.sim.instant_end, False
+    if not mover.direct or min(mover.switch_at.real, mover.review_at) <= instant_end:
+        return False
+    if is_alone(state.event_list, as_int(number), instant_end):
+        if line is not None:
+            done = line_handover.hand_over(line, mover)
+        if shop is not None:
+            done = shop_handover.hand_over(shop, state.event_list, shop.movers[number])
+            _schedule_timers(shop, state.event_list)
+    return done
 
 
 @inline
@@ -129,7 +150,7 @@ def _run_instant(
         if shop is not None:
             if shop_dispatch.fire_late_timer(shop) or shop_dispatch.lose_arrivals(shop):
                 continue
-            schedule(event_list, shop.sim.timer_item, next_timer(shop).real)
+            _schedule_timers(shop, event_list)
         if line is not None:
             line_dispatch.end_instant(line)
         return True
@@ -175,20 +196,24 @@ def _reschedule(state: State, shop: Shop | None) -> None:
     sim, nodes, tape, streams = state.sim, state.nodes, state.tape, state.streams
     while sim.updated != NONE:
         mover = state.movers[sim.updated]
-        sim.updated, before = mover.next_updated, mover.next_event.real
+        sim.updated = mover.next_updated
         if mover.speed_stale:
             renew_speed(sim, mover, tape, streams, state.levels)
         if shop is not None:
             shop_dispatch.follow_condition(shop, shop.movers[mover.number])
         mover.updated = False
         draw_work(mover, nodes, tape, streams)
-        time_advance(sim, mover, nodes)
-        if mover.next_event.real != before:
-            schedule(state.event_list, as_int(mover.number), mover.next_event.real)
+        reschedule(sim, state.event_list, mover, nodes)
         if sim.logging and mover.kind == STATION:
             redraw(sim, state.lanes, mover)
     if shop is not None:
-        schedule(state.event_list, shop.sim.timer_item, next_timer(shop).real)
+        _schedule_timers(shop, state.event_list)
+
+
+@inline
+def _schedule_timers(shop: Shop, event_list: EventList) -> None:
+    if next_timer(shop).real != time_of(event_list, shop.sim.timer_item):
+        schedule(event_list, shop.sim.timer_item, next_timer(shop).real)
 
 
 @routine

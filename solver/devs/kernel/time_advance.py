@@ -14,6 +14,7 @@ from solver.devs.kernel.work_lists import busy_share, count_event
 from solver.devs.network import MODE, SPEED
 from solver.devs.records import DOWN, OFF, STATION, WORKING, Mover, Nodes, Simulator, as_int
 from solver.engine.meters import Floats
+from solver.kernels.event_list import EventList, schedule
 from solver.kernels.jit import inline, routine
 from solver.kernels.jumps import next_jump
 from solver.kernels.modes import enter_mode, mode_speed
@@ -61,8 +62,8 @@ def draw_work(mover: Mover, nodes: Nodes, tape: Floats, streams: Streams) -> Non
 
 
 @inline
-def time_advance(sim: Simulator, mover: Mover, nodes: Nodes) -> None:
-    """Set ``next_event``: when a mover next acts by itself."""
+def reschedule(sim: Simulator, event_list: EventList, mover: Mover, nodes: Nodes) -> None:
+    """The time advance: find when a mover next acts by itself, and put that on the event list."""
     soonest = NEVER
     if mover.jobs and mover.speed > 0.0:
         left = max(0.0, between(mover.work, nodes[mover.jobs].key))
@@ -76,6 +77,8 @@ def time_advance(sim: Simulator, mover: Mover, nodes: Nodes) -> None:
         soonest = mover.switch_at
     if mover.review_at < soonest.real:
         soonest = complex(mover.review_at, 0.0)
+    if soonest.real != mover.next_event.real:
+        schedule(event_list, as_int(mover.number), soonest.real)
     mover.next_event = soonest
 
 

@@ -12,10 +12,15 @@ from solver.kernels.jit import inline
 
 @inline
 def update_mover(sim: Simulator, mover: Mover) -> None:
-    """Bring a mover's meters, work and work clock up to now, and list it for a new time advance."""
-    if mover.updated:
-        return
-    mover.updated, mover.next_updated, sim.updated = True, sim.updated, mover.number
+    """Have a mover catch up, and list it for a new time advance."""
+    if not mover.updated:
+        mover.updated, mover.next_updated, sim.updated = True, sim.updated, mover.number
+        catch_up(sim, mover)
+
+
+@inline
+def catch_up(sim: Simulator, mover: Mover) -> None:
+    """Bring a mover's meters, work and work clock up to now."""
     now = sim.now
     update_meters(sim, mover)
     elapsed = between(mover.worked_at, now)

@@ -20,7 +20,8 @@ from solver.devs.shop.operators import OperatorLayout
 from solver.devs.shop.queues import QueueLayout, is_picky
 from solver.devs.shop.tasks import TaskLayout, rounded
 from solver.kernels.records import Table, draft, new_table, table_of
-from solver.netlist.primitives import Carrier, Link, Mover, Station, Terminal, whole
+from solver.netlist.primitives import Carrier, Link, Mover, Netlist, Station, Terminal, whole
+from solver.netlist.tasks import Routing, Rule
 
 _FIRST_SPARE_NODES = 4096
 _MOST_AHEAD = 10_000  # The parts that an unlimited source holds out, unless they are all alike.
@@ -135,6 +136,8 @@ class ShopTables(Tables):
         row.stamps, row.machines = self._list(), NONE
         tasks = self._tasks.add(mover, row, cast(list[ShopLink], self.link_rows))
         self._operators.add(mover, row)
+        row.direct = row.direct and _is_simple(mover, self.network.netlist)
+        row.staff = math.inf  # Until a station reads its own.
         if isinstance(mover, Station):
             self._add_station(mover, row)
         elif isinstance(mover, Terminal):
@@ -215,6 +218,29 @@ class ShopTables(Tables):
         row.product, row.task, row.due = product, tasks.get(product, tasks.get(0, 0)), math.inf
         self._choices.append(row)
         return row
+
+
+def _is_simple(mover: Mover, netlist: Netlist) -> bool:
+    """Say whether a mover only runs single parts, takes any that its store has, and sends each on by share."""
+    if netlist.settings.until_empty or mover.needs or mover.starts_when or mover.routing is not Routing.SHARE:
+        return False
+    if isinstance(mover, Terminal) and (mover.group or mover.orders):
+        return False
+    if isinstance(mover, Station) and (
+        sets_up(mover) or mover.failures or mover.batch or mover.preempt or mover.makes > 1
+    ):
+        return False
+    for (index, _), accepts in zip(mover.inputs, mover.accepts, strict=True):
+        store = netlist.stores[index]
+        if Rule.RANDOM in store.discipline or not accepts.issuperset(store.parts):
+            return False
+    for task in mover.tasks:
+        if task.load or task.unload or task.good < 1 or task.rework or not task.ways:
+            return False
+        product = netlist.classes[task.part].product
+        if any(way.when is not None or netlist.classes[way.part].product != product for way in task.ways):
+            return False
+    return True
 
 
 def _closes_at(terminal: Terminal) -> float:

@@ -9,8 +9,8 @@ import simpy
 from solver.diagram.problems import InputError
 from solver.run.driver import solve
 from tests.building import block, chain, diagram, exponential, netlist
-from tests.solver.devs import reference
 from tests.solver.devs.random_lines import random_line
+from tests.solver.devs.reference import line as reference
 from tests.solver.devs.watching import times_of
 
 ARRIVAL_GAP = 1.25

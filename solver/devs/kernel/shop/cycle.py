@@ -51,14 +51,18 @@ def end_phases(shop: Shop, mover: ShopMover) -> None:
         node = mover.jobs
         mover.work = parts[node].key
         halt(shop, shop.jobs[parts[node].holder])
-        parts[node].key = 0.0
-        insert(parts, sim.scratch, node)
-        if not mover.jobs or between(mover.work, parts[mover.jobs].key) > tie:
+        is_last = not mover.jobs or between(mover.work, parts[mover.jobs].key) > tie
+        if not is_last or first(parts, sim.scratch):
+            parts[node].key = 0.0
+            insert(parts, sim.scratch, node)
+        if is_last:
             break
-    while first(parts, sim.scratch):
-        node = pop(parts, sim.scratch)
+    while True:
+        node = pop(parts, sim.scratch) if first(parts, sim.scratch) else node
         count_event(sim, mover)
         _next_phase(shop, mover, shop.jobs[parts[node].holder])
+        if not first(parts, sim.scratch):
+            break
 
 
 @inline

@@ -33,6 +33,7 @@ from solver.devs.records import DELAY, NONE, STATION, WORKING
 from solver.devs.shop.blocks import ShopMover, ShopStore
 from solver.devs.shop.records import Shop
 from solver.kernels.jit import inline, routine
+from solver.kernels.records import Index
 
 
 @inline
@@ -57,9 +58,15 @@ def _stop_arrivals(shop: Shop, terminal: ShopMover) -> None:
     shop.sim.events += 1
 
 
-@routine
+@inline
 def fire_timers(shop: Shop) -> None:
     """Fire the timers that are due, but for the late kinds."""
+    if timers.next_timer(shop).real <= shop.sim.instant_end:
+        _fire_timers(shop)
+
+
+@routine
+def _fire_timers(shop: Shop) -> None:
     sim, parts = shop.sim, shop.parts
     while sim.events < sim.event_limit:
         timer = timers.first_due(shop)
@@ -184,12 +191,17 @@ def serve_next(shop: Shop) -> bool:
     return False
 
 
-@routine
+@inline
 def fire_late_timer(shop: Shop) -> bool:
     """Fire the next of the timers that wait for all else at their instant, and say whether there was one."""
     timer = first(shop.parts, shop.sim.due)
-    if not timer:
-        return False
+    if timer:
+        _fire_late(shop, timer)
+    return timer != EMPTY
+
+
+@routine
+def _fire_late(shop: Shop, timer: Index) -> None:
     row = shop.parts[timer]
     remove(shop.parts, timer)
     shop.sim.events += 1
@@ -199,7 +211,6 @@ def fire_late_timer(shop: Shop) -> bool:
         condition = shop.conditions[row.turn]
         condition.timed, condition.jumped_at = False, condition.jump_at
         wake(shop.sim, shop.movers[condition.mover])
-    return True
 
 
 @inline

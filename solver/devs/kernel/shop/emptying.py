@@ -3,7 +3,7 @@
 import math
 
 from solver.devs.drawn_records import DrawnState
-from solver.devs.kernel.shop.conditions import may_start
+from solver.devs.kernel.shop.conditions import holds
 from solver.devs.kernel.shop.planning import count_starts
 from solver.devs.kernel.shop.terminals import is_exhausted
 from solver.devs.records import CONVEYOR, DELAY, DEMAND, NEVER_EMPTY, NONE, SOURCE
@@ -78,6 +78,7 @@ def _may_move(shop: Shop, mover: ShopMover) -> bool:
     if count_starts(shop, mover) == 0.0:
         return shop.parts[mover.timer].parent != 0
     for index in range(mover.conditions, mover.conditions_end):
-        if shop.parts[shop.conditions[index].timer].parent:
-            return True
-    return may_start(shop, mover)
+        condition = shop.conditions[index]
+        if not holds(shop, condition) and not shop.parts[condition.timer].parent:
+            return False
+    return True

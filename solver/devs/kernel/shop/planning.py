@@ -48,14 +48,16 @@ def plan(shop: Shop, mover: ShopMover) -> bool:
 
 @inline
 def _plan_start(shop: Shop, mover: ShopMover) -> bool:
-    allowed = (mover.requests > 0.0 or mover.preempts) and may_start(shop, mover)
+    lead = shop.links[mover.lead]
+    has_parts = shop.stores[lead.store].active != NONE
+    allowed = has_parts and (mover.requests > 0.0 or mover.preempts) and may_start(shop, mover)
     starts = count_starts(shop, mover) if allowed else 0.0
     if mover.staffed:
         idle = mover.up_and_idle if mover.remembers else mover.requests
         _match_stamps(shop, mover, min(starts, idle) if can_work(mover) else 0.0)
     if starts == 0.0:
         return False
-    lead, ticket = shop.links[mover.lead], shop.parts[mover.ticket]
+    ticket = shop.parts[mover.ticket]
     mover.victim = mover.next_machine = NONE
     ticket.key, ticket.since = mover.rank, 0.0
     if mover.requests == 0.0:
@@ -142,15 +144,15 @@ def cards_for(shop: Shop, mover: ShopMover) -> float:
 @routine
 def count_starts(shop: Shop, mover: ShopMover) -> float:
     """Count the jobs that a mover has parts and cards for, and mark the queues that its next lead can come from."""
-    cards, starts, lead = cards_for(shop, mover), math.inf, shop.links[mover.lead]
-    for index in range(mover.inputs, mover.outputs):
+    cards, starts, lead = cards_for(shop, mover) if mover.assembles else math.inf, math.inf, shop.links[mover.lead]
+    for index in range(mover.inputs, mover.outputs if mover.assembles else mover.inputs):
         link = shop.links[index]
         if index != mover.lead and shop.stores[link.store].kind != CARDS:
             starts = min(starts, np.floor(mark_eligible(shop, link, cards >= 0.0)[0] / link.quantity))
     fresh, interrupted = mark_eligible(shop, lead, cards > 0.0)
     if mover.most > 1.0:
         return _count_batches(shop, mover, shop.stores[lead.store], cards)
-    return min(starts, interrupted + min(cards, np.floor(fresh / lead.quantity)))
+    return min(starts, interrupted + min(cards, np.floor(fresh / lead.quantity) if mover.assembles else fresh))
 
 
 @inline

@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.devs.kernel.compensated_time import later
 from solver.devs.kernel.pool import EMPTY, append, free_node, new_node, unlink
-from solver.devs.kernel.shop.parts import next_turn, split
+from solver.devs.kernel.shop.parts import split
 from solver.devs.kernel.shop.timers import PATIENCE, clear_timer, set_timer
 from solver.devs.kernel.shop.trees import first, following, insert, lighten, remove
 from solver.devs.records import NONE, as_int
@@ -68,12 +68,25 @@ def recount(shop: Shop, store: ShopStore, queue: Queue, waiting: float, offered:
 
 @routine
 def join_queue(shop: Shop, store: ShopStore, node: Index) -> None:
+    """``enqueue``, as a call."""
+    enqueue(shop, store, node)
+
+
+@routine
+def leave_queue(shop: Shop, store: ShopStore, node: Index, most: float) -> Index:
+    """``dequeue``, as a call."""
+    return dequeue(shop, store, node, most)
+
+
+@inline
+def enqueue(shop: Shop, store: ShopStore, node: Index) -> None:
     """Give parts their place in a store's queue. One that was interrupted gets its old place, and never gives up."""
     sim, parts, part = shop.sim, shop.parts, shop.parts[node]
     own, queue = shop.queues[part.queue], queue_of(shop, part)
     part.since = sim.now.real
     if part.left < 0.0:
-        part.turn = next_turn(sim)
+        part.turn = sim.turn + 1
+        sim.turn += int(part.count)
         if own.patience != NONE:
             patience = draw(shop.tape, as_int(own.patience), shop.streams, store.streams + blocks.PATIENCE)
             part.timer = new_node(sim, parts, 0.0, 1.0)
@@ -89,8 +102,8 @@ def join_queue(shop: Shop, store: ShopStore, node: Index) -> None:
     recount(shop, store, queue, part.count, 0.0)
 
 
-@routine
-def leave_queue(shop: Shop, store: ShopStore, node: Index, most: float) -> Index:
+@inline
+def dequeue(shop: Shop, store: ShopStore, node: Index, most: float) -> Index:
     """Take up to so many of a node's parts out of their queue, and return a node for them."""
     parts, part = shop.parts, shop.parts[node]
     queue, count = queue_of(shop, part), min(most, part.count)
@@ -98,7 +111,10 @@ def leave_queue(shop: Shop, store: ShopStore, node: Index, most: float) -> Index
     recount(shop, store, queue, -count, 0.0)
     if count < part.count:
         lighten(parts, node, count)
-        return split(shop, node, count)
+        some = split(shop, node, count)  # A node has a turn for each of its parts, and these take theirs.
+        parts[some].turn += int(part.count) if store.last_first else 0
+        part.turn += 0 if store.last_first else int(count)
+        return some
     if queue.in_tree:
         remove(parts, node)
     else:

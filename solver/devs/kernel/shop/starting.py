@@ -29,7 +29,8 @@ def carry_out(shop: Shop, mover: ShopMover) -> None:
     """Do what ``plan`` has just found."""
     sim = shop.sim
     update_mover(sim, mover)
-    wake(sim, mover)
+    if mover.requests > 1.0 or mover.has_crews or mover.preempts:
+        wake(sim, mover)
     if mover.next_job != NONE:
         halt(shop, shop.jobs[mover.next_job])
         work(shop, shop.jobs[mover.next_job])
@@ -54,11 +55,12 @@ def _fill_orders(shop: Shop, demand: ShopMover) -> None:
     lead = shop.links[demand.lead]
     product = shop.queues[shop.parts[demand.next_part].queue].product
     wanted = shop.open_orders[demand.open_orders + product] if demand.picky else demand.requests
-    alone = not demand.competes and not demand.assembles
+    alone = not demand.competes and not demand.assembles and shop.stores[lead.store].rule_count == 0
     node = _take(shop, demand, lead, demand.next_part, wanted if alone else 1.0)
     part = shop.parts[node]
     count = part.count
-    _use_up(shop, demand, node)
+    if demand.assembles:
+        _use_up(shop, demand, node)
     _take_cards(shop, demand, count)
     demand.requests -= count
     if demand.picky:
@@ -86,8 +88,9 @@ def _start(shop: Shop, mover: ShopMover, asked: float) -> None:
     node = _take(shop, mover, lead, mover.next_part, 1.0)
     part = shop.parts[node]
     task = shop.tasks[part.task]
-    _use_up(shop, mover, node)
-    if part.left < 0.0:
+    if mover.assembles:
+        _use_up(shop, mover, node)
+    if part.left < 0.0 and (mover.assembles or mover.cards_on_start != mover.cards_on_finish):
         _take_cards(shop, mover, size)
     log(shop.sim, mover.port + STARTS, float(task.product))
     if mover.kind == CONVEYOR:
@@ -117,7 +120,7 @@ def _start(shop: Shop, mover: ShopMover, asked: float) -> None:
         work(shop, job)
 
 
-@routine
+@inline
 def _take(shop: Shop, taker: ShopMover, link: ShopLink, node: Index, most: float) -> Index:
     node = hand_out(shop, shop.stores[link.store], taker, node, most)
     shop.parts[node].task = task_for(shop, link, shop.parts[node].queue).number
@@ -127,7 +130,7 @@ def _take(shop: Shop, taker: ShopMover, link: ShopLink, node: Index, most: float
 @routine
 def _use_up(shop: Shop, taker: ShopMover, lead: Index) -> None:
     """Take the rest of an assembly's parts into its lead part, which is then as old as the oldest."""
-    for index in range(taker.inputs, taker.outputs if taker.assembles else taker.inputs):
+    for index in range(taker.inputs, taker.outputs):
         link = shop.links[index]
         wanted = 0.0 if shop.stores[link.store].kind == CARDS else link.quantity - (index == taker.lead)
         while wanted > 0.0:

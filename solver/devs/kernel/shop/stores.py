@@ -128,7 +128,8 @@ def hand_out(shop: Shop, store: ShopStore, taker: ShopMover, node: Index, most: 
     """Give a taker up to so many of a node's parts, which wait or are on offer, and return a node for them."""
     sim, wait = shop.sim, 0.0
     update_store(sim, store)
-    mark_dirty(sim, store)
+    if store.offered > 0.0 or taker.competes or store.readers != store.readers_end:
+        mark_dirty(sim, store)
     most = 1.0 if store.at_random else most
     if shop.parts[node].way != NONE:
         node = _accept(shop, store, node, most)

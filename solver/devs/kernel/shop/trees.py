@@ -19,6 +19,14 @@ def first(parts: Parts, tree: Index) -> Index:
     return parts[tree].back
 
 
+@inline
+def plant(parts: Parts, tree: Index, node: Index) -> None:
+    """Put a node into a tree that is empty."""
+    row = parts[node]
+    row.next, row.back, row.parent, row.weight = EMPTY, EMPTY, tree, row.count
+    parts[tree].next = parts[tree].back = node
+
+
 @routine
 def insert(parts: Parts, tree: Index, node: Index) -> None:
     row, above, at = parts[node], tree, parts[tree].next

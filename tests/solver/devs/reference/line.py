@@ -1,29 +1,12 @@
-"""The rules for whole parts, written as plainly as possible: exact fractions, and a look at everything each time.
-
-It takes fixed times only. It shares nothing with the kernel but the seeds from which wires are drawn.
-"""
+"""The rules of a plain line, whose parts are all alike."""
 
 import math
 from collections import Counter
 from fractions import Fraction
 from itertools import accumulate
 
-from palette.values.formula import OPERATIONS, Slot
-from palette.values.signals import Table
-from solver.kernels.random import new_streams
 from solver.netlist.primitives import Holds, Station
-
-
-def exact(number):
-    return Fraction(number).limit_denominator(1000)
-
-
-def split_mix(word):
-    while True:
-        word = mixed = (word + 0x9E3779B97F4A7C15) % 2**64
-        for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
-            mixed = (mixed ^ mixed >> shift) * factor % 2**64
-        yield mixed / 2**64
+from tests.solver.devs.reference.values import chances, exact, read
 
 
 class Place:
@@ -65,7 +48,7 @@ class Actor:
             for links in (mover.inputs, mover.cards_on_start, mover.cards_on_finish)
         )
         self.outputs = [places[link.store] for link in mover.outputs]
-        self.chances = split_mix(int(new_streams(seed, 0, [(mover, "routes")])[0]))
+        self.chances = chances(seed, mover, "routes")
         self.signal = mover.control if self.is_station else mover.rate
         self.idle = [0] * mover.k if self.is_station else []  # Since when.
         self.jobs = [] if self.is_station or self.signal == math.inf else [1]  # The work left on each.
@@ -129,7 +112,9 @@ class Actor:
 
     def set_pace(self, now, places):
         """Set the speeds, and return how long they hold or it is until something is done."""
-        self.control, holds_for = read(self.signal, now, places) if self.signal != math.inf else (0, math.inf)
+        self.control, holds_for = (
+            read(self.signal, now, [place.level for place in places]) if self.signal != math.inf else (0, math.inf)
+        )
         self.speed = self.control * (exact(self.mode.speed) if self.mode else 1)
         self.clock_speed = 1
         if self.clock < math.inf and self.mode.switches[0].on_work:
@@ -145,19 +130,6 @@ class Actor:
         elif self.is_station:
             for key, count in (("busy", len(self.jobs)), ("blocked", self.blocked), ("starved", len(self.idle))):
                 self.figures[key] += span * count / self.mover.k
-
-
-def read(signal, now, places):
-    """Return a signal's value, and for how long the time alone leaves it so."""
-    if isinstance(signal, Table):
-        ends = [*map(exact, signal.times[1:]), exact(signal.repeat)]
-        phase = now % ends[-1]
-        return next((exact(value), end - phase) for value, end in zip(signal.values, ends, strict=True) if phase < end)
-    if isinstance(signal, Slot):
-        return Fraction(places[signal.index].level), math.inf
-    if isinstance(signal, float):
-        return exact(signal), math.inf
-    return Fraction(OPERATIONS[signal.op](*(read(arg, now, places)[0] for arg in signal.args))), math.inf
 
 
 def settle(places, actors, now):
