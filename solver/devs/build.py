@@ -134,6 +134,8 @@ class Tables:
         row.competes = any(len(self._takers[store]) > 1 for store, _ in mover.inputs)
         row.assembles = self.network.has_controller(number)
         row.smooth, row.uses_time, row.jumps_move = not is_stepwise(signal), uses_time(signal), jumps_move(signal)
+        row.inlet = mover.inputs[0].store if mover.inputs else r.NONE
+        row.outlet = mover.outputs[0].store if len(mover.outputs) == 1 else r.NONE
         cards = mover.cards_on_start or mover.cards_on_finish
         endless = isinstance(mover, Terminal) and (row.kind == r.DEMAND or row.unlimited or row.coupled)
         row.direct = not (row.competes or row.assembles or row.smooth or cards or endless or row.kind == r.CONVEYOR)

@@ -19,6 +19,7 @@ MAX_TIMED_PARTS = 500_000  # Beyond this many waiting parts, neighbours share on
 LOG_LENGTH = 1 << 17
 DOUBLINGS = 48  # A histogram covers times down to the longest over 2 to this power.
 TIME_BINS = DOUBLINGS * 128
+UNFILED_TIMES = 128
 MAX_BARS = 1 << 15  # Of the timeline.
 LANES = 50  # The machines of a station, or operators of a pool, that the timeline shows.
 TERMS = 14  # Of the series for a smooth signal.
@@ -48,6 +49,8 @@ class MoverValues(Record):
     competes: bool  # It shares a store with another taker, so who has asked longest matters.
     smooth: bool  # Its signal, which is its rate or its control, varies between jumps.
     direct: bool  # Nothing competes with it, and it can take the short way: see ``handover``.
+    inlet: Index  # The store of its first input,
+    outlet: Index  # and that of its output if it has only one.
     assembles: bool
     on_capacitor: bool  # A capacitor counts the parts on its machines.
     coupled: bool  # It is a feed or a tap of a drawn model: see ``network``.
@@ -240,6 +243,8 @@ class Simulator(Record):
     last_exit: float  # When the last good part left.
     coarse_bits: int  # What a time loses to give its bin, in all histograms but ``exits``.
     last_bin: int
+    unfiled: Index
+    times: Annotated[Floats, (UNFILED_TIMES, 3)]  # The histogram, time and count of those that are not in ``bins`` yet.
     exits: Annotated[Floats, (TIME_BINS, 2)]  # The count and the sum of the times in the system, by bin.
     log: Annotated[Floats, (LOG_LENGTH, 3)]  # A ring of time, port and value.
     bars: Annotated[Floats, (MAX_BARS, 6)]  # A ring of lane, start, end, activity, product and mover.

@@ -6,11 +6,23 @@ its times too: the mean is exact, and so is a percentile where the times are fix
 
 import numpy as np
 
-from solver.devs.records import DEMAND, DOWN, OFF, SOURCE, STATION, TIME_BINS, Mover, Simulator, Store
+from solver.devs.records import (
+    DEMAND,
+    DOWN,
+    OFF,
+    SOURCE,
+    STATION,
+    TIME_BINS,
+    UNFILED_TIMES,
+    Mover,
+    Simulator,
+    Store,
+    as_index,
+)
 from solver.engine import meters as m
 from solver.engine.histogram import Histogram
 from solver.engine.meters import Floats
-from solver.kernels.jit import inline, kernel
+from solver.kernels.jit import inline, kernel, routine
 from solver.kernels.records import Index, Table
 
 FINE_BITS = 45  # A float without these bits keeps 7 of its mantissa: 128 bins for each doubling.
@@ -112,15 +124,28 @@ def read_meters(
 @inline
 def _bin_of(sim: Simulator, time: float, bits: int, last: int) -> Index:
     below = (np.float64(sim.horizon).view(np.int64) >> bits) - (np.float64(time).view(np.int64) >> bits)
-    return np.uint32(min(max(int(below), 0), last))  # type: ignore[return-value]
+    return as_index(min(max(int(below), 0), last))
 
 
 @inline
 def record_time(sim: Simulator, bins: Floats, first: Index, time: float, count: float) -> None:
-    """Count a time in the histogram that starts at this row of ``bins``."""
-    row = first + _bin_of(sim, time, sim.coarse_bits, sim.last_bin)
-    bins[row, 0] += count
-    bins[row, 1] += count * time
+    """Have a time counted in the histogram that starts at this row of ``bins``."""
+    row = sim.unfiled
+    sim.times[row, 0], sim.times[row, 1], sim.times[row, 2] = first, time, count
+    sim.unfiled = row + 1
+    if row + 1 == UNFILED_TIMES:
+        file_times(sim, bins)
+
+
+@routine
+def file_times(sim: Simulator, bins: Floats) -> None:
+    """Count the recorded times. Bins are seldom in the cache, and many at a time are fetched side by side."""
+    for index in range(sim.unfiled):
+        time, count = sim.times[index, 1], sim.times[index, 2]
+        row = as_index(int(sim.times[index, 0])) + _bin_of(sim, time, sim.coarse_bits, sim.last_bin)
+        bins[row, 0] += count
+        bins[row, 1] += count * time
+    sim.unfiled = 0
 
 
 @inline

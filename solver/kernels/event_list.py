@@ -40,26 +40,30 @@ def time_of(events: EventList, item: int) -> float:
 @inline
 def schedule(events: EventList, item: int, time: float) -> None:
     """Set an item's time; infinity takes it off."""
-    row = (len(events) >> 1) + item
+    row, order = (len(events) >> 1) + item, _order(time)
     events[row].time = time
     while row > 1:
-        rival_time, rival = events[row ^ 1].time, events[row ^ 1].winner
-        beaten = (rival_time < time) | ((rival_time == time) & (row & 1 == 1))  # The lower item is on the left.
-        time = rival_time if rival_time < time else time
-        item = rival if beaten else item
+        rival_order, rival = _order(events[row ^ 1].time), events[row ^ 1].winner
+        item = rival if rival_order < order + (row & 1) else item  # The lower item is on the left.
+        order = min(order, rival_order)
         row >>= 1
-        events[row].time = time
-        events[row].winner = item
+        events[row].time, events[row].winner = np.int64(order).view(np.float64), item
+
+
+@inline
+def _order(time: float) -> int:
+    """Return a time's bits. No time is negative, so they are in the same order, and far quicker to compare."""
+    return np.float64(time).view(np.int64)  # type: ignore[return-value]
 
 
 @inline
 def is_alone(events: EventList, item: int, time: float) -> bool:
     """Say whether no item but this one is due by a time: the usual case, and quicker to see than to search."""
-    row, rivals = (len(events) >> 1) + item, False
+    row, soonest = (len(events) >> 1) + item, _order(np.inf)
     while row > 1:
-        rivals |= events[row ^ 1].time <= time
+        soonest = min(soonest, _order(events[row ^ 1].time))
         row >>= 1
-    return not rivals
+    return soonest > _order(time)
 
 
 @inline

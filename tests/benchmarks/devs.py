@@ -156,7 +156,9 @@ def beside_simpy(title, line, routes):
 
 
 def beside(title, small, large, skip):
-    one, other = best_of(lambda: devs_rate(small, count=events_of), lambda: devs_rate(large, skip=skip, count=events_of))
+    one, other = best_of(
+        lambda: devs_rate(small, count=events_of), lambda: devs_rate(large, skip=skip, count=events_of)
+    )
     print(f"{title}: {other:,.0f} events a second; an event costs {one / other:.2f} times as much")
 
 
@@ -177,7 +179,10 @@ def main():
         ("The job shop, watched", job_shop(JOB_SHOP, 50_000), 600),
     ):
         print(f"{title}: {max(devs_rate(line, samples) for _ in range(2)):,.0f} operations a second")
-    for title, make in (("ten stations", lambda end: series(10, end)), ("job shop", lambda end: job_shop(JOB_SHOP, end))):
+    for title, make in (
+        ("ten stations", lambda end: series(10, end)),
+        ("job shop", lambda end: job_shop(JOB_SHOP, end)),
+    ):
         print(f"Nodes used, {title}: {nodes_used(make(50_000))} by t = 50,000, {nodes_used(make(500_000))} by 500,000")
     cable = netlist(load(FOLDER / "booster-cable.line"))
     best = min(seconds_for(lambda: solve(cable, samples=600)) for _ in range(10))

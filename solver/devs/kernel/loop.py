@@ -21,15 +21,16 @@ from solver.devs.kernel.shop import dispatch as shop_dispatch
 from solver.devs.kernel.shop import handover as shop_handover
 from solver.devs.kernel.shop.emptying import has_emptied
 from solver.devs.kernel.shop.reinitialise import reinitialise as reinitialise_shop
-from solver.devs.kernel.shop.timers import next_timer
+from solver.devs.kernel.shop.timers import next_timer, schedule_timers
 from solver.devs.kernel.time_advance import draw_work, fire_clocks, renew_speed, reschedule
 from solver.devs.kernel.timeline import redraw
 from solver.devs.kernel.work_lists import mark_dirty, update_mover, update_store
 from solver.devs.network import LEVEL, OUT
 from solver.devs.records import MAX_EVENTS_AT_ONCE, NONE, STATION, ZERO_TIME_LOOP, State, as_index, as_int
 from solver.devs.shop.records import Shop
+from solver.devs.statistics import file_times
 from solver.kernels.by_reference import by_reference
-from solver.kernels.event_list import EventList, earliest, is_alone, next_due, schedule, time_of
+from solver.kernels.event_list import earliest, is_alone, next_due, schedule
 from solver.kernels.jit import inline, kernel, routine
 from solver.kernels.records import Index
 from solver.kernels.tape import UNDEFINED
@@ -39,13 +40,17 @@ from solver.kernels.tape import UNDEFINED
 def simulate_line(state: State, drawn: DrawnState, to: float, budget: int) -> bool:
     """Run whole instants up to ``to``, and say whether that is done. It stops short after ``budget`` events."""
     line = by_reference(state)
-    return _simulate(line, line, None, by_reference(drawn), to, budget)
+    arrived = _simulate(line, line, None, by_reference(drawn), to, budget)
+    file_times(state.sim, state.bins)
+    return arrived
 
 
 @kernel
 def simulate_shop(state: State, shop: Shop, drawn: DrawnState, to: float, budget: int) -> bool:
     """As ``simulate_line``. It also stops when the shop has ``emptied``, or has ``paused`` for larger tables."""
-    return _simulate(by_reference(state), None, by_reference(shop), by_reference(drawn), to, budget)
+    arrived = _simulate(by_reference(state), None, by_reference(shop), by_reference(drawn), to, budget)
+    file_times(state.sim, state.bins)
+    return arrived
 
 
 @inline
@@ -54,8 +59,9 @@ def _simulate(state: State, line: State | None, shop: Shop | None, drawn: DrawnS
     first_drawn, input_list = len(movers), len(movers) + len(models)
     last, budget_end = end_of_instant(sim, to), sim.events + budget
     while not state.tape[UNDEFINED]:
+        begun = sim.paused or (not sim.reinitialise and _hand_over(state, line, shop, last, budget_end))
         time, item = earliest(event_list)
-        if not sim.paused:
+        if not begun:
             if sim.reinitialise:
                 _reinitialise(state, line, shop, drawn)
             elif time > last or sim.events >= budget_end:
@@ -69,11 +75,8 @@ def _simulate(state: State, line: State | None, shop: Shop | None, drawn: DrawnS
             elif shop is not None:
                 sim.now = next_timer(shop)
             sim.instant_end = end_of_instant(sim, sim.now.real)
+        if not sim.paused:
             sim.event_limit = sim.events + MAX_EVENTS_AT_ONCE
-            if item < first_drawn and not sim.reinitialise and _hand_over(state, line, shop, as_index(item)):
-                time, item = earliest(event_list)
-                if time > sim.instant_end:
-                    continue
         if not _run_instant(state, line, shop, drawn, time, item):
             return False
         if shop is not None and shop.sim.until_empty and has_emptied(shop, drawn, earliest(event_list)[0]):
@@ -83,18 +86,15 @@ def _simulate(state: State, line: State | None, shop: Shop | None, drawn: DrawnS
 
 
 @inline
-def _hand_over(state: State, line: State | None, shop: Shop | None, number: Index) -> bool:
-    """Take the short way with an event that is alone at its instant, if it has one, and say whether it had."""
-    mover, instant_end, done = state.movers[number], state.sim.instant_end, False
-    if not mover.direct or min(mover.switch_at.real, mover.review_at) <= instant_end:
-        return False
-    if is_alone(state.event_list, as_int(number), instant_end):
+def _hand_over(state: State, line: State | None, shop: Shop | None, last: float, budget_end: int) -> bool:
+    """Take the short way for as long as there is one. Say whether more is due at the instant that it has reached."""
+    item, begun = earliest(state.event_list)[1], False
+    if item < len(state.movers) and state.movers[item].direct and not state.sim.logging:
         if line is not None:
-            done = line_handover.hand_over(line, mover)
+            begun = line_handover.hand_over(line, last, budget_end)
         if shop is not None:
-            done = shop_handover.hand_over(shop, state.event_list, shop.movers[number])
-            _schedule_timers(shop, state.event_list)
-    return done
+            begun = shop_handover.hand_over(shop, state.event_list, last, budget_end)
+    return begun
 
 
 @inline
@@ -150,7 +150,7 @@ def _run_instant(
         if shop is not None:
             if shop_dispatch.fire_late_timer(shop) or shop_dispatch.lose_arrivals(shop):
                 continue
-            _schedule_timers(shop, event_list)
+            schedule_timers(shop, event_list)
         if line is not None:
             line_dispatch.end_instant(line)
         return True
@@ -207,13 +207,7 @@ def _reschedule(state: State, shop: Shop | None) -> None:
         if sim.logging and mover.kind == STATION:
             redraw(sim, state.lanes, mover)
     if shop is not None:
-        _schedule_timers(shop, state.event_list)
-
-
-@inline
-def _schedule_timers(shop: Shop, event_list: EventList) -> None:
-    if next_timer(shop).real != time_of(event_list, shop.sim.timer_item):
-        schedule(event_list, shop.sim.timer_item, next_timer(shop).real)
+        schedule_timers(shop, state.event_list)
 
 
 @routine

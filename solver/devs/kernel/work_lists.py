@@ -58,10 +58,15 @@ def count_event(sim: Simulator, mover: Mover) -> None:
 @inline
 def update_store(sim: Simulator, store: Store) -> None:
     """Bring a store's meters up to now, and have its level made known after this round."""
-    meter_store(store, sim.now.real - store.metered_at)
-    store.metered_at = sim.now.real
+    meter_store_to_now(sim, store)
     if store.watched and not store.changed:
         store.changed, store.next_changed, sim.changed = True, sim.changed, store.number
+
+
+@inline
+def meter_store_to_now(sim: Simulator, store: Store) -> None:
+    meter_store(store, sim.now.real - store.metered_at)
+    store.metered_at = sim.now.real
 
 
 @inline

@@ -98,6 +98,7 @@ class ShopTables(Tables):
         sim.done, sim.arrived = self._list(), self._list()
         sim.woken = sim.undecided = sim.losing = NONE
         sim.timer_item, sim.until_empty = len(network.movers) + len(netlist.atomics) + 1, netlist.settings.until_empty
+        sim.has_patience = any(store.patience for store in netlist.stores)
         sim.has_feeds = any(network.movers[mover].outputs for mover in network.ends)
         self._queues = QueueLayout(self, self._members, self._lists)
         self._tasks = TaskLayout(self, self._queues, self._lists)

@@ -132,6 +132,8 @@ class TaskValues(Record):
     rework: Index  # A way, whose share is the probability.
     ways: Index
     ways_end: Index
+    next_queue: Index  # If it has only one way, where that ends; or else ``NONE``.
+    next_store: Index
     rota: Index  # The task that keeps the turn for all of the mover's that have the same ways.
     deliberates: bool  # Which ways are open depends on the state of the shop.
     undecided: Index  # The list of its parts that wait for a way to open.
@@ -275,6 +277,7 @@ class ShopSimulator(Simulator):
 
     until_empty: bool
     has_feeds: bool
+    has_patience: bool
     impatient: float  # Parts that may give up.
     witness: Index  # The mover that last showed that the shop had not emptied.
     entries_and_exits: float

@@ -72,6 +72,9 @@ class TaskLayout:
         row.run, row.good = task.time.mean + (mover.transfer if isinstance(mover, Station) else 0.0), task.good
         row.ways, row.ways_end = len(self.ways), len(self.ways) + len(task.ways)
         row.rework = row.ways_end if task.rework else NONE
+        row.next_queue = NONE
+        if len(task.ways) == 1:
+            row.next_queue, row.next_store = self._queues.row_of[task.ways[0][:2]], task.ways[0].store
         conditional = not task.ways or any(way.when is not None for way in task.ways)
         row.deliberates = conditional or (mover.routing is Routing.FIRST_FREE and len(task.ways) > 1)
         row.undecided = next(self._tables.nodes)

@@ -6,77 +6,87 @@ is the same, and so is every digit. A watched run never comes this way, which is
 
 import math
 
-from solver.devs.kernel.compensated_time import between
-from solver.devs.kernel.line.queues import join_queue
-from solver.devs.kernel.line.stores import hand_out
+from solver.devs.kernel.compensated_time import between, later
+from solver.devs.kernel.line.queues import join_queue, next_part
 from solver.devs.kernel.line.terminals import draw_output
-from solver.devs.kernel.pool import EMPTY, free_node, new_node, pop, push
-from solver.devs.kernel.time_advance import ROUTES, await_arrival, begin_job, draw_work, reschedule, stream_of
-from solver.devs.kernel.work_lists import catch_up, count_event, update_store
-from solver.devs.records import CAPACITOR, GROUND, SOURCE, Mover, Nodes, Simulator, State, Store
+from solver.devs.kernel.lone_events import catch_up_to_end, next_lone_event, reschedule_any, reschedule_only_job
+from solver.devs.kernel.pool import EMPTY, free_node, new_node, pop, push, unlink
+from solver.devs.kernel.time_advance import ROUTES, TIMES, stream_of
+from solver.devs.kernel.work_lists import catch_up, count_event, meter_store_to_now
+from solver.devs.records import CAPACITOR, GROUND, NONE, SOURCE, Mover, Nodes, Simulator, State, Store, as_int
 from solver.devs.statistics import record_exit, record_wait
 from solver.engine import meters as m
+from solver.kernels.event_list import earliest
 from solver.kernels.jit import inline, routine
+from solver.kernels.random import draw
 from solver.kernels.records import Index
 
 
 @routine
-def hand_over(state: State, mover: Mover) -> bool:
-    """Carry out the job that is due at a ``direct`` mover, if that is simple now. If not, change nothing."""
-    sim, nodes, streams = state.sim, state.nodes, state.streams
-    routes = stream_of(mover) + ROUTES
-    undrawn = streams[routes]
-    store = state.stores[draw_output(mover, state.links, streams).store]
-    if not store.direct or store.watched or store.level >= store.capacity or not _is_clear(state, mover, store):
-        streams[routes] = undrawn
-        return False
-    catch_up(sim, mover)
-    mover.meters[m.TOTAL] += 1.0
-    if mover.kind == SOURCE:
-        await_arrival(sim, nodes, mover)
-        _deliver(state, store, new_node(sim, nodes, sim.now.real, 1.0))
-    else:
-        part = mover.jobs
-        mover.work, mover.jobs = nodes[part].key, pop(nodes, part)
+def hand_over(state: State, last: float, budget_end: int) -> bool:
+    """Carry out events for as long as they are simple. Say whether more is due at the instant of the last."""
+    sim, nodes, movers, stores, event_list = state.sim, state.nodes, state.movers, state.stores, state.event_list
+    while sim.events < budget_end:
+        before = sim.now
+        number = next_lone_event(sim, event_list, movers, last)
+        if number == NONE:
+            break
+        mover = movers[number]
+        routes = stream_of(mover) + ROUTES
+        undrawn = state.streams[routes]
+        store = stores[mover.outlet if mover.outlet != NONE else draw_output(mover, state.links, state.streams).store]
+        if not store.direct or store.watched or store.level >= store.capacity or not _is_clear(state, mover, store):
+            state.streams[routes], sim.now = undrawn, before
+            break
+        catch_up_to_end(sim, mover)
         count_event(sim, mover)
-        _deliver(state, store, part)
-        _take_next(state, mover)
-    draw_work(mover, nodes, state.tape, streams)
-    reschedule(sim, state.event_list, mover, nodes)
-    return True
+        mover.meters[m.TOTAL] += 1.0
+        part = mover.jobs
+        if mover.busy > 1.0:
+            mover.work, mover.jobs = nodes[part].key, pop(nodes, part)
+        else:
+            mover.jobs = EMPTY
+        if mover.kind == SOURCE:
+            nodes[part].value = sim.now.real
+            _deliver(state, store, part)
+            job = new_node(sim, nodes, 0.0, 1.0)
+        else:
+            _deliver(state, store, part)
+            job = _take_next(state, mover, stores[mover.inlet])
+        if job:
+            _run(state, mover, job)
+        else:
+            reschedule_any(sim, event_list, mover, nodes)
+        if earliest(event_list)[0] <= sim.instant_end:
+            return True
+    return False
 
 
 @inline
 def _is_clear(state: State, mover: Mover, store: Store) -> bool:
     """Say whether only one part is done, and taking the next could move no other."""
     if mover.kind == SOURCE:
-        return True
-    own = state.stores[state.links[mover.inputs].store]
+        return state.sim.spare > 1
+    own = state.stores[mover.inlet]
     if own.offered > 0.0 or own.watched or own.number == store.number or mover.busy + mover.blocked > mover.k:
         return False
-    return mover.busy == 1.0 or _lead(state.nodes, mover.jobs) > _tie(state.sim, mover)
+    return mover.busy == 1.0 or _is_first_by_far(state.sim, state.nodes, mover)
 
 
 @inline
-def _lead(nodes: Nodes, job: Index) -> float:
-    """Return how much more work is left on the second job of a heap than on the first."""
-    top, lead = nodes[job], math.inf
+def _is_first_by_far(sim: Simulator, nodes: Nodes, station: Mover) -> bool:
+    top, lead = nodes[station.jobs], math.inf
     if top.next:
         lead = between(top.key, nodes[top.next].key)
     if top.back:
         lead = min(lead, between(top.key, nodes[top.back].key))
-    return lead
-
-
-@inline
-def _tie(sim: Simulator, mover: Mover) -> float:
-    return sim.tolerance * mover.speed * sim.now.real
+    return lead > sim.tolerance * station.speed * sim.now.real
 
 
 @inline
 def _deliver(state: State, store: Store, part: Index) -> None:
     sim, nodes = state.sim, state.nodes
-    update_store(sim, store)
+    meter_store_to_now(sim, store)
     if store.kind == GROUND:
         store.level += 1.0
         if not store.scrap:
@@ -97,22 +107,45 @@ def _deliver(state: State, store: Store, part: Index) -> None:
     taker.busy += 1.0
     if taker.requests == 0.0:
         taker.requesting, state.wait_lists[store.wait_lists].takers = False, EMPTY
-    begin_job(nodes, taker, part)
-    draw_work(taker, nodes, state.tape, state.streams)
-    reschedule(sim, state.event_list, taker, nodes)
+    _run(state, taker, part)
 
 
 @inline
-def _take_next(state: State, station: Mover) -> None:
+def _take_next(state: State, station: Mover, store: Store) -> Index:
+    """Return the part that a freed machine goes on with, or ``EMPTY`` if it goes idle."""
     sim, nodes = state.sim, state.nodes
-    store = state.stores[state.links[station.inputs].store]
-    if store.kind == CAPACITOR:
-        update_store(sim, store)
-        store.level -= 1.0
-    if store.waiting > 0.0:
-        begin_job(nodes, station, new_node(sim, nodes, hand_out(sim, nodes, state.bins, store, station, 1.0), 1.0))
-        return
-    station.busy -= 1.0
-    station.requests += 1.0
-    if not station.requesting:
-        station.requesting, state.wait_lists[store.wait_lists].takers = True, push(nodes, EMPTY, station.request_node)
+    if store.waiting == 0.0:
+        if store.kind == CAPACITOR:
+            meter_store_to_now(sim, store)
+            store.level -= 1.0
+        station.busy -= 1.0
+        station.requests += 1.0
+        if not station.requesting:
+            station.requesting = True
+            state.wait_lists[store.wait_lists].takers = push(nodes, EMPTY, station.request_node)
+        return EMPTY
+    meter_store_to_now(sim, store)
+    store.level -= 1.0
+    store.waiting -= 1.0
+    part = next_part(nodes, store)
+    row = nodes[part]
+    record_wait(sim, state.bins, store, sim.now.real - row.key.real, 1.0, 1.0)
+    if row.count > 1.0:
+        row.count -= 1.0
+        return new_node(sim, nodes, row.value, 1.0)
+    unlink(nodes, part)
+    return part
+
+
+@inline
+def _run(state: State, mover: Mover, job: Index) -> None:
+    row = state.nodes[job]
+    work = draw(state.tape, as_int(mover.duration), state.streams, stream_of(mover) + TIMES) + mover.transfer
+    row.owner = mover.number
+    if mover.jobs:
+        row.key = later(mover.work, work)
+        mover.jobs = push(state.nodes, mover.jobs, job)
+        reschedule_any(state.sim, state.event_list, mover, state.nodes)
+    else:
+        row.key, row.next, row.back, mover.jobs = work, EMPTY, EMPTY, job
+        reschedule_only_job(state.sim, state.event_list, mover, state.nodes, work)

@@ -6,6 +6,7 @@ Those of one instant fire in the order of their kinds, and then of their numbers
 from solver.devs.kernel.compensated_time import NEVER
 from solver.devs.kernel.shop.trees import first, insert, pop, remove
 from solver.devs.shop.records import Shop
+from solver.kernels.event_list import EventList, schedule, time_of
 from solver.kernels.jit import inline, routine
 from solver.kernels.records import Index
 
@@ -45,3 +46,10 @@ def first_due(shop: Shop) -> Index:
         parts[timer].key = 0.0
         insert(parts, sim.due, timer)
     return first(parts, sim.due)
+
+
+@inline
+def schedule_timers(shop: Shop, event_list: EventList) -> None:
+    """Put the next timer on the event list."""
+    if next_timer(shop).real != time_of(event_list, shop.sim.timer_item):
+        schedule(event_list, shop.sim.timer_item, next_timer(shop).real)
