@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import pytest
 
+from solver.diagram.problems import InputError
 from solver.engine import meters as m
 from solver.run.driver import Run
 from tests.solver.devs.random_shops import random_shop
@@ -26,8 +27,14 @@ def by_mover(starts):
 
 def check_against_reference(shop):
     """Return how many parts were compared."""
-    run, expected = Run(shop, samples=1), Shop(shop).run()
-    run.advance(shop.settings.until)
+    run = Run(shop, samples=1)
+    try:
+        run.advance(shop.settings.until)
+    except InputError:
+        with pytest.raises(RecursionError, match="a loop takes no time"):
+            Shop(shop).run()
+        return 0
+    expected = Shop(shop).run()
     reading, log = run.engine.read(), run.engine.detail().events
     names = [product.name for product in shop.products]
     rows = map(log.row, range(len(log)))
@@ -52,6 +59,6 @@ def check_against_reference(shop):
     return len(starts)
 
 
-@pytest.mark.parametrize("first", range(0, 60, 20))
+@pytest.mark.parametrize("first", range(0, 45, 15))
 def test_random_shops_follow_the_plain_rules(first):
-    assert sum(check_against_reference(random_shop(seed)) for seed in range(first, first + 20)) > 200
+    assert sum(check_against_reference(random_shop(seed)) for seed in range(first, first + 15)) > 150

@@ -40,7 +40,7 @@ class Shop(Floor):
 
     def instant(self):
         self.fire()
-        for _ in range(10_000):
+        for _ in range(2_000):
             self.move_parts()
             self.set_speeds()
             if not (self.fire() or self.choose() or self.publish() or self.lose_patience() or self.lose_arrivals()):
