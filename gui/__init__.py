@@ -13,6 +13,7 @@
 - ``studies/``: the panels that ask questions of many runs.
 - ``running/``: running the open diagram on a worker thread.
 - ``files/``: opening, saving, recovering and exporting.
+- ``questions/``: measures, scenarios, and plain names for values and figures.
 - ``importing/``: previews of what comes from a spreadsheet.
 - ``forms/``: fields, forms and grids that edit a diagram's values.
 - ``plots/``: the plot widget.

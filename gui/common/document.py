@@ -1,16 +1,19 @@
 """The open diagram as the window sees it: its edits and their undoing, the open sheet and the selection."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from gui.common.base_design import BaseValues, after_editing, after_sliding
 from gui.common.playback import is_run_of
 from palette.settings import AUTO
+from solver.diagram.edits.scenarios import with_values
 from solver.diagram.model import Diagram, Sheet
 from solver.diagram.problems import BlockPath, Problem
+from solver.diagram.targets import get_value
 from solver.engine.traits import Traits
 from solver.netlist.compiler import Compilation, check, engine_of
 from solver.netlist.primitives import Netlist
@@ -44,6 +47,7 @@ class _Version:
     diagram: Diagram
     sheet_path: BlockPath
     selection: Selection
+    base: BaseValues = field(default_factory=dict)
 
 
 class Document(QObject):
@@ -58,6 +62,8 @@ class Document(QObject):
     product_changed = Signal()  # Another product is picked out, or none.
     step_requested = Signal(int, object)  # A product, and its step or None, should be shown in the Products panel.
     block_request_changed = Signal()
+    measure_requested = Signal(object)  # The measure of this name, or with None a new one, should be edited.
+    panel_requested = Signal(str)  # The panel of this title should be shown.
 
     def __init__(self, diagram: Diagram | None = None, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -72,6 +78,16 @@ class Document(QObject):
     @property
     def diagram(self) -> Diagram:
         return self._now.diagram
+
+    @property
+    def base_design(self) -> Diagram:
+        """The diagram with its sliders where they were before they were moved."""
+        return with_values(self.diagram, self._now.base)
+
+    @property
+    def slider_changes(self) -> dict[str, Any]:
+        """What the sliders have changed in the base design."""
+        return {target: get_value(self.diagram, target) for target in self._now.base}
 
     @property
     def sheet_path(self) -> BlockPath:
@@ -161,18 +177,30 @@ class Document(QObject):
         self._show(_Version(diagram, (), Selection()))
         self.replaced.emit()
 
-    def edit(self, text: str, diagram: Diagram, selection: Selection | None = None, gesture: object = None) -> None:
-        """Make an undoable edit. Edits in a row with the same ``gesture`` are undone as one."""
+    def edit(
+        self,
+        text: str,
+        diagram: Diagram,
+        selection: Selection | None = None,
+        gesture: object = None,
+        slid: Sequence[str] = (),
+    ) -> None:
+        """Make an undoable edit. Edits in a row with the same ``gesture`` are undone as one.
+
+        The targets that a slider has ``slid`` keep their values in the base design.
+        """
         # Python holds true and 1 equal, and mappings in any order. The file does not.
         if diagram is not self.diagram and (diagram != self.diagram or repr(diagram) != repr(self.diagram)):
-            after = _Version(diagram, self.sheet_path, self.selection if selection is None else selection)
+            base, before = self._now.base, self.diagram
+            base = after_sliding(base, before, diagram, slid) if slid else after_editing(base, before, diagram)
+            after = _Version(diagram, self.sheet_path, self.selection if selection is None else selection, base)
             self.undo_stack.push(_Edit(text, self, self._now, after, gesture))
 
     def select(self, selection: Selection) -> None:
-        self._show(_Version(self.diagram, self.sheet_path, selection))
+        self._show(replace(self._now, selection=selection))
 
     def open_sheet(self, path: BlockPath, selection: Selection | None = None) -> None:
-        self._show(_Version(self.diagram, path, selection or Selection()))
+        self._show(replace(self._now, sheet_path=path, selection=selection or Selection()))
 
     def reveal(self, block: BlockPath) -> None:
         """Open a block's sheet, select it, and bring it into view."""
@@ -180,10 +208,14 @@ class Document(QObject):
         self.reveal_requested.emit()
 
     def reveal_problem(self, problem: Problem) -> None:
-        """Show the step, the wire or the block that a problem is tied to."""
+        """Show the step, the wire, the block, the measure or the scenarios that a problem is tied to."""
         if problem.product is not None:
             self.pick_product(problem.product)
             self.step_requested.emit(problem.product, problem.step)
+        elif not problem.block and problem.key and problem.key.startswith("measures."):
+            self.measure_requested.emit(problem.key.removeprefix("measures."))
+        elif not problem.block and problem.key == "scenarios":
+            self.panel_requested.emit("Scenarios")
         elif problem.wire is not None:
             self.open_sheet(problem.wire[0], Selection(wires=frozenset(problem.wire[1:])))
             self.reveal_requested.emit()
@@ -219,10 +251,10 @@ def _existing(version: _Version) -> _Version:
     try:
         sheet = version.diagram.sheet_at(version.sheet_path)
     except KeyError:
-        return _existing(_Version(version.diagram, version.sheet_path[:-1], Selection()))
+        return _existing(replace(version, sheet_path=version.sheet_path[:-1], selection=Selection()))
     blocks = frozenset(name for name in version.selection.blocks if name in sheet.by_name)
     wires = frozenset(index for index in version.selection.wires if index < len(sheet.wires))
-    return _Version(version.diagram, version.sheet_path, Selection(blocks, wires))
+    return replace(version, selection=Selection(blocks, wires))
 
 
 class _Edit(QUndoCommand):

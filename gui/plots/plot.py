@@ -25,7 +25,8 @@ class Curve:
 
     ``colour`` is an index into the theme's series, which follows the theme, or a fixed colour; by default it is
     the curve's place in the plot. ``steps`` holds each value until the next, ``dots`` marks the points, and
-    ``half_width`` draws a band round the curve. One that is not ``listed`` is named only by the cursor.
+    ``half_width`` draws a band round the curve. One that is not ``listed`` is named only by the cursor, and
+    one that is not ``joined`` has only its dots.
     """
 
     label: str
@@ -37,11 +38,12 @@ class Curve:
     dots: bool = False
     half_width: ArrayLike | None = None
     listed: bool = True
+    joined: bool = True
 
     def at(self, x: float) -> float:
         """Return the value that the cursor reads, or NaN beyond the ends."""
         xs, ys = np.asarray(self.x, float), np.asarray(self.y, float)
-        if not len(xs) or not xs[0] <= x <= xs[-1]:
+        if not self.joined or not len(xs) or not xs[0] <= x <= xs[-1]:
             return np.nan
         return float(ys[np.searchsorted(xs, x, side="right") - 1] if self.steps else np.interp(x, xs, ys))
 
@@ -125,6 +127,13 @@ class Plot(pg.PlotWidget):
         self._message = text
         self.scene().update()
 
+    def clear_all(self, message: str = "") -> None:
+        """Take away the curves, the marks and the labels."""
+        self.set_curves([])
+        self.set_marks([])
+        self.set_labels("", "")
+        self.set_message(message)
+
     def set_cursor(self, x: float | None) -> None:
         if x != self.cursor_x:
             self.cursor_x = x
@@ -205,8 +214,9 @@ class Plot(pg.PlotWidget):
         return colour if isinstance(colour, str) else series[(place if colour is None else colour) % len(series)]
 
     def _entry(self, place: int) -> LegendEntry:
+        curve = self.curves[place]
         return LegendEntry(
-            self.curves[place].label, self._colour(place), "dashed" if self.curves[place].dashed else "line"
+            curve.label, self._colour(place), "dashed" if curve.dashed else "line" if curve.joined else "box"
         )
 
     def _draw_curve(self, curve: Curve, line: pg.PlotCurveItem, colour: str) -> None:
@@ -216,6 +226,7 @@ class Plot(pg.PlotWidget):
         pen = pg.mkPen(colour, width=1, dash=[5, 3]) if curve.dashed else pg.mkPen(colour, width=1.7)
         corners = (np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1]) if curve.steps else (x, y)
         line.setData(*corners, pen=pen, connect="finite")
+        line.setVisible(curve.joined)
         if curve.half_width is not None:
             half, shade = np.nan_to_num(np.asarray(curve.half_width, float)), QColor(colour)
             shade.setAlpha(55)

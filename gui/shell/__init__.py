@@ -11,5 +11,6 @@
 - ``banner``: where it is said.
 - ``start_page``: what a new window shows.
 - ``gallery``: the examples as cards.
+- ``cluster_dialog``: where studies run.
 - ``help``: the help pages, and the About box.
 """

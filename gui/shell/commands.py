@@ -12,9 +12,10 @@ from gui.common.icons import icon
 from gui.common.playback import Playback
 from gui.common.widgets import menu_text
 from gui.files.session import Session
+from gui.questions.measure_menu import measures_menu
 from gui.running.controller import RunController, State
 from gui.shell.help import FIRST_STEPS, KEYS, HelpWindow, show_about
-from gui.shell.panel_tabs import PANELS, STUDIES
+from gui.shell.panel_tabs import PANELS, QUESTIONS
 from gui.shell.workspace import Workspace
 
 
@@ -84,7 +85,12 @@ class WindowCommands(QObject):
             work(kind.title, partial(workspace.show_panel, kind.title), kind.help, f"Alt+{number}" * (number < 10))
             for number, kind in enumerate(PANELS, 1)
         ]
-        self.studies = [work(kind.title, partial(workspace.show_panel, kind.title), kind.help) for kind in STUDIES]
+        self.studies = {
+            question: [work(kind.title, partial(workspace.show_panel, kind.title), kind.help) for kind in kinds]
+            for question, kinds in QUESTIONS.items()
+        }
+        self.measures = measures_menu(window, document)
+        self.cluster = work("Where studies run…", self._choose_cluster, "On this computer, or on a Dask cluster.")
         self.help = add("&Help on the selected block", self._show_block_help, "", "F1", "help-circle-outline")
         self.first_steps = add("&First steps", partial(self._show_help, FIRST_STEPS), "")
         self.keys = add("&Keyboard", partial(self._show_help, KEYS), "")
@@ -119,6 +125,11 @@ class WindowCommands(QObject):
         """With nothing selected, the inspector shows the diagram's own settings."""
         self._document.open_sheet((), Selection())
         self._workspace.show_inspector()
+
+    def _choose_cluster(self) -> None:
+        from gui.shell.cluster_dialog import ClusterDialog
+
+        ClusterDialog(self._window).open()
 
     def _export(self) -> None:
         from gui.files.exporting import export_dialog  # The writers can wait until they are needed.

@@ -5,12 +5,12 @@ from functools import partial
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QMenu, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QMenu, QToolBar, QToolButton, QWidget, QWidgetAction
 
 from gui.canvas.editor import CanvasEditor
 from gui.common.icons import icon
 from gui.common.style import THEME_CHOICES, choose_theme, chosen_theme
-from gui.common.widgets import menu_text, tool_button
+from gui.common.widgets import Label, menu_text, tool_button
 from gui.files.recent import recent_files
 from gui.files.session import Session
 from gui.shell.commands import WindowCommands
@@ -37,7 +37,7 @@ def build_menus(window: QMainWindow, do: WindowCommands, editor: CanvasEditor, s
             do.start_page, _theme_menu(window),
         ),
         "&Run": (do.run, do.solve, do.step, do.stop, None, do.pin, do.settings),
-        "&Studies": do.studies,
+        "&Studies": _studies(window, do),
         "E&xamples": _example_menus(window, session),
         "&Help": (do.first_steps, do.help, do.keys, None, do.about),
     }  # fmt: skip
@@ -64,10 +64,10 @@ def build_toolbar(window: QWidget, do: WindowCommands, run_settings: QWidget) ->
 
 
 def build_tab_corner(do: WindowCommands) -> QWidget:
-    tip = "Find the bottleneck, compare engines, sweep a value or size the buffers."
+    tip = "Find what limits the line, which design is best, and how sure the figures are."
     studies = tool_button("Studies", icon("flask-outline", "accent"), tip)
     studies.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-    studies.setMenu(_filled(QMenu(studies), do.studies))
+    studies.setMenu(_filled(QMenu(studies), _studies(studies, do)))
     corner = QWidget()
     row = QHBoxLayout(corner)
     row.setContentsMargins(0, 0, 4, 0)
@@ -75,6 +75,19 @@ def build_tab_corner(do: WindowCommands) -> QWidget:
     row.addWidget(studies)
     row.addWidget(_button(do.enlarge, Qt.ToolButtonStyle.ToolButtonIconOnly))
     return corner
+
+
+def _studies(owner: QWidget, do: WindowCommands) -> list[_Item]:
+    """The studies, under the questions that they answer."""
+    items: list[_Item] = []
+    for question, studies in do.studies.items():
+        heading = QWidgetAction(owner)
+        heading.setDefaultWidget(words := Label(question, "heading"))
+        heading.setEnabled(False)
+        words.setWordWrap(False)
+        words.setContentsMargins(4, 3, 10, 3)
+        items += [heading, *studies, None]
+    return [*items, do.measures, do.cluster]
 
 
 def _button(action: QAction, style: Qt.ToolButtonStyle) -> QToolButton:

@@ -51,13 +51,20 @@ PANELS = (
     PanelKind("Gantt", "gui.gantt.panel:GanttPanel", "What each machine and operator did, over time.", View.GANTT),
     PanelKind("Event log", "gui.panels.event_log:EventLogPanel", "Every event of the run.", View.EVENT_LOG),
 )
-STUDIES = (
-    PanelKind("Bottleneck", "gui.studies.bottleneck:BottleneckPanel", "What limits the line, and what would help?"),
-    PanelKind("Compare", "gui.studies.compare:ComparePanel", "Do the engines agree?"),
-    PanelKind("Replications", "gui.studies.replications:ReplicationsPanel", "How sure are the figures?"),
-    PanelKind("Sweep", "gui.studies.sweep:SweepPanel", "How does the answer depend on a value?"),
-    PanelKind("Buffer sizing", "gui.studies.sizing:SizingPanel", "How large should the buffers be?"),
-)
+QUESTIONS = {
+    "What limits the line?": (
+        PanelKind("Bottleneck", "gui.studies.bottleneck:BottleneckPanel", "What limits the line, and what would help?"),
+    ),
+    "Which design is best?": (
+        PanelKind("Sweep", "gui.studies.sweep:SweepPanel", "How does the answer depend on a value?"),
+        PanelKind("Buffer sizing", "gui.studies.sizing:SizingPanel", "How large should the buffers be?"),
+    ),
+    "Can I trust the figures?": (
+        PanelKind("Replications", "gui.studies.replications:ReplicationsPanel", "How sure are the figures?"),
+        PanelKind("Compare engines", "gui.studies.compare:ComparePanel", "Do the engines agree?"),
+    ),
+}
+STUDIES = tuple(study for studies in QUESTIONS.values() for study in studies)
 _KINDS = (*PANELS, *STUDIES)
 _PLACES = {kind.title: place for place, kind in enumerate(_KINDS)}
 
@@ -129,10 +136,11 @@ class PanelTabs(QTabWidget):
             self.setTabVisible(_PLACES[study.title], study.title == title)
 
     def _start_afresh(self) -> None:
-        """A diagram that was saved with a study's settings brings that study's tab."""
+        """A diagram that was saved with a study's settings, or with scenarios, brings that study's tab."""
         if _KINDS[self.currentIndex()] in STUDIES:
             self.setCurrentIndex(0)
-        asked = [f"gui.studies.{key}" for key in self._document.diagram.studies]
+        diagram = self._document.diagram
+        asked = [f"gui.studies.{key}" for key in (*diagram.studies, *["scenarios"] * bool(diagram.scenarios))]
         self._offer_study(next((study.title for study in STUDIES if study.maker.split(":")[0] in asked), None))
 
     def _build_current(self) -> None:

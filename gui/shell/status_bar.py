@@ -1,8 +1,9 @@
-"""The run's progress, and the time that is left, in the status bar."""
+"""The run's progress, the time that is left, and where studies run, in the status bar."""
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
+from gui.common.cluster import cluster
 from gui.common.document import Document
 from gui.common.playback import Playback
 from gui.common.widgets import Label
@@ -26,7 +27,8 @@ class StatusBar(QStatusBar):
         self.bar = QProgressBar(textVisible=False)
         self.bar.setAccessibleName("Progress of the run")
         self.bar.setFixedWidth(150)
-        for text in (self.compiling, self.run_status):
+        self.cluster = Label(tone="faint")
+        for text in (self.cluster, self.compiling, self.run_status):
             text.setWordWrap(False)
             text.setContentsMargins(6, 0, 6, 0)
             self.addPermanentWidget(text)
@@ -38,7 +40,12 @@ class StatusBar(QStatusBar):
         controller.state_changed.connect(self._follow_state)
         playback.cursor_moved.connect(self._follow_state)
         playback.updated.connect(self._follow_playback)
+        cluster.changed.connect(self._follow_cluster)
+        self._follow_cluster()
         self._follow_state()
+
+    def _follow_cluster(self) -> None:
+        self.cluster.setText(f"Studies run on the cluster at {cluster.workers}" if cluster.workers else "")
 
     def _follow_playback(self) -> None:
         if self._controller.state is State.IDLE:

@@ -20,7 +20,7 @@ _SIZES = {"across": (200, 866, 300), "middle": (365, 285), "side": (460, 190)}  
 class Workspace(QWidget):
     def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self._document = document
+        self._document, self._playback = document, playback
         self._slider_count = 0
         self.editor = CanvasEditor(document, playback)
         self.palette_list = PaletteList(self.editor)
@@ -42,6 +42,8 @@ class Workspace(QWidget):
         self.inspector.graph_requested.connect(self._open_graph)
         document.changed.connect(self._reveal_new_slider)
         document.step_requested.connect(self._show_products)
+        document.panel_requested.connect(self.show_panel)
+        document.measure_requested.connect(self._edit_measure)
         self.reset_layout()
         for name, splitter in self._splitters.items():
             if isinstance(state := settings().value(f"layout/{name}"), QByteArray):
@@ -85,6 +87,11 @@ class Workspace(QWidget):
         from gui.graph_editor.dialog import open_graph_editor  # Seldom wanted, so the start does not wait for it.
 
         open_graph_editor(self._document, path, self.window())
+
+    def _edit_measure(self, name: str | None) -> None:
+        from gui.questions.measures import MeasureDialog
+
+        MeasureDialog(self, self._document, self._playback, name).open()
 
     def _show_products(self, product: int, step: int | None) -> None:
         is_new = not self.tabs.has_built("Products")

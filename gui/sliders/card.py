@@ -14,6 +14,7 @@ from gui.forms.entries import Amount, Verdict, as_text, plain
 from gui.forms.fields import Field
 from gui.forms.form import Form, Remark
 from gui.forms.places import Place
+from gui.questions.values import caption
 from gui.sliders import sliding
 from gui.sliders.scale import Scale
 from palette.parameters import Kind, Parameter
@@ -107,7 +108,7 @@ class SliderCard(Form):
             for field, end in zip(self.ends, self.knob.usual_range, strict=True):
                 field.entry.hint = as_text(end)
         super().refresh()
-        self.title.setText(sliding.caption(self.knob.target) if self.knob else as_text(raw)[:80])
+        self.title.setText(caption(self.knob.target) if self.knob else as_text(raw)[:80])
         self.title.setToolTip(tooltip(as_text(raw)))
         self.slider.setAccessibleName(self.title.text())
         self.value.setEnabled(self.knob is not None)
@@ -156,6 +157,7 @@ class SliderCard(Form):
         if diagram == document.diagram:
             return
         self._moves = start, diagram, emptied
-        document.edit(f"Slide {self.title.text()}", diagram, gesture=gesture)
+        moved = [self.knob.text, *(f"{store}.initial" for store in emptied)]
+        document.edit(f"Slide {self.title.text()}", diagram, gesture=gesture, slid=moved)
         if not self._playback.running:
             self._playback.run_requested.emit()

@@ -3,26 +3,26 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
 
 from gui.common.document import Document
 from gui.common.panel import Panel
 from gui.common.playback import Playback
-from gui.common.widgets import Label, menu_text
-from gui.forms.controls import button
+from gui.common.widgets import Label
+from gui.forms.controls import button, icon_button
 from gui.forms.form import Form
 from gui.forms.pane import scrolling
 from gui.forms.places import Place, Whole, as_list
+from gui.questions.scenario import keep_as_scenario
+from gui.questions.values import offer_values
 from gui.sliders import sliding
 from gui.sliders.card import SliderCard
-from palette.parameters import Kind
-from solver.diagram.problems import InputError
-from solver.diagram.targets import find_target, targets
+from solver.diagram.targets import targets
 
 _CARD_WIDTH = 270
 _MAX_CARDS = 60
+_KEEP_HELP = "Move a slider, and keep what you have to compare it with the base design."
 
 
 class _Cards(Form):
@@ -40,7 +40,10 @@ class _Cards(Form):
             SliderCard(sliders / index, self._playback, partial(self._remove, index))
             for index in range(min(len(as_list(sliders.value)), _MAX_CARDS))
         ]
-        self.add(Label("Sliders", "heading"))
+        self.keep_button = button("Keep as a scenario…", self._keep, help=_KEEP_HELP)
+        self.reset_button = icon_button("restore", "Put the sliders back to the base design", self._reset)
+        self.keep_button.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        self.add(Label("Sliders", "heading"), *([self.keep_button, self.reset_button] if cards else []))
         if not cards:
             advice = "Slide any number and watch the answer follow. Pick one here, or use the button beside its field."
             self.add(Label(advice, "faint"))
@@ -51,6 +54,11 @@ class _Cards(Form):
         self.adder = button("Add slider", self._offer, "plus")
         self.add(self.adder, *(QWidget() for _ in range(self.columns - 1)))
 
+    def refresh(self) -> None:
+        super().refresh()
+        for control in (self.keep_button, self.reset_button):
+            control.setEnabled(bool(self._document.slider_changes))
+
     def _remove(self, index: int) -> None:
         sliders = self._document.diagram.sliders
         self._document.edit(
@@ -58,40 +66,16 @@ class _Cards(Form):
         )
 
     def _offer(self) -> None:
-        """List the parameters, and under each block and product its numbers."""
-        diagram, menu = self._document.diagram, QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        menu.setStyleSheet("QMenu { menu-scrollable: 1; }")
+        diagram = self._document.diagram
         offers = [text for text in targets(diagram) if not sliding.has_slider(diagram, text)]
-        for text in offers:
-            if text in diagram.parameters:
-                menu.addAction(menu_text(text), partial(self._add, text))
-        menu.addSeparator()
-        owners = [
-            "/".join(path)
-            for path, block in diagram.sheet.walk()
-            if any(parameter.kind is not Kind.TEXT for parameter in block.kind.parameters)
-        ]
-        for owner in dict.fromkeys([*owners, *(str(product.get("name")) for product in diagram.products)]):
-            under = menu.addMenu(menu_text(owner))
-            under.aboutToShow.connect(partial(self._fill, under, owner, offers))
-        if not offers:
-            menu.clear()
-            menu.addAction("No number is left to slide. Draw a block first.").setEnabled(False)
-        menu.popup(self.adder.mapToGlobal(self.adder.rect().bottomLeft()))
+        offer_values(self.adder, diagram, offers, self._add)
 
-    def _fill(self, menu: QMenu, owner: str, offers: list[str]) -> None:
-        menu.clear()
-        for text in offers:
-            if text.startswith(f"{owner}."):
-                try:
-                    caption = sliding.caption(find_target(self._document.diagram, text))
-                except InputError:  # A name that targets cannot spell.
-                    continue
-                words = caption.removeprefix(owner).lstrip(":, ")
-                menu.addAction(menu_text(words[:1].upper() + words[1:]), partial(self._add, text))
-        if menu.isEmpty():
-            menu.addAction("No number is left to slide").setEnabled(False)
+    def _keep(self) -> None:
+        keep_as_scenario(self, self._document, self._playback)
+
+    def _reset(self) -> None:
+        self._document.edit("Put the sliders back", self._document.base_design)
+        self._playback.run_requested.emit()
 
     def _add(self, text: str) -> None:
         self._document.edit("Add slider", sliding.with_slider(self._document.diagram, text))

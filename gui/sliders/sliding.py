@@ -9,7 +9,7 @@ from typing import Any
 from gui.forms.entries import plain
 from gui.forms.places import Blocks, Place, Whole, as_list, as_mapping, value_at
 from palette.block_type import Role
-from palette.parameters import UNLIMITED, Kind
+from palette.parameters import UNLIMITED
 from palette.values.errors import BadValue, named
 from palette.values.signals import LARGEST, Scope, read_number
 from solver.diagram.model import Diagram
@@ -17,8 +17,6 @@ from solver.diagram.problems import InputError
 from solver.diagram.targets import Target, find_target, get_value, row_label, set_value
 from solver.netlist.reading import read_parameters
 from solver.study.ranges import is_whole, names_in, usual_range
-
-_PART_NAMES = {"mtbf": "MTBF", "mttr": "MTTR", "station_cv": "station cv", "next": "→", "after": "", "by_product": ""}
 
 
 @dataclass(frozen=True)
@@ -110,22 +108,6 @@ def _stands_in_for_a_part(diagram: Diagram, text: str, target: Target) -> bool:
     """A missing part of a value reads as the default of the whole."""
     parent = text.removesuffix(f".{target.keys[-1]}")
     return bool(target.block) and len(target.keys) > 1 and not isinstance(get_value(diagram, parent), Mapping)
-
-
-def caption(target: Target) -> str:
-    if target.parameter is None:
-        return target.keys[-1]
-    field = target.field or target.parameter
-    if target.product is not None:
-        _, _, key, *inner = target.keys
-        step = f", step {inner[0]}" if key == "route" else ""
-        spread = step and inner[1] == "te" and field.key != "te"
-        return f"{target.product}{step}: {'time ' if spread else ''}{field.label.lower()}"
-    parts = [_PART_NAMES.get(key, key) for key in target.keys[1:]]
-    label = "" if target.parameter.kind in (Kind.FAILURES, Kind.MODES) else target.parameter.label.lower()
-    if target.parameter.kind is Kind.BATCH:
-        label, parts = field.label.lower(), []
-    return f"{'/'.join(target.block) or 'Run'}: {' '.join(part for part in (label, *parts) if part)}"
 
 
 def moved(diagram: Diagram, text: str, value: float) -> tuple[Diagram, list[str]]:

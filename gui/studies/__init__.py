@@ -2,6 +2,8 @@
 
 - ``panel``: what they share: a remembered question, a job and a verdict.
 - ``fields``: the fields of a question.
+- ``rows``: those fields that are lists.
+- ``views``: helpers for an answer's tables and charts.
 - ``bottleneck``: what limits the line, and what would help.
 - ``load_bars``: that panel's bars.
 - ``compare``: whether the engines agree.

@@ -1,10 +1,10 @@
 """The Bottleneck panel: how each machine spends its time, where the WIP is, and what an improvement would gain."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
 from gui.common.document import Document
 from gui.common.playback import Playback
@@ -12,10 +12,10 @@ from gui.common.table import Cell, Table
 from gui.common.widgets import Label
 from gui.plots.bars import Bars
 from gui.studies.load_bars import MARK, MOST_STATIONS, load_bars
-from gui.studies.panel import StudyPanel
+from gui.studies.panel import Job, StudyPanel
+from gui.studies.views import scrolled
 from solver.diagram.model import Diagram
 from solver.engine.notes import Note
-from solver.engine.progress import Progress
 from solver.export.numbers import figure
 from solver.netlist.primitives import Netlist
 from solver.run import digits
@@ -51,17 +51,13 @@ class BottleneckPanel(StudyPanel):
         self.apply_button.setToolTip(
             "Make the change and run it, with the last run kept on the plots. Undo takes it back."
         )
-        scroll, page = QScrollArea(), QWidget()
+        scroll = scrolled(page := QWidget())
         column = QVBoxLayout(page)
         column.setContentsMargins(0, 0, 8, 0)
         column.setSpacing(2)
         column.addWidget(self._caption)
         column.addWidget(self.bars)
         column.addStretch(1)
-        scroll.setWidget(page)
-        scroll.setWidgetResizable(True)
-        scroll.setFrameShape(QFrame.Shape.NoFrame)
-        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.lay_out_in_a_row(self.apply_button)
         for view in (scroll, self.stores, self.options):
             self.views.addWidget(view)
@@ -80,8 +76,8 @@ class BottleneckPanel(StudyPanel):
             return self.answer.base
         return self.playback.result
 
-    def job(self, diagram: Diagram, netlist: Netlist) -> Callable[[Progress], object]:
-        return lambda progress: what_if(diagram, progress=progress)
+    def job(self, diagram: Diagram, netlist: Netlist) -> Job:
+        return partial(what_if, diagram)
 
     def idle_summary(self) -> tuple[str, Sequence[Note]]:
         result = self.result

@@ -1,7 +1,8 @@
-"""The Compare panel: every engine's curves on one plot, and a t-test of each difference."""
+"""The Compare engines panel: every engine's curves on one plot, and a t-test of each difference."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QWidget
@@ -11,13 +12,13 @@ from gui.common.playback import Playback
 from gui.common.table import Cell, Table
 from gui.common.theme import themes
 from gui.plots.plot import Curve, Plot
-from gui.studies.fields import Count, OneOf, Ticks, figure_label, percentage
-from gui.studies.panel import StudyPanel
+from gui.questions.figures import figure_label
+from gui.studies.fields import Count, OneOf, Ticks, percentage
+from gui.studies.panel import Job, StudyPanel
 from palette.settings import ENGINES
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.engine.notes import Kind, Note
-from solver.engine.progress import Progress
 from solver.export.numbers import figure, written
 from solver.netlist.primitives import Netlist
 from solver.run.engines import with_settings
@@ -52,11 +53,11 @@ class ComparePanel(StudyPanel):
     def prepare(self, diagram: Diagram, netlist: Netlist) -> Mapping[str, Any]:
         return {"replications": max(netlist.settings.replications, _USUAL_REPLICATIONS), "engines": list(ENGINES)}
 
-    def job(self, diagram: Diagram, netlist: Netlist) -> Callable[[Progress], object]:
+    def job(self, diagram: Diagram, netlist: Netlist) -> Job:
         netlist = with_settings(netlist, replications=self.replications.value(), auto_replications=False)
         if len(engines := self.engines.value()) < 2:
             raise InputError("tick at least two engines.")
-        return lambda progress: compare(netlist, engines=engines, samples=_SAMPLES, progress=progress)
+        return partial(compare, netlist, engines=engines, samples=_SAMPLES)
 
     def summary(self) -> tuple[str, Sequence[Note]]:
         assert self.answer is not None

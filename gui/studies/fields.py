@@ -1,21 +1,26 @@
 """The fields of a study's question. Each can ``load`` whatever a file holds, and gives a ``value`` fit for one."""
 
-import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QLineEdit, QListWidget, QListWidgetItem, QSizePolicy, QSpinBox
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QSizePolicy,
+    QSpinBox,
+    QWidget,
+)
 
 from palette.parameters import Unit
 from palette.values.errors import BadValue, shown
 from palette.values.typed_input import as_typed, read_typed
 from solver.diagram.problems import InputError
-from solver.export.numbers import label, unit_of
-from solver.netlist.primitives import Carrier, Holds, Netlist, Station, Terminal
-from solver.study.workers.outcome import LINE, Figure
 
-_MOST_BLOCKS = 200
 _MOST_LINES = 5
 
 
@@ -140,15 +145,44 @@ class Ticks(QListWidget):
         return [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
 
 
-Field = Number | Count | OneOf | Ticks
+class Share(Number):
+    """A share, which is shown in per cent."""
+
+    def load(self, raw: Any) -> None:
+        super().load(f"{100 * raw:.10g}%" if isinstance(raw, float) else raw)
+
+    def value(self) -> float | None:
+        return None if (share := super().value()) is None else as_share(self.name, share)
 
 
-def figure_label(figure: Figure, time_unit: str = "", curve: bool = False) -> str:
-    """Name a figure, with its unit if the diagram's is given. As a ``curve`` it is no mean, and not at the end."""
-    name, key = figure
-    text = {"wip": "WIP", "level": "Level"}.get(key, label(key)) if curve else label(key)
-    text = text if name == LINE else f"{name}: {text.lower()}"
-    return f"{text} ({unit})" if time_unit and (unit := unit_of(key, time_unit)) else text
+class Formula(OneOf):
+    """One of some figures. A formula that is none of them, such as one from the file, is offered as it is."""
+
+    def load(self, raw: Any) -> None:
+        if isinstance(raw, str) and raw not in self._values:
+            self._values.append(raw)
+            self.addItem(raw)
+        super().load(raw)
+
+    def needed(self) -> str:
+        if self.value() is None:
+            raise InputError("this diagram has no figure to choose.")
+        return str(self.value())
+
+
+def as_share(name: str, number: float) -> float:
+    if not 0 <= number <= 1:
+        raise InputError(f"{name}: a share is from 0 to 100%. Write it like 80%.")
+    return number
+
+
+def side_by_side(*parts: QWidget | str) -> QHBoxLayout:
+    row = QHBoxLayout()
+    row.setContentsMargins(0, 0, 0, 0)
+    row.setSpacing(6)
+    for part in parts:
+        row.addWidget(QLabel(part) if isinstance(part, str) else part)
+    return row
 
 
 def percentage(value: float, half_width: float | None, whole: float) -> str:
@@ -158,28 +192,3 @@ def percentage(value: float, half_width: float | None, whole: float) -> str:
     digits = min(digits, 0 if spread >= 3 else 1 if spread >= 0.3 else 2)
     width = f" ± {max(spread, 10.0**-digits):.{digits}f}" if half_width else ""
     return f"{round(100 * value / abs(whole), digits) + 0.0:+.{digits}f}{width}%"
-
-
-def figure_options(netlist: Netlist) -> list[tuple[str, Figure]]:
-    """List the figures that a netlist's blocks have, the line's first."""
-    is_line = netlist.stations or netlist.carriers or netlist.sources or netlist.demands
-    figures = [(LINE, key) for key in ("throughput", "wip", "cycle_time") if is_line]
-    figures += [(LINE, "on_time")] * any(product.due < math.inf for product in netlist.products)
-    figures += [(LINE, "makespan")] * netlist.settings.until_empty
-    figures += [(name, key) for name in netlist.order[:_MOST_BLOCKS] for key in _keys_of(netlist, name)]
-    return [(figure_label(figure), figure) for figure in figures]
-
-
-def _keys_of(netlist: Netlist, name: str) -> list[str]:
-    if name in netlist.store_index:
-        store = netlist.stores[netlist.store_index[name]]
-        plain = {Holds.EXITS: ["throughput"], Holds.CARDS: ["mean_level"], Holds.LEVEL: ["level", "mean_level"]}
-        service = ["service_level"] * (store.target is not None) + ["p_gave_up"] * any(store.patience)
-        return plain.get(store.holds, ["mean_level", "waiting_time", "p_empty", "p_full", *service])
-    if name not in netlist.mover_index:
-        return ["busy", "mean_busy"] * any(pool.name == name for pool in netlist.pools)
-    mover = netlist.movers[netlist.mover_index[name]]
-    if isinstance(mover, Station):
-        sets_up = bool(mover.changeovers) or any(task.setup for task in mover.tasks)
-        return ["throughput", "busy", "starved", "blocked", *["setup"] * sets_up, *["unstaffed"] * bool(mover.needs)]
-    return ["throughput", *["lost"] * isinstance(mover, Terminal), *["mean_level"] * isinstance(mover, Carrier)]

@@ -1,23 +1,21 @@
 """What all the studies' panels share: a remembered question, a job with progress and cancel, and a verdict."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Protocol, TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QFormLayout,
-    QFrame,
     QHBoxLayout,
-    QLabel,
     QMessageBox,
     QPushButton,
-    QScrollArea,
     QSplitter,
     QVBoxLayout,
     QWidget,
 )
 
+from gui.common.cluster import cluster
 from gui.common.document import Document
 from gui.common.messages import error_text, message_box, report_error
 from gui.common.panel import Panel
@@ -25,17 +23,27 @@ from gui.common.playback import Playback
 from gui.common.tasks import Task, loading
 from gui.common.widgets import Label, TaskStrip, tooltip
 from gui.common.wording import note_text, plain_words
-from gui.studies.fields import Field, Number
+from gui.studies.fields import Count, Number, OneOf, Ticks, side_by_side
+from gui.studies.rows import Rows
+from gui.studies.views import scrolled
 from solver.diagram.model import Diagram, with_entry
 from solver.diagram.problems import InputError
 from solver.engine.notes import Note
 from solver.engine.progress import Progress
 from solver.netlist.primitives import Netlist
 from solver.run.engines import with_settings
+from solver.study.workers.opening import Workers
 
+Field = Number | Count | OneOf | Ticks | Rows
 _Field = TypeVar("_Field", bound=Field)
 _FORM_WIDTH = 270
 _LONGEST_VERDICT = 330
+
+
+class Job(Protocol):
+    """A study with its question filled in."""
+
+    def __call__(self, *, workers: Workers, progress: Progress) -> object: ...
 
 
 class StudyPanel(Panel):
@@ -65,14 +73,15 @@ class StudyPanel(Panel):
         self.views.setChildrenCollapsible(False)
         self._notes: Sequence[Note] = ()
         self._error = ""
-        self._asked: Netlist | None = None  # What the answer, or the job under way, is about.
+        self._asked: object = None  # The subject of the answer, or of the job under way.
+        self._applied: object = None  # The subject once the answer was applied.
         self._remembered: object = None
         self._touched = False
         self._outdated = True
         self.run_button.clicked.connect(self.run)
         self.notes_button.clicked.connect(self._show_notes)
         self.task.succeeded.connect(self._succeed)
-        self.task.failed.connect(self._fail)
+        self.task.failed.connect(self.fail)
         self.task.busy_changed.connect(self.show_verdict)
         document.changed.connect(self._follow_edit)
         document.engine_changed.connect(self.follow_question)
@@ -82,7 +91,7 @@ class StudyPanel(Panel):
         """Offer the choices that fit a diagram, and return the default question."""
         return {}
 
-    def job(self, diagram: Diagram, netlist: Netlist) -> Callable[[Progress], object]:
+    def job(self, diagram: Diagram, netlist: Netlist) -> Job:
         """Return the work that answers the question in the fields, or raise ``InputError``."""
         raise NotImplementedError
 
@@ -97,10 +106,14 @@ class StudyPanel(Panel):
     def follow_question(self) -> None:
         """Show, hide or enable whatever depends on the fields or on ``is_current``."""
 
+    def subject(self) -> object:
+        """Return all of the diagram that an answer depends on."""
+        return self.document.compilation.netlist
+
     @property
     def is_current(self) -> bool:
         """Say whether there is an answer, and it is about the diagram as it now stands."""
-        return self.answer is not None and self._asked == self.document.compilation.netlist
+        return self.answer is not None and self._asked == self.subject()
 
     def field(self, key: str, field: _Field) -> _Field:
         self.fields[key] = field
@@ -123,18 +136,14 @@ class StudyPanel(Panel):
             column.addWidget(widget)
         column.addWidget(self.views, 1)
 
-    def lay_out_with_a_form(self, *after: QWidget) -> QFormLayout:
+    def lay_out_with_a_form(self, *after: QWidget, width: int = _FORM_WIDTH) -> QFormLayout:
         """Put a form beside the views, and return it to be filled."""
-        scroll, page = QScrollArea(), QWidget()
+        scroll = scrolled(page := QWidget())
         form = QFormLayout(page)
         form.setContentsMargins(0, 0, 4, 0)
         form.setVerticalSpacing(4)
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        scroll.setWidget(page)
-        scroll.setWidgetResizable(True)
-        scroll.setFrameShape(QFrame.Shape.NoFrame)
-        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        scroll.setFixedWidth(_FORM_WIDTH)
+        scroll.setFixedWidth(width)
         left, right, whole = QVBoxLayout(), QVBoxLayout(), QHBoxLayout(self)
         left.addWidget(scroll, 1)
         left.addLayout(side_by_side(self.run_button, *after))
@@ -157,16 +166,18 @@ class StudyPanel(Panel):
             job = self.job(*self._resolved(diagram, netlist))
             question = {key: _as_stored(field) for key, field in self.fields.items()}
         except InputError as error:
-            self._fail(error)
+            self.fail(error)
             return
-        self.answer, self._asked, self._error = None, netlist, ""
+        self.answer, self._asked, self._applied, self._error = None, self.subject(), None, ""
         self.show_answer()
         if self._touched:
             self._remembered = {key: value for key, value in question.items() if value is not None}
             studies = with_entry(diagram.studies, self.key, self._remembered)
             self.document.edit(f"Change the {self.key} study", replace(diagram, studies=studies), gesture=self.key)
-        warmer = self.playback.warmer
-        self.task.start(lambda progress: job(loading(warmer, progress) if warmer else progress))
+        warmer, workers = self.playback.warmer, cluster.workers
+        self.task.start(
+            lambda progress: job(workers=workers, progress=loading(warmer, progress) if warmer else progress)
+        )
 
     def show_verdict(self) -> None:
         """Bring the verdict and the buttons up to date."""
@@ -179,6 +190,8 @@ class StudyPanel(Panel):
             tone = "faint"
         elif self._error:
             text, tone = self._error, "error"
+        elif self.answer is not None and self._applied == self.subject():
+            text = f"Applied. {text}"
         elif self.answer is not None and not self.is_current:
             text, tone = f"The diagram has changed since this answer. {text}", "faint"
         elif text == self.invitation:
@@ -198,6 +211,8 @@ class StudyPanel(Panel):
     def apply_and_run(self, text: str, diagram: Diagram) -> None:
         """Make an undoable edit, and run it with the last run still on the plots."""
         self.document.edit(text, diagram)
+        self._applied = self.subject()
+        self.show_verdict()
         self.playback.pin_requested.emit()
         self.playback.run_requested.emit()
 
@@ -247,8 +262,10 @@ class StudyPanel(Panel):
         self.show_answer()
         self.show_verdict()
 
-    def _fail(self, error: Exception) -> None:
+    def fail(self, error: Exception) -> None:
         self._error = error_text(error) if isinstance(error, InputError) else "The study failed."
+        if cluster.workers and any(word in self._error for word in ("Dask", "cluster", "worker")):
+            self._error += " To use this computer, choose Studies > Where studies run."
         self.show_verdict()
         if not isinstance(error, InputError):
             report_error(self, error)
@@ -257,15 +274,6 @@ class StudyPanel(Panel):
         box = message_box(self, QMessageBox.Icon.Information, "\n\n".join(map(note_text, self._notes)))
         box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         box.open()
-
-
-def side_by_side(*parts: QWidget | str) -> QHBoxLayout:
-    row = QHBoxLayout()
-    row.setContentsMargins(0, 0, 0, 0)
-    row.setSpacing(6)
-    for part in parts:
-        row.addWidget(QLabel(part) if isinstance(part, str) else part)
-    return row
 
 
 def _as_stored(field: Field) -> Any:

@@ -1,6 +1,7 @@
 """The Replications panel: mean curves with their bands, a suggested warm-up, and running to a precision."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QPushButton, QWidget
@@ -9,12 +10,12 @@ from gui.common.document import Document
 from gui.common.playback import Playback
 from gui.common.table import Cell, Table
 from gui.plots.plot import Curve, Plot
-from gui.studies.fields import Count, OneOf, figure_label, figure_options
-from gui.studies.panel import StudyPanel
+from gui.questions.figures import figure_label, figure_options
+from gui.studies.fields import Count, OneOf
+from gui.studies.panel import Job, StudyPanel
 from palette.values.typed_input import tidy
 from solver.diagram.model import Diagram
 from solver.engine.notes import Note
-from solver.engine.progress import Progress
 from solver.export.numbers import figure, written
 from solver.netlist.primitives import Netlist
 from solver.run.engines import with_settings
@@ -66,11 +67,11 @@ class ReplicationsPanel(StudyPanel):
             widget.setVisible(not counted)
         self.use_button.setEnabled(self.is_current)
 
-    def job(self, diagram: Diagram, netlist: Netlist) -> Callable[[Progress], object]:
+    def job(self, diagram: Diagram, netlist: Netlist) -> Job:
         precision = None if self.rule.value() == "count" else self.precision.value()
         netlist = with_settings(netlist, replications=self.count.value(), auto_replications=False)
         watched = self.figure.value() or WIP
-        return lambda progress: replicate_with_bands(netlist, precision=precision, figure=watched, progress=progress)
+        return partial(replicate_with_bands, netlist, precision=precision, figure=watched)
 
     def summary(self) -> tuple[str, Sequence[Note]]:
         assert self.answer is not None

@@ -1,7 +1,8 @@
 """The Buffer sizing panel: a goal, the capacities that meet it, and the trade-offs round them."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QPushButton, QWidget
@@ -10,12 +11,12 @@ from gui.common.document import Document
 from gui.common.playback import Playback
 from gui.common.table import Cell, Table
 from gui.plots.plot import Curve, Plot
+from gui.questions.figures import axis_for
 from gui.studies.fields import Number, OneOf, Ticks
-from gui.studies.panel import StudyPanel
+from gui.studies.panel import Job, StudyPanel
 from palette.parameters import Unit
 from solver.diagram.model import Diagram
 from solver.engine.notes import Note
-from solver.engine.progress import Progress
 from solver.export.numbers import figure
 from solver.netlist.primitives import Netlist
 from solver.run.digits import rate
@@ -24,6 +25,7 @@ from solver.study.bottleneck.layout import always_stocked
 from solver.study.optimize.goals import BestSplit, Goal, LeastCapacity, MostProfit
 from solver.study.optimize.sizing import Sizing, optimize, with_capacities
 from solver.study.optimize.trials import sizable
+from solver.study.workers.outcome import THROUGHPUT
 
 _GOALS = [("Least capacity", "least"), ("Most profit", "profit"), ("Best split of a total", "split")]
 _METHODS = [("Search", "search"), ("Linear program (milp)", "milp")]
@@ -89,12 +91,12 @@ class SizingPanel(StudyPanel):
         self.form.setRowVisible(self.method, self._has_methods())
         self.apply_button.setEnabled(self.is_current)
 
-    def job(self, diagram: Diagram, netlist: Netlist) -> Callable[[Progress], object]:
+    def job(self, diagram: Diagram, netlist: Netlist) -> Job:
         goal, buffers = self._goal(), self.buffers.value()
         method = self.method.value() if self._has_methods() else "search"
         if method == "milp":  # Only the engine that auto now stands for has it.
             netlist = with_settings(netlist, engine=self.document.engine)
-        return lambda progress: optimize(netlist, buffers, goal, method=method, curve=True, progress=progress)
+        return partial(optimize, netlist, buffers, goal, method=method, curve=True)
 
     def summary(self) -> tuple[str, Sequence[Note]]:
         assert self.answer is not None
@@ -115,10 +117,7 @@ class SizingPanel(StudyPanel):
         self.table.setVisible(several)
         self.plots[1].setVisible(self.answer is not None and not several)
         for plot in self.plots:
-            plot.set_curves([])
-            plot.set_marks([])
-            plot.set_labels("", "")
-            plot.set_message("" if self.answer else "What more capacity would give will be drawn here.")
+            plot.clear_all("" if self.answer else "What more capacity would give will be drawn here.")
         if self.answer is not None:
             self._draw(self.answer, several)
             rows = [(name, Cell(figure(capacity), capacity)) for name, capacity in self.answer.capacities.items()]
@@ -144,25 +143,26 @@ class SizingPanel(StudyPanel):
     def _draw(self, answer: Sizing, several: bool) -> None:
         (left, right), unit, goal = self.plots, answer.netlist.time_unit, answer.goal
         totals, across = [trial.total for trial in answer.curve], "Total capacity" if several else "Capacity"
-        throughputs, dots = [trial.throughput for trial in answer.curve], len(totals) < 25
+        factor, rates_label = axis_for(THROUGHPUT, answer.best.throughput, unit)
+        throughputs, dots = [factor * trial.throughput for trial in answer.curve], len(totals) < 25
         left.set_marks([(answer.best.total, figure(answer.best.total))])
         if isinstance(goal, MostProfit):
             profits = [goal.profit(trial.throughput, trial.level) for trial in answer.curve]
             left.set_curves([Curve("Profit", totals, profits, dots=dots, listed=False)])
             left.set_labels(across, f"Profit per {unit}")
         else:
-            wanted = [goal.throughput] * len(totals) if isinstance(goal, LeastCapacity) else None
+            wanted = [factor * goal.throughput] * len(totals) if isinstance(goal, LeastCapacity) else None
             target = [Curve("Target", totals, wanted, colour=1, dashed=True, listed=False)] if wanted else []
             left.set_curves([Curve("Throughput", totals, throughputs, dots=dots, listed=False), *target])
-            left.set_labels(across, f"Throughput (parts/{unit})")
+            left.set_labels(across, rates_label)
         if optima := answer.by_holding_cost():
             # Each dot is the best buffer at some holding cost: a dearer stock trades throughput for cycle time.
             points = sorted({trial for _, trial in optima if trial.throughput}, key=lambda trial: trial.cycle_time)
-            times, rates = [trial.cycle_time for trial in points], [trial.throughput for trial in points]
+            times, rates = [trial.cycle_time for trial in points], [factor * trial.throughput for trial in points]
             span = f"Holding cost {optima[-1][0]:.2g} to {optima[0][0]:.2g}"
             right.set_curves([Curve(span, times, rates, colour=2, dots=True)])
             right.set_marks([(answer.best.cycle_time, "chosen")] if answer.best.throughput else [])
-            right.set_labels(f"Cycle time ({unit})", f"Throughput (parts/{unit})")
+            right.set_labels(f"Cycle time ({unit})", rates_label)
         else:
             right.set_curves([Curve("Mean level", totals, [trial.level for trial in answer.curve], 2, listed=False)])
             right.set_marks(left.marks)

@@ -1,6 +1,7 @@
 """The Sweep panel: two figures against one or two values, as curves, heat maps or a table."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,20 +13,20 @@ from gui.common.playback import Playback
 from gui.common.table import Cell, Table
 from gui.plots.heat_map import HeatMap
 from gui.plots.plot import Curve
-from gui.studies.fields import Count, Number, OneOf, figure_label, figure_options
-from gui.studies.panel import StudyPanel, side_by_side
+from gui.questions.figures import axis_for, figure_label, figure_options
+from gui.studies.fields import Count, Number, OneOf, side_by_side
+from gui.studies.panel import Job, StudyPanel
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.diagram.targets import find_target, targets
 from solver.engine.notes import Kind, Note
-from solver.engine.progress import Progress
 from solver.export.numbers import written
 from solver.export.tables import write_rows
 from solver.netlist.primitives import Netlist
 from solver.run.result import Result
 from solver.study.ranges import range_of
 from solver.study.sweep import Sweep, evenly, sweep
-from solver.study.workers.outcome import THROUGHPUT, WIP, Figure, figure_of
+from solver.study.workers.outcome import MEASURE, THROUGHPUT, WIP, Figure, figure_of
 
 _MOST_CURVES = 8
 
@@ -98,7 +99,8 @@ class SweepPanel(StudyPanel):
         slid = [slider.get("set") for slider in diagram.sliders if slider.get("set") in known]
         timed = [target for target in known if target.endswith((".te", ".te.mean"))]
         first = next(iter([*slid, *diagram.parameters, *timed, *known]), None)
-        shown = {"first": THROUGHPUT, "second": WIP, "view": "plots"}
+        figures = [*((MEASURE, name) for name in list(diagram.measures)[:1]), THROUGHPUT, WIP]
+        shown = {"first": figures[0], "second": figures[1], "view": "plots"}
         return self.axes[0].defaults("x", first, 11) | self.axes[1].defaults("y", "", 6) | shown
 
     def follow_question(self) -> None:
@@ -106,12 +108,12 @@ class SweepPanel(StudyPanel):
             axis.follow()
         self.save_button.setEnabled(self.answer is not None)
 
-    def job(self, diagram: Diagram, netlist: Netlist) -> Callable[[Progress], object]:
+    def job(self, diagram: Diagram, netlist: Netlist) -> Job:
         axes = [axis for axis in self.axes if axis.target.value()]
         vary = {axis.target.value(): axis.values(diagram) for axis in axes}
         if len(vary) < len(axes):
             raise InputError("choose two different values to vary.")
-        return lambda progress: sweep(diagram, vary, progress=progress)
+        return partial(sweep, diagram, vary)
 
     def summary(self) -> tuple[str, Sequence[Note]]:
         assert self.answer is not None
@@ -174,14 +176,13 @@ class SweepPanel(StudyPanel):
 
     def _draw(self, plot: HeatMap, figure: Figure | None) -> None:
         plot.clear_cells()
-        plot.set_curves([])
-        plot.set_message("" if self.answer else "The sweep will be drawn here.")
+        plot.clear_all("" if self.answer else "The sweep will be drawn here.")
         if self.answer is None or figure is None:
-            plot.set_labels("", "")
             return
         (x_name, xs), *others = self.answer.vary.items()
         values, widths = self.answer.grid(figure)
-        name = figure_label(figure, self.document.diagram.time_unit)
+        factor, name = axis_for(figure, values, self.document.diagram.time_unit)
+        values, widths = factor * values, factor * widths
         plot.set_labels(x_name, name)
         if not others:
             plot.set_curves([Curve(name, xs, values, dots=True, half_width=widths, listed=False)])
@@ -192,7 +193,7 @@ class SweepPanel(StudyPanel):
             plot.set_curves(curves)
         else:
             plot.set_labels(x_name, others[0][0])
-            plot.set_cells(xs, others[0][1], values, figure_label(figure))
+            plot.set_cells(xs, others[0][1], values, name)
         plot.fit()
 
     def _save(self) -> None:

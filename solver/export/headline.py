@@ -8,6 +8,7 @@ from solver.run.digits import moment
 from solver.run.engines import traits_of
 from solver.run.result import Result
 from solver.run.timing import runs_out
+from solver.study.workers.outcome import MEASURE
 
 _MOST_OF_A_KIND = 2
 _NOTICEABLE = 0.01
@@ -36,7 +37,8 @@ def tiles(result: Result, long_run: Result | None = None) -> list[Tile]:
             remark = f"{settled.number if settled.unit == unit else settled} in the long run"
         return Tile(heading, f"{number} {unit}".strip(), remark)
 
-    found = [tile(label(key), "", key) for key in line_keys(result)]
+    found = [tile(_short(name), MEASURE, name) for name in result.measures]
+    found += [tile(label(key), "", key) for key in line_keys(result)]
     served = [name for name, figures in result.blocks.items() if "service_level" in figures]
     found += [tile(f"{_short(name)}: within target", name, "service_level") for name in served[:_MOST_OF_A_KIND]]
     impatient = [name for name, figures in result.blocks.items() if figures.get("p_gave_up")]

@@ -53,7 +53,8 @@ def _label(key: str, block: BlockPath, diagram: Diagram | None) -> str:
     head, _, rest = key.partition(".")
     if not block:
         settings = {parameter.key: parameter.label for parameter in RUN}
-        return {"run": settings.get(rest, rest), "parameters": f"Parameter {rest}"}.get(head, key)
+        labels = {"run": settings.get(rest, rest), "parameters": f"Parameter {rest}", "measures": f"Measure {rest}"}
+        return labels.get(head, key)
     parameter: Parameter | None = _PARAMETERS.get(head)
     if diagram is not None:
         with suppress(KeyError):

@@ -8,7 +8,8 @@ from gui.forms.controls import CheckList, Choice
 from gui.forms.entries import Verdict
 from gui.forms.form import Form, Remark
 from gui.forms.places import MIXED, Place, as_list
-from gui.inspector.editors.rows import CHOICE_LABELS, chosen, complaint
+from gui.inspector.editors.rows import chosen, complaint
+from gui.questions.values import CHOICE_LABELS
 from palette.parameters import Kind, Parameter
 from solver.diagram.edits.products import product_names
 

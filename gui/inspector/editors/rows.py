@@ -16,6 +16,7 @@ from gui.forms.entries import Amount, Entry, Verdict
 from gui.forms.fields import Field, TextBox
 from gui.forms.form import Form, Remark
 from gui.forms.places import Place, as_mapping, common, with_key_renamed
+from gui.questions.values import choice_label
 from gui.sliders import sliding
 from palette.parameters import Kind, Parameter, Unit
 from palette.values.errors import BadValue, shown
@@ -23,15 +24,6 @@ from solver.diagram.edits.references import names_used
 
 _EXAMPLES = {Unit.TIME: "You can type 90 s, 2 h or 1:30.", Unit.RATE: "You can type 120/h."}
 _RATE_EXAMPLE = "You can type 90 s, 1:30, or a rate such as 83/h."
-CHOICE_LABELS = {
-    "even": "Evenly spaced", "poisson": "At random (Poisson)", "milp": "Program (MILP)", "parts": "Parts made",
-    "finish": "Finish the work", "pause": "Pause the work",
-    "share": "At random, by share", "shortest_queue": "The shortest queue", "round_robin": "Each in turn",
-    "first_free": "The first that is free",
-    "priority": "Highest priority", "fifo": "First come", "lifo": "Last come", "spt": "Shortest time",
-    "edd": "Earliest due", "least_setup": "Least set-up", "random": "Any, at random",
-    "setup": "Set-up", "load": "Loading", "run": "Running", "unload": "Unloading", "repair": "Repairs",
-}  # fmt: skip
 
 
 def fresh_name(stem: str, taken: Collection[Any]) -> str:
@@ -109,7 +101,7 @@ def add_parameter(form: Form, place: Place, parameter: Parameter, slider: bool =
         add_amount(form, entry, slider=slider)
         return
     if parameter.kind is Kind.CHOICE:
-        options = {choice: CHOICE_LABELS.get(choice, choice.capitalize()) for choice in parameter.choices}
+        options = {choice: choice_label(choice) for choice in parameter.choices}
         pick = partial(place.write, f"Change {parameter.label}")
         form.add(Choice(options, partial(chosen, place, parameter), pick), label=parameter.label, help=parameter.help)
     elif parameter.kind is Kind.FLAG:

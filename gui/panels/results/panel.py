@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
 from gui.common.document import Document
 from gui.common.panel import Panel
@@ -14,6 +14,7 @@ from gui.panels.results.cautions import Cautions, cautions
 from gui.panels.results.headline import Headline
 from gui.panels.results.pictures import Pictures
 from gui.panels.results.tables import Tables
+from gui.questions.measure_menu import measures_button
 from solver.export.headline import basis, tiles
 from solver.export.results import run_text
 from solver.run.result import Result
@@ -30,11 +31,16 @@ class ResultsPanel(Panel):
         self.headline, self.basis, self.cautions = Headline(), Label(tone="faint"), Cautions(document, playback)
         self.evidence, self.pictures, self.notes = Label(), Pictures(), Label(tone="faint")
         self.tables, self.status = Tables(), Label(tone="faint")
-        page = QWidget()
+        page, basis_row = QWidget(), QWidget()
+        row = QHBoxLayout(basis_row)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(self.basis, 1)
+        self.measures_button = measures_button(document, "Measures")
+        row.addWidget(self.measures_button)
         column = QVBoxLayout(page)
         column.setContentsMargins(10, 8, 10, 8)
         for part in (
-            self.stale, self.headline, self.basis, self.cautions, self.evidence, self.pictures, self.notes,
+            self.stale, self.headline, basis_row, self.cautions, self.evidence, self.pictures, self.notes,
             self.tables, self.status,
         ):  # fmt: skip
             column.addWidget(part)
@@ -66,6 +72,7 @@ class ResultsPanel(Panel):
         self.basis.setText(f"{basis(result)} {playback.pending}".strip() if result else "")
         for text in (self.basis, self.evidence, self.notes):
             text.setVisible(bool(text.text()))
+        self.measures_button.setVisible(result is not None)
         under_way = playback.running or playback.trace is not None
         advice = (
             "The figures come when the run ends, or when you stop it." if under_way else "Press Run (F5) for figures."

@@ -6,6 +6,7 @@ products, routes    Products, and the steps of their routes.
 stations            Adding, removing and reordering the stations of a line.
 pasting             An order list or a routing sheet, from copied cells.
 shifts              A weekly calendar as a repeating table, and back.
+scenarios           Adding, changing and adopting scenarios.
 references          Keeping formulas, routes and events pointed at the same blocks.
 questions           The same for sliders, scenarios, measures and studies.
 rewriting           One walk over every number and name.

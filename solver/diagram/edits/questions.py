@@ -13,8 +13,9 @@ from solver.diagram.targets import Target, find_target
 Follow = Callable[[str], str | None]
 """Gives the new spelling of a name, a target or a figure, or None if what it meant is gone."""
 
-_FIGURES = ("first", "second", "show", "hide")  # A study keeps a figure as [block, key].
-_WORDS = ("engine", "engines", "goal", "method")
+_FIGURES = ("first", "second", "figure", "show", "hide")  # A study keeps a figure as [block, key].
+_FORMULAS = ("objective", "formula")
+_WORDS = ("engine", "engines", "goal", "method", "view", "rule", "among", "is")
 
 
 def questions_followed(diagram: Diagram, follow: Follow, follow_name: Follow | None = None) -> Diagram:
@@ -28,9 +29,13 @@ def questions_followed(diagram: Diagram, follow: Follow, follow_name: Follow | N
             return entry
         return {**entry, "set": {new: raw for target, raw in settings.items() if (new := follow(target))}}
 
-    def in_study(text: str) -> str:
-        new = follow(text) or text
-        return follow_name(text) or text if follow_name and new == text else new
+    def in_study(key: str, raw: Any) -> Any:
+        if key in _FORMULAS:
+            return _measure(raw, follow)
+        if isinstance(raw, list):
+            return [in_study("", raw[0]), *raw[1:]]
+        new = follow(raw) or raw
+        return follow_name(raw) or raw if follow_name and new == raw else new
 
     sliders = ({**s, "set": follow(s["set"])} if isinstance(s.get("set"), str) else s for s in diagram.sliders)
     return replace(
@@ -40,6 +45,19 @@ def questions_followed(diagram: Diagram, follow: Follow, follow_name: Follow | N
         measures={name: _measure(formula, follow) for name, formula in diagram.measures.items()},
         studies=_study(diagram.studies, "", in_study),
     )
+
+
+def with_measure_renamed(diagram: Diagram, old: str, new: str, owner: str) -> Diagram:
+    """Other measures and the studies follow. In a figure, ``owner`` stands before the name of a measure."""
+
+    def follow(text: str) -> str:
+        return new if text == old else text
+
+    def in_study(key: str, raw: Any) -> Any:
+        return _measure(raw, follow) if key in _FORMULAS else [owner, new] if raw == [owner, old] else raw
+
+    measures = {follow(name): _measure(formula, follow) for name, formula in diagram.measures.items()}
+    return replace(diagram, measures=measures, studies=_study(diagram.studies, "", in_study))
 
 
 def keys_followed(before: Diagram, after: Diagram, new_keys: Callable[[Target], tuple[str, ...] | None]) -> Diagram:
@@ -58,15 +76,16 @@ def keys_followed(before: Diagram, after: Diagram, new_keys: Callable[[Target], 
     return questions_followed(after, follow)
 
 
-def _study(raw: Any, key: str, follow: Callable[[str], str]) -> Any:
+def _study(raw: Any, key: str, follow: Callable[[str, Any], Any]) -> Any:
+    """Pass each text and each figure through ``follow``, with the key that it is kept under."""
     if key in _WORDS:
         return raw
     if isinstance(raw, Mapping):
         return {name: _study(item, name, follow) for name, item in raw.items()}
     if isinstance(raw, list):
         is_figure = key in _FIGURES and raw and isinstance(raw[0], str)
-        return [follow(raw[0]), *raw[1:]] if is_figure else [_study(item, key, follow) for item in raw]
-    return follow(raw) if isinstance(raw, str) else raw
+        return follow(key, raw) if is_figure else [_study(item, key, follow) for item in raw]
+    return follow(key, raw) if isinstance(raw, str) else raw
 
 
 def _measure(formula: Any, follow: Follow) -> Any:

@@ -5,6 +5,7 @@ the formulas that use it are scaled as a whole. An atomic model's variables keep
 """
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
@@ -25,7 +26,10 @@ from solver.diagram.model import Diagram
 
 _POWERS = {Unit.TIME: 1, Unit.RATE: -1, Unit.PER_TIME: -1}
 _UNTIL = next(setting for setting in RUN if setting.key == "until")
-_SIZING_RATES = ("throughput", "holding")
+_STUDY_UNITS = {"throughput": Unit.RATE, "holding": Unit.RATE, "period": Unit.TIME}
+_TIMED_FIGURE = re.compile(
+    r"(?:(?:\w+|\[[^\]]+\])\.)*(throughput|cycle_time|waiting_time|makespan|(?:wait|time_in_system|tardiness)_\w+)"
+)
 
 
 def in_time_unit(diagram: Diagram, unit: str) -> Diagram:
@@ -106,12 +110,21 @@ class _Retiming(Rewriter):
         return super().value(_as_gamma(raw, field), field)
 
     def study(self, diagram: Diagram, study: Any) -> Any:
-        """Convert the ends of a sweep, and the rates of a sizing."""
+        """Convert the ranges of a sweep or an optimiser, its limits on rates and times, and any other rate or time."""
 
         def converted(key: str, raw: Any) -> Any:
             if key.endswith(("_from", "_to")):
                 return self.setting(diagram, study.get(key.rpartition("_")[0]), raw)
-            return self.number(raw, Unit.RATE) if key in _SIZING_RATES else raw
+            if key in ("low", "high"):
+                return self.setting(diagram, study.get("set"), raw)
+            if key in ("vary", "subject_to") and isinstance(raw, list):
+                return [self.study(diagram, row) for row in raw]
+            if key == "limit" and isinstance(formula := study.get("formula"), str):
+                figure = _TIMED_FIGURE.fullmatch(formula) if formula not in diagram.measures else None
+                if figure and formula not in diagram.parameters:
+                    return self.number(raw, Unit.RATE if figure[1] == "throughput" else Unit.TIME)
+                return self.parameter(_alone(formula) or "", raw)
+            return self.number(raw, _STUDY_UNITS[key]) if key in _STUDY_UNITS else raw
 
         return {key: converted(key, raw) for key, raw in study.items()} if isinstance(study, Mapping) else study
 

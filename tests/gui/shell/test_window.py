@@ -119,9 +119,9 @@ def test_each_engine_brings_its_own_tabs_and_one_study_shows_at_a_time(window):
     window.session.adopt(queue("markov"), "Queue")
     assert tabs_shown(window)[5:] == ["Equations", "Level network", "Distribution"]
     window.show_panel("Sweep")
-    window.show_panel("Compare")
+    window.show_panel("Compare engines")
     window.document.edit("Engine", window.document.diagram.with_run(engine="devs"))
-    assert tabs_shown(window)[5:] == ["Couplings", "Gantt", "Event log", "Compare"]
+    assert tabs_shown(window)[5:] == ["Couplings", "Gantt", "Event log", "Compare engines"]
 
 
 def test_every_panel_opens_and_the_window_still_fits_a_small_screen(qtbot, window):

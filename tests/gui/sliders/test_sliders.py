@@ -11,6 +11,7 @@ from gui.common.document import Document, Selection
 from gui.forms.fields import Field
 from gui.forms.places import Place, Whole
 from gui.inspector.panel import Inspector
+from gui.questions.values import caption
 from gui.sliders import sliding
 from gui.sliders.panel import SlidersPanel
 from gui.sliders.scale import Scale
@@ -150,7 +151,7 @@ def test_every_number_of_a_shop_has_a_slider_with_a_caption_of_its_own():
     drawing, captions = shop(), []
     for text in targets(drawing):
         knob = sliding.knob(drawing, text)
-        captions.append(sliding.caption(knob.target))
+        captions.append(caption(knob.target))
         low, high = knob.usual_range
         assert knob.value is None or knob.value == float("inf") or low <= knob.value <= high, text
         if knob.target.field and knob.target.field.high == 1:

@@ -5,8 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gui.common.document import Document
-from gui.common.playback import Playback
 from gui.studies.bottleneck import BottleneckPanel
 from gui.studies.compare import ComparePanel
 from gui.studies.replications import ReplicationsPanel
@@ -23,26 +21,6 @@ from tests.solver.study.lines import queue, serial
 PANELS = [BottleneckPanel, ComparePanel, ReplicationsPanel, SizingPanel, SweepPanel]
 KINDS = {kind.key: kind for kind in PANELS}
 SHORT_OF_M2 = serial([1, 2, 0.5], 3).with_run(engine="flow", until=100)
-
-
-@pytest.fixture
-def opened(qtbot):
-    def open_panel(kind, drawing):
-        panel = kind(Document(drawing), Playback())
-        qtbot.addWidget(panel)
-        panel.show()
-        return panel
-
-    return open_panel
-
-
-@pytest.fixture
-def press(qtbot):
-    def press_run(panel):
-        panel.run_button.click()
-        qtbot.waitUntil(lambda: not panel.task.busy, timeout=300_000)  # The first ever run compiles the engines.
-
-    return press_run
 
 
 def type_in(qtbot, field, text):
