@@ -6,4 +6,6 @@ run_options    The options that the commands share, and the diagram that they de
 table_options  The options that settle how a spreadsheet is read.
 answering      Opens the diagram, runs a study under a progress bar, and prints its answer.
 terminal       Answers as tables, and the progress bar.
+decisions      The same for scenarios, the optimiser, staffing, the tornado and the curve against WIP.
+printing       Sentences, notes and tables.
 """

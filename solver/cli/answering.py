@@ -14,7 +14,7 @@ _Answer = TypeVar("_Answer")
 
 
 class Printable(Protocol):
-    """An answer. Its type must also be registered with ``terminal.show``."""
+    """An answer. Its type must also be registered with ``printing.show``."""
 
     def as_json(self) -> object: ...
 
@@ -29,9 +29,10 @@ def run_study(options: Namespace, study: Callable[[Diagram, Namespace, Progress]
 
 def print_answer(options: Namespace, answer: Printable, *, json_into_a_pipe: bool = True) -> None:
     """Print JSON if it was asked for or a program is reading, and otherwise tables."""
-    from solver.cli.terminal import show
-
     if options.json or (json_into_a_pipe and not options.table and not sys.stdout.isatty()):
         print(json.dumps(answer.as_json()))
     else:
+        from solver.cli import decisions, terminal  # noqa: F401  They register their answers.
+        from solver.cli.printing import show
+
         show(answer)

@@ -6,7 +6,19 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import Protocol
 
-from solver.cli.commands import compare, examples, export, optimize, run, sweep, template
+from solver.cli.commands import (
+    compare,
+    examples,
+    export,
+    optimize,
+    run,
+    scenarios,
+    staff,
+    sweep,
+    template,
+    tornado,
+    wip_curve,
+)
 from solver.cli.run_options import remark
 from solver.diagram.problems import InputError
 
@@ -27,7 +39,11 @@ COMMANDS: dict[str, Command] = {
     "run": run,
     "compare": compare,
     "sweep": sweep,
+    "scenarios": scenarios,
     "optimize": optimize,
+    "staff": staff,
+    "tornado": tornado,
+    "wip-curve": wip_curve,
     "export": export,
     "template": template,
     "examples": examples,

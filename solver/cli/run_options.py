@@ -4,11 +4,15 @@ import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from palette.settings import AUTO, ENGINES
 from solver.cli.table_options import choices_of, declare_table_options
 from solver.diagram.model import Diagram
 from solver.diagram.targets import set_value
+
+if TYPE_CHECKING:
+    from solver.study.optimize.problem import Variable
 
 _SETTINGS = ("engine", "until", "warmup", "seed", "replications", "steady", "method", "time_limit")
 
@@ -57,6 +61,17 @@ def typed_value(diagram: Diagram, options: Namespace, name: str, text: str) -> o
     return read_option(diagram, name, text, partial(remark, options), choices_of(options))
 
 
+def variables_of(diagram: Diagram, options: Namespace) -> "list[Variable]":
+    """Read each ``--vary`` as a range or a list of values."""
+    from solver.diagram.options import split_assignment
+    from solver.study.optimize.problem import read_variable
+
+    return [
+        read_variable(diagram, name, text, partial(typed_value, diagram, options, name))
+        for name, text in map(split_assignment, options.vary or ())
+    ]
+
+
 def workers_of(options: Namespace) -> int | str | None:
     """Return a cluster's address, a number of cores, or None for all of them."""
     workers: int | str | None = options.scheduler or options.workers
@@ -76,6 +91,13 @@ def amount(text: str) -> float:
     number = read_typed(text, Unit.NONE, "")
     if isinstance(number, str) or number < 0:
         raise ArgumentTypeError(f"expected a number from 0 up, not {text!r}")
+    return number
+
+
+def share(text: str) -> float:
+    """Read an argument that is a share, as 0.8 or 80%."""
+    if not 0 < (number := amount(text)) < 1:
+        raise ArgumentTypeError(f"expected a share between 0 and 1, such as 0.8 or 80%, not {text!r}")
     return number
 
 

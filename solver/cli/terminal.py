@@ -1,22 +1,17 @@
-"""Results and progress on a terminal. All text goes through ``Text``, so a name is never taken for markup."""
+"""Results and progress on a terminal."""
 
-import re
-import sys
 import threading
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import singledispatch
 
-from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.progress import Progress as Bar
-from rich.table import Table
-from rich.text import Text
 
 from palette.values.errors import some_of
 from palette.values.units import rate_unit
+from solver.cli.printing import print_notes, print_table, say, show
 from solver.engine.notes import Kind, Note
 from solver.engine.progress import Progress, TimeLeft
 from solver.export.numbers import SHARES, figure, keyed_figure, label, rate_scale, unit_of, written
@@ -32,7 +27,6 @@ from solver.study.workers.outcome import LINE, MEASURE, figure_of
 
 _QUIET_SECONDS = 0.7  # A run shorter than this shows no bar.
 _SILENT_SECONDS = 3.0  # With no word for this long, an engine is probably being compiled.
-_UNWRAPPED = 10_000
 
 
 @contextmanager
@@ -62,35 +56,29 @@ def progress_bar() -> Iterator[Progress]:
             bar.stop()
 
 
-@singledispatch
-def show(answer: object) -> None:
-    """Print a result or a study as tables."""
-    raise TypeError(type(answer))
-
-
 @show.register
 def _(result: Result) -> None:
-    _say(run_text(result), "bold")
+    say(run_text(result), "bold")
     for table in summary_tables(result):
-        _table(table_text(result, table))
+        print_table(table_text(result, table))
     if result.system or result.measures:
-        _table([(system_title(result), ""), *system_text(result)])
+        print_table([(system_title(result), ""), *system_text(result)])
     held = (name for name, level in stores_by_wip(result)[:3] if level > 0)
     if fullest := [f"{name} ({written(result, name, 'mean_level').number})" for name in held]:
-        _say(f"\nMost WIP: {', '.join(fullest)}")
+        say(f"\nMost WIP: {', '.join(fullest)}")
     if result.evidence:
-        _say(f"Bottleneck: {result.bottleneck or 'none'}. {result.evidence}", "bold")
+        say(f"Bottleneck: {result.bottleneck or 'none'}. {result.evidence}", "bold")
     if result.check and result.check.close:
-        _say(f"Checked. {result.check.text}")
-    _notes(result.notes)
+        say(f"Checked. {result.check.text}")
+    print_notes(result.notes)
 
 
 @show.register
 def _(replicated: Replicated) -> None:
     show(replicated.result)
-    _say("The precision was reached." if replicated.reached else "The precision was not reached.")
+    say("The precision was reached." if replicated.reached else "The precision was not reached.")
     settled = replicated.warmup is not None
-    _say(f"Suggested warm-up (MSER-5): {figure(replicated.warmup or 0)}" if settled else "The line has not settled.")
+    say(f"Suggested warm-up (MSER-5): {figure(replicated.warmup or 0)}" if settled else "The line has not settled.")
 
 
 @show.register
@@ -102,8 +90,8 @@ def _(what_if: WhatIf) -> None:
         rises = (option.makespan or option.gain, option.wip, option.cycle_time)
         first, wip, stay = (figure(*rise[:2]) if rise else "" for rise in rises)
         rows.append((f"{option.station}: {option.change.value.lower()}", first, wip, stay))
-    _table(rows)
-    _notes(what_if.notes)
+    print_table(rows)
+    print_notes(what_if.notes)
 
 
 @show.register
@@ -123,13 +111,13 @@ def _(comparison: Comparison) -> None:
         title = _with_unit(f"{name or 'Whole line'}: {label(key)}", unit_of(key, unit))
         rows.append([title, difference.engine, *cells, verdicts[difference.significant]])
     if comparison.differences:
-        _table(rows)
+        print_table(rows)
     else:
         show(comparison.results[comparison.reference])
     for engine, result in comparison.results.items():
-        _notes(result.notes, f"{engine}: ")
+        print_notes(result.notes, f"{engine}: ")
     for engine, reason in comparison.refused.items():
-        _say(f"Not {engine}: {reason}")
+        say(f"Not {engine}: {reason}")
 
 
 @show.register
@@ -151,7 +139,7 @@ def _(sweep: Sweep) -> None:
             cells += [written(result, name, "level").number for name in levels]
             cells += [*(f"{result.replications:,}" for _ in runs), result.bottleneck or "none"]
         rows.append([*map(str, values.values()), *cells])
-    _table(rows)
+    print_table(rows)
     _sweep_notes(sweep, len(results))
 
 
@@ -168,47 +156,23 @@ def _sweep_notes(sweep: Sweep, solved: int) -> None:
             points.setdefault(note, []).append(" and ".join(f"{name} = {value}" for name, value in values.items()))
     for note, where in sorted(points.items(), key=lambda item: not item[0].is_warning):
         if len(where) == solved:
-            _notes([note])
+            print_notes([note])
         elif note.kind is not Kind.REMARK:
-            _notes([note], f"With {some_of(where)}: ")
+            print_notes([note], f"With {some_of(where)}: ")
 
 
 @show.register
 def _(sizing: Sizing) -> None:
-    _table([("Store", "Capacity"), *((name, figure(capacity)) for name, capacity in sizing.capacities.items())])
+    print_table([("Store", "Capacity"), *((name, figure(capacity)) for name, capacity in sizing.capacities.items())])
     factor, per = rate_unit(sizing.best.throughput, sizing.netlist.time_unit)
     found = {"throughput": sizing.best.throughput, "profit": sizing.profit or 0.0}
     rows = [
         (f"{label(key)} (per {per})", figure(found[key] * factor), figure(mean * factor, width and width * factor))
         for key, (mean, width, _) in sizing.confirmed.items()
     ]
-    _table([("Figure", "In the search", "On fresh random numbers"), *rows])
-    _notes(sizing.notes)
+    print_table([("Figure", "In the search", "On fresh random numbers"), *rows])
+    print_notes(sizing.notes)
 
 
 def _with_unit(heading: str, unit: str) -> str:
     return heading if unit in ("", "parts") else f"{heading} ({unit})"
-
-
-def _plain(text: str, style: str = "") -> Text:
-    return Text(re.sub("[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text), style)
-
-
-def _say(text: str, style: str = "") -> None:
-    Console().print(_plain(text, style), soft_wrap=True)
-
-
-def _notes(notes: Iterable[Note], prefix: str = "") -> None:
-    for note in notes:
-        _say(f"Note: {prefix}{note}", "bold yellow" if note.is_warning else "")
-
-
-def _table(rows: Sequence[Sequence[str]]) -> None:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for place, heading in enumerate(rows[0]):
-        table.add_column(_plain(heading), justify="right" if place else "left", overflow="fold")
-    for row in rows[1:]:
-        table.add_row(*map(_plain, row))
-    console = Console(width=None if sys.stdout.isatty() else _UNWRAPPED)
-    console.print()
-    console.print(table)

@@ -43,14 +43,14 @@ def read_option(diagram: Diagram, name: str, text: str, notify: Notify, choices:
         raise InputError(Problem(str(error), target.block, ".".join(target.keys))) from None
 
 
-def read_rate(diagram: Diagram, option: str, text: str) -> float:
+def read_amount(diagram: Diagram, option: str, text: str, unit: Unit) -> float:
     try:
-        rate = read_typed(text, Unit.RATE, diagram.time_unit)
+        amount = read_typed(text, unit, diagram.time_unit)
     except BadValue as error:
         raise InputError(f"{option}: {error}") from None
-    if isinstance(rate, str):
+    if isinstance(amount, str):
         raise InputError(f"{option}: {shown(text)} is not a number.")
-    return rate
+    return amount
 
 
 def _read_table(path: Path, target: Target, time_unit: str, notify: Notify, choices: Choices) -> Any:

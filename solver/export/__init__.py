@@ -6,6 +6,7 @@ results     A result arranged as tables and plots.
 headline    The figures in bold.
 time_shares Where each machine's time goes, and a part's.
 histograms  The spread of waits and of times in the system.
+decisions   Scenarios, an optimum, a staffing plan, a tornado and the curve against WIP, as tables.
 wording     Problems and notes in the words of the forms.
 tables      CSV and xlsx.
 report      One HTML page with everything.

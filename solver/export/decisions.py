@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from palette.values.typed_input import as_typed
 from solver.run.digits import figure, significant
-from solver.study.headline import heading, written
+from solver.study.headline import heading, words, written
 from solver.study.optimize.optimum import Candidate, Optimum
 from solver.study.scenarios import SAME, UNKNOWN, Scenario, Scenarios
 from solver.study.staffing.plan import StaffingPlan
@@ -30,7 +30,11 @@ def scenario_rows(scenarios: Scenarios) -> Rows:
         if formula not in scenario.differences:
             return ""
         gap, verdict = scenario.differences[formula]
-        return SAME if verdict == SAME else f"{_signed(formula, gap, unit, like)}, {'one run' if verdict == UNKNOWN else verdict}"
+        return (
+            SAME
+            if verdict == SAME
+            else f"{_signed(formula, gap, unit, like)}, {'one run' if verdict == UNKNOWN else verdict}"
+        )
 
     for formula in scenarios.figures:
         like = base.figures[formula].mean if formula in base.figures else None
@@ -61,7 +65,9 @@ def _candidate_rows(optimum: Optimum, title: str, candidates: Sequence[tuple[str
     formulas = [formula for formula in best.figures if formula not in best.values]
     rows = [[title, *best.values, *map(heading, formulas)]]
     for name, (values, figures, _) in candidates:
-        cells = (written(each, figures[each], unit, best.figures[each].mean) if each in figures else "" for each in formulas)
+        cells = (
+            written(each, figures[each], unit, best.figures[each].mean) if each in figures else "" for each in formulas
+        )
         rows.append([name, *map(as_typed, values.values()), *cells])
     return rows
 
@@ -71,18 +77,20 @@ def staffing_rows(plan: StaffingPlan) -> Rows:
     rows = [[f"Period ({unit})", "On duty", "As drawn", "Service level"]]
     for start, end, people, before, level in plan.periods:
         span = f"{significant(start, 5)} to {significant(end, 5)}"
-        rows.append([span, str(people), significant(before, 3), written(_SHARE, level, unit) if level else "nobody comes"])
+        rows.append(
+            [span, str(people), significant(before, 3), written(_SHARE, level, unit) if level else "nobody comes"]
+        )
     return rows
 
 
 def tornado_rows(tornado: Tornado) -> Rows:
-    unit, name = tornado.result.netlist.time_unit, heading(tornado.formula)
+    unit, change = tornado.result.netlist.time_unit, f"Change in {words(tornado.formula)}"
 
     def cells(end: End) -> list[str]:
-        change = _signed(tornado.formula, end.change, unit, tornado.base.mean) if end.change else "no answer"
-        return [as_typed(end.value), change + (", growing" if end.change and end.remark else "")]
+        gap = _signed(tornado.formula, end.change, unit, tornado.base.mean) if end.change else "no answer"
+        return [as_typed(end.value), gap + (", growing" if end.change and end.remark else "")]
 
-    rows = [["Input", "As drawn", "Low", f"{name} there", "High", f"{name} there"]]
+    rows = [["Input", "As drawn", "Low", change, "High", change]]
     return rows + [[bar.target, as_typed(bar.value), *cells(bar.low), *cells(bar.high)] for bar in tornado.bars]
 
 

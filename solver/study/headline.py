@@ -38,8 +38,8 @@ _MOST_QUEUES = 3
 
 def headline(netlist: Netlist) -> list[str]:
     """List the formulas to compare: the measures, the whole line's figures, and those of queues with a promise."""
-    keys = ["makespan"] if timing.runs_out(netlist) else ["throughput"]
-    keys += ["wip", "cycle_time", "on_time", "tardiness_mean"]
+    keys = ["makespan"] if timing.runs_out(netlist) else ["throughput", "wip"]
+    keys += ["cycle_time", "on_time", "tardiness_mean"]
     promised = [store for store in netlist.stores if store.target is not None][:_MOST_QUEUES]
     impatient = [store for store in netlist.stores if any(store.patience)][:_MOST_QUEUES]
     return [

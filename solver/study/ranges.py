@@ -4,14 +4,15 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 
-from palette.block_type import Role
+from palette.fields import PRODUCT
 from palette.parameters import Kind, Parameter, Unit
 from palette.settings import AUTO
 from palette.values.errors import BadValue
 from palette.values.formula import renamed
 from palette.values.signals import LARGEST, Scope, read_number
 from palette.values.typed_input import as_stored
-from solver.diagram.model import Block, Diagram
+from solver.diagram.edits.rewriting import Rewriter
+from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.diagram.targets import Target, find_target, get_value
 from solver.netlist.compiler import engine_of
@@ -61,21 +62,38 @@ def range_of(diagram: Diagram, name: str) -> tuple[float, float]:
 
 def is_whole(diagram: Diagram, target: Target) -> bool:
     """Say whether a target is a count. A diagram's parameter is one if any count is worked out from it."""
-    whole_parts = has_whole_parts(diagram)
-
-    def counts(block: Block, parameter: Parameter) -> bool:
-        return parameter.whole or (block.role is Role.STORE and whole_parts) or block.role is Role.CARDS
-
+    counts = _Counts(diagram)
     if target.parameter is not None:
-        return target.whole or (bool(target.block) and counts(diagram.block_at(target.block), target.parameter))
-    for _, block in diagram.sheet.walk():
-        for parameter in block.kind.parameters:
-            raw = block.values.get(parameter.key)
-            if not counts(block, parameter):
-                raw = raw.get("phases") if isinstance(raw, Mapping) else None
-            if isinstance(raw, str) and target.keys[-1] in names_in(raw):
-                return True
-    return False
+        return target.whole or (target.field is not None and counts.is_count(target.field))
+    counts.sheet(diagram.sheet)
+    for product in diagram.products:
+        counts.record(product, PRODUCT)
+    while more := {name for each in counts.names for name in _names_in(diagram.parameters.get(each))} - counts.names:
+        counts.names |= more
+    return target.keys[-1] in counts.names
+
+
+class _Counts(Rewriter):
+    """Gathers the names in the formulas of counts."""
+
+    def __init__(self, diagram: Diagram) -> None:
+        self.names: set[str] = set()
+        self._whole_parts = has_whole_parts(diagram)
+
+    def is_count(self, field: Parameter) -> bool:
+        of_parts = field.unit is Unit.PARTS and field.key in ("capacity", "initial", "quantity", "group")
+        return field.whole or field.key == "count" or (of_parts and self._whole_parts)
+
+    def value(self, raw: object, field: Parameter) -> object:
+        if self.is_count(field):
+            steps = raw.get("steps") if isinstance(raw, Mapping) else None
+            counts = [row[-1] for row in steps if isinstance(row, list) and row] if isinstance(steps, list) else [raw]
+            self.names.update(name for count in counts for name in _names_in(count))
+        return super().value(raw, field)
+
+
+def _names_in(raw: object) -> list[str]:
+    return names_in(raw) if isinstance(raw, str) else []
 
 
 def has_whole_parts(diagram: Diagram) -> bool:

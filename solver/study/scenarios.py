@@ -133,7 +133,9 @@ def _compiled(diagram: Diagram, name: str, values: Values, formulas: list[str]) 
 def _compared(scenario: Scenario, sampled: Sampled, base: Scenario, base_sampled: Sampled) -> Scenario:
     gaps = {formula: gap for formula in scenario.figures if (gap := sampled.less(base_sampled, formula))}
     differences = {formula: Difference(gap, verdict_of(gap, better(formula))) for formula, gap in gaps.items()}
-    scenario = replace(scenario, differences=differences, verdict=_overall({each.verdict for each in differences.values()}))
+    scenario = replace(
+        scenario, differences=differences, verdict=_overall({each.verdict for each in differences.values()})
+    )
     return replace(scenario, sentence=_sentence(scenario, base, sampled.result.netlist.time_unit))
 
 

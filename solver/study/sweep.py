@@ -1,17 +1,17 @@
 """Runs a diagram at every combination of some values, all on the same random numbers."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import islice, product
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
-from solver.diagram.targets import find_target, set_value
+from solver.diagram.targets import find_target
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
 from solver.netlist.compiler import compile_diagram
@@ -21,11 +21,11 @@ from solver.study.answer import judged
 from solver.study.check import with_check
 from solver.study.choice import choose_engine
 from solver.study.ranges import has_whole_parts
-from solver.study.statistics.means import Means
-from solver.study.statistics.replications import replicate, runs_needed
+from solver.study.statistics.replications import replicate
 from solver.study.statistics.stopping import BUDGET
+from solver.study.variants import sample_each, with_values
 from solver.study.workers.opening import Workers, open_pool
-from solver.study.workers.outcome import Figure, Outcome, figure_of, run_once
+from solver.study.workers.outcome import Figure, figure_of
 from solver.study.workers.pool import Pool
 
 MAX_POINTS = 10_000
@@ -88,7 +88,8 @@ def sweep(
             job = partial(_replicated, BUDGET * min(1.0, _BUDGETS / count))
             results = pool.map(job, netlists, count, progress.part(0.05, 0.7))
         else:
-            results = _means(netlists, pool, progress.part(0.05, 0.7))
+            sampled = sample_each(netlists, pool, progress.part(0.05, 0.7))
+            results = (each if isinstance(each, str) else each.result for each in sampled)
         points = [
             Point(values, None, found) if isinstance(found, str) else Point(values, found.with_note(*choice.notes))
             for values, found in zip(combinations, results, strict=True)
@@ -112,8 +113,7 @@ def evenly(diagram: Diagram, target: str, low: float, high: float, count: int) -
 
 
 def _compiled(diagram: Diagram, values: Mapping[str, Any]) -> Netlist:
-    for target, value in values.items():
-        diagram = set_value(diagram, target, value)
+    diagram = with_values(diagram, values)
     try:
         return compile_diagram(diagram)
     except InputError as error:
@@ -123,31 +123,9 @@ def _compiled(diagram: Diagram, values: Mapping[str, Any]) -> Netlist:
         ) from None
 
 
-def _means(netlists: Sequence[Netlist], pool: Pool, progress: Progress) -> Iterator[Result | str]:
-    """Spread the replications of all the points over the workers."""
-    runs = [runs_needed(netlist) for netlist in netlists]
-    pairs = ((netlist, number) for netlist, needed in zip(netlists, runs, strict=True) for number in range(needed))
-    outcomes = pool.map(_attempt, pairs, sum(runs), progress)
-    for netlist, needed in zip(netlists, runs, strict=True):
-        means, refused = Means(netlist), ""
-        for outcome in islice(outcomes, needed):
-            if isinstance(outcome, str):
-                refused = refused or outcome
-            else:
-                means.add(outcome)
-        yield refused or means.result()
-
-
 def _replicated(budget: float, netlist: Netlist, progress: Progress) -> Result | str:
     try:
         return replace(replicate(netlist, Pool(1), progress, budget=budget), detail=None)
-    except InputError as error:
-        return str(error)
-
-
-def _attempt(pair: tuple[Netlist, int], progress: Progress) -> Outcome | str:
-    try:
-        return run_once(*pair, progress)
     except InputError as error:
         return str(error)
 

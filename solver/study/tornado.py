@@ -39,7 +39,7 @@ MOST_INPUTS = 200
 
 
 class End(NamedTuple):
-    """An input's value, and the figure's change from the base there. ``remark`` tells of a refusal or a growing queue."""
+    """An input's value, and the figure's change from the base there. ``remark`` tells of a refusal or of growth."""
 
     value: float
     change: Estimate | None

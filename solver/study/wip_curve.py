@@ -18,10 +18,8 @@ from solver.engine.progress import Progress
 from solver.netlist.compiler import check as check_diagram
 from solver.netlist.compiler import compile_diagram
 from solver.netlist.measures import value_of
-from solver.netlist.primitives import Carrier, Holds, Netlist, Station
+from solver.netlist.primitives import Holds, Netlist
 from solver.run.digits import moment, rate, significant
-from solver.run.figures import layout
-from solver.study.bottleneck.traffic import expected_loads, solve_traffic
 from solver.study.check import with_check
 from solver.study.choice import choose_for_study
 from solver.study.line_limits import Limits, limits_of

@@ -13,7 +13,9 @@ PURPOSE = "trace throughput and cycle time against WIP"
 
 def declare(parser: ArgumentParser) -> None:
     declare_run_options(parser)
-    parser.add_argument("--vary", metavar="NAME[=V1,V2]", help="the cards or the rate that sets the WIP, and its values")
+    parser.add_argument(
+        "--vary", metavar="NAME[=V1,V2]", help="the cards or the rate that sets the WIP, and its values"
+    )
 
 
 def carry_out(options: Namespace) -> None:

@@ -195,14 +195,17 @@ def _confirm(selection: Selection, pool: Pool, progress: Progress) -> tuple[Desi
         broken = [
             each
             for each in selection.designs.constraints
-            if (value := figures.get(each.formula)) and each.slack(value.mean) + (value.half_width or 0) / each.scale < 0
+            if (value := figures.get(each.formula))
+            and each.slack(value.mean) + (value.half_width or 0) / each.scale < 0
         ]
         feasible = selection.is_feasible(best)
         if feasible and broken and attempt < _CONFIRMATIONS and len(selection.alive()) > 1:
             best.excluded = f"it fails {broken[0]} on fresh random numbers."
             continue
         return best, Candidate(best.values, figures, feasible and not broken), result, runs
-    last = best if best.excluded and attempt == _CONFIRMATIONS else selection.designs.tried[max(selection.designs.tried)]
+    last = (
+        best if best.excluded and attempt == _CONFIRMATIONS else selection.designs.tried[max(selection.designs.tried)]
+    )
     raise InputError(f"no design was found to be feasible. With {described(last.values)}: {last.excluded}")
 
 

@@ -33,7 +33,12 @@ def enumerate_all(selection: Selection) -> Design:
     for start in range(0, len(waiting), size):
         designs.try_each(design.point for design in waiting[start : start + size])
         leader, rest = selection.race() if ordered else selection.leader(), waiting[start + size :]
-        if ordered and rest and selection.is_feasible(leader) and sign * rest[0].known[formula] > selection.cost(leader):
+        if (
+            ordered
+            and rest
+            and selection.is_feasible(leader)
+            and sign * rest[0].known[formula] > selection.cost(leader)
+        ):
             break
     return selection.race()
 
@@ -84,7 +89,7 @@ def climb(selection: Selection, ordered: Sequence[bool], random: bool) -> Design
 
 
 def neighbours(point: Point, shape: Sequence[int], ordered: Sequence[bool]) -> Iterator[Point]:
-    """Yield each step of 1, 4, 16... in one variable, each other choice, and a step up in one with one down in another."""
+    """Yield each step of 1, 4, 16... in a variable, each other choice, and each step up in one and down in another."""
     moves: list[dict[int, int]] = []
     for index, count in enumerate(shape):
         steps = [sign * 4**power for power in range(max(1, math.ceil(math.log(count / 2, 4)))) for sign in (1, -1)]

@@ -26,7 +26,7 @@ _BUDGET = 8  # All the races together get this many times the most runs of one d
 
 
 class Standing(NamedTuple):
-    """A design after so many ``runs``. ``shortfall`` adds up what it lacks, and ``chance`` is that of being feasible."""
+    """A design after so many ``runs``. ``shortfall`` adds up what it lacks; ``chance`` is that of being feasible."""
 
     runs: int
     objective: float
@@ -56,7 +56,9 @@ class Selection:
                 slacks.append(float(np.nanmean(own)))
                 chance *= _chance_above_0(own)
             objective, shortfall = float(np.nanmean(design.samples[:, 0])), sum(max(0.0, -each) for each in slacks)
-            found = self._standings[design] = Standing(design.runs, objective, shortfall, min(slacks, default=0), chance)
+            found = self._standings[design] = Standing(
+                design.runs, objective, shortfall, min(slacks, default=0), chance
+            )
         return found
 
     def cost(self, design: Design) -> float:
@@ -127,7 +129,11 @@ class Selection:
         return sorted((design for design in chances if chances[design] > DOUBT), key=lambda design: -chances[design])
 
     def candidate(self, design: Design) -> Candidate:
-        figures = {formula: Estimate(design.known[formula], 0.0) for formula in self.designs.formulas if formula in design.known}
+        figures = {
+            formula: Estimate(design.known[formula], 0.0)
+            for formula in self.designs.formulas
+            if formula in design.known
+        }
         for column, formula in enumerate(self.designs.formulas if design.runs else ()):
             if formula not in figures and (found := estimate_of(design.samples[:, column], not design.random)):
                 figures[formula] = found if column else found._replace(mean=self._sign * self.cost(design))

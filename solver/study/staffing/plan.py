@@ -188,7 +188,7 @@ def _on_duty(staffed: Staffed, start: float, end: float, netlist: Netlist) -> fl
 
 def _notes(result: Result, periods: Periods, service: Service, level: float) -> list[Note]:
     if not service.random:
-        return [Note(Kind.REMARK, f"The service levels have no sampling error: they come from the {result.engine} engine.")]
+        return [Note(Kind.REMARK, f"The service levels, from {result.engine}, have no sampling error.")]
     text = f"The service levels are those of {result.replications} fresh replications, with seed"
     notes = [Note(Kind.REMARK, f"{text} {result.netlist.settings.seed}.")]
     unit, found = result.netlist.time_unit, zip(periods.starts, service.estimates(), strict=True)

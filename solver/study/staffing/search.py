@@ -5,7 +5,6 @@ square-root rule, a period's service level depends on its spare people over the 
 """
 
 import numpy as np
-from scipy.special import ndtri
 
 from solver.diagram.problems import InputError
 from solver.engine.meters import Floats
@@ -73,6 +72,8 @@ def _lacking(levels: Floats, level: float, load: Floats) -> Floats:
 
 
 def _score(levels: Floats | float) -> Floats:
+    from scipy.special import ndtri
+
     scores: Floats = ndtri(np.clip(levels, 0.01, 0.99999))
     return scores
 

@@ -127,14 +127,14 @@ def test_rework_and_sliders_follow_their_steps():
 
 
 def test_a_removed_product_leaves_no_trace():
+    start = replace(shop(), measures={})  # A measure of what is gone stays, to be mended.
     for index, name in enumerate(("Gear", "Shaft")):
-        after = remove_products(shop(), [index])
-        after = replace(after, measures={})  # A measure of what is gone stays, to be mended.
+        after = remove_products(start, [index])
         assert name not in dumps(after) and not errors(after)
     after = remove(remove_products(shop(), [2]), (), ["Sorter", "Spare"])
     assert errors(after) == ["Orders: orders: the list is empty."]
     assert "Sorter" not in [each.target for each in remove_products(shop(), [2]).sheet.wires]
-    plain = remove(remove_products(shop(), range(3)), (), ["Sorter", "Spare"])
+    plain = remove(remove_products(start, range(3)), (), ["Sorter", "Spare"])
     assert get_value(plain, "Lathe.te") == 1 and not errors(plain)
 
 
