@@ -17,6 +17,7 @@ from solver.engine.meters import Reading
 from solver.engine.progress import duration
 from solver.engine.traits import Traits
 from solver.netlist.primitives import Holds, Mover, Netlist, Primitive, Station, Terminal
+from solver.ode.cycles import is_redrawn
 from solver.run import timing
 from solver.run.engines import TRAITS, is_random, refusal, traits_of, undeclared_feature, with_settings
 
@@ -153,7 +154,7 @@ def _events(netlist: Netlist, until: float) -> Iterator[Cost]:
         yield Cost(block, "steps of its table", steps, price)
     if traits.probabilities:
         return
-    for station in netlist.stations:
+    for index, station in enumerate(netlist.stations):
         if spells := timing.spells(station):
             changes = min(until / max(first.mean + second.mean, 1e-30) for first, second in spells)
             on_time = not any(switch.on_work for mode in station.modes for switch in mode.switches)
@@ -161,7 +162,7 @@ def _events(netlist: Netlist, until: float) -> Iterator[Cost]:
             most = sum(until / max(first.mean + second.mean, 1e-30) for first, second in spells)
             yield Cost(station, "changes of mode", 2 * changes, price, sure=on_time)
             yield Cost(station, "changes of mode", max(0.0, most - 2 * changes), price, sure=False)
-        if "redraw" in traits.settings and netlist.settings.noise and station.te.cv and station.te.mean:
+        if "redraw" in traits.settings and is_redrawn(netlist, index):
             yield Cost(station, "draws of its time", until / (netlist.settings.redraw or station.te.mean), price)
     if not (traits.whole_parts or traits.instant_flow):  # An integrator's steps lengthen once the line has filled.
         for station in netlist.stations:
