@@ -1,6 +1,7 @@
 """What every part of the window shares.
 
 - ``document``: the open diagram, its undo stack and its selection.
+- ``versions``: what one step of Undo goes between.
 - ``base_design``: the diagram as it was before its sliders were moved.
 - ``playback``: the run on show.
 - ``tasks``: work off the GUI thread, with progress and cancel.

@@ -1,14 +1,16 @@
 """The open diagram as the window sees it: its edits and their undoing, the open sheet and the selection."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QUndoCommand, QUndoStack
+from PySide6.QtGui import QUndoStack
 
-from gui.common.base_design import BaseValues, after_editing, after_sliding
+from gui.common.base_design import after_editing, after_sliding
 from gui.common.playback import is_run_of
+from gui.common.versions import Edit, Version, existing
+from gui.common.versions import Selection as Selection
 from palette.settings import AUTO
 from solver.diagram.edits.scenarios import with_values
 from solver.diagram.model import Diagram, Sheet
@@ -24,30 +26,11 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Selection:
-    """Blocks by name and wires by index, on the open sheet."""
-
-    blocks: frozenset[str] = frozenset()
-    wires: frozenset[int] = frozenset()
-
-    def __bool__(self) -> bool:
-        return bool(self.blocks or self.wires)
-
-
-@dataclass(frozen=True)
 class BlockRequest:
     """A panel's wish for the blocks that are clicked. The canvas shows ``prompt``, and passes each to ``take``."""
 
     prompt: str
     take: Callable[[BlockPath], None]
-
-
-@dataclass(frozen=True)
-class _Version:
-    diagram: Diagram
-    sheet_path: BlockPath
-    selection: Selection
-    base: BaseValues = field(default_factory=dict)
 
 
 class Document(QObject):
@@ -68,7 +51,7 @@ class Document(QObject):
     def __init__(self, diagram: Diagram | None = None, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.undo_stack = QUndoStack(self)
-        self._now = _Version(diagram or Diagram(), (), Selection())
+        self._now = Version(diagram or Diagram(), (), Selection())
         self._compilation: Compilation | None = None
         self._netlist: Netlist | None = None
         self._resolved: tuple[Netlist, Choice] | None = None
@@ -174,7 +157,7 @@ class Document(QObject):
         self.request_blocks(None)
         self.pick_product(None)
         self._resolved = None
-        self._show(_Version(diagram, (), Selection()))
+        self._show(Version(diagram, (), Selection()))
         self.replaced.emit()
 
     def edit(
@@ -193,8 +176,8 @@ class Document(QObject):
         if diagram is not self.diagram and (diagram != self.diagram or repr(diagram) != repr(self.diagram)):
             base, before = self._now.base, self.diagram
             base = after_sliding(base, before, diagram, slid) if slid else after_editing(base, before, diagram)
-            after = _Version(diagram, self.sheet_path, self.selection if selection is None else selection, base)
-            self.undo_stack.push(_Edit(text, self, self._now, after, gesture))
+            after = Version(diagram, self.sheet_path, self.selection if selection is None else selection, base)
+            self.undo_stack.push(Edit(text, self._show, self._now, after, gesture))
 
     def select(self, selection: Selection) -> None:
         self._show(replace(self._now, selection=selection))
@@ -233,8 +216,8 @@ class Document(QObject):
             self._block_request = request
             self.block_request_changed.emit()
 
-    def _show(self, version: _Version) -> None:
-        before, self._now = self._now, _existing(version)
+    def _show(self, version: Version) -> None:
+        before, self._now = self._now, existing(version)
         if self.diagram is not before.diagram:
             self._compilation = self._netlist = None
             if self._product is not None and self._product >= len(self.diagram.products):
@@ -244,37 +227,3 @@ class Document(QObject):
             self.sheet_changed.emit()
         if (self.sheet_path, self.selection) != (before.sheet_path, before.selection):
             self.selection_changed.emit()
-
-
-def _existing(version: _Version) -> _Version:
-    """Drop from the path and the selection whatever the diagram no longer has."""
-    try:
-        sheet = version.diagram.sheet_at(version.sheet_path)
-    except KeyError:
-        return _existing(replace(version, sheet_path=version.sheet_path[:-1], selection=Selection()))
-    blocks = frozenset(name for name in version.selection.blocks if name in sheet.by_name)
-    wires = frozenset(index for index in version.selection.wires if index < len(sheet.wires))
-    return replace(version, selection=Selection(blocks, wires))
-
-
-class _Edit(QUndoCommand):
-    """The only command there is: diagrams are immutable, so it keeps the one before and the one after."""
-
-    def __init__(self, text: str, document: Document, before: _Version, after: _Version, gesture: object) -> None:
-        super().__init__(text)
-        self._document, self._before, self._after, self._gesture = document, before, after, gesture
-
-    def id(self) -> int:
-        return -1 if self._gesture is None else 1
-
-    def mergeWith(self, other: QUndoCommand) -> bool:
-        if not isinstance(other, _Edit) or other._gesture != self._gesture:
-            return False
-        self._after = other._after
-        return True
-
-    def redo(self) -> None:
-        self._document._show(self._after)
-
-    def undo(self) -> None:
-        self._document._show(self._before)

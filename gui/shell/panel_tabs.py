@@ -54,9 +54,14 @@ PANELS = (
 QUESTIONS = {
     "What limits the line?": (
         PanelKind("Bottleneck", "gui.studies.bottleneck:BottleneckPanel", "What limits the line, and what would help?"),
+        PanelKind("What matters most", "gui.studies.tornado:TornadoPanel", "Which inputs move a figure most?"),
+        PanelKind("WIP curve", "gui.studies.wip_curve:WipCurvePanel", "What does more WIP buy, and what does it cost?"),
     ),
     "Which design is best?": (
+        PanelKind("Scenarios", "gui.studies.scenarios:ScenariosPanel", "Is this design better than that one?"),
         PanelKind("Sweep", "gui.studies.sweep:SweepPanel", "How does the answer depend on a value?"),
+        PanelKind("Optimise", "gui.studies.optimize:OptimizePanel", "Which numbers and choices are best?"),
+        PanelKind("Staffing plan", "gui.studies.staffing:StaffingPanel", "How many people does each period need?"),
         PanelKind("Buffer sizing", "gui.studies.sizing:SizingPanel", "How large should the buffers be?"),
     ),
     "Can I trust the figures?": (

@@ -4,28 +4,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, Protocol, TypeVar
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
-    QFormLayout,
-    QHBoxLayout,
-    QMessageBox,
-    QPushButton,
-    QSplitter,
-    QVBoxLayout,
     QWidget,
 )
 
 from gui.common.cluster import cluster
 from gui.common.document import Document
-from gui.common.messages import error_text, message_box, report_error
-from gui.common.panel import Panel
+from gui.common.messages import error_text, report_error
 from gui.common.playback import Playback
-from gui.common.tasks import Task, loading
-from gui.common.widgets import Label, TaskStrip, tooltip
-from gui.common.wording import note_text, plain_words
-from gui.studies.fields import Count, Number, OneOf, Ticks, side_by_side
+from gui.common.tasks import loading
+from gui.common.wording import plain_words
+from gui.studies.fields import Count, Number, OneOf, Ticks
+from gui.studies.frame import StudyFrame
 from gui.studies.rows import Rows
-from gui.studies.views import scrolled
 from solver.diagram.model import Diagram, with_entry
 from solver.diagram.problems import InputError
 from solver.engine.notes import Note
@@ -36,8 +27,6 @@ from solver.study.workers.opening import Workers
 
 Field = Number | Count | OneOf | Ticks | Rows
 _Field = TypeVar("_Field", bound=Field)
-_FORM_WIDTH = 270
-_LONGEST_VERDICT = 330
 
 
 class Job(Protocol):
@@ -46,7 +35,7 @@ class Job(Protocol):
     def __call__(self, *, workers: Workers, progress: Progress) -> object: ...
 
 
-class StudyPanel(Panel):
+class StudyPanel(StudyFrame):
     """A subclass adds its fields, lays itself out, and gives ``prepare``, ``job`` and ``show_answer``.
 
     A question that the user changed is kept in ``Diagram.studies`` under ``key``, and so in the file.
@@ -58,20 +47,10 @@ class StudyPanel(Panel):
     explores: ClassVar[bool] = False  # It goes far from the diagram, so auto chooses one engine for all its points.
 
     def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
+        super().__init__(self.action, parent)
         self.document, self.playback = document, playback
         self.fields: dict[str, Field] = {}
         self.answer: Any = None
-        self.task = Task(self)
-        self.run_button = QPushButton(self.action)
-        self.run_button.setProperty("primary", True)
-        self.verdict = Label()
-        self.verdict.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.notes_button = QPushButton()
-        self.notes_button.hide()
-        self.views = QSplitter()
-        self.views.setChildrenCollapsible(False)
-        self._notes: Sequence[Note] = ()
         self._error = ""
         self._asked: object = None  # The subject of the answer, or of the job under way.
         self._applied: object = None  # The subject once the answer was applied.
@@ -79,7 +58,6 @@ class StudyPanel(Panel):
         self._touched = False
         self._outdated = True
         self.run_button.clicked.connect(self.run)
-        self.notes_button.clicked.connect(self._show_notes)
         self.task.succeeded.connect(self._succeed)
         self.task.failed.connect(self.fail)
         self.task.busy_changed.connect(self.show_verdict)
@@ -122,41 +100,6 @@ class StudyPanel(Panel):
             field.returnPressed.connect(self.run_button.click)
         return field
 
-    def lay_out_in_a_row(self, *controls: QWidget | str, after: Sequence[QWidget] = ()) -> None:
-        """Put a few controls above the views."""
-        row = side_by_side(self.run_button, *controls)
-        row.addStretch(1)
-        for widget in (*after, self.notes_button):
-            row.addWidget(widget)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(8, 6, 8, 2)
-        column.setSpacing(4)
-        column.addLayout(row)
-        for widget in (self.verdict, TaskStrip(self.task)):
-            column.addWidget(widget)
-        column.addWidget(self.views, 1)
-
-    def lay_out_with_a_form(self, *after: QWidget, width: int = _FORM_WIDTH) -> QFormLayout:
-        """Put a form beside the views, and return it to be filled."""
-        scroll = scrolled(page := QWidget())
-        form = QFormLayout(page)
-        form.setContentsMargins(0, 0, 4, 0)
-        form.setVerticalSpacing(4)
-        form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        scroll.setFixedWidth(width)
-        left, right, whole = QVBoxLayout(), QVBoxLayout(), QHBoxLayout(self)
-        left.addWidget(scroll, 1)
-        left.addLayout(side_by_side(self.run_button, *after))
-        heading = side_by_side(self.verdict, self.notes_button)
-        heading.setStretch(0, 1)
-        right.addLayout(heading)
-        right.addWidget(TaskStrip(self.task))
-        right.addWidget(self.views, 1)
-        whole.setContentsMargins(8, 6, 8, 4)
-        whole.addLayout(left)
-        whole.addLayout(right, 1)
-        return form
-
     def run(self) -> None:
         self.redraw()
         diagram, netlist = self.document.diagram, self.document.compilation.netlist
@@ -183,7 +126,7 @@ class StudyPanel(Panel):
         """Bring the verdict and the buttons up to date."""
         netlist = self.document.compilation.netlist
         runnable = netlist is not None and bool(netlist.movers or netlist.atomics)
-        (text, self._notes), tone = self.summary() if self.answer is not None else self.idle_summary(), ""
+        (text, notes), tone = self.summary() if self.answer is not None else self.idle_summary(), ""
         text = plain_words(text)
         if not runnable:
             text = "Draw a line first." if netlist else "Mend the diagram first: the Problems tab lists what is wrong."
@@ -196,13 +139,8 @@ class StudyPanel(Panel):
             text, tone = f"The diagram has changed since this answer. {text}", "faint"
         elif text == self.invitation:
             tone = "faint"
-        self.verdict.setText(text if len(text) <= _LONGEST_VERDICT else text[: _LONGEST_VERDICT - 1] + "…")
-        self.verdict.setToolTip(tooltip(text) if len(text) > _LONGEST_VERDICT else "")
-        self.verdict.set_tone(tone)
-        self.verdict.setVisible(not self.task.busy)
+        self.say(text, tone, notes)
         self.run_button.setEnabled(runnable)
-        self.notes_button.setText(f"Notes ({len(self._notes)})")
-        self.notes_button.setVisible(bool(self._notes))
         self.follow_question()
 
     def idle_summary(self) -> tuple[str, Sequence[Note]]:
@@ -269,11 +207,6 @@ class StudyPanel(Panel):
         self.show_verdict()
         if not isinstance(error, InputError):
             report_error(self, error)
-
-    def _show_notes(self) -> None:
-        box = message_box(self, QMessageBox.Icon.Information, "\n\n".join(map(note_text, self._notes)))
-        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        box.open()
 
 
 def _as_stored(field: Field) -> Any:

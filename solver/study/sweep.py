@@ -20,7 +20,7 @@ from solver.run.result import Result
 from solver.study.answer import judged
 from solver.study.check import with_check
 from solver.study.choice import choose_engine
-from solver.study.ranges import has_whole_parts
+from solver.study.ranges import has_whole_parts, is_whole
 from solver.study.statistics.replications import replicate
 from solver.study.statistics.stopping import BUDGET
 from solver.study.variants import sample_each, with_values
@@ -108,7 +108,7 @@ def evenly(diagram: Diagram, target: str, low: float, high: float, count: int) -
     found = find_target(diagram, target)
     parts = has_whole_parts(diagram) and found.keys[-1] in ("capacity", "initial", "count")
     values = np.linspace(low, high, count).tolist()
-    whole = found.whole or (parts and bool(found.block))
+    whole = is_whole(diagram, found) if found.parameter is None else found.whole or (parts and bool(found.block))
     return list(dict.fromkeys(round(value) if whole else float(f"{value:.12g}") for value in values))
 
 

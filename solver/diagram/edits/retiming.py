@@ -113,12 +113,12 @@ class _Retiming(Rewriter):
         """Convert the ranges of a sweep or an optimiser, its limits on rates and times, and any other rate or time."""
 
         def converted(key: str, raw: Any) -> Any:
+            if key in ("vary", "subject_to") and isinstance(raw, list):
+                return [self.study(diagram, row) for row in raw]
             if key.endswith(("_from", "_to")):
                 return self.setting(diagram, study.get(key.rpartition("_")[0]), raw)
             if key in ("low", "high"):
                 return self.setting(diagram, study.get("set"), raw)
-            if key in ("vary", "subject_to") and isinstance(raw, list):
-                return [self.study(diagram, row) for row in raw]
             if key == "limit" and isinstance(formula := study.get("formula"), str):
                 figure = _TIMED_FIGURE.fullmatch(formula) if formula not in diagram.measures else None
                 if figure and formula not in diagram.parameters:
