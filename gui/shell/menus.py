@@ -82,8 +82,9 @@ def _studies(owner: QWidget, do: WindowCommands) -> list[_Item]:
     items: list[_Item] = []
     for question, studies in do.studies.items():
         heading = QWidgetAction(owner)
-        heading.setDefaultWidget(words := Label(question, "heading"))
+        heading.setDefaultWidget(words := Label(question, "faint"))
         heading.setEnabled(False)
+        words.setStyleSheet("font-weight: bold;")
         words.setWordWrap(False)
         words.setContentsMargins(4, 3, 10, 3)
         items += [heading, *studies, None]

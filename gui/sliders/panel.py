@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from gui.common.document import Document
 from gui.common.panel import Panel
@@ -42,7 +42,7 @@ class _Cards(Form):
         ]
         self.keep_button = button("Keep as a scenario…", self._keep, help=_KEEP_HELP)
         self.reset_button = icon_button("restore", "Put the sliders back to the base design", self._reset)
-        self.keep_button.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        self.keep_button.setMinimumWidth(self.keep_button.sizeHint().width())
         self.add(Label("Sliders", "heading"), *([self.keep_button, self.reset_button] if cards else []))
         if not cards:
             advice = "Slide any number and watch the answer follow. Pick one here, or use the button beside its field."

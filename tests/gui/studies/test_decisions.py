@@ -169,7 +169,7 @@ def test_the_tornados_bars_are_the_changes_in_the_cost(opened, press):
     assert panel.chart.x_label == "Cost" and len(panel.table.texts()) == len(bars) + 1
 
 
-def test_a_balanced_exponential_loop_lies_on_the_practical_worst_case(opened, press):
+def test_a_loop_of_two_machines_is_drawn_over_the_three_cases(opened, press):
     blocks = [
         *(block("In", "source", rate="unlimited"), block("M1", "transistor", te=exponential(1)), block("B", "buffer")),
         *(block("M2", "transistor", te=exponential(1)), block("Out", "ground"), block("Cards", "cards", count=2)),
@@ -178,8 +178,10 @@ def test_a_balanced_exponential_loop_lies_on_the_practical_worst_case(opened, pr
     panel = opened(WipCurvePanel, diagram(blocks, wires, run={"engine": "markov", "steady": True}))
     press(panel)
     line, best, practical, worst = panel.plots["throughput"].curves
-    assert line.y[-1] == pytest.approx(8 / 9) == practical.y[-1] and (best.y[-1], worst.y[-1]) == (1, 0.5)
-    assert panel.plots["cycle_time"].curves[0].y == pytest.approx(np.add(line.x, 1))
+    assert line.y == pytest.approx([cards / (cards + 1) for cards in range(1, 9)])
+    assert practical.y == pytest.approx(practical.x / (practical.x + 1))
+    assert (best.y[-1], worst.y[-1]) == pytest.approx((1, 0.5))
+    assert panel.plots["cycle_time"].curves[0].y == pytest.approx(np.divide(line.x, line.y))
 
 
 def test_a_sweep_draws_a_measure_and_gives_a_slow_rate_by_the_hour(opened, press):
