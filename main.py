@@ -2,8 +2,12 @@
 
 import io
 import sys
+from typing import TYPE_CHECKING
 
 from solver.cli.dispatch import COMMANDS, dispatch
+
+if TYPE_CHECKING:
+    from solver.export.report.parts import Report
 
 __all__ = ["main"]
 
@@ -18,13 +22,19 @@ def main(arguments: list[str] | None = None) -> int:
         from gui.application import launch
 
         return launch(arguments[0] if arguments else None)
-    return dispatch(arguments, _rasterise)
+    return dispatch(arguments, _rasterise, _print_pdf)
 
 
 def _rasterise(svg: str) -> bytes:
     from gui.common.raster import png_bytes
 
     return png_bytes(svg)
+
+
+def _print_pdf(report: "Report") -> bytes:
+    from gui.common.pdf.document import pdf_bytes
+
+    return pdf_bytes(report)
 
 
 if __name__ == "__main__":

@@ -17,4 +17,5 @@
 - ``style``: a theme applied to the application.
 - ``icons``: icons that follow the theme.
 - ``raster``: SVG drawn into pixels.
+- ``pdf``: a report set on pages.
 """

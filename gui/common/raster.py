@@ -27,10 +27,15 @@ def svg_image(svg: str, scale: float = 1.0) -> QImage:
     return image
 
 
-def png_bytes(svg: str) -> bytes:
-    """Draw at twice the size. It needs no screen, so the command line can use it."""
-    if QGuiApplication.instance() is None:  # Text needs an application. Offscreen, Windows would have no fonts.
+def need_fonts() -> None:
+    """Text needs an application. The command line gets one that needs no screen."""
+    if QGuiApplication.instance() is None:  # Offscreen, Windows would have no fonts.
         QGuiApplication(["wipscope"] if os.name == "nt" else ["wipscope", "-platform", "offscreen"])
+
+
+def png_bytes(svg: str) -> bytes:
+    """Draw at twice the size."""
+    need_fonts()
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     QImageWriter(buffer, b"png").write(svg_image(svg, 2.0))

@@ -1,6 +1,7 @@
 """File → Export: the diagram, its results and its equations, in other programs' formats."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -8,22 +9,27 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidge
 
 from gui.common.document import Document
 from gui.common.messages import ask_save_path, choose, report_error
+from gui.common.pdf.document import pdf_bytes
 from gui.common.playback import Playback
 from gui.common.raster import png_bytes
 from gui.common.tasks import Task, loading
 from gui.common.widgets import Label, TaskStrip
 from solver.diagram.files.disk import write_bytes
 from solver.engine.progress import Progress
-from solver.export.formats import Export
+from solver.export.formats import Export, Renderers
+from solver.export.source import Source
 from solver.export.tables import xlsx_bytes
-from solver.netlist.compiler import compile_diagram
-from solver.run.driver import SAMPLES
-from solver.run.result import Result
 
 _PICTURES = {".png": "PNG picture", ".svg": "SVG drawing"}
 # Each choice: its name, what it holds, the kinds of file, and the options of the ``Export``.
 _CHOICES: tuple[tuple[str, str, dict[str, str], dict[str, object]], ...] = (
-    ("Report", "One web page with the diagram, plots, tables, notes and seed", {".html": "Web page"}, {}),
+    ("Report", "The answer, scenarios, charts and assumptions, as PDF", {".pdf": "PDF document"}, {}),
+    (
+        "Report as a web page",
+        "The same in one HTML file, which also holds the diagram's own",
+        {".html": "Web page"},
+        {},
+    ),
     ("Workbook", "The figures and the time series, for Excel", {".xlsx": "Workbook"}, {}),
     (
         "Stations and routes",
@@ -40,8 +46,10 @@ _CHOICES: tuple[tuple[str, str, dict[str, str], dict[str, object]], ...] = (
 )
 
 
-def export_dialog(parent: QWidget | None, document: Document, playback: Playback) -> "ExportDialog":
-    dialog = ExportDialog(document, playback, parent)
+def export_dialog(
+    parent: QWidget | None, document: Document, playback: Playback, studies: Sequence[object] = ()
+) -> "ExportDialog":
+    dialog = ExportDialog(document, playback, parent, studies)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.open()
     return dialog
@@ -61,12 +69,17 @@ def save_template(parent: QWidget) -> None:
 
 
 class ExportDialog(QDialog):
-    """Uses the run on show if it is a whole run of this very diagram, and otherwise makes one."""
+    """Uses the run on show if it is a whole run of this very diagram, and otherwise makes one.
 
-    def __init__(self, document: Document, playback: Playback, parent: QWidget | None = None) -> None:
+    ``studies`` are the answers in the study panels, for the report.
+    """
+
+    def __init__(
+        self, document: Document, playback: Playback, parent: QWidget | None = None, studies: Sequence[object] = ()
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export")
-        self._document, self._playback = document, playback
+        self._document, self._playback, self._studies = document, playback, studies
         self.choices = QListWidget()
         self.choices.setAccessibleName("What to export")
         self.choices.setSpacing(3)
@@ -94,22 +107,12 @@ class ExportDialog(QDialog):
         diagram, shown = self._document.diagram, self._playback.result
         current = shown and not self._playback.pending and self._document.is_current(shown.netlist)
         whole = shown and (shown.trace is None or (shown.trace.finished and not shown.trace.changes))
-
-        warmer = self._playback.warmer
+        known = shown if shown and current and whole and shown.evidence else None
+        warmer, studies = self._playback.warmer, self._studies
 
         def job(progress: Progress) -> None:
-            def run() -> Result:
-                from solver.study.answer import answer
-
-                if shown and current and whole and shown.evidence:
-                    return shown
-                return answer(
-                    compile_diagram(diagram),
-                    samples=SAMPLES,
-                    progress=loading(warmer, progress) if warmer else progress,
-                )
-
-            export.write(diagram, run, png_bytes)
+            progress = loading(warmer, progress) if warmer else progress
+            export.write(Source(diagram, None, progress, known=known, studies=studies), Renderers(png_bytes, pdf_bytes))
 
         self._task.start(job)
 

@@ -8,4 +8,5 @@ answering      Opens the diagram, runs a study under a progress bar, and prints 
 terminal       Answers as tables, and the progress bar.
 decisions      The same for scenarios, the optimiser, staffing, the tornado and the curve against WIP.
 printing       Sentences, notes and tables.
+pipes          Output whose reader may stop reading.
 """

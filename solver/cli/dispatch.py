@@ -1,10 +1,8 @@
 """Parses the arguments, carries out their command, and turns its end into an exit status."""
 
-import io
-import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from solver.cli.commands import (
     compare,
@@ -19,8 +17,12 @@ from solver.cli.commands import (
     tornado,
     wip_curve,
 )
+from solver.cli.pipes import closed_pipes_ignored
 from solver.cli.run_options import remark
 from solver.diagram.problems import InputError
+
+if TYPE_CHECKING:
+    from solver.export.report.parts import Report
 
 
 class Command(Protocol):
@@ -50,19 +52,18 @@ COMMANDS: dict[str, Command] = {
 }
 
 
-def dispatch(arguments: list[str], rasterise: Callable[[str], bytes]) -> int:
-    """Return the exit status. ``rasterise`` turns SVG into PNG, which needs Qt; commands find it in their options."""
-    options = _parser().parse_args(arguments, Namespace(rasterise=rasterise))
-    try:
-        COMMANDS[options.command].carry_out(options)
-    except InputError as error:
-        for problem in error.problems:
-            remark(options, str(problem))
-        return 2
-    except KeyboardInterrupt:
-        return 130
-    except BrokenPipeError:  # The reader, such as head, has seen enough.
-        sys.stdout = io.StringIO()
+def dispatch(arguments: list[str], rasterise: Callable[[str], bytes], print_pdf: Callable[["Report"], bytes]) -> int:
+    """Return the exit status. PNG and PDF need Qt, so commands find the two functions in their options."""
+    with closed_pipes_ignored():
+        options = _parser().parse_args(arguments, Namespace(rasterise=rasterise, print_pdf=print_pdf))
+        try:
+            COMMANDS[options.command].carry_out(options)
+        except InputError as error:
+            for problem in error.problems:
+                remark(options, str(problem))
+            return 2
+        except KeyboardInterrupt:
+            return 130
     return 0
 
 

@@ -3,24 +3,33 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from palette.values.errors import shown
 from solver.diagram.drawing.layout import laid_out
 from solver.diagram.files.disk import write_bytes
 from solver.diagram.files.line_file import dumps
-from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.export import results
 from solver.export.pictures.chart import charts_svg
 from solver.export.pictures.sheet import diagram_svg
-from solver.export.report import html_report
+from solver.export.report.parts import Report
+from solver.export.report.web_page import web_page
+from solver.export.source import Source
 from solver.export.tables import csv_bytes, xlsx_bytes
 from solver.netlist.compiler import compile_diagram
 from solver.run.result import Result
 from solver.run.trace import Trace
 from solver.study.choice import choose
 
-ENDINGS = (".csv", ".xlsx", ".html", ".svg", ".png", ".tex", ".xmile", ".line")
+ENDINGS = (".csv", ".xlsx", ".html", ".pdf", ".svg", ".png", ".tex", ".xmile", ".line")
+
+
+class Renderers(NamedTuple):
+    """The two steps that need Qt, which the solver does not import: SVG to PNG, and a report to PDF."""
+
+    png: Callable[[str], bytes]
+    pdf: Callable[[Report], bytes]
 
 
 @dataclass(frozen=True)
@@ -51,17 +60,20 @@ class Export:
     def ending(self) -> str:
         return self.path.suffix.lower()
 
-    def write(self, diagram: Diagram, run: Callable[[], Result], rasterise: Callable[[str], bytes]) -> None:
-        """Write the file. ``run`` is called only if results are needed. Raises ``InputError`` or ``OSError``."""
+    def write(self, source: Source, renderers: Renderers) -> None:
+        """Write the file. The diagram is run only if results are needed. Raises ``InputError`` or ``OSError``."""
         if self.stations:
             from solver.export.models.station_tables import station_tables
 
-            data = xlsx_bytes(station_tables(diagram))
+            data = xlsx_bytes(station_tables(source.diagram))
         elif self.ending in (".csv", ".xlsx"):
-            data = self._spreadsheet(run())
+            data = self._spreadsheet(source.result())
+        elif self.ending == ".pdf":
+            data = renderers.pdf(_report(source))
         else:
-            text = self._text(diagram, run)
-            data = rasterise(text) if self.ending == ".png" else text.encode("utf-8", errors="backslashreplace")
+            text = self._text(source)
+            data = renderers.png(text) if self.ending == ".png" else text.encode("utf-8", errors="backslashreplace")
+        source.progress.check()
         write_bytes(self.path, data)
 
     def _spreadsheet(self, result: Result) -> bytes:
@@ -80,7 +92,8 @@ class Export:
         about.extend(["Note", note.text] for note in result.notes)
         return xlsx_bytes(sheets | {"Run": about})
 
-    def _text(self, diagram: Diagram, run: Callable[[], Result]) -> str:
+    def _text(self, source: Source) -> str:
+        diagram = source.diagram
         if self.ending == ".tex":
             from solver.export.equations.latex import latex_document
 
@@ -90,11 +103,17 @@ class Export:
 
             return xmile(compile_diagram(diagram))
         if self.plot is not None:
-            return _plot(run().trace, self.plot)
-        diagram = laid_out(diagram)
+            return _plot(source.result().trace, self.plot)
         if self.ending == ".html":
-            return html_report(diagram, run())
+            return web_page(_report(source))
+        diagram = laid_out(diagram)
         return dumps(diagram) if self.ending == ".line" else diagram_svg(diagram)
+
+
+def _report(source: Source) -> Report:
+    from solver.export.report.contents import report_of  # It brings in every study.
+
+    return report_of(source)
 
 
 def _plot(trace: Trace | None, curves: Sequence[str]) -> str:

@@ -1,0 +1,54 @@
+"""A report's pictures: those of the Results tab, and the main curves."""
+
+from collections.abc import Iterator
+
+from solver.export import results
+from solver.export.histograms import even_bins, limits, subjects
+from solver.export.pictures.bars import bars_svg
+from solver.export.pictures.chart import charts_svg, histogram_svg
+from solver.export.pictures.colours import FAINT, STATE_COLOURS
+from solver.export.report.parts import WIDTH, Heading, Part, Picture
+from solver.export.time_shares import MOST_BARS, machine_bars, part_bars
+from solver.run.result import Result
+
+_MOST_HISTOGRAMS = 3  # Of each kind.
+_CURVE_HEIGHT = 200
+_STATES = {
+    "Starved": "Starved is idle for want of a part.",
+    "Blocked": "Blocked is holding a finished part that has nowhere to go.",
+    "Unstaffed": "Unstaffed is waiting for an operator.",
+}
+
+
+def charts(result: Result) -> Iterator[Part]:
+    if bars := machine_bars(result):
+        count = len(result.netlist.stations)
+        some = [f"These are the {MOST_BARS} least idle of {count:,} stations."] * (count > MOST_BARS)
+        meanings = [_STATES[segment.label] for segment in bars[0].segments if segment.label in _STATES]
+        yield Heading("Where each machine's time goes", minor=True)
+        yield Picture(bars_svg(bars, WIDTH), " ".join(some + meanings))
+    if bars := part_bars(result):
+        yield Heading("Where a part's time goes", minor=True)
+        yield Picture(bars_svg(bars, WIDTH), "Each bar is a share of the time from a part's arrival until it leaves.")
+    yield from _histograms(result, waits=True)
+    yield from _histograms(result, waits=False)
+    if result.trace:
+        one_of_many = f"One of the {result.replications:,} replications, so it shows how much a single run wanders."
+        for chart in results.charts(result.trace, results.telling_probes(result.trace)):
+            yield Heading(f"{chart.title} over time", minor=True)
+            svg = charts_svg([chart], WIDTH, _CURVE_HEIGHT, titled=False)
+            yield Picture(svg, one_of_many if result.random and result.replications > 1 else "")
+
+
+def _histograms(result: Result, waits: bool) -> Iterator[Part]:
+    for subject in subjects(result, waits)[:_MOST_HISTOGRAMS]:
+        name, marks = subject[1], limits(result, subject)
+        width, shares = even_bins(result.histograms[subject], max((at for at, _ in marks), default=0.0))
+        heading = f"How long parts wait at {name}" if waits else f"How long {name or 'a part'} takes to get through"
+        axis = f"{'Wait' if waits else 'Time in system'} ({result.netlist.time_unit})"
+        remarks = [f"{text} lies far to the right." for at, text in marks if at > width * len(shares)]
+        if (beyond := 1 - shares.sum()) >= 0.001:
+            remarks.append(f"The longest {beyond:.1%} are not shown.")
+        yield Heading(heading, minor=True)
+        colour = STATE_COLOURS["blocked"] if waits else FAINT
+        yield Picture(histogram_svg(width, shares, marks, axis, colour, WIDTH), " ".join(remarks))
