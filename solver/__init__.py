@@ -4,6 +4,7 @@ The names in ``__all__`` are kept stable between releases. Every module under th
 """
 
 from solver.diagram.problems import InputError
-from solver.notebook import Answer, Line, load
+from solver.notebook.answers import Answer, Optimum, Study
+from solver.notebook.line import Line, load, new
 
-__all__ = ["Answer", "InputError", "Line", "load"]
+__all__ = ["Answer", "InputError", "Line", "Optimum", "Study", "load", "new"]

@@ -30,7 +30,7 @@ def test_reading_the_arguments_loads_no_heavy_library():
 
 
 def test_the_python_interface_is_small_and_needs_no_qt():
-    assert solver.__all__ == ["Answer", "InputError", "Line", "load"]
+    assert solver.__all__ == ["Answer", "InputError", "Line", "Optimum", "Study", "load", "new"]
     script = (
         "import sys, math, numpy, solver\n"
         "answer = solver.load('one-station').set('Feed.rate', numpy.int64(8)).run('ode', until=2)\n"

@@ -40,7 +40,7 @@ class Table:
 
     def _width(self, headings: Sequence[str], cells: Sequence[str]) -> float:
         both = zip((headings, cells), self._faces, strict=True)
-        return 2 * _PAD + max((width_of(text, face) for texts, face in both for text in texts), default=0)
+        return 2 * _PAD + max((width_of(line, face) for texts, face in both for line in "\n".join(texts).split("\n")))
 
     def _rows(self, widths: dict[int, float]) -> list[list[Words]]:
         return [

@@ -1,6 +1,6 @@
 """The question that a report answers, and a run's answer to it in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from solver.diagram.model import Diagram
 from solver.export.numbers import figure, written
@@ -12,11 +12,13 @@ from solver.study.workers.outcome import LINE, figure_of
 _MOST_QUEUES = 3
 
 
-def question(diagram: Diagram, result: Result) -> Iterator[Paragraph]:
-    """Give the author's description, and if that asks nothing, the question that every run answers."""
+def question(diagram: Diagram, result: Result, of_studies: Sequence[str]) -> Iterator[Paragraph]:
+    """Give the author's description and the studies' questions, or else the one that every run answers."""
     if diagram.description:
         yield Paragraph(diagram.description)
-    if "?" not in diagram.description:
+    if of_studies:
+        yield Paragraph(" ".join(of_studies))
+    elif "?" not in diagram.description:
         is_line = "wip" in result.system and not result.netlist.valves
         asked = "What does this line deliver, how long does a part take, and what limits it?"
         yield Paragraph(asked if is_line else "How does this model behave?")

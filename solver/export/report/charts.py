@@ -2,17 +2,22 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from solver.export import results
 from solver.export.histograms import even_bins, limits, subjects
+from solver.export.numbers import rate_scale
 from solver.export.pictures.bars import bars_svg
 from solver.export.pictures.chart import charts_svg, histogram_svg
 from solver.export.pictures.colours import FAINT, STATE_COLOURS
 from solver.export.report.parts import WIDTH, Heading, Part, Picture
 from solver.export.time_shares import MOST_BARS, machine_bars, part_bars
 from solver.run.result import Result
+from solver.run.trace import Trace
 
 _MOST_HISTOGRAMS = 3  # Of each kind.
-_CURVE_HEIGHT = 200
+_CURVE_HEIGHT = 180
+_STRETCHES = 24
 _STATES = {
     "Starved": "Starved is idle for want of a part.",
     "Blocked": "Blocked is holding a finished part that has nowhere to go.",
@@ -32,12 +37,33 @@ def charts(result: Result) -> Iterator[Part]:
         yield Picture(bars_svg(bars, WIDTH), "Each bar is a share of the time from a part's arrival until it leaves.")
     yield from _histograms(result, waits=True)
     yield from _histograms(result, waits=False)
-    if result.trace:
-        one_of_many = f"One of the {result.replications:,} replications, so it shows how much a single run wanders."
-        for chart in results.charts(result.trace, results.telling_probes(result.trace)):
-            yield Heading(f"{chart.title} over time", minor=True)
-            svg = charts_svg([chart], WIDTH, _CURVE_HEIGHT, titled=False)
-            yield Picture(svg, one_of_many if result.random and result.replications > 1 else "")
+    yield from _curves(result)
+
+
+def _curves(result: Result) -> Iterator[Part]:
+    if (trace := result.trace) is None:
+        return
+    probes, several = results.telling_probes(trace), result.random and result.replications > 1
+    caption = f"One of the {result.replications:,} replications, to show how much a single run wanders." * several
+    exits = [name for name, key in probes if key == "throughput"]
+    plots = results.charts(trace, [probe for probe in probes if probe[1] != "throughput"])
+    for chart in plots + ([_throughput(result, trace, exits)] if exits else []):
+        yield Heading(f"{chart.title} over time", minor=True)
+        yield Picture(charts_svg([chart], WIDTH, _CURVE_HEIGHT, titled=False), caption)
+
+
+def _throughput(result: Result, trace: Trace, exits: list[str]) -> results.Chart:
+    """Give rates in the report's unit. Whole parts leave one by one, so theirs are means over a few stretches."""
+    factor, unit = rate_scale(result)
+    times, curves = trace.times, {name: trace.curve(name, "throughput") for name in exits}
+    if trace.discrete and times[-1] > 0:
+        edges = np.linspace(0, times[-1], _STRETCHES + 1)
+        for name in exits:
+            total = trace.curve(name, "total")
+            curves[name] = np.repeat(np.diff(np.interp(edges, times, total)) / edges[1], 2)
+        times = np.repeat(edges, 2)[1:-1]
+    scaled = {name: factor * curve for name, curve in curves.items()}
+    return results.Chart(f"Throughput (parts/{unit})", times, f"Time ({result.netlist.time_unit})", scaled)
 
 
 def _histograms(result: Result, waits: bool) -> Iterator[Part]:

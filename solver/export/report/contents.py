@@ -1,54 +1,88 @@
 """What a report says, in the order that a manager wants it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 
 from solver.diagram.drawing.layout import laid_out
 from solver.diagram.files.line_file import dumps
 from solver.diagram.model import Diagram
+from solver.diagram.problems import InputError
+from solver.engine.notes import Kind, Note
 from solver.export.headline import basis, tiles
 from solver.export.pictures.sheet import diagram_svg
 from solver.export.report.answer import in_words, question
 from solver.export.report.assumptions import assumptions
 from solver.export.report.charts import charts
 from solver.export.report.parts import Heading, Paragraph, Part, Picture, Report, Rows, Tiles
+from solver.export.report.studies import Section, section
 from solver.export.results import summary_tables, system_text, system_title, table_text
 from solver.export.source import Source
 from solver.export.wording import CAUTIONS, note_text, plain_words
 from solver.release import VERSION
+from solver.run.driver import SAMPLES, solve
 from solver.run.result import Result
+from solver.study.scenarios import Scenarios, compare_scenarios
+from solver.study.workers.opening import open_pool
 
 _MOST_CAUTIONS = 2  # Beside the answer. The last section has them all.
 
 
 def report_of(source: Source) -> Report:
-    result, diagram, today = source.result(), laid_out(source.diagram), date.today()
+    with open_pool(source.workers) as pool:
+        result, studies, notes = _findings(replace(source, workers=pool))
+    sections = [found for study in studies if (found := section(study, result.netlist.time_unit))]
+    notes = list(dict.fromkeys([*notes, *(note for each in sections for note in each.notes)]))
+    diagram, today = laid_out(source.diagram), date.today()
     parts = [
-        Heading("The question"),
-        *question(diagram, result),
-        *_section("The answer", _answer(result)),
-        *_section("Diagram", _sheets(diagram)),
-        *_section("Charts", charts(result)),
-        *_section("Tables", _tables(result)),
-        *assumptions(diagram, result, result.notes),
+        *_headed("The question", question(diagram, result, [each.question for each in sections])),
+        *_headed("The answer", _answer(result, sections, notes)),
+        *_headed("Diagram", _sheets(diagram)),
+        *(part for each in sections for part in each.parts),
+        *_headed(f"Charts{' of the line as drawn' * bool(sections)}", charts(result)),
+        *_headed(f"Tables{' of the line as drawn' * bool(sections)}", _tables(result)),
+        *assumptions(diagram, result, notes),
     ]
     byline = f"{today.day} {today:%B %Y}. Made with Wipscope {VERSION}."
     return Report(diagram.title or "Wipscope report", byline, parts, dumps(diagram))
 
 
-def _section(heading: str, parts: Iterator[Part]) -> list[Part]:
+def _findings(source: Source) -> tuple[Result, list[object], Sequence[Note]]:
+    """With scenarios, their base is the result, so that no figure has two values in one report."""
+    studies = [study for study in source.studies if not isinstance(study, Scenarios)]
+    scenarios, failures = next((study for study in source.studies if isinstance(study, Scenarios)), None), []
+    if scenarios is None and source.diagram.scenarios:
+        try:
+            scenarios = compare_scenarios(
+                source.diagram, check=source.check, workers=source.workers, progress=source.progress.part(0.0, 0.9)
+            )
+        except InputError as error:  # If the fault is not a scenario's, the run below meets it too.
+            failures = [Note(Kind.INCOMPLETE, f"The scenarios are left out. {problem}") for problem in error.problems]
+    if scenarios is None or (base := scenarios.base.result) is None:
+        result = source.result()
+        return result, studies, [*failures, *result.notes]
+    if not base.netlist.settings.steady:
+        base = replace(base, trace=solve(base.netlist, 0, SAMPLES, source.progress.part(0.9, 1.0)).trace)
+    return base, [scenarios, *studies], ()
+
+
+def _headed(heading: str, parts: Iterator[Part]) -> list[Part]:
     found = list(parts)
     return [Heading(heading), *found] if found else []
 
 
-def _answer(result: Result) -> Iterator[Part]:
+def _answer(result: Result, sections: Sequence[Section], notes: Sequence[Note]) -> Iterator[Part]:
     """Put before the figures whatever may make them misleading."""
-    cautions = sorted((note for note in result.notes if note.is_warning), key=lambda note: CAUTIONS.index(note.kind))
+    cautions = sorted((note for note in notes if note.is_warning), key=lambda note: CAUTIONS.index(note.kind))
     yield from (Paragraph(note_text(note), "warning") for note in cautions[:_MOST_CAUTIONS])
     if more := len(cautions[_MOST_CAUTIONS:]):
         yield Paragraph(f"The last section has {more:,} more warning{'s' * (more > 1)}.", "faint")
+    answers = [plain_words(each.answer) for each in sections if each.answer]
+    yield from (Paragraph(text, "finding") for text in answers)
+    if answers:
+        yield Heading("The line as drawn", minor=True)
     if words := in_words(result):
-        yield Paragraph(words, "finding")
+        yield Paragraph(words, "plain" if answers else "finding")
     if result.evidence:
         yield Paragraph(plain_words(result.evidence))
     if headline := tiles(result):

@@ -20,9 +20,9 @@ h2, h3 {{ break-after: avoid }} p {{ white-space: pre-line }} .faint, figcaption
 figure {{ margin: .5em 0 1em; break-inside: avoid }} figcaption {{ font-size: 13px }}
 svg {{ max-width: 100%; height: auto }} .wide, pre {{ overflow-x: auto }} pre {{ font-size: 12px }}
 table {{ border-collapse: collapse; margin: .8em 0; font-size: 14px; font-variant-numeric: tabular-nums }}
-th, td {{ padding: .25em .7em; text-align: right; border-bottom: 1px solid {GRID} }} td {{ white-space: nowrap }}
+th, td {{ padding: .25em .7em; text-align: right; border-bottom: 1px solid {GRID} }} td {{ white-space: pre }}
 th {{ vertical-align: bottom; border-color: {FAINT} }} td {{ vertical-align: top }}
-tr > :first-child, .words th, .words td {{ text-align: left; white-space: normal }}
+tr > :first-child, .words th, .words td {{ text-align: left; white-space: pre-wrap }}
 """ + "".join(
     f".{tone} {{ background: {tint}; border-left: 4px solid {stripe}; padding: .6em 1em }}\n"
     for tone, (tint, stripe) in TINTS.items()

@@ -20,10 +20,10 @@ def open_pool(workers: Workers) -> Iterator[Pool]:
         return
     if isinstance(workers, str):
         pool: Pool = ClusterPool(workers)
-    elif workers is None or 1 <= workers <= MAX_WORKERS:
-        pool = Pool(workers or cores())
+    elif workers is None or (1 <= workers <= MAX_WORKERS and workers == int(workers)):
+        pool = Pool(int(workers or cores()))
     else:
-        raise InputError(f"the number of workers must be from 1 to {MAX_WORKERS}, not {workers}.")
+        raise InputError(f"the number of workers must be a whole number from 1 to {MAX_WORKERS}, not {workers}.")
     try:
         yield pool
     finally:

@@ -72,7 +72,7 @@ def test_a_report_stands_alone_and_shows_names_as_text(export):
 
     page = Page()
     page.feed(export("report.html").read_text(encoding="utf-8"))
-    assert page.tags.count("svg") == 2
+    assert page.tags.count("svg") == 4  # The diagram, the machine's time, the level and the throughput.
     assert not {"b", "script", "link", "img"} & set(page.tags)
     assert not {"src", "href"} & page.attributes
     assert {FORMULA, MARKUP, "6.917"} <= set(page.texts)
