@@ -134,7 +134,7 @@ class WindowCommands(QObject):
     def _export(self) -> None:
         from gui.files.exporting import export_dialog  # The writers can wait until they are needed.
 
-        export_dialog(self._window, self._document, self._playback)
+        export_dialog(self._window, self._document, self._playback, self._workspace.tabs.answers())
 
     def _save_template(self) -> None:
         from gui.files.exporting import save_template

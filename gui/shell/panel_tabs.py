@@ -118,6 +118,11 @@ class PanelTabs(QTabWidget):
             self.built.emit(panel)
         return self._panels[title]
 
+    def answers(self) -> list[object]:
+        """List the studies' answers that are about the diagram as it now stands."""
+        panels = (self._panels.get(kind.title) for kind in STUDIES)
+        return [getattr(panel, "answer", None) for panel in panels if getattr(panel, "is_current", False)]
+
     def has_built(self, title: str) -> bool:
         return title in self._panels
 
