@@ -16,6 +16,7 @@ from PySide6.QtGui import (
 )
 
 from solver.export.pictures.colours import FAINT, INK
+from solver.export.report.parts import unbroken
 from solver.export.tables import printable
 
 _MARGIN = 66.0
@@ -38,7 +39,7 @@ class Words:
     """Plain text, broken into lines of a width."""
 
     def __init__(self, text: str, face: QFont, width: float, colour: str = INK, right: bool = False) -> None:
-        self._layout = QTextLayout("\N{LINE SEPARATOR}".join(printable(text).splitlines()), face)
+        self._layout = QTextLayout("\N{LINE SEPARATOR}".join(unbroken(printable(text)).splitlines()), face)
         self._colour, self._right = colour, right
         option = QTextOption()
         option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)

@@ -18,7 +18,8 @@ class Table:
         columns = list(zip(*table.rows, strict=True))
         full = [self._width(column[:1], column[1:]) for column in columns]
         least = [self._width(column[0].split(), column[1:]) for column in columns]
-        least = [min(least[0], width / 3), *(min(each, 2 * width / 3) for each in least[1:])]
+        names = min(least[0], width / 3, max(width / 5, width - sum(least[1:])))  # They wrap before a table is split.
+        least = [names, *(min(each, 2 * width / 3) for each in least[1:])]
         if table.words:
             least[1:] = [min(each, (width - least[0]) / len(least[1:])) for each in least[1:]]
         self._pieces = [_spread(piece, least, full, width) for piece in _pieces(least, width)]

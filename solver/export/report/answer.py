@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 from solver.diagram.model import Diagram
 from solver.export.numbers import figure, written
 from solver.export.report.parts import Paragraph
-from solver.run.digits import rate
 from solver.run.result import Result
-from solver.study.workers.outcome import LINE, figure_of
+from solver.study.workers.outcome import LINE
 
 _MOST_QUEUES = 3
 
@@ -38,9 +37,7 @@ def _sentences(result: Result) -> Iterator[str]:
     if netlist.settings.until_empty and "makespan" in system:
         yield f"All of the work is done after {said('makespan')}."
     elif "throughput" in system:
-        value, width = figure_of(result, (LINE, "throughput"))
-        text = rate(value or 0.0, netlist.time_unit, width, digits=3 if result.one_run else 4)
-        yield f"The line delivers {text}." if value else "The line delivers nothing."
+        yield f"The line delivers {said('throughput') if system['throughput'] else 'nothing'}."
     if "cycle_time" in system and "wip" in system:
         yield f"On average a part takes {said('cycle_time')} to get through, and the line holds {said('wip')}."
     if "on_time" in system:

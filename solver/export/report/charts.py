@@ -68,7 +68,7 @@ def _throughput(result: Result, trace: Trace, exits: list[str]) -> results.Chart
 
 def _histograms(result: Result, waits: bool) -> Iterator[Part]:
     for subject in subjects(result, waits)[:_MOST_HISTOGRAMS]:
-        name, marks = subject[1], limits(result, subject)
+        name, marks = subject[1], [(at, f"{text} {result.netlist.time_unit}") for at, text in limits(result, subject)]
         width, shares = even_bins(result.histograms[subject], max((at for at, _ in marks), default=0.0))
         heading = f"How long parts wait at {name}" if waits else f"How long {name or 'a part'} takes to get through"
         axis = f"{'Wait' if waits else 'Time in system'} ({result.netlist.time_unit})"

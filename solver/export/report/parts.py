@@ -49,3 +49,8 @@ class Report(NamedTuple):
     byline: str
     parts: Sequence[Part]
     file: str
+
+
+def unbroken(text: str) -> str:
+    """Keep each figure on one line with its interval."""
+    return text.replace(" ± ", "\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}")

@@ -27,6 +27,8 @@ _MOST_CHARTS = 3
 _MOST_BARS = 12
 _HEIGHT = 200
 _BLUE, _ORANGE, _GREY = "#0072b2", STATE_COLOURS["blocked"], STATE_COLOURS["off"]
+_AGAINST = "The word under a figure compares it with the base."
+_PAIRED = f"{_AGAINST} All ran on the same random numbers, so a difference can be sure even where intervals overlap."
 _VERDICTS = {
     BETTER: "The line runs better with {}.",
     MIXED: "The line gains in some ways and loses in others with {}.",
@@ -52,16 +54,29 @@ def section(study: object, time_unit: str) -> Section | None:
 
 @section.register
 def _(study: Scenarios, time_unit: str) -> Section:
-    names, *figures = decisions.scenario_rows(study)  # Each verdict goes under its difference, to keep columns narrow.
     parts: list[Part] = [
         Heading("Scenarios"),
         Rows([("Scenario", "What changes"), *((each.name, described(each.values)) for each in study.others)], True),
-        Rows([names, *([label, *(cell.replace(", ", "\n") for cell in cells)] for label, *cells in figures)]),
+        Rows(list(_side_by_side(study, time_unit))),
+        Paragraph(_PAIRED if study.base.result and study.base.result.replications > 1 else _AGAINST, "faint"),
         *(Paragraph(plain_words(each.sentence), "item") for each in study.others),
         *_scenario_bars(study, time_unit),
     ]
     asked = f"How does the line as drawn compare with {_names([each.name for each in study.others])}?"
     return Section(asked, " ".join(_verdicts(study, time_unit)), parts, study.notes)
+
+
+def _side_by_side(study: Scenarios, time_unit: str) -> Iterator[list[str]]:
+    """Put each verdict under its figure. The sentences give the differences, which would make the table too wide."""
+    everyone = (study.base, *study.others)
+    yield ["Figure", *(each.name for each in everyone)]
+    for formula in study.figures:
+        row, like = [heading(formula)], next(each.figures[formula] for each in everyone if formula in each.figures)
+        for each in everyone:
+            value = written(formula, each.figures[formula], time_unit, like.mean) if formula in each.figures else ""
+            verdict = each.differences[formula].verdict if formula in each.differences else ""
+            row.append(f"{value}\n{'one run' if verdict == UNKNOWN else verdict}".strip())
+        yield row
 
 
 def _verdicts(study: Scenarios, time_unit: str) -> Iterator[str]:
@@ -105,7 +120,7 @@ def _scenario_bars(study: Scenarios, time_unit: str) -> Iterator[Part]:
             before, length = min(value.mean, 0.0) - low, abs(value.mean)
             colour = _GREY if name == study.base.name else _BLUE
             segments = [Segment("", "none", before / (high - low)), Segment("", colour, length / (high - low))]
-            bars.append(Bar(name, segments, written(formula, value, time_unit, study.base.figures[formula].mean)))
+            bars.append(Bar(name, segments, written(formula, value, time_unit, next(iter(values.values())).mean)))
         yield Heading(heading(formula), minor=True)
         yield Picture(bars_svg(bars, WIDTH))
 
@@ -129,11 +144,13 @@ def _(study: Optimum, time_unit: str) -> Section:
 def _(study: StaffingPlan, time_unit: str) -> Section:
     times = np.array([(period.start, period.end) for period in study.periods]).ravel()
     people = np.repeat([(period.people, period.before) for period in study.periods], 2, axis=0).astype(float)
-    chart = Chart("", times, f"Time ({time_unit})", {"Planned": people[:, 0], "As drawn": people[:, 1]})
+    rows = decisions.staffing_rows(study)
+    rows[0] = ["Before" if cell == "As drawn" else cell for cell in rows[0]]  # The plan may have been applied since.
+    chart = Chart("", times, f"Time ({time_unit})", {"Planned": people[:, 0], "Before": people[:, 1]})
     parts: list[Part] = [
         Heading("Staffing plan"),
         _plot(chart, "People on duty."),
-        Rows(decisions.staffing_rows(study)),
+        Rows(rows),
     ]
     asked = f"How few people keep the service level of {study.queue} at {100 * study.level:.4g}% in every period?"
     return Section(asked, study.sentence, parts, study.notes)

@@ -5,7 +5,7 @@ from html import escape
 
 from solver.export.headline import Tile
 from solver.export.pictures.colours import FAINT, GRID, INK
-from solver.export.report.parts import TINTS, Heading, Paragraph, Part, Picture, Report, Rows, Tiles
+from solver.export.report.parts import TINTS, Heading, Paragraph, Part, Picture, Report, Rows, Tiles, unbroken
 from solver.export.tables import printable
 
 _STYLE = f"""
@@ -47,7 +47,7 @@ def _element(part: Part) -> str:
         case Heading(text, minor):
             return _tagged("h3" if minor else "h2", text)
         case Paragraph(text, tone):
-            return f'<p class="{tone}">{escape(text)}</p>'
+            return f'<p class="{tone}">{escape(unbroken(text))}</p>'
         case Tiles(tiles):
             return f'<div class="tiles">{"".join(map(_tile, tiles))}</div>'
         case Picture(svg, caption):

@@ -52,7 +52,7 @@ def test_scenarios_stand_side_by_side_with_pinedos_makespans():
     assert "All of the work is done after 54 min." in text(under(report, "The answer"))
     assert re.search("runs better with[^.]*“Least set-up first”", text(under(report, "The answer")))
     rows = [row for part in under(report, "Scenarios") if isinstance(part, Rows) for row in part.rows]
-    assert ["Makespan", "54 min", "51 min", "49 min"] in rows
+    assert ["Makespan", "54 min", "51 min\nbetter", "49 min\nbetter"] in rows
 
 
 def test_the_headline_has_its_intervals_and_is_the_base_of_the_scenarios():
