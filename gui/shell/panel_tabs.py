@@ -119,9 +119,10 @@ class PanelTabs(QTabWidget):
         return self._panels[title]
 
     def answers(self) -> list[object]:
-        """List the studies' answers that are about the diagram as it now stands."""
+        """List the studies' answers that are about the diagram as it now stands, or that led to it."""
         panels = (self._panels.get(kind.title) for kind in STUDIES)
-        return [getattr(panel, "answer", None) for panel in panels if getattr(panel, "is_current", False)]
+        valid = (panel for panel in panels if getattr(panel, "is_current", 0) or getattr(panel, "is_applied", 0))
+        return [getattr(panel, "answer", None) for panel in valid]
 
     def has_built(self, title: str) -> bool:
         return title in self._panels

@@ -11,6 +11,7 @@ from solver.engine.notes import Kind, Note
 from solver.export.report.parts import Heading, Paragraph, Part, Rows
 from solver.export.results import run_text
 from solver.export.wording import note_text, plain_words
+from solver.run.engines import traits_of
 from solver.run.result import Result
 
 _UNLISTED = (Role.NOTE, Role.SUBSYSTEM, Role.GROUND)
@@ -29,10 +30,17 @@ def assumptions(diagram: Diagram, result: Result, notes: Sequence[Note]) -> Iter
         yield Heading("Inputs", minor=True)
         yield from inputs
     yield Heading("How the figures were found", minor=True)
-    yield Paragraph(f"{run_text(result)}.", "item")
+    yield Paragraph(f"{_method(result)} {run_text(result)}.", "item")
     if result.check and result.check.close:
         yield Paragraph(f"Checked. {plain_words(result.check.text)}", "item")
     yield from (Paragraph(note_text(note), "item") for note in notes if not note.is_warning and note not in assumed)
+
+
+def _method(result: Result) -> str:
+    traits = traits_of(result.netlist)
+    if traits.probabilities:
+        return "The figures were worked out from the probability of each state, as a Markov chain."
+    return "Each part was simulated, event by event." if traits.whole_parts else "Parts were treated as a fluid."
 
 
 def _inputs(diagram: Diagram) -> Iterator[Rows]:
