@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidgetItem, QMessageBox, QVBoxLayout, QWidget
 
+from gui.common.cluster import cluster
 from gui.common.document import Document
 from gui.common.messages import ask_save_path, choose, report_error
 from gui.common.pdf.document import pdf_bytes
@@ -109,10 +110,13 @@ class ExportDialog(QDialog):
         whole = shown and (shown.trace is None or (shown.trace.finished and not shown.trace.changes))
         known = shown if shown and current and whole and shown.evidence else None
         warmer, studies = self._playback.warmer, self._studies
+        workers = cluster.workers if diagram.scenarios and export.is_report else None  # A plain run stays here.
 
         def job(progress: Progress) -> None:
             progress = loading(warmer, progress) if warmer else progress
-            export.write(Source(diagram, None, progress, known=known, studies=studies), Renderers(png_bytes, pdf_bytes))
+            export.write(
+                Source(diagram, workers, progress, known=known, studies=studies), Renderers(png_bytes, pdf_bytes)
+            )
 
         self._task.start(job)
 

@@ -8,6 +8,7 @@ headline    The figures in bold.
 time_shares Where each machine's time goes, and a part's.
 histograms  The spread of waits and of times in the system.
 decisions   Scenarios, an optimum, a staffing plan, a tornado and the curve against WIP, as tables.
+captions    Targets and choices in the words of the forms.
 wording     Problems and notes in the words of the forms.
 tables      CSV and xlsx.
 report/     The report for a manager.

@@ -60,6 +60,10 @@ class Export:
     def ending(self) -> str:
         return self.path.suffix.lower()
 
+    @property
+    def is_report(self) -> bool:
+        return self.ending in (".html", ".pdf")
+
     def write(self, source: Source, renderers: Renderers) -> None:
         """Write the file. The diagram is run only if results are needed. Raises ``InputError`` or ``OSError``."""
         if self.stations:

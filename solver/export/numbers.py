@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from palette.values.units import rate_unit
+from palette.values.units import SECONDS, rate_unit, time_unit_named
 from solver.run.digits import figure as figure
 from solver.run.digits import significant
 from solver.run.result import Result
@@ -71,6 +71,14 @@ def rate_scale(result: Result) -> tuple[float, str]:
     """Return the factor and the unit of time in which all of a result's rates are shown."""
     rates = (figures.get("throughput", 0.0) for figures in result.blocks.values())
     return rate_unit(result.system.get("throughput") or max(rates, default=0.0), result.netlist.time_unit)
+
+
+def time_text(time: float, time_unit: str) -> str:
+    """Write a time that someone chose as they would say it: "20 s" for a third of a minute."""
+    smaller = {"min": "s", "h": "min", "day": "h"}.get(unit := time_unit_named(time_unit) or "")
+    if smaller and 0 < time < 1:
+        return f"{figure(time * SECONDS[unit] / SECONDS[smaller])} {smaller}"
+    return f"{figure(time)} {time_unit}".rstrip()
 
 
 def label(key: str) -> str:

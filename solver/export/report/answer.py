@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from solver.diagram.model import Diagram
-from solver.export.numbers import figure, written
+from solver.export.numbers import time_text, written
 from solver.export.report.parts import Paragraph
 from solver.run.result import Result
 from solver.study.workers.outcome import LINE
@@ -46,7 +46,7 @@ def _sentences(result: Result) -> Iterator[str]:
         yield f"Of the arrivals, {said('p_lost')} are turned away."
     targets = {store.name: store.target for store in netlist.stores if store.target is not None}
     for name in [name for name in targets if "service_level" in result.blocks.get(name, {})][:_MOST_QUEUES]:
-        within = f"{figure(targets[name])} {netlist.time_unit}".strip()
+        within = time_text(targets[name], netlist.time_unit)
         yield f"At {name}, {said('service_level', name)} are served within the target of {within}."
     for name in [name for name, figures in result.blocks.items() if figures.get("p_gave_up")][:_MOST_QUEUES]:
         yield f"At {name}, {said('p_gave_up', name)} give up waiting."

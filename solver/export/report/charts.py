@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.export import results
 from solver.export.histograms import even_bins, limits, subjects
-from solver.export.numbers import rate_scale
+from solver.export.numbers import figure, rate_scale, time_text
 from solver.export.pictures.bars import bars_svg
 from solver.export.pictures.chart import charts_svg, histogram_svg
 from solver.export.pictures.colours import FAINT, STATE_COLOURS
@@ -68,10 +68,11 @@ def _throughput(result: Result, trace: Trace, exits: list[str]) -> results.Chart
 
 def _histograms(result: Result, waits: bool) -> Iterator[Part]:
     for subject in subjects(result, waits)[:_MOST_HISTOGRAMS]:
-        name, marks = subject[1], [(at, f"{text} {result.netlist.time_unit}") for at, text in limits(result, subject)]
+        name, unit = subject[1], result.netlist.time_unit
+        marks = [(at, text.removesuffix(figure(at)) + time_text(at, unit)) for at, text in limits(result, subject)]
         width, shares = even_bins(result.histograms[subject], max((at for at, _ in marks), default=0.0))
         heading = f"How long parts wait at {name}" if waits else f"How long {name or 'a part'} takes to get through"
-        axis = f"{'Wait' if waits else 'Time in system'} ({result.netlist.time_unit})"
+        axis = f"{'Wait' if waits else 'Time in system'} ({unit})"
         remarks = [f"{text} lies far to the right." for at, text in marks if at > width * len(shares)]
         if (beyond := 1 - shares.sum()) >= 0.001:
             remarks.append(f"The longest {beyond:.1%} are not shown.")

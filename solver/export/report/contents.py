@@ -22,16 +22,24 @@ from solver.export.wording import CAUTIONS, note_text, plain_words
 from solver.release import VERSION
 from solver.run.driver import SAMPLES, solve
 from solver.run.result import Result
+from solver.study.headline import listed
 from solver.study.scenarios import Scenarios, compare_scenarios
 from solver.study.workers.opening import open_pool
 
 _MOST_CAUTIONS = 2  # Beside the answer. The last section has them all.
+_SYMBOLS = {
+    "source": "an arrow in a circle is where parts arrive",
+    "transistor": "a transistor is a station of machines",
+    "capacitor": "two plates are a station's queue and work in progress",
+    "buffer": "a ribbed box is a queue",
+    "operators": "a battery is a pool of people",
+    "ground": "a ground is where parts leave",
+}
 
 
 def report_of(source: Source) -> Report:
-    with open_pool(source.workers) as pool:
-        result, studies, notes = _findings(replace(source, workers=pool))
-    sections = [found for study in studies if (found := section(study, result.netlist.time_unit))]
+    result, studies, notes = _findings(source)
+    sections = [found for study in studies if (found := section(study, source.diagram))]
     notes = list(dict.fromkeys([*notes, *(note for each in sections for note in each.notes)]))
     diagram, today = laid_out(source.diagram), date.today()
     parts = [
@@ -52,12 +60,12 @@ def _findings(source: Source) -> tuple[Result, list[object], Sequence[Note]]:
     studies = [study for study in source.studies if not isinstance(study, Scenarios)]
     scenarios, failures = next((study for study in source.studies if isinstance(study, Scenarios)), None), []
     if scenarios is None and source.diagram.scenarios:
-        try:
-            scenarios = compare_scenarios(
-                source.diagram, check=source.check, workers=source.workers, progress=source.progress.part(0.0, 0.9)
-            )
-        except InputError as error:  # If the fault is not a scenario's, the run below meets it too.
-            failures = [Note(Kind.INCOMPLETE, f"The scenarios are left out. {problem}") for problem in error.problems]
+        with open_pool(source.workers) as pool:
+            progress = source.progress.part(0.0, 0.9)
+            try:
+                scenarios = compare_scenarios(source.diagram, check=source.check, workers=pool, progress=progress)
+            except InputError as error:  # If the fault is not a scenario's, the run below meets it too.
+                failures = [Note(Kind.INCOMPLETE, f"The scenarios are left out. {each}") for each in error.problems]
     if scenarios is None or (base := scenarios.base.result) is None:
         result = source.result()
         return result, studies, [*failures, *result.notes]
@@ -91,7 +99,10 @@ def _answer(result: Result, sections: Sequence[Section], notes: Sequence[Note]) 
 
 
 def _sheets(diagram: Diagram) -> Iterator[Part]:
-    yield Picture(diagram_svg(diagram))
+    types = {block.type for _, block in diagram.sheet.walk()}
+    meanings = [meaning for kind, meaning in _SYMBOLS.items() if kind in types]
+    key = f"The line is drawn as a circuit, in which parts follow the arrows: {listed(meanings)}."
+    yield Picture(diagram_svg(diagram), key if meanings else "")
     for path, block in diagram.sheet.walk():
         if block.inside is not None:
             yield Heading(f"Inside {'/'.join(path)}", minor=True)

@@ -1,25 +1,29 @@
 """A report's sections on scenarios and the other studies, and what each adds to its question and its answer."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import singledispatch
 from typing import NamedTuple
 
 import numpy as np
 
+from palette.values.typed_input import as_typed
+from solver.diagram.model import Diagram
 from solver.engine.notes import Note
 from solver.export import decisions
+from solver.export.captions import CHOICE_LABELS, caption_of
 from solver.export.pictures.bars import Bar, Segment, bars_svg
 from solver.export.pictures.chart import charts_svg
 from solver.export.pictures.colours import STATE_COLOURS
 from solver.export.report.parts import WIDTH, Heading, Paragraph, Part, Picture, Rows
 from solver.export.results import Chart
-from solver.export.wording import plain_words
+from solver.export.wording import note_text, plain_words
 from solver.study.headline import heading, listed, words, written
 from solver.study.optimize.optimum import Optimum
 from solver.study.scenarios import BETTER, HIGHER, LOWER, MIXED, SAME, TOO_CLOSE, UNKNOWN, WORSE, Scenarios
 from solver.study.staffing.plan import StaffingPlan
 from solver.study.tornado import Tornado
-from solver.study.variants import described
+from solver.study.variants import Values
 from solver.study.wip_curve import WipCurve
 
 _MOST_NAMED = 6
@@ -47,23 +51,31 @@ class Section(NamedTuple):
 
 
 @singledispatch
-def section(study: object, time_unit: str) -> Section | None:
+def section(study: object, diagram: Diagram) -> Section | None:
     """Return None for a study that reports leave out."""
     return None
 
 
 @section.register
-def _(study: Scenarios, time_unit: str) -> Section:
+def _(study: Scenarios, diagram: Diagram) -> Section:
     parts: list[Part] = [
         Heading("Scenarios"),
-        Rows([("Scenario", "What changes"), *((each.name, described(each.values)) for each in study.others)], True),
-        Rows(list(_side_by_side(study, time_unit))),
+        Rows(
+            [("Scenario", "What changes"), *((each.name, _changes(diagram, each.values)) for each in study.others)],
+            True,
+        ),
+        Rows(list(_side_by_side(study, diagram.time_unit))),
         Paragraph(_PAIRED if study.base.result and study.base.result.replications > 1 else _AGAINST, "faint"),
         *(Paragraph(plain_words(each.sentence), "item") for each in study.others),
-        *_scenario_bars(study, time_unit),
+        *_scenario_bars(study, diagram.time_unit),
     ]
     asked = f"How does the line as drawn compare with {_names([each.name for each in study.others])}?"
-    return Section(asked, " ".join(_verdicts(study, time_unit)), parts, study.notes)
+    return Section(asked, " ".join(_verdicts(study, diagram.time_unit)), parts, study.notes)
+
+
+def _changes(diagram: Diagram, values: Values) -> str:
+    typed = {caption_of(diagram, target, with_unit=True): as_typed(value) for target, value in values.items()}
+    return "\n".join(f"{name} = {CHOICE_LABELS.get(value, value)}" for name, value in typed.items()) or "Nothing"
 
 
 def _side_by_side(study: Scenarios, time_unit: str) -> Iterator[list[str]]:
@@ -126,7 +138,7 @@ def _scenario_bars(study: Scenarios, time_unit: str) -> Iterator[Part]:
 
 
 @section.register
-def _(study: Optimum, time_unit: str) -> Section:
+def _(study: Optimum, diagram: Diagram) -> Section:
     parts: list[Part] = [Heading("The best design"), Rows(decisions.optimum_rows(study))]
     if len(study.curve) > 1:
         parts += [Heading("The trade-off", minor=True), Rows(decisions.curve_rows(study))]
@@ -136,42 +148,57 @@ def _(study: Optimum, time_unit: str) -> Section:
     limits = [
         f"{words(each.formula)} at {'least' if each.at_least else 'most'} {each.bound:g}" for each in study.constraints
     ]
-    asked = f"Which {listed(list(study.best.values))} {'gives' if len(study.best.values) == 1 else 'give'} the {goal}"
-    return Section(f"{asked}{', with ' * bool(limits)}{listed(limits)}?", study.sentence, parts, study.notes)
+    varied = [caption_of(diagram, target) for target in study.best.values]
+    asked = (
+        f"What {'values' if varied[1:] else 'value'} of {listed(varied)} {'give' if varied[1:] else 'gives'} the {goal}"
+    )
+    return Section(
+        f"{asked}{', with ' * bool(limits)}{listed(limits)}?",
+        study.sentence,
+        parts,
+        _of("The best design", study.notes),
+    )
 
 
 @section.register
-def _(study: StaffingPlan, time_unit: str) -> Section:
+def _(study: StaffingPlan, diagram: Diagram) -> Section:
     times = np.array([(period.start, period.end) for period in study.periods]).ravel()
     people = np.repeat([(period.people, period.before) for period in study.periods], 2, axis=0).astype(float)
     rows = decisions.staffing_rows(study)
     rows[0] = ["Before" if cell == "As drawn" else cell for cell in rows[0]]  # The plan may have been applied since.
-    chart = Chart("", times, f"Time ({time_unit})", {"Planned": people[:, 0], "Before": people[:, 1]})
+    chart = Chart("", times, f"Time ({diagram.time_unit})", {"Before": people[:, 1], "Planned": people[:, 0]})
     parts: list[Part] = [
         Heading("Staffing plan"),
         _plot(chart, "People on duty."),
         Rows(rows),
     ]
     asked = f"How few people keep the service level of {study.queue} at {100 * study.level:.4g}% in every period?"
-    return Section(asked, study.sentence, parts, study.notes)
+    return Section(asked, study.sentence, parts, _of("The staffing plan", study.notes))
 
 
 @section.register
-def _(study: Tornado, time_unit: str) -> Section:
+def _(study: Tornado, diagram: Diagram) -> Section:
     ends = {
-        bar.target: [
+        caption_of(diagram, bar.target): [
             Segment(label, colour, end.change.mean)
             for label, colour, end in (("Input lowered", _BLUE, bar.low), ("Input raised", _ORANGE, bar.high))
             if end.change
         ]
         for bar in study.bars[:_MOST_BARS]
     }
-    parts: list[Part] = [Heading("What matters most"), Rows(decisions.tornado_rows(study))]
+    headings, *rows = decisions.tornado_rows(study)
+    named = [headings, *([caption_of(diagram, target), *cells] for target, *cells in rows)]
+    parts: list[Part] = [Heading("What matters most"), Rows(named)]
     if reach := max((abs(end.share) for pair in ends.values() for end in pair), default=0.0):
         bars = [Bar(target, _about_the_middle(pair, 2 * reach), "") for target, pair in ends.items()]
         caption = f"To the left of the middle, {words(study.formula)} falls. To the right, it rises."
         parts.insert(1, Picture(bars_svg(bars, WIDTH), caption))
-    return Section(f"Which inputs matter most to {words(study.formula)}?", study.sentence, parts, study.notes)
+    return Section(
+        f"Which inputs matter most to {words(study.formula)}?",
+        study.sentence,
+        parts,
+        _of("The tornado chart", study.notes),
+    )
 
 
 def _about_the_middle(changes: Sequence[Segment], scale: float) -> list[Segment]:
@@ -184,18 +211,25 @@ def _about_the_middle(changes: Sequence[Segment], scale: float) -> list[Segment]
 
 
 @section.register
-def _(study: WipCurve, time_unit: str) -> Section:
+def _(study: WipCurve, diagram: Diagram) -> Section:
     points = sorted(study.points, key=lambda point: point.wip.mean)
     wips = np.array([point.wip.mean for point in points])
     cases = {"Best case": study.best, "Practical worst case": study.practical_worst, "Worst case": study.worst}
     parts: list[Part] = [Heading("Throughput and cycle time against WIP")]
-    for place, caption in enumerate((f"Throughput (parts/{time_unit}).", f"Cycle time ({time_unit}).")):
+    for place, caption in enumerate((f"Throughput (parts/{diagram.time_unit}).", f"Cycle time ({diagram.time_unit}).")):
         curves = {"This line": np.array([(point.throughput, point.cycle_time)[place].mean for point in points])}
         curves |= {name: np.array([case(wip)[place] for wip in wips.tolist()]) for name, case in cases.items()}
         parts.append(_plot(Chart("", wips, "Mean WIP", curves), caption))
     parts.append(Rows(decisions.wip_curve_rows(study)))
-    return Section("How much WIP does the line need?", study.sentence, parts, study.notes)
+    return Section(
+        "How much WIP does the line need?", study.sentence, parts, _of("The curves against WIP", study.notes)
+    )
 
 
 def _plot(chart: Chart, caption: str) -> Picture:
     return Picture(charts_svg([chart], WIDTH, _HEIGHT, titled=False), caption)
+
+
+def _of(study: str, notes: Sequence[Note]) -> list[Note]:
+    """Say whose notes these are, as they may be about other designs than the one that is drawn."""
+    return [replace(note, text=f"{study}: {note_text(note)}", blocks=()) for note in notes]

@@ -10,9 +10,6 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from solver.study.optimize.best_design import best_design
-from solver.study.optimize.problem import Objective, Range
-from solver.study.tornado import tornado
 
 import main
 from solver.diagram.files.opening import open_diagram
@@ -21,6 +18,9 @@ from solver.export.report.contents import report_of
 from solver.export.report.parts import Heading, Paragraph, Picture, Rows, Tiles
 from solver.export.report.web_page import web_page
 from solver.export.source import Source
+from solver.study.optimize.best_design import best_design
+from solver.study.optimize.problem import Objective, Range
+from solver.study.tornado import tornado
 
 
 def example(name):
@@ -64,7 +64,7 @@ def test_the_headline_has_its_intervals_and_is_the_base_of_the_scenarios():
     base = {row[0]: row[1] for part in under(report, "Scenarios") if isinstance(part, Rows) for row in part.rows}
     assert base["Cycle time"] in [tile.figure for tile in tiles]
     page = web_page(report)
-    assert "Target 0.3333" in page and "&lt;i&gt;Calm" in page and "<i>" not in page
+    assert "Target 20 s" in page and "&lt;i&gt;Calm" in page and "<i>" not in page
 
 
 def test_a_scenario_that_cannot_be_applied_is_a_warning_and_the_rest_is_written():
@@ -77,7 +77,7 @@ def test_studies_from_the_window_add_their_question_and_answer():
     looms = example("one-fitter").with_run(engine="markov", steady=True)
     best = best_design(looms, [Range("fitters", 1, 3)], Objective("Cost"), workers=1)
     report = report_of(Source(looms, workers=1, studies=[best, tornado(looms, "Cost", workers=1), object()]))
-    assert "Which fitters gives the lowest Cost?" in text(under(report, "The question"))
+    assert "What value of fitters gives the lowest Cost?" in text(under(report, "The question"))
     assert best.sentence in text(under(report, "The answer"))
     for part in under(report, "What matters most"):
         assert isinstance(part, Rows) or ElementTree.fromstring(part.svg) is not None
