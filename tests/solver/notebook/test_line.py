@@ -102,7 +102,7 @@ def test_a_limit_that_nothing_meets_gives_no_best(desk):
 def test_engines_are_compared_a_row_each(desk):
     table = pd.DataFrame(desk.compare(steady=False, until=20, replications=3, workers=1).rows).set_index("engine")
     assert set(table.index) == {"ode", "markov", "flow", "devs"}
-    assert table["system.wip"]["ode"] == pytest.approx(1.8, rel=0.02) and table.differs["ode"]
+    assert table["[The queue].mean_waiting"]["flow"] == 0 and table.differs["flow"]  # Fluid does not queue by chance.
 
 
 @pytest.mark.parametrize(
