@@ -71,7 +71,7 @@ class Study:
     def __init__(self, _runs: Iterable[tuple[Row, Result | None]], _notes: Iterable[Note | str], /) -> None:
         runs = list(_runs)
         self.rows: list[Row] = [row for row, _ in runs]
-        self.answers: list[Answer | None] = [result and Answer(result) for _, result in runs]
+        self.answers: list[Answer | None] = [Answer(result) if result else None for _, result in runs]
         self.notes: list[str] = list(dict.fromkeys(map(str, _notes)))
 
 
