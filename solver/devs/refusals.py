@@ -4,7 +4,7 @@ from solver.devs.network import MAX_MACHINES
 from solver.devs.shop.limits import too_large
 from solver.devs.time_scale import SHORTEST_SHARE, time_scale
 from solver.diagram.problems import Problem
-from solver.netlist.primitives import Netlist
+from solver.netlist.primitives import Netlist, Terminal
 
 _MAX_PARTS = 1e15  # Up to here a float counts exactly.
 _USE_FLUID = "Use the ode or the flow engine."
@@ -50,6 +50,7 @@ def _too_short(netlist: Netlist) -> Problem | None:
 
 def _gated_order_list(netlist: Netlist) -> Problem | None:
     for _, target in netlist.couplings:
-        if target.among == "movers" and getattr(source := netlist.movers[target.number], "orders", ()):
+        source = netlist.movers[target.number] if target.among == "movers" else None
+        if isinstance(source, Terminal) and source.orders:
             return source.problem("its orders come at their listed times, so it cannot have a gate.")
     return None

@@ -80,8 +80,8 @@ def _needs(tables: Tables) -> dict[_Event, list[list[_Event]]]:
         if queue.patience:
             gives_up = _ALWAYS if waiting[number] else ("parts", number)
             needs["room", number][0].append(gives_up)
-            for end in (*filter(None, queue.gave_up), *queue.cards_on_loss):
-                needs["parts", end.store][0].append(gives_up)
+            for end in [way.store for way in queue.gave_up if way] + [link.store for link in queue.cards_on_loss]:
+                needs["parts", end][0].append(gives_up)
     return needs
 
 

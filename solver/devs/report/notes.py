@@ -57,11 +57,9 @@ def findings(tables: Tables) -> Iterator[Note]:
         text = f"With over {MAX_TIMED_PARTS:,} parts waiting, the time in the system and the waits are approximate."
         yield Note(Kind.APPROXIMATION, text)
     if state.sim.emptied and (left := _parts_left(tables)):
-        names, blocks = (
-            _listed([f"{count:,.0f} in {block.name}" for block, count in left]),
-            [block for block, _ in left],
-        )
-        yield Note(Kind.WARNING, f"The run ended with parts that cannot move: {names}.", _paths(blocks))
+        names = _listed([f"{count:,.0f} in {block.name}" for block, count in left])
+        text = f"The run ended with parts that cannot move: {names}."
+        yield Note(Kind.WARNING, text, _paths([block for block, _ in left]))
 
 
 def _parts_left(tables: Tables) -> list[tuple[Primitive, float]]:

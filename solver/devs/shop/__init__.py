@@ -3,7 +3,8 @@
 blocks       the records of its movers and stores, which extend a plain line's
 records      parts, jobs, machines, queues, tasks and pools, gathered in ``Shop``
 limits       which netlists are shops, and how large one can be
-build        writes a network into the tables, with the next three
+build        writes a network into the tables, with the next four
+movers       which can take the short way, and when a terminal closes
 queues       which classes of part share a queue
 tasks        what each mover does with each class
 operators    pools, crews, and the order of service

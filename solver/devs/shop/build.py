@@ -7,7 +7,6 @@ from typing import cast
 import numpy as np
 
 from palette.values.modes import FAILURE_CLOCKS
-from palette.values.signals import Table as Schedule
 from solver.devs import records as r
 from solver.devs.build import Tables, link_up
 from solver.devs.kernel.shop.machines import FAMILY_BITS
@@ -16,13 +15,19 @@ from solver.devs.records import NONE
 from solver.devs.shop import records as s
 from solver.devs.shop.blocks import MOVER_PURPOSES, ShopLink, ShopMover, ShopStore
 from solver.devs.shop.limits import remembers, sets_up
+from solver.devs.shop.movers import closes_at, is_simple
 from solver.devs.shop.operators import OperatorLayout
 from solver.devs.shop.queues import QueueLayout, is_picky
 from solver.devs.shop.tasks import TaskLayout, rounded
+from solver.engine.meters import Floats
+from solver.kernels.random import Streams
 from solver.kernels.records import Table, draft, new_table, table_of
-from solver.netlist.primitives import Carrier, Link, Mover, Netlist, Station, Terminal, whole
-from solver.netlist.tasks import Routing, Rule
+from solver.netlist.primitives import Carrier, Link, Mover, Station, Terminal, whole
 
+_Shared = tuple[
+    s.ShopSimulator, Table[ShopMover], Table[ShopStore], Table[ShopLink], Table[s.Part],
+    Floats, Streams, Floats, Table[r.Lane]
+]  # fmt: skip
 _FIRST_SPARE_NODES = 4096
 _MOST_AHEAD = 10_000  # The parts that an unlimited source holds out, unless they are all alike.
 
@@ -88,9 +93,9 @@ class ShopTables(Tables):
     def shop(self, shop: s.Shop) -> None:
         self._shop = shop
 
-    def _shared(self) -> tuple:  # type: ignore[type-arg]
+    def _shared(self) -> _Shared:
         t = self.state
-        return t.sim, t.movers, t.stores, t.links, t.nodes, t.tape, t.streams, t.bins, t.lanes
+        return cast(_Shared, (t.sim, t.movers, t.stores, t.links, t.nodes, t.tape, t.streams, t.bins, t.lanes))
 
     def _extend(self) -> None:
         sim, network, netlist = self.sim, self.network, self.network.netlist
@@ -137,7 +142,7 @@ class ShopTables(Tables):
         row.stamps, row.machines = self._list(), NONE
         tasks = self._tasks.add(mover, row, cast(list[ShopLink], self.link_rows))
         self._operators.add(mover, row)
-        row.direct = row.direct and _is_simple(mover, self.network.netlist)
+        row.direct = row.direct and is_simple(mover, self.network.netlist)
         row.staff = math.inf  # Until a station reads its own.
         if isinstance(mover, Station):
             self._add_station(mover, row)
@@ -191,7 +196,7 @@ class ShopTables(Tables):
         row.group = self.tape.duration(terminal.group) if terminal.group else NONE
         row.limit = min(terminal.limit, len(terminal.orders) or math.inf)
         row.has_orders, row.in_sequence, row.picky = bool(terminal.orders), bool(terminal.sequence), is_picky(terminal)
-        row.closes_at = 0.0 if row.coupled else math.inf if terminal.orders else _closes_at(terminal)
+        row.closes_at = 0.0 if row.coupled else math.inf if terminal.orders else closes_at(terminal)
         row.open_orders, self._open_orders = self._open_orders, self._open_orders + products * row.picky
         row.choices = len(self._choices)
         if terminal.orders:
@@ -219,35 +224,3 @@ class ShopTables(Tables):
         row.product, row.task, row.due = product, tasks.get(product, tasks.get(0, 0)), math.inf
         self._choices.append(row)
         return row
-
-
-def _is_simple(mover: Mover, netlist: Netlist) -> bool:
-    """Say whether a mover only runs single parts, takes any that its store has, and sends each on by share."""
-    if netlist.settings.until_empty or mover.needs or mover.starts_when or mover.routing is not Routing.SHARE:
-        return False
-    if isinstance(mover, Terminal) and (mover.group or mover.orders):
-        return False
-    if isinstance(mover, Station) and (
-        sets_up(mover) or mover.failures or mover.batch or mover.preempt or mover.makes > 1
-    ):
-        return False
-    for (index, _), accepts in zip(mover.inputs, mover.accepts, strict=True):
-        store = netlist.stores[index]
-        if Rule.RANDOM in store.discipline or not accepts.issuperset(store.parts):
-            return False
-    for task in mover.tasks:
-        if task.load or task.unload or task.good < 1 or task.rework or not task.ways:
-            return False
-        product = netlist.classes[task.part].product
-        if any(way.when is not None or netlist.classes[way.part].product != product for way in task.ways):
-            return False
-    return True
-
-
-def _closes_at(terminal: Terminal) -> float:
-    """Return the time from which a terminal's rate is 0 for good."""
-    rate = terminal.rate
-    if not isinstance(rate, Schedule):
-        return 0.0 if rate == 0 else math.inf
-    last = max((row for row, value in enumerate(rate.values) if value), default=-1)
-    return rate.times[last + 1] if last < 0 or (rate.repeat == math.inf and last + 1 < len(rate.times)) else math.inf

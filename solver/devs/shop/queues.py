@@ -41,8 +41,8 @@ class QueueLayout:
         self.row_of: dict[tuple[int, int], int] = {}
         self.takers: defaultdict[int, list[Taker]] = defaultdict(list)
         for mover, row in zip(tables.network.movers, tables.mover_rows, strict=True):
-            for link, ((store, _), accepts) in enumerate(zip(mover.inputs, mover.accepts, strict=True), row.inputs):
-                self.takers[store].append(Taker(mover, link, accepts))
+            for link, ((index, _), accepts) in enumerate(zip(mover.inputs, mover.accepts, strict=True), row.inputs):
+                self.takers[index].append(Taker(mover, link, accepts))
         for store, store_row in zip(self._netlist.stores, tables.store_rows, strict=True):
             self._add_store(store, cast(ShopStore, store_row))
         for queue in self.rows:
