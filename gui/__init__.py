@@ -14,6 +14,7 @@
 - ``running/``: running the open diagram on a worker thread.
 - ``files/``: opening, saving, recovering and exporting.
 - ``questions/``: measures, scenarios, and plain names for values and figures.
+- ``manual/``: the pages of ``docs/``, with a search.
 - ``importing/``: previews of what comes from a spreadsheet.
 - ``forms/``: fields, forms and grids that edit a diagram's values.
 - ``plots/``: the plot widget.

@@ -23,9 +23,9 @@ _TAKES = {
 }
 
 
-def block_help(block: BlockType) -> str:
-    """Return a block's help, in Markdown."""
-    parts = [f"## {block.label}", f"{block.help} In a file its type is `{block.key}`."]
+def _block_section(block: BlockType) -> str:
+    symbol = f"![Its symbol](../pictures/blocks/{block.key}.png)"
+    parts = [f"## {block.label}", symbol, f"{block.help} In a file its type is `{block.key}`."]
     if signals := [f"`{port.name}`" for port in block.ports if port.signal]:
         parts.append(f"Ports for atomic models: {', '.join(signals)}.")
     if block.parameters:
@@ -58,8 +58,8 @@ def page() -> str:
             "# Blocks\n",
             "In the window, F1 on a block opens its part of this page. [The file](file.md) says how to write a "
             "formula, a table or a distribution, and [the rules](rules.md) what each wiring means. "
-            "`python -m palette.reference` writes this page from the palette.\n",
-            *map(block_help, BLOCK_TYPES.values()),
+            "[Shops](shop.md) has the rules for products, operators, set-ups and batches.\n",
+            *map(_block_section, BLOCK_TYPES.values()),
             f"## Wires\n\n{_table(WIRE)}\n",
             f"## Run settings\n\n{_table(RUN)}\n",
         ]

@@ -18,6 +18,7 @@ from gui.canvas.painting.icons import block_icon
 from gui.canvas.painting.shapes import NO_PEN, translucent
 from gui.common.theme import themes
 from gui.common.widgets import tooltip
+from palette.block_type import BlockType
 from solver.diagram.edits.adding import PALETTE, STENCILS
 from solver.diagram.edits.naming import PASSAGES
 
@@ -49,6 +50,12 @@ class PaletteList(QListWidget):
         self.itemActivated.connect(self._add)
         editor.document.sheet_changed.connect(self._show_ports)
         self._show_ports()
+
+    @property
+    def current_kind(self) -> BlockType | None:
+        """The block of the current entry, or the last of several: a station's transistor."""
+        item = self.currentItem()
+        return STENCILS[item.data(_KEY)].kinds[-1] if item and item.data(_KEY) else None
 
     def sizeHint(self) -> QSize:
         return QSize(190, 400)

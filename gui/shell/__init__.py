@@ -12,5 +12,5 @@
 - ``start_page``: what a new window shows.
 - ``gallery``: the examples as cards.
 - ``cluster_dialog``: where studies run.
-- ``help``: the help pages, and the About box.
+- ``help``: opening the manual, the page of keys, and the About box.
 """

@@ -14,7 +14,7 @@ from gui.common.widgets import menu_text
 from gui.files.session import Session
 from gui.questions.measure_menu import measures_menu
 from gui.running.controller import RunController, State
-from gui.shell.help import FIRST_STEPS, KEYS, HelpWindow, show_about
+from gui.shell.help import KEYS, TUTORIAL, Help, show_about
 from gui.shell.panel_tabs import PANELS, QUESTIONS
 from gui.shell.workspace import Workspace
 
@@ -38,7 +38,7 @@ class WindowCommands(QObject):
         super().__init__(window)
         self._window, self._document, self._playback = window, document, playback
         self._runs, self._workspace = runs, workspace
-        self.help_window: HelpWindow | None = None
+        self.help_pages = Help(window)
         self.for_workspace: list[QAction] = []  # These make no sense on the start page.
         add, work, stack = self._add, self._add_for_workspace, document.undo_stack
 
@@ -91,9 +91,17 @@ class WindowCommands(QObject):
         }
         self.measures = measures_menu(window, document)
         self.cluster = work("Where studies run…", self._choose_cluster, "On this computer, or on a Dask cluster.")
-        self.help = add("&Help on the selected block", self._show_block_help, "", "F1", "help-circle-outline")
-        self.first_steps = add("&First steps", partial(self._show_help, FIRST_STEPS), "")
-        self.keys = add("&Keyboard", partial(self._show_help, KEYS), "")
+        self.help = add(
+            "&Manual",
+            self._show_help,
+            "Read about the selected block, or search the manual.",
+            "F1",
+            "help-circle-outline",
+        )
+        self.tutorial = add(
+            "&Tutorial", partial(self.help_pages.show_page, TUTORIAL), "Your first line, in ten minutes."
+        )
+        self.keys = add("&Keyboard", partial(self.help_pages.show_page, KEYS), "")
         self.about = add("&About Wipscope", partial(show_about, window), "")
 
     def refresh(self, working: bool, has_diagram: bool) -> None:
@@ -141,16 +149,12 @@ class WindowCommands(QObject):
 
         save_template(self._window)
 
-    def _show_help(self, topic: str) -> None:
-        self.help_window = self.help_window or HelpWindow(self._window.findChildren(QAction), self._window)
-        self.help_window.open_topic(topic)
-
-    def _show_block_help(self) -> None:
+    def _show_help(self) -> None:
         palette, names = self._workspace.palette_list, sorted(self._document.selection.blocks)
-        if palette.hasFocus() and palette.currentItem():
-            self._show_help(palette.currentItem().text())
+        if palette.hasFocus():
+            self.help_pages.show_block(palette.current_kind)
         else:
-            self._show_help(self._document.sheet.by_name[names[0]].kind.label if names else FIRST_STEPS)
+            self.help_pages.show_block(self._document.sheet.by_name[names[0]].kind if names else None)
 
     def _add(self, text: str, slot: Callable[[], object], tip: str, keys: str = "", picture: str = "") -> QAction:
         action = QAction(text, self._window, shortcut=QKeySequence(keys), statusTip=tip)

@@ -39,7 +39,7 @@ def build_menus(window: QMainWindow, do: WindowCommands, editor: CanvasEditor, s
         "&Run": (do.run, do.solve, do.step, do.stop, None, do.pin, do.settings),
         "&Studies": _studies(window, do),
         "E&xamples": _example_menus(window, session),
-        "&Help": (do.first_steps, do.help, do.keys, None, do.about),
+        "&Help": (do.help, do.tutorial, do.keys, None, do.about),
     }  # fmt: skip
     for title, items in menus.items():
         opener = bar.addMenu(_filled(QMenu(title, window), items))

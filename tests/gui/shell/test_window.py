@@ -178,7 +178,8 @@ def test_f1_opens_the_selected_blocks_help(window):
     window.session.adopt(one_station(), "One")
     window.document.reveal(("Mill",))
     press(Qt.Key.Key_F1)
-    assert window.commands.help_window.page.toPlainText().startswith("Transistor: machine")
+    page = window.commands.help_pages.manual.page
+    assert page.cursorForPosition(QPoint(40, 12)).block().text() == "Transistor: machine"
 
 
 def test_f6_takes_the_keyboard_round_the_panes(window):
