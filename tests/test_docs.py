@@ -1,4 +1,4 @@
-"""The manual's commands and code run, its numbers are true, its links lead somewhere, and its block reference is current."""
+"""The manual's commands and code run, its numbers are true, its links work, and its generated pages are current."""
 
 import re
 import shlex

@@ -28,16 +28,13 @@ class PageView(QTextBrowser):
     def __init__(self, pages: Mapping[str, Page], folder: Path, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._pages, self._folder = pages, folder
+        self.page_name = ""  # Qt's own ``source`` is still the last page while the next is being loaded.
         self.setAccessibleName("Page")
         self.setOpenLinks(False)
         self.document().setDocumentMargin(16)
         self.anchorClicked.connect(self._follow)
         themes.changed.connect(self._restyle)
         self._restyle()
-
-    @property
-    def page_name(self) -> str:
-        return self.source().path().lstrip("/")
 
     def open(self, address: str) -> None:
         """Show a page by its path within the manual, which may end in the anchor of a heading."""
@@ -57,18 +54,22 @@ class PageView(QTextBrowser):
         self.setExtraSelections(marks)
 
     def loadResource(self, kind: int, url: QUrl | str) -> str | QImage:
-        name = self.source().resolved(QUrl(url)).path().lstrip("/")
+        name = self._resolved(QUrl(url)).path().lstrip("/")
         if kind == QTextDocument.ResourceType.ImageResource.value:
             return QImage(str(self._folder / name))
+        self.page_name = name
         if name in self._pages:
             return self._pages[name].html
         return "<h1>This page is missing</h1><p>This copy of Wipscope was installed without it.</p>"
+
+    def _resolved(self, link: QUrl) -> QUrl:
+        return QUrl(f"{_SCHEME}:/{self.page_name}").resolved(link)
 
     def _follow(self, link: QUrl) -> None:
         if link.scheme() in ("http", "https"):
             QDesktopServices.openUrl(link)
         else:
-            self.setSource(self.source().resolved(link), QTextDocument.ResourceType.HtmlResource)
+            self.setSource(self._resolved(link), QTextDocument.ResourceType.HtmlResource)
 
     def _restyle(self) -> None:
         self.document().setDefaultStyleSheet(_STYLE.format(theme=themes.current))

@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 from PIL import Image
-from PySide6.QtCore import QPoint, QSize
+from PySide6.QtCore import QPoint, QPointF, QSize
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QScrollArea
 
@@ -106,7 +106,7 @@ def as_image(pixmap):
 
 
 def in_few_colours(image):
-    return image.quantize(128, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE)
+    return image.quantize(192, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE)
 
 
 def save(pixmap, name):
@@ -124,13 +124,13 @@ def scene(function):
 @scene
 def blocks(stage):
     for kind in BLOCK_TYPES.values():
-        save(block_icon(kind).pixmap(QSize(96, 64)), f"blocks/{kind.key}")
+        save(block_icon(kind).pixmap(QSize(80, 90)), f"blocks/{kind.key}")
 
 
 @scene
 def shop(stage):
     stage.open("test-and-repair", engine="devs", until=600, replications=1)
-    stage.arrange(370, 270, "Gantt", palette=True, width=1100)
+    stage.arrange(470, 260, "Gantt", palette=True, width=1240)
     stage.run()
     pause(0.5)
     frames = []
@@ -162,7 +162,7 @@ def tutorial_bottleneck(stage):
 def tutorial_chance(stage):
     faster = {"Feed.rate": 8, "M2.te": {"dist": "gamma", "mean": 1.4 / 1.1, "cv": 0.5}}
     stage.open("three-stations", faster, engine="auto", until=100, replications="auto")
-    stage.arrange(0, 400, "Results")
+    stage.arrange(0, 475, "Results")
     stage.run()
     return stage.space
 
@@ -170,14 +170,15 @@ def tutorial_chance(stage):
 @scene
 def several_products(stage):
     stage.open("test-and-repair")
-    stage.arrange(340, 290, "Products")
+    stage.arrange(420, 290, "Products")
+    stage.document.pick_product(None)
     return stage.space
 
 
 @scene
 def shared_operators(stage):
     stage.open("one-fitter", engine="devs", until=100, warmup=0, replications=1)
-    stage.arrange(280, 260, "Gantt")
+    stage.arrange(320, 260, "Gantt")
     stage.run()
     return stage.space
 
@@ -185,7 +186,7 @@ def shared_operators(stage):
 @scene
 def changeovers(stage):
     stage.open("changeovers", {"Queue.discipline": "least_setup"}, engine="devs")
-    stage.arrange(230, 190, "Gantt", inspector=True)
+    stage.arrange(310, 130, "Gantt", inspector=True)
     stage.run()
     stage.inspect("Press", "Set-up and loading")
     return stage.space
@@ -194,7 +195,7 @@ def changeovers(stage):
 @scene
 def batches(stage):
     stage.open("wafer-line")
-    stage.arrange(400, 0, inspector=True)
+    stage.arrange(500, 0, inspector=True)
     stage.inspect("Ovens", "Batches")
     return stage.space
 
@@ -202,7 +203,7 @@ def batches(stage):
 @scene
 def scrap_and_rework(stage):
     stage.open("test-and-repair", {"Plan 3.route.5.rework": {"to": 2, "share": 0.1}})
-    stage.arrange(340, 290, "Products")
+    stage.arrange(420, 270, "Products")
     stage.document.pick_product(2)
     stage.document.step_requested.emit(2, 4)
     return stage.space
@@ -211,15 +212,16 @@ def scrap_and_rework(stage):
 @scene
 def kanban_and_conwip(stage):
     stage.open("push-and-pull", warmup=20)
-    stage.arrange(620, 0)
+    stage.arrange(700, 0)
     stage.run()
+    stage.space.editor.view.zoom_by(0.92, QPointF(WIDTH / 2, 0))  # The verdicts take three lines.
     return stage.space
 
 
 @scene
 def call_centre(stage):
     stage.open("call-centre")
-    stage.arrange(270, 280, "Results")
+    stage.arrange(290, 300, "Results")
     stage.run()
     return stage.space
 
@@ -227,7 +229,7 @@ def call_centre(stage):
 @scene
 def read_the_results(stage):
     stage.open("packaging-line", replications=20)
-    stage.arrange(0, 560, "Results")
+    stage.arrange(0, 465, "Results")
     stage.run()
     return stage.space
 
@@ -235,7 +237,7 @@ def read_the_results(stage):
 @scene
 def find_a_bottleneck(stage):
     stage.open("booster-cable")
-    panel = stage.arrange(290, 320, "Bottleneck")
+    panel = stage.arrange(300, 340, "Bottleneck", width=1200)
     stage.run()
     stage.study(panel)
     return stage.space
@@ -261,7 +263,7 @@ def staff_a_rush_hour(stage):
 def use_your_data(stage):
     page = (DOCS / "how-to" / "use-your-data.md").read_text(encoding="utf-8")
     preview = StationsPreview(page.partition("```csv stations.csv\n")[2].partition("```")[0], stage.window)
-    preview.resize(WIDTH, 560)
+    preview.resize(1160, 460)
     preview.show()
     return preview
 
@@ -270,13 +272,14 @@ def use_your_data(stage):
 def draw_a_devs_model(stage):
     stage.window.session.adopt(laid_out(RULE_EXAMPLES["batcher"]), "Batcher")
     editor = open_graph_editor(stage.document, ("Batcher",), stage.window)
-    editor.resize(WIDTH, 480)
+    editor.resize(WIDTH, 520)
     return editor
 
 
 def main(names):
     with tempfile.TemporaryDirectory() as home:
         os.environ |= {"WIPSCOPE_HOME": home, "QT_QPA_PLATFORM": "offscreen"}
+        os.environ["QT_LOGGING_RULES"] = "default.warning=false"  # What the offscreen platform cannot do.
         application = QApplication([])
         prepare(application)
         apply_theme(LIGHT)

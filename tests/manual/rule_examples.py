@@ -141,7 +141,9 @@ RULE_EXAMPLES = {
     "makes": one_product(5, buffer(), machine(1, makes=4)),
     "yield": line(60, feed(10), machine(0.05, **{"yield": 0.9}), OUT, engine="ode", warmup=30),
     "when": split(feed(1), {"when": "A < 3"}, {}, engine="devs", kind="buffer"),
-    "shortest": split(feed(1, routing="shortest_queue"), {}, {}, until=3, engine="devs", kind="buffer", A={"initial": 3}),
+    "shortest": split(
+        feed(1, routing="shortest_queue"), {}, {}, until=3, engine="devs", kind="buffer", A={"initial": 3}
+    ),
     "turns": side_by_side(feed(0.5, routing="round_robin", limit=10), 1, 1),
     "first-free": side_by_side(feed(0.5, routing="first_free", limit=10), 1, 1),
     "cycle": line(
