@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QRegularExpression, QUrl
+from PySide6.QtCore import QRegularExpression, Qt, QUrl
 from PySide6.QtGui import QColor, QDesktopServices, QImage, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QTextBrowser, QTextEdit, QWidget
 
@@ -11,14 +11,16 @@ from gui.common.theme import themes
 from gui.manual.pages import Page
 
 _SCHEME = "manual"
+_MARGINS = 52  # Both of them, and the scroll bar.
 _STYLE = """
 a {{ color: {theme.accent}; }}
 h1, h2, h3 {{ margin-top: 18px; margin-bottom: 6px; }}
 p {{ margin-top: 8px; margin-bottom: 8px; }}
 li {{ margin-top: 4px; }}
 img {{ max-width: 100%; }}
+code {{ background-color: {theme.window}; }}
 pre {{ background-color: {theme.window}; white-space: pre-wrap; }}
-table {{ border-collapse: collapse; margin-top: 8px; margin-bottom: 8px; }}
+table {{ border-collapse: collapse; margin: 8px 4px 8px 0; }}
 th, td {{ border: 1px solid {theme.grid}; padding: 4px 8px; }}
 th {{ background-color: {theme.window}; text-align: left; }}
 """
@@ -56,11 +58,19 @@ class PageView(QTextBrowser):
     def loadResource(self, kind: int, url: QUrl | str) -> str | QImage:
         name = self._resolved(QUrl(url)).path().lstrip("/")
         if kind == QTextDocument.ResourceType.ImageResource.value:
-            return QImage(str(self._folder / name))
+            return self._fitted(QImage(str(self._folder / name)))
         self.page_name = name
         if name in self._pages:
             return self._pages[name].html
         return "<h1>This page is missing</h1><p>This copy of Wipscope was installed without it.</p>"
+
+    def _fitted(self, picture: QImage) -> QImage:
+        """Shrink a picture to the page here, as the browser's own scaling drops the strokes of small text."""
+        room, ratio = self.width() - _MARGINS, self.devicePixelRatioF()
+        if picture.width() > room > 0:
+            picture = picture.scaledToWidth(round(room * ratio), Qt.TransformationMode.SmoothTransformation)
+            picture.setDevicePixelRatio(ratio)
+        return picture
 
     def _resolved(self, link: QUrl) -> QUrl:
         return QUrl(f"{_SCHEME}:/{self.page_name}").resolved(link)

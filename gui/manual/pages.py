@@ -64,7 +64,8 @@ def parse_page(name: str, markdown: str) -> Page:
     headings = (token for token in tokens if token.type == "heading_open")
     for heading, section in zip(headings, sections, strict=True):
         heading.attrSet("id", section.anchor)
-    return Page(name, _MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {}), sections)
+    html = _MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {})
+    return Page(name, html.replace("\n</code>", "</code>"), sections)  # Qt would show an empty last line.
 
 
 def _sections(tokens: list[Token]) -> Iterator[Section]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QLineEdit, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
@@ -15,6 +15,7 @@ from gui.manual.search import search, word_patterns
 _ADDRESS = Qt.ItemDataRole.UserRole
 _LIST_WIDTH = 270
 _MOST_HITS = 40
+_TYPING_MS = 250
 
 
 class ManualWindow(QDialog):
@@ -35,6 +36,7 @@ class ManualWindow(QDialog):
         self.topics.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.back = tool_button("Back", icon("arrow-left"), "Go back.")
         self.forward = tool_button("Forward", icon("arrow-right"), "Go forward.")
+        self._typing = QTimer(self, singleShot=True, interval=_TYPING_MS)
         self._lay_out()
         self._connect()
         self._list_topics()
@@ -73,7 +75,8 @@ class ManualWindow(QDialog):
         self.page.backwardAvailable.connect(self.back.setEnabled)
         self.page.forwardAvailable.connect(self.forward.setEnabled)
         self.page.sourceChanged.connect(self._follow_page)
-        self.query.textChanged.connect(self._list_topics)
+        self.query.textChanged.connect(lambda: self._typing.start())
+        self._typing.timeout.connect(self._list_topics)
         self.query.returnPressed.connect(self._open_next_hit)
         self.topics.currentItemChanged.connect(self._open_topic)
         self.topics.itemClicked.connect(self._open_topic)
@@ -85,6 +88,7 @@ class ManualWindow(QDialog):
             QShortcut(keys, self, slot)
 
     def _list_topics(self) -> None:
+        self._typing.stop()
         self.topics.blockSignals(True)
         self.topics.clear()
         if self.query.text().strip():
@@ -123,6 +127,8 @@ class ManualWindow(QDialog):
             self.page.open(address)
 
     def _open_next_hit(self) -> None:
+        if self._typing.isActive():
+            self._list_topics()
         if self.query.text().strip():
             self.topics.setCurrentRow((self.topics.currentRow() + 1) % self.topics.count())
 
