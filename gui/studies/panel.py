@@ -93,6 +93,11 @@ class StudyPanel(StudyFrame):
         """Say whether there is an answer, and it is about the diagram as it now stands."""
         return self.answer is not None and self._asked == self.subject()
 
+    @property
+    def is_applied(self) -> bool:
+        """Say whether the diagram is as the answer left it."""
+        return self.answer is not None and self._applied == self.subject()
+
     def field(self, key: str, field: _Field) -> _Field:
         self.fields[key] = field
         field.edited.connect(self._touch)
@@ -133,7 +138,7 @@ class StudyPanel(StudyFrame):
             tone = "faint"
         elif self._error:
             text, tone = self._error, "error"
-        elif self.answer is not None and self._applied == self.subject():
+        elif self.is_applied:
             text = f"Applied. {text}"
         elif self.answer is not None and not self.is_current:
             text, tone = f"The diagram has changed since this answer. {text}", "faint"

@@ -25,7 +25,8 @@ def question(diagram: Diagram, result: Result, of_studies: Sequence[str]) -> Ite
 
 def in_words(result: Result) -> str:
     """Say what the line delivers, how long that takes, and how well it keeps its promises."""
-    return "" if result.netlist.valves else " ".join(_sentences(result))
+    words = "" if result.netlist.valves else " ".join(_sentences(result))
+    return words or "This model has no figures of a whole line. The charts and tables below give those of its blocks."
 
 
 def _sentences(result: Result) -> Iterator[str]:

@@ -89,8 +89,7 @@ def _answer(result: Result, sections: Sequence[Section], notes: Sequence[Note]) 
     yield from (Paragraph(text, "finding") for text in answers)
     if answers:
         yield Heading("The line as drawn", minor=True)
-    if words := in_words(result):
-        yield Paragraph(words, "plain" if answers else "finding")
+    yield Paragraph(in_words(result), "plain" if answers else "finding")
     if result.evidence:
         yield Paragraph(plain_words(result.evidence))
     if headline := tiles(result):
@@ -102,7 +101,7 @@ def _sheets(diagram: Diagram) -> Iterator[Part]:
     types = {block.type for _, block in diagram.sheet.walk()}
     meanings = [meaning for kind, meaning in _SYMBOLS.items() if kind in types]
     key = f"The line is drawn as a circuit, in which parts follow the arrows: {listed(meanings)}."
-    yield Picture(diagram_svg(diagram), key if meanings else "")
+    yield Picture(diagram_svg(diagram), key if "transistor" in types else "")
     for path, block in diagram.sheet.walk():
         if block.inside is not None:
             yield Heading(f"Inside {'/'.join(path)}", minor=True)

@@ -166,10 +166,12 @@ def _(study: StaffingPlan, diagram: Diagram) -> Section:
     people = np.repeat([(period.people, period.before) for period in study.periods], 2, axis=0).astype(float)
     rows = decisions.staffing_rows(study)
     rows[0] = ["Before" if cell == "As drawn" else cell for cell in rows[0]]  # The plan may have been applied since.
-    chart = Chart("", times, f"Time ({diagram.time_unit})", {"Before": people[:, 1], "Planned": people[:, 0]})
+    chart = Chart(
+        "People on duty", times, f"Time ({diagram.time_unit})", {"Before": people[:, 1], "Planned": people[:, 0]}
+    )
     parts: list[Part] = [
         Heading("Staffing plan"),
-        _plot(chart, "People on duty."),
+        *_plot(chart),
         Rows(rows),
     ]
     asked = f"How few people keep the service level of {study.queue} at {100 * study.level:.4g}% in every period?"
@@ -216,18 +218,18 @@ def _(study: WipCurve, diagram: Diagram) -> Section:
     wips = np.array([point.wip.mean for point in points])
     cases = {"Best case": study.best, "Practical worst case": study.practical_worst, "Worst case": study.worst}
     parts: list[Part] = [Heading("Throughput and cycle time against WIP")]
-    for place, caption in enumerate((f"Throughput (parts/{diagram.time_unit}).", f"Cycle time ({diagram.time_unit}).")):
+    for place, title in enumerate((f"Throughput (parts/{diagram.time_unit})", f"Cycle time ({diagram.time_unit})")):
         curves = {"This line": np.array([(point.throughput, point.cycle_time)[place].mean for point in points])}
         curves |= {name: np.array([case(wip)[place] for wip in wips.tolist()]) for name, case in cases.items()}
-        parts.append(_plot(Chart("", wips, "Mean WIP", curves), caption))
+        parts += _plot(Chart(title, wips, "Mean WIP", curves))
     parts.append(Rows(decisions.wip_curve_rows(study)))
     return Section(
         "How much WIP does the line need?", study.sentence, parts, _of("The curves against WIP", study.notes)
     )
 
 
-def _plot(chart: Chart, caption: str) -> Picture:
-    return Picture(charts_svg([chart], WIDTH, _HEIGHT, titled=False), caption)
+def _plot(chart: Chart) -> list[Part]:
+    return [Heading(chart.title, minor=True), Picture(charts_svg([chart], WIDTH, _HEIGHT, titled=False))]
 
 
 def _of(study: str, notes: Sequence[Note]) -> list[Note]:

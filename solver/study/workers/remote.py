@@ -32,9 +32,9 @@ def work(expected: str, batch: bytes) -> bytes:
     if fingerprint() != expected:
         raise OtherCode
 
-    from distributed import get_worker
+    from distributed import Reschedule, get_worker
 
-    from solver.engine.progress import Progress
+    from solver.engine.progress import Cancelled, Progress
     from solver.study.workers.pool import run_batch
 
     worker, progress, finished = get_worker(), Progress(), threading.Event()
@@ -42,12 +42,14 @@ def work(expected: str, batch: bytes) -> bytes:
 
     def watch() -> None:  # Dask cannot interrupt a task. It only marks one whose client has let go of it, or gone.
         while not finished.wait(_WATCH_SECONDS):
-            if task.state == "cancelled":
+            if task.state == "cancelled" or worker.status.name in ("closing", "closed"):
                 progress.cancel()
 
     threading.Thread(target=watch, name="wipscope watch", daemon=True).start()
     try:
         job, items = pickle.loads(batch)
         return pickle.dumps(run_batch(job, items, progress))
+    except Cancelled:
+        raise Reschedule from None  # If the worker is closing and the batch is still wanted, another takes it.
     finally:
         finished.set()

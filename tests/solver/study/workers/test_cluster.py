@@ -131,8 +131,10 @@ def test_stop_frees_the_workers_and_a_lost_scheduler_is_one_sentence(dask, capfd
         assert list(pool.map(jobs.square, range(20), 20, Progress())) == [number**2 for number in range(20)]
         with pytest.raises(InputError, match="below 0"):
             list(pool.map(jobs.square, [-1], 1, Progress()))
+        progress = Progress(lambda fraction, text: mark.read_text() == "running" and dask.scheduler.kill())
         with pytest.raises(InputError, match=r"the connection to the Dask scheduler at .* was lost"):
-            list(pool.map(jobs.endless, [mark] * 9, 9, at_first_report(dask.scheduler.kill)))
+            list(pool.map(jobs.endless, [mark] * 9, 9, progress))
+    until(lambda: mark.read_text() == "stopped", 10)
     assert capfd.readouterr().err == ""
 
 
