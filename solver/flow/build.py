@@ -14,6 +14,7 @@ from solver.engine import meters as m
 from solver.flow.events.worklist import new_worklist
 from solver.flow.lowering import FluidNetwork
 from solver.flow.records import LinkRecord, MoverRecord, RunRecord, State, StoreRecord
+from solver.flow.shop.build import build_carriers, build_pools, build_stations
 from solver.flow.tolerances import INSTANT
 from solver.kernels.event_list import new_event_list
 from solver.kernels.random import new_streams
@@ -35,6 +36,10 @@ def build_state(network: FluidNetwork, replication: int, tape: Tape) -> State:
     readers = [mover for store in range(len(stores)) for mover in network.readers.get(store, [])]
     most_movers, most_stores = (min(len(table), MAX_REGION) if has_loop else 0 for table in (movers, stores))
     rows, columns = 2 * (most_movers + most_stores) + 2, 2 * most_movers + 2
+    shop, pools = build_stations(network, movers, tape), build_pools(network, tape)
+    carriers, segments = build_carriers(network, movers, len(shop.stations))
+    watchers = len(shop.stations) + len(carriers)
+    streams = [(mover.owner, "modes") for mover in network.movers] + shop.streams
     return State(
         run=run,
         movers=movers,
@@ -43,9 +48,9 @@ def build_state(network: FluidNetwork, replication: int, tape: Tape) -> State:
         mover_links=np.argsort(links["mover"], kind="stable").astype(np.uint32),
         readers=np.array(readers, np.int64),
         instant_movers=np.flatnonzero([mover.nominal_rate == INSTANT for mover in network.movers]).astype(np.int64),
-        event_list=new_event_list(len(movers) + len(stores)),
+        event_list=new_event_list(len(movers) + len(stores) + watchers + bool(len(pools))),
         tape=tape.array(),
-        streams=new_streams(settings.seed, replication, ((mover.owner, "modes") for mover in network.movers)),
+        streams=new_streams(settings.seed, replication, streams),
         meters=np.zeros((len(movers), m.MOVER_COLUMNS)),
         sampled_levels=np.array(network.initial, np.float64),
         dirty_limits=new_worklist(len(stores)),
@@ -53,6 +58,15 @@ def build_state(network: FluidNetwork, replication: int, tape: Tape) -> State:
         dirty_flows=new_worklist(len(stores)),
         transferring=new_worklist(len(stores)),
         leaving_bound=new_worklist(len(stores)),
+        stations=shop.stations,
+        machines=shop.machines,
+        kinds=shop.kinds,
+        clocks=shop.clocks,
+        needs=shop.needs,
+        pools=pools,
+        carriers=carriers,
+        segments=segments,
+        dirty_watchers=new_worklist(watchers),
         maybe_fed=new_worklist(len(movers)),
         region_movers=np.zeros(len(movers), np.int64),
         region_stores=np.zeros(len(stores), np.int64),
@@ -84,6 +98,8 @@ def _movers(network: FluidNetwork, tape: Tape) -> Table[MoverRecord]:
     table["smooth"] = [not is_stepwise(mover.signal) for mover in movers]
     table["loses"] = [isinstance(mover.owner, Terminal) and mover.nominal_rate != INSTANT for mover in movers]
     table["first_link"], table["end_link"] = _offsets(len(mover.flows) for mover in movers)
+    table["limit"] = [mover.limit for mover in movers]
+    table["available"] = table["staffed"] = 1.0
     table["work_due"], table["idle_meter"] = math.inf, m.STARVED
     return table
 
@@ -95,6 +111,10 @@ def _stores(network: FluidNetwork, links: Table[LinkRecord]) -> Table[StoreRecor
     table["first_link"], table["end_link"] = _offsets(np.bincount(links["store"], minlength=count).tolist())
     table["first_giver"] = table["first_link"] + np.bincount(links["store"][~links["gives"]], minlength=count)
     table["first_reader"], table["end_reader"] = _offsets(len(network.readers.get(i, [])) for i in range(count))
+    for carrier in network.carriers.values():
+        table[carrier.store].spills = carrier.stops
+        if carrier.held is not None:
+            table[carrier.held].floor = -math.inf
     return table
 
 

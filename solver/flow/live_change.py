@@ -7,12 +7,13 @@ from solver.engine import meters as m
 from solver.engine.meters import Reading
 from solver.flow.lowering import FluidNetwork
 from solver.flow.records import MoverRecord, State
+from solver.flow.shop.live_change import carry_shop
 from solver.flow.statistics import snapshot
 from solver.netlist.primitives import Holds
 
 
-def carry_over(network: FluidNetwork, state: State, old_network: FluidNetwork, old: State, reading: Reading) -> None:
-    """Give a newly built state the meters, levels, modes and random streams of the old one at its last reading."""
+def carry_over(network: FluidNetwork, state: State, old_network: FluidNetwork, old: State, reading: Reading) -> State:
+    """Return a new state with the meters, levels, modes and random streams of the old one at its last reading."""
     old = snapshot(old, reading.time)
     _carry_movers(network, state, old_network, old, reading)
     _carry_stores(network, state, old_network, old, reading)
@@ -21,7 +22,21 @@ def carry_over(network: FluidNetwork, state: State, old_network: FluidNetwork, o
             state.stores[network.backlogs[mover]].level = reading.movers[mover, m.BACKLOG]
         else:
             state.meters[mover, m.LOST] += reading.movers[mover, m.BACKLOG]
+    _carry_limits(network, state, old_network, old, reading.time)
+    state.run[0].repairs = old.run[0].repairs
+    state = carry_shop(network, state, old_network, old, reading.time)
     state.sampled_levels[:] = np.maximum(state.stores["level"], 0.0)
+    return state
+
+
+def _carry_limits(network: FluidNetwork, state: State, old_network: FluidNetwork, old: State, now: float) -> None:
+    """What a source has brought counts against its new limit."""
+    for source, index in network.paced.items():
+        was = old.movers[old_network.paced[source]]
+        state.movers[index].arrived = was.arrived + was.signal_value * (now - was.counted)
+    for source, store in network.stocks.items():
+        before = old_network.stocks[source]
+        state.stores[store].level += old.stores[before].level - old_network.initial[before]
 
 
 def _carry_movers(network: FluidNetwork, state: State, old_network: FluidNetwork, old: State, reading: Reading) -> None:

@@ -11,6 +11,15 @@ from numpy.typing import NDArray
 
 from solver.engine.meters import Floats
 from solver.flow.events.worklist import Worklist
+from solver.flow.shop.records import (
+    CarrierRecord,
+    KindRecord,
+    MachineRecord,
+    NeedRecord,
+    PoolRecord,
+    SegmentRecord,
+    StationRecord,
+)
 from solver.kernels.event_list import EventList
 from solver.kernels.random import Streams
 from solver.kernels.records import Index, Record, Table
@@ -26,17 +35,18 @@ NO_OUTFLOW = 4  # It owes cards, or is empty in a loop that no material reaches.
 NO_INFLOW = 8  # It holds more than it has room for.
 
 # The values of a run's ``fault``: why it cannot go on.
-NO_FAULT, ZERO_TIME_LOOP, CHATTERING, REGION_TOO_LARGE = range(4)
+NO_FAULT, ZERO_TIME_LOOP, CHATTERING, REGION_TOO_LARGE, OUT_OF_SEGMENTS = range(5)
 
 
 class MoverRecord(Record):
-    """A station, a source or a demand. Its capacity is ``nominal_rate`` × its mode's speed × ``signal_value``."""
+    """A mover of fluid. Its capacity is ``nominal_rate`` × ``available`` × its mode's speed × ``signal_value``."""
 
     nominal_rate: float
     signal_value: float  # The present value of a station's control, or of a terminal's rate.
     capacity: float  # The rate at which it would go if no store held it back.
     rate: float
-    busy: float  # The rate over the capacity.
+    busy: float  # The rate over the capacity, times ``available``.
+    available: float  # The share of a station's machines that are staffed and have not failed.
     since: float
 
     time_due: float  # When the time clock next changes its mode.
@@ -45,8 +55,6 @@ class MoverRecord(Record):
     due: float  # The earliest of these three: its time on the event list.
     work_left: float  # The busy time left on the work clock.
 
-    signal_step: float  # The length of a smooth signal's last step.
-    signal_peak: float  # A smooth signal's greatest value so far.
     planned: float  # The rate that it is about to take.
 
     first_link: Index  # Its links are listed in ``State.mover_links[first_link:end_link]``.
@@ -60,14 +68,24 @@ class MoverRecord(Record):
     cause: Index  # The meter that names what limits ``planned``.
     column: Index  # Its variable in a region's linear program.
     priority: Index  # The stage of that program in which its fair share is raised; 0 is the first.
+    watcher: Index  # The station or carrier that follows its rate, counted from 1, or 0.
 
     smooth: bool  # Its signal varies continuously.
     loses: bool  # What it cannot move counts as lost.
     in_region: bool  # It is listed in ``State.region_movers``.
 
+    signal_step: float  # The length of a smooth signal's last step.
+    signal_peak: float  # A smooth signal's greatest value so far.
+    staffed: float  # The share of a station's machines that its table for k allows.
+    lump: float  # What it has moved in no time, and its watcher has not yet seen.
+    limit: float  # The number of arrivals after which a source stops.
+    arrived: float  # With a limit, its arrivals up to ``counted``.
+    counted: float
+
 
 class StoreRecord(Record):
     room: float  # Its capacity, less the places on its machines.
+    floor: float  # The level at which it is empty: 0, or -inf if it only counts what a carrier holds.
     level: float
     net_flow: float
     since: float
@@ -87,6 +105,7 @@ class StoreRecord(Record):
 
     in_region: bool  # It is listed in ``State.region_stores``.
     rations: bool  # In the last sweep, several movers shared a flow too small for them all.
+    spills: bool  # What is not taken at once is gone, as the free places that pass a belt's entry are.
 
 
 class LinkRecord(Record):
@@ -105,6 +124,7 @@ class RunRecord(Record):
     until: float
     effort: float  # The work done in this call of the kernel, in units of about one event.
     events: float
+    repairs: float  # How many the pools have begun.
     fault: Index
     faulty_item: Index  # The mover or store at fault, numbered as on the event list.
     has_loop: bool  # The links close a loop, whichever way they point.
@@ -122,9 +142,9 @@ class State(NamedTuple):
     readers: Indices  # The movers whose formulas read a level, in the order of the stores that they read.
     instant_movers: Indices  # The movers that take no time.
 
-    event_list: EventList  # Its items are the movers, and then the stores.
+    event_list: EventList  # ``events.items`` gives the order of its items.
     tape: Floats
-    streams: Streams  # One for each mover.
+    streams: Streams  # One for each mover, and then for each machine.
     meters: Floats  # A row for each mover.
     sampled_levels: Floats  # The levels as formulas last read them.
 
@@ -133,6 +153,17 @@ class State(NamedTuple):
     dirty_flows: Worklist  # The stores whose net flows are out of date.
     transferring: Worklist  # The stores that an instant transfer fills or drains.
     leaving_bound: Worklist  # The stores that are about to be neither empty nor full.
+
+    # A shop's tables, which on a plain line have no rows.
+    stations: Table[StationRecord]
+    machines: Table[MachineRecord]
+    kinds: Table[KindRecord]
+    clocks: Floats
+    needs: Table[NeedRecord]
+    pools: Table[PoolRecord]
+    carriers: Table[CarrierRecord]
+    segments: Table[SegmentRecord]
+    dirty_watchers: Worklist  # The stations, and then the carriers, whose movers' rates have been set.
 
     # Working space for a network with loops.
     maybe_fed: Worklist  # The movers to visit in the search for the stores that material can reach.

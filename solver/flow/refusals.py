@@ -1,20 +1,18 @@
-"""What the exact long run and the mathematical programs cannot take.
-
-Simulation by critical times takes every feature that the traits declare, and so refuses nothing here.
-"""
+"""What each method cannot take, beyond what the traits say."""
 
 import math
+from collections.abc import Iterator
 
 from palette.values.signals import levels_used
 from solver.diagram.problems import Problem
 from solver.flow.lowering import FluidNetwork, is_unlimited
 from solver.flow.steady.fluid_queue import closed_classes
 from solver.flow.steady.long_run import mode_rates
-from solver.flow.tolerances import INSTANT
+from solver.flow.tolerances import INSTANT, SHORTEST_TIME
 from solver.flow.traits import TRAITS
 from solver.flow.two_stations import Pair
-from solver.netlist.features import features
-from solver.netlist.primitives import Holds, Netlist
+from solver.netlist.features import Feature, features
+from solver.netlist.primitives import Holds, Netlist, Station
 
 MAX_STATES = 400
 _EXPONENTIAL_AT_CV_1 = ("exponential", "erlang", "gamma", "weibull", "chi_square")
@@ -28,13 +26,83 @@ _SIZING = "sizing by a mathematical program"
 USE_SEARCH = 'The method "search" can size this line.'
 
 _OVERFULL = "cannot start with more waiting than there is room for."
+_ONLY_BY_EVENTS = {
+    Feature.PRODUCTS,
+    Feature.LIMITS,
+    Feature.ORDER_LISTS,
+    Feature.STAFFING,
+    Feature.SEPARATE_FAILURES,
+    Feature.FAILURE_KINDS,
+    Feature.COUNTED_FAILURES,
+    Feature.REPAIRERS,
+    Feature.DELAYS,
+    Feature.CONVEYORS,
+}
 
 
 def refusal(netlist: Netlist) -> Problem | None:
     """Say why the method that the settings choose cannot solve the netlist."""
+    if not netlist.settings.steady and (problem := _too_short(netlist) or next(_shop_problems(netlist), None)):
+        return problem
     if netlist.settings.steady or netlist.settings.method == "milp":
         pair = steady_pair(netlist) if netlist.settings.steady else program_pair(netlist)
         return pair if isinstance(pair, Problem) else None
+    return None
+
+
+def _too_short(netlist: Netlist) -> Problem | None:
+    """Find a time that the clock could not count at the end of the run. A processing time is only a rate."""
+    unit, until = netlist.time_unit, netlist.settings.until
+    for mover in (*netlist.stations, *netlist.carriers):
+        times = _stops(mover) if isinstance(mover, Station) else [task.time.mean for task in mover.tasks]
+        if (time := min(filter(None, times), default=math.inf)) < SHORTEST_TIME * until:
+            return mover.problem(
+                f"the flow engine's clock cannot count its time of {time:g} {unit} in a run of {until:g} {unit}. "
+                f"Run for at most {time / SHORTEST_TIME:g} {unit}, or use the devs engine."
+            )
+    return None
+
+
+def _stops(station: Station) -> Iterator[float]:
+    yield from (switch.after.mean for mode in station.modes for switch in mode.switches)
+    for kind in station.failures:
+        yield kind.repair.mean
+        yield max(kind.between.mean, 1.0) * station.cycle / station.k if kind.clock == "parts" else kind.between.mean
+
+
+def _shop_problems(netlist: Netlist) -> Iterator[Problem]:
+    """Yield the combinations of features that one fluid cannot stand for."""
+    for station in netlist.stations:
+        if station.tasks and not station.cycle and any(kind.clock == "parts" for kind in station.failures):
+            yield station.problem(
+                "the flow engine cannot count the parts between failures of a machine that takes no time. "
+                "Give it a processing time, or use the devs engine."
+            )
+    for source in netlist.sources:
+        can_wait = source.inputs or any(netlist.stores[store].capacity < math.inf for store, _ in source.outputs)
+        if source.orders and can_wait and not source.waits:
+            yield source.problem(
+                "the flow engine cannot lose the part of an order that finds no room. "
+                'Set "When full" to wait, or use the devs engine.'
+            )
+    for mover in netlist.movers if len(netlist.classes) > 1 else ():
+        for (index, _), accepted in zip(mover.inputs, mover.accepts, strict=False):
+            store = netlist.stores[index]
+            if store.holds is not Holds.CARDS and not accepted.issuperset(store.parts):
+                yield mover.problem(
+                    "the flow engine mixes the products in a store, so it cannot let this block take only some of "
+                    "them. The devs engine can."
+                )
+
+
+def _needs_events(netlist: Netlist, method: str, advice: str) -> Problem | None:
+    """Find a feature that only simulation by critical times solves, and say that ``method`` cannot take it."""
+    for feature, blocks in features(netlist).items():
+        if feature in _ONLY_BY_EVENTS:
+            return blocks[0].problem(f"{method} cannot take {feature.value}. {advice}")
+    for station in netlist.stations:
+        if station.failures:
+            return station.problem(f"{method} cannot take these failures. {advice}")
     return None
 
 
@@ -48,7 +116,9 @@ def steady_pair(netlist: Netlist) -> Pair | Problem:
         return stations[0].owner.problem(f"{_STEADY} takes at most {MAX_STATES} pairs of modes. {_NOT_STEADY}")
     for mover in stations:
         times = [switch.after for mode in mover.modes for switch in mode.switches]
-        if not all(time.family in _EXPONENTIAL_AT_CV_1 and math.isclose(time.cv, 1.0) for time in times):
+        if not all(
+            time.family in _EXPONENTIAL_AT_CV_1 and math.isclose(time.cv, 1.0) and not time.base for time in times
+        ):
             return mover.owner.problem(f"{_STEADY} needs exponential times between modes. {_NOT_STEADY}")
         if not isinstance(mover.signal, float):
             return mover.owner.problem(f"{_STEADY} needs a rate or control that stays the same. Run without steady.")
@@ -75,7 +145,7 @@ def sizing_refusal(netlist: Netlist) -> Problem | None:
         if not TRAITS.covers(feature):
             return blocks[0].problem(f"{_SIZING} cannot take {feature.value}. Search with another engine.")
     network = FluidNetwork(netlist)
-    if problem := _depends_on_flow(network, _SIZING, USE_SEARCH):
+    if problem := _needs_events(netlist, _SIZING, USE_SEARCH) or _depends_on_flow(network, _SIZING, USE_SEARCH):
         return problem
     for index, store in enumerate(netlist.stores):
         room = network.rooms[index]
@@ -88,6 +158,8 @@ def sizing_refusal(netlist: Netlist) -> Problem | None:
 
 def _find_pair(netlist: Netlist, method: str, advice: str) -> Pair | Problem:
     """Return the pair, or the block that is in the way, in a message about ``method`` that ends with ``advice``."""
+    if problem := _needs_events(netlist, method, advice):
+        return problem
     network = FluidNetwork(netlist)
     needs = f"{method} is for two stations with one store between them"
     limited = [index for index, mover in enumerate(netlist.movers) if not is_unlimited(mover)]
@@ -98,22 +170,23 @@ def _find_pair(netlist: Netlist, method: str, advice: str) -> Pair | Problem:
     for index in limited:
         if network.movers[index].nominal_rate == INSTANT:
             return netlist.movers[index].problem(f"{needs}, with no backlog and no processing time of 0. {advice}")
-    between = [index for index in range(len(netlist.stores)) if not _is_outside(netlist, index)]
+    between = [index for index in range(len(netlist.stores)) if not _is_outside(network, index)]
     if not between:
         return netlist.movers[limited[1]].problem(f"{needs}, and no store ties it to the other. {advice}")
     store = netlist.stores[between[-1]]
-    ends = [*netlist.givers[between[-1]], *netlist.takers[between[-1]]]
-    linked = len(netlist.givers[between[-1]]) == 1 and sorted(mover for mover, _ in ends) == limited
+    ends = [*network.givers[between[-1]], *netlist.takers[between[-1]]]
+    linked = len(network.givers[between[-1]]) == 1 and sorted(mover for mover, _ in ends) == limited
     if len(between) > 1 or not linked or store.holds is Holds.CARDS:
         return store.problem(f"{needs}, and no other ties. {advice}")
     (up, share), (down, quantity) = ends
     return _depends_on_flow(network, method, advice) or Pair(network, between[0], (up, down), (share, quantity))
 
 
-def _is_outside(netlist: Netlist, store: int) -> bool:
+def _is_outside(network: FluidNetwork, store: int) -> bool:
     """Say whether a store can never hold a station back."""
+    netlist = network.netlist
     givers, takers = (
-        [netlist.movers[index] for index, _ in links[store]] for links in (netlist.givers, netlist.takers)
+        [netlist.movers[index] for index, _ in links[store]] for links in (network.givers, netlist.takers)
     )
     ends = [mover for mover in (*givers, *takers) if is_unlimited(mover)]
     if netlist.stores[store].holds is Holds.EXITS or not (givers or takers):

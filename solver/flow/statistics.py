@@ -6,7 +6,9 @@ from solver.engine import meters as m
 from solver.engine.meters import Floats, Reading
 from solver.flow.lowering import FluidNetwork
 from solver.flow.records import MoverRecord, State, StoreRecord
-from solver.flow.tolerances import SAME_TIME
+from solver.flow.shop.readings import pool_meters
+from solver.flow.shop.records import PoolRecord
+from solver.flow.tolerances import IMBALANCE, SAME_TIME
 from solver.kernels.jit import inline, kernel
 from solver.kernels.records import Table
 from solver.netlist.primitives import Netlist
@@ -21,7 +23,10 @@ def meter_mover(mover: MoverRecord, meters: Floats, index: int, now: float) -> N
         mover.work_left -= mover.busy * span
         meters[index, m.TOTAL] += mover.rate * span
         meters[index, m.BUSY] += mover.busy * span
-        meters[index, mover.idle_meter] += (1.0 - mover.busy) * span
+        meters[index, mover.idle_meter] += (mover.available - mover.busy) * span
+        if mover.available < 1.0:
+            meters[index, m.OFF] += (1.0 - mover.staffed) * span
+            meters[index, m.DOWN if mover.signal_value > 0.0 else m.OFF] += (mover.staffed - mover.available) * span
         if mover.loses:
             meters[index, m.LOST] += (mover.capacity - mover.rate) * span
 
@@ -44,8 +49,19 @@ def meter_store(store: StoreRecord, now: float) -> None:
             store.level = store.room
 
 
+@inline
+def meter_pool(pool: PoolRecord, now: float) -> None:
+    pool.at_work_area += pool.at_work * (now - pool.since)
+    pool.on_duty_area += max(pool.at_work, pool.count) * (now - pool.since)
+    pool.since = now
+
+
 @kernel
-def _meter_all(movers: Table[MoverRecord], stores: Table[StoreRecord], meters: Floats, now: float) -> None:
+def _meter_all(
+    movers: Table[MoverRecord], stores: Table[StoreRecord], pools: Table[PoolRecord], meters: Floats, now: float
+) -> None:
+    for index in range(len(pools)):
+        meter_pool(pools[index], now)
     for index in range(len(movers)):
         meter_mover(movers[index], meters, index, now)
     for index in range(len(stores)):
@@ -53,19 +69,21 @@ def _meter_all(movers: Table[MoverRecord], stores: Table[StoreRecord], meters: F
 
 
 def snapshot(state: State, time: float) -> State:
-    """Return the state with copies of its movers, stores and meters, at a time before the next critical one.
+    """Return the state with copies of its movers, stores, pools and meters, at a time before the next critical one.
 
     Splitting the run's own sums would change their rounding, and reading a run must not change it.
     """
-    state = state._replace(movers=state.movers.copy(), stores=state.stores.copy(), meters=state.meters.copy())
-    _meter_all(state.movers, state.stores, state.meters, time)
+    state = state._replace(
+        movers=state.movers.copy(), stores=state.stores.copy(), pools=state.pools.copy(), meters=state.meters.copy()
+    )
+    _meter_all(state.movers, state.stores, state.pools, state.meters, time)
     return state
 
 
 def read_meters(network: FluidNetwork, state: State, time: float, totals_at_start: Floats) -> Reading:
     """Read the netlist's movers and stores, with those that lowering left out.
 
-    ``totals_at_start`` is what each mover had moved when this state was built, which the grounds hold already.
+    ``totals_at_start`` is what each mover had moved when this state was built, which the other meters count already.
     """
     state, netlist = snapshot(state, time), network.netlist
     count = len(netlist.movers)
@@ -73,20 +91,40 @@ def read_meters(network: FluidNetwork, state: State, time: float, totals_at_star
     movers[:, m.FLOW], movers[:, m.MODE] = state.movers["rate"][:count], state.movers["mode"][:count]
     for mover, store in network.backlogs.items():
         movers[mover, m.BACKLOG] = state.stores[store].level
+        movers[mover, m.BACKLOG_AREA] += state.stores[store].level_area
+    for mover, carrier in network.carriers.items():
+        if carrier.held is not None:
+            movers[mover, m.HELD] = max(state.stores[carrier.held].level, 0.0)
+            movers[mover, m.HELD_AREA] += state.stores[carrier.held].level_area
+    moved = state.meters[:, m.TOTAL] - totals_at_start
+    for mover, share in network.scrapped.items():
+        movers[mover, m.SCRAPPED] += share * moved[mover]
     rows = state.stores[: len(netlist.stores)]
     stores = np.zeros((len(rows), m.STORE_COLUMNS))
     stores[:, m.LEVEL], stores[:, m.LEVEL_AREA] = np.maximum(rows["level"], 0.0), rows["level_area"]
     stores[:, m.EMPTY], stores[:, m.FULL] = rows["time_empty"], rows["time_full"]
     for store, mover, share in network.exits:
         stores[store, m.LEVEL_AREA :] = 0.0
-        stores[store, m.LEVEL] += share * (movers[mover, m.TOTAL] - totals_at_start[mover])
+        stores[store, m.LEVEL] += share * moved[mover]
     for source, mover, quantity in network.supplies:
-        movers[source, [m.TOTAL, m.FLOW]] = quantity * movers[mover, [m.TOTAL, m.FLOW]]
-    return fluid_reading(netlist, time, stores, movers)
+        movers[source, m.TOTAL] += quantity * moved[mover]
+        movers[source, m.FLOW] = quantity * state.movers[mover].rate
+    return fluid_reading(netlist, time, stores, movers, pool_meters(state.pools))
 
 
-def fluid_reading(netlist: Netlist, time: float, stores: Floats, movers: Floats) -> Reading:
+def unbalanced_store(state: State, time: float, levels_at_start: Floats, totals_at_start: Floats) -> int | None:
+    """Find a store whose level is not what came in less what went out: it moved faster than the clock can count."""
+    state, links, count = snapshot(state, time), state.links, len(state.stores)
+    moved = links["amount"] * (state.meters[:, m.TOTAL] - totals_at_start)[links["mover"]]
+    gained = np.bincount(links["store"], np.where(links["gives"], moved, -moved), count)
+    passed = np.bincount(links["store"], moved, count) + abs(levels_at_start) + 1.0
+    lost = abs(levels_at_start + gained - state.stores["level"])
+    wrong = np.flatnonzero((lost > IMBALANCE * passed) & ~state.stores["spills"])
+    return int(wrong[0]) if len(wrong) else None
+
+
+def fluid_reading(netlist: Netlist, time: float, stores: Floats, movers: Floats, pools: Floats) -> Reading:
     """Finish a reading: all that a store holds is waiting, and only stations have shares of time."""
     stores[:, m.WAITING], stores[:, m.WAITING_AREA] = stores[:, m.LEVEL], stores[:, m.LEVEL_AREA]
     movers[len(netlist.stations) :, m.BUSY : m.OFF + 1] = 0.0
-    return Reading(time, stores, movers)
+    return Reading(time, stores, movers, pools=pools)

@@ -9,8 +9,17 @@ LEVEL_TOLERANCE = 0.001
 SAME_TIME = 1e-13
 """Times that differ by this share are one instant."""
 
+SHORTEST_TIME = 1e-12
+"""A stop or a journey that is less than this share of the run is too short for the clock, and is refused."""
+
+IMBALANCE = 1e-6
+"""A run is refused if the clock's rounding has lost this share of what passed a store."""
+
 SAME_RATE = 1e-11
 """Flows in and out that differ by this share are in balance."""
+
+SAME_DENSITY = 1e-13
+"""A rate into a carrier that changes by this share starts no new segment."""
 
 INSTANT = 1e150
 """The capacity of a mover that takes no time. It is finite, so that such movers share and split like any other."""

@@ -4,6 +4,8 @@ from solver.engine.traits import Traits
 from solver.flow.tolerances import LEVEL_TOLERANCE, SIGNAL_TOLERANCE
 from solver.netlist.features import Feature
 
+_NO_ORDER = "fluid has no order, so no part goes before another."
+
 TRAITS = Traits(
     name="flow",
     material="instant flow",
@@ -17,6 +19,18 @@ TRAITS = Traits(
             Feature.MODES,
             Feature.SCHEDULES,
             Feature.GENERAL_TIMES,
+            Feature.LOADING,
+            Feature.YIELD,
+            Feature.MAKES,
+            Feature.LIMITS,
+            Feature.STAFFING,
+            Feature.SEPARATE_FAILURES,
+            Feature.FAILURE_KINDS,
+            Feature.COUNTED_FAILURES,
+            Feature.REPAIRERS,
+            Feature.OPERATOR_SHIFTS,
+            Feature.DELAYS,
+            Feature.CONVEYORS,
         }
     ),
     approximates={
@@ -34,6 +48,25 @@ TRAITS = Traits(
         Feature.LEVEL_FORMULAS: (
             "a formula of levels is approximated: it reads a level again each time that this has moved by "
             f"{LEVEL_TOLERANCE:.1%}, or by {LEVEL_TOLERANCE:g} parts if that is more."
+        ),
+        Feature.PRODUCTS: (
+            "the products flow as one fluid, with the mean times and shares of the mix that arrives over the whole "
+            "run. Due dates are not followed."
+        ),
+        Feature.SEQUENCES: "the products of the sequence flow together, each at its share of the rate.",
+        Feature.GROUPS: "groups flow evenly, at the rate times their mean size.",
+        Feature.ORDER_LISTS: "each order comes as fluid at its time. Due dates are not followed.",
+        Feature.PRIORITIES: _NO_ORDER,
+        Feature.PREEMPTION: _NO_ORDER,
+        Feature.SHORTEST_TIME: _NO_ORDER,
+        Feature.LEAST_SETUP: _NO_ORDER,
+        Feature.EARLIEST_DUE: _NO_ORDER,
+        Feature.LAST_COME: _NO_ORDER,
+        Feature.RANDOM_ORDER: _NO_ORDER,
+        Feature.ROUND_ROBIN: "each way out gets an equal share of the flow.",
+        Feature.SETUPS: (
+            "each part takes the mean set-up that it would need if the families came in random order, which counts "
+            "as busy. One family needs none."
         ),
     },
     settings=frozenset({"seed", "replications", "steady", "method", "time_limit"}),

@@ -61,9 +61,11 @@ class Pair:
         all_movers = np.zeros((len(netlist.movers), m.MOVER_COLUMNS))
         all_movers[list(self.movers)] = movers
         all_movers[: len(netlist.stations), m.LOST] = 0.0
+        for mover, share in self.network.scrapped.items():
+            all_movers[mover, m.SCRAPPED] = share * all_movers[mover, m.TOTAL]
         passed = [m.TOTAL, m.FLOW]
         for index, place in enumerate(netlist.stores):
-            givers, takers = netlist.givers[index], netlist.takers[index]
+            givers, takers = self.network.givers[index], netlist.takers[index]
             if place.holds is Holds.EXITS:
                 all_stores[index, m.LEVEL] = sum(share * all_movers[giver, m.TOTAL] for giver, share in givers)
             elif index != self.store:
@@ -77,4 +79,4 @@ class Pair:
                 row = level, level * time, time * (level == 0), time * (level >= rooms[index])
                 all_stores[index, [m.LEVEL, m.LEVEL_AREA, m.EMPTY, m.FULL]] = row
         all_stores[self.store] = store
-        return fluid_reading(netlist, time, all_stores, all_movers)
+        return fluid_reading(netlist, time, all_stores, all_movers, np.zeros((len(netlist.pools), m.POOL_COLUMNS)))

@@ -7,7 +7,7 @@ import math
 
 from solver.engine.meters import Floats
 from solver.flow.records import MoverRecord
-from solver.flow.tolerances import FASTEST, INSTANT, SIGNAL_TOLERANCE
+from solver.flow.tolerances import FASTEST, INSTANT, SAME_TIME, SIGNAL_TOLERANCE
 from solver.kernels.jit import inline, kernel, routine
 from solver.kernels.jumps import next_jump
 from solver.kernels.modes import enter_mode, mode_speed
@@ -30,8 +30,11 @@ def update_capacity(
         )
         mover.time_due, mover.work_due = now + left, math.inf
     if mover.signal_due <= now:
+        before = mover.signal_value
         _read_signal(tape, levels, mover, now, until)
-    speed = mover.signal_value * mode_speed(tape, mover.modes_at, mover.mode)
+        if mover.limit < math.inf:
+            _stop_at_limit(mover, before, now)
+    speed = mover.signal_value * mode_speed(tape, mover.modes_at, mover.mode) * mover.available
     mover.capacity = (
         INSTANT if mover.nominal_rate == INSTANT and speed > 0.0 else min(mover.nominal_rate * speed, FASTEST)
     )
@@ -58,6 +61,23 @@ def _read_signal(tape: Floats, levels: Floats, mover: MoverRecord, now: float, u
             mover.signal_value, mover.signal_due = (early + late) / 2.0, end
             return
         mover.signal_step /= 2.0
+
+
+@routine
+def _stop_at_limit(mover: MoverRecord, rate_before: float, now: float) -> None:
+    """Count a source's arrivals, lost or not, and end its signal when they reach its limit."""
+    mover.arrived += rate_before * (now - mover.counted)
+    mover.counted, left = now, mover.limit - mover.arrived
+    if left <= SAME_TIME * now * max(rate_before, mover.signal_value):
+        mover.arrived, mover.signal_value, mover.signal_due = max(mover.arrived, mover.limit), 0.0, math.inf
+    elif mover.signal_value > 0.0:
+        mover.signal_due = min(mover.signal_due, now + left / mover.signal_value)
+
+
+@routine
+def read_steps(tape: Floats, at: int, now: float, until: float) -> tuple[float, float]:
+    """Return the value of a number or a table of steps, and the time up to which it holds."""
+    return signal(tape, at, now, tape), next_jump(tape, at, now, until, tape)  # No level is read.
 
 
 @kernel

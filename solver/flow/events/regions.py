@@ -28,6 +28,7 @@ from solver.kernels.jit import inline, routine
 from solver.kernels.records import Table
 
 _SWEEPS = 8
+_BUT_NO_OUTFLOW = EMPTY | FULL | NO_INFLOW
 _UNKNOWN = 0  # A mover's cause is otherwise the meter BUSY, STARVED or BLOCKED.
 
 
@@ -60,7 +61,7 @@ def solve_regions(state: State, tables: State) -> None:
         for index in stores:
             state.stores[index].in_region = False
             if state.stores[index].level >= 0.0:
-                state.stores[index].bound &= ~NO_OUTFLOW
+                state.stores[index].bound &= _BUT_NO_OUTFLOW
     for index in state.region_movers[:solved]:
         state.movers[index].in_region = False
         push(state.dirty_rates, index)
@@ -111,7 +112,7 @@ def _mark_unreachable(state: State, movers: Indices, stores: Indices) -> None:
             link = state.links[state.mover_links[slot]]
             store = state.stores[link.store]
             if runs and link.gives and store.bound & NO_OUTFLOW and store.level >= 0.0:
-                store.bound &= ~NO_OUTFLOW
+                store.bound &= _BUT_NO_OUTFLOW
                 for index in range(store.first_link, store.first_giver):
                     push(state.maybe_fed, state.links[index].mover)
 

@@ -69,10 +69,10 @@ def least_capacities(
 
 
 def _output_weights(network: FluidNetwork) -> Floats:
-    """Return what a unit of each mover's flow adds to the line's output."""
+    """Return what a unit of each mover's flow adds to the line's good output."""
     netlist, weights = network.netlist, np.zeros(len(network.movers))
-    for _, mover, share in network.exits:
-        weights[mover] += share
+    for store, mover, share in network.exits:
+        weights[mover] += 0.0 if netlist.stores[store].scrap else share
     weights[[netlist.mover_index[demand.name] for demand in netlist.demands]] = 1.0
     return weights
 

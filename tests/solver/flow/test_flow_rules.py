@@ -148,8 +148,10 @@ def test_a_loop_that_takes_no_time_names_its_blocks():
 def test_a_waiting_source_and_a_backlog_catch_up():
     source = feed({"steps": [[0, 3], [2, 0]]}, when_full="wait")
     blocks = [source, machine("M", 1), buffer("B"), block("Sales", "demand", rate=2, when_empty="backlog")]
-    assert run(blocks, until=4)["Feed"] == approx({"total": 4, "throughput": 1, "lost": 0, "backlog": 2})
-    assert run(blocks)["Sales"] == approx({"total": 6, "throughput": 0.6, "lost": 0, "backlog": 14})
+    expected = {"total": 4, "throughput": 1, "lost": 0, "backlog": 2, "wait_mean": 2.5}
+    assert run(blocks, until=4)["Feed"] == approx(expected)
+    expected = {"total": 6, "throughput": 0.6, "lost": 0, "backlog": 14, "wait_mean": 58 / 6}
+    assert run(blocks)["Sales"] == approx(expected)
 
 
 @pytest.mark.parametrize(("clock", "down"), [("time", 3), ("work", 1)])
