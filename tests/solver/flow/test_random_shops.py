@@ -73,7 +73,7 @@ def test_material_is_conserved_and_levels_and_shares_stay_within_bounds():
             assert all(movers[net.mover_index[c.name], m.HELD] <= c.capacity + 1e-9 for c in net.carriers), seed
             times = movers[: len(net.stations), m.BUSY : m.OFF + 1]
             assert np.all(times >= -1e-12) and times.sum(axis=1) == approx(reading.time), seed
-            assert 0 <= reading.pools[0, m.AT_WORK] <= 2, seed
+            assert set(reading.pools[:, m.AT_WORK]) <= {0, 1, 2}, seed
 
 
 def test_slicing_reading_and_changing_nothing_leave_a_run_as_it_was():
