@@ -117,7 +117,7 @@ class GeneratedModel(Model, Generic[_Layout]):
             notes.append(Note(Kind.REMARK, text, tuple(block.path for block, _ in truncations)))
         if self.lasts_until < math.inf:  # What stands still now may move in the next period.
             return notes
-        classes, stuck, dead, still = find_deadlocks(self.layout, self.space, self.chain)
+        classes, stuck, dead, still = find_deadlocks(self.layout, self.space, self.chain, self._progress)
         if stuck:
             self._deadlock["p_deadlock"] = probability = float(p[dead].sum())
             notes.append(_deadlock_note(stuck, probability, when))
@@ -188,6 +188,7 @@ class GeneratedModel(Model, Generic[_Layout]):
             for place, reached in tangible.overshoot.items():
                 self._bounds[place] = reached + max(self._margins[place], reached // 8)
         self.space, self._boundaries, self.start = tangible.space, tangible.boundaries, tangible.p
+        progress.check()
         self.chain, self.statistics = self._rewarded(tangible.space)
         self.settled_seeds = tangible.settled
         self.moved = np.bincount(

@@ -14,10 +14,11 @@ from scipy.sparse.linalg import spsolve
 from solver.diagram.files.examples import FOLDER
 from solver.diagram.files.line_file import load
 from solver.engine.interface import Refusal
+from solver.engine.progress import Progress
 from solver.run.driver import SAMPLES, solve
 from solver.run.warm import warm
-from tests.building import netlist
-from tests.solver.markov.queues import queue, series, steady
+from tests.building import block, chain, diagram, exponential, netlist
+from tests.solver.markov.queues import machine, poisson, queue, series, steady, transient
 
 IDLE, BUSY, BLOCKED = range(3)
 
@@ -78,6 +79,49 @@ def peak_memory():
     return f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.2f} GB"
 
 
+def conwip(machines, cards):
+    blocks = [block("Supply", "source", rate="unlimited"), machine("M1", 1)]
+    for number in range(2, machines + 1):
+        blocks += [block(f"B{number}", "buffer"), machine(f"M{number}", 1)]
+    wires = chain(*(each["name"] for each in blocks), "Out") + chain(f"M{machines}", "Cards", "M1")
+    return diagram([*blocks, block("Out", "ground"), block("Cards", "cards", count=cards)], wires)
+
+
+def call_centre(rate, agents, **waiting):
+    blocks = [
+        poisson("Calls", rate),
+        block("Queue", "buffer", target=1 / 3, **waiting),
+        machine("Agents", 0.25, k=agents),
+    ]
+    return diagram([*blocks, block("Out", "ground")], version=2)
+
+
+class Watch(Progress):
+    """Finds the longest that the Stop button would wait."""
+
+    last = longest = 0.0
+
+    def check(self):
+        now = time.process_time()
+        self.longest, self.last = max(self.longest, now - (self.last or now)), now
+
+
+def shops():
+    patience, loads = exponential(3), [60 + 30 * np.sin(np.pi * period / 24) for period in range(24)]
+    rates = {"steps": [[30 * period, load / 4] for period, load in enumerate(loads)]}
+    agents = {"steps": [[30 * period, round(load + 3)] for period, load in enumerate(loads)]}
+    for name, work in {
+        "Erlang C, 500 agents": lambda: steady(call_centre(120, 500)),
+        "Erlang A, 500 agents": lambda: steady(call_centre(125, 500, patience=patience)),
+        "Erlang A, 500 agents, 8 hours": lambda: transient(call_centre(125, 500, patience=patience), 480, SAMPLES),
+        "A day of 24 half hours, 63 to 93 agents": lambda: transient(
+            call_centre(rates, agents, patience=patience), 720
+        ),
+    }.items():
+        seconds, result = timed(work, 2)
+        print(f"{name}: service level {result.blocks['Queue']['service_level']:.4f} in {seconds:.3f} s")
+
+
 def main():
     warm("markov")
     paper = netlist(load(FOLDER / "mm1.line"))
@@ -86,10 +130,18 @@ def main():
     seconds, _ = timed(lambda: refused(queue(12)), 3)
     print(f"M/M/1 at utilisation 1, refused: {1000 * seconds:.1f} ms")
 
+    seconds, _ = timed(lambda: transient(queue("8 + 3*sin(t)"), 40), 2)
+    print(f"M/M/1 with a smooth rate: {seconds:.3f} s")
+    seconds, _ = timed(lambda: refused(conwip(10, 30)))
+    print(f"Ten machines with 30 cards, refused in {seconds:.3f} s")
+    shops()
+
     seconds, five = timed(lambda: steady(series(5, 10)), 3)
     print(f"Five machines, buffers of 10: {five.system['states']:,} states in {seconds:.3f} s")
-    large_seconds, large = timed(lambda: steady(series(6, 13)))
+    watch = Watch()
+    large_seconds, large = timed(lambda: solve(netlist(series(6, 13), "markov", steady=True), progress=watch))
     print(f"Six machines, buffers of 13: {large.system['states']:,} states in {large_seconds:.1f} s, {peak_memory()}")
+    print(f"The longest wait for Stop: {watch.longest:.2f} s")
     refusal_seconds, message = timed(lambda: refused(series(10, 10)))
     print(f"Ten machines, refused in {refusal_seconds:.1f} s, {peak_memory()}: {message}")
     if "--quick" not in sys.argv:

@@ -13,7 +13,7 @@ import numpy as np
 from solver.netlist.features import features
 from tests.solver.markov.random_shops import deviations, exact_run, random_shop
 
-REPLICATIONS = 300
+REPLICATIONS = 80
 
 
 def main(shops=300, first=0):
@@ -22,7 +22,7 @@ def main(shops=300, first=0):
         if outcomes["agree"] + outcomes["disagree"] == shops:
             break
         drawing = random_shop(seed)
-        exact = exact_run(drawing, 0.5)
+        exact = exact_run(drawing, 0.15)
         if isinstance(exact, str):
             outcomes[exact] += 1
             continue

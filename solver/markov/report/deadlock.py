@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import dijkstra
 
+from solver.engine.progress import Progress
 from solver.markov.chain import Chain, closed_classes
 from solver.markov.layout import Layout
 from solver.markov.states import search
@@ -27,12 +28,14 @@ class Deadlocks(NamedTuple):
     still: Mask
 
 
-def find_deadlocks(layout: Layout, space: StateSpace, chain: Chain) -> Deadlocks:
+def find_deadlocks(layout: Layout, space: StateSpace, chain: Chain, progress: Progress) -> Deadlocks:
     """A station is stuck in a state if it has parts there, and no path leads to a transition that passes one on."""
     graph = chain.matrix(np.ones(1 + 3 * len(space.functions)))
+    progress.check()
     count, classes = closed_classes(graph)
     dead, still, stuck = np.zeros(chain.size, bool), classes >= 0, list[Mover]()
     for index, mover in enumerate(layout.movers):
+        progress.check()
         passing = chain.origin[(space.kinds[:, search.COUNTS + index] > 0)[space.kind]]
         active = np.zeros(count + 1, bool)
         active[classes[passing]] = True

@@ -17,6 +17,7 @@ from solver.markov.shop import records as r
 from solver.markov.shop.crews import Crews
 from solver.markov.shop.lanes import families_on, has_setups, lanes, patience_of, ranks, setup_for
 from solver.markov.shop.refusals import is_uniform, mixes_classes
+from solver.markov.shop.rivals import asks, held_out, idle_together, rivals
 from solver.markov.shop.rows import Rows
 from solver.markov.shop.timetable import Timetable, as_condition
 from solver.markov.states import whole_numbers
@@ -48,6 +49,7 @@ class ShopLayout(Layout):
         self._chances: list[float] = []
         self.lane_keys: dict[Hashable, int] = {}
         self._inputs: list[int] = []  # The links by which movers take.
+        self._rotas: dict[tuple[int, ...], int] = {}  # Tasks with the same wires share their turn.
         self._crews = Crews(netlist, self.movers)
         classes, families = len(netlist.classes), 2 + max(part.family for part in netlist.classes)
         self._tasks = new_table(r.TaskRecord, len(self.movers) * classes)
@@ -177,11 +179,9 @@ class ShopLayout(Layout):
         record.signal = self.tape.signal(0.0 if record.unlimited else signal, mover)
         record.first_read, record.last_read = self._add_indices(sorted(levels_used(signal)))
         record.held_at, record.present_at = self._new_place(), self._new_place()
-        record.down_at = record.phase_at = record.sequence_at = record.arrived_at = record.turn_at = ZERO
+        record.down_at = record.phase_at = record.sequence_at = record.arrived_at = ZERO
         record.smallest = record.largest = record.makes = record.most = 1
         record.limit, record.first_phase, record.routing = ENDLESS, NONE, _ROUTINGS.index(mover.routing)
-        if mover.routing is Routing.ROUND_ROBIN:
-            record.turn_at = self._new_place()
         record.first_mode = len(self._modes)
         record.mode_at = self._add_modes(mover, mover.modes if isinstance(mover, Station) else ALWAYS_UP)
         record.inputs = self._add_links(index, mover.inputs)
@@ -200,10 +200,12 @@ class ShopLayout(Layout):
         else:
             record.role, record.k = r.DELAY, 1
             self.truncated[int(record.held_at)] = mover
-        rivals = _competitors(self.netlist, index)
-        record.competes = len(rivals) > 1
+        together = idle_together(self.netlist, index)
+        record.competes, record.asks = len(rivals(self.netlist, index)) > 1, asks(self.netlist, index)
+        transfer = mover.transfer if isinstance(mover, Station) else 0.0
+        record.is_instant = not isinstance(mover, Terminal) and any(not task.work + transfer for task in mover.tasks)
         differ = record.has_setups or (record.each and (record.has_needs or self._has_memory(record)))
-        record.idle_lane = self._lane(("idle", min(rivals)), bool(record.competes or differ))
+        record.idle_lane = self._lane(("idle", min(together)), bool(len(together) > 1 or differ))
         for task in mover.tasks:
             self._fill_task(index, mover, task)
         return record
@@ -241,6 +243,7 @@ class ShopLayout(Layout):
         record.loss_counter = self._new_counter(MOVERS, index, m.LOST)
         record.phase_at, record.sequence_at, record.arrived_at = (self._new_place() for _ in range(3))
         record.loses, record.limit = not terminal.waits and not record.unlimited, int(min(terminal.limit, ENDLESS))
+        record.ahead = 1 if record.is_uniform else held_out(self.netlist, terminal)
         if not record.unlimited:
             record.first_phase = self._time(terminal, "time between arrivals", None, terminal.gap)
             if terminal.waits:
@@ -260,7 +263,9 @@ class ShopLayout(Layout):
         record.first_way = len(self._ways)
         for way in task.ways:
             self._way(mover, way)
-        record.last_way = len(self._ways)
+        record.last_way, rota = len(self._ways), (index, *(way.store for way in task.ways))
+        if mover.routing is Routing.ROUND_ROBIN:
+            record.turn_at = self._rotas[rota] = self._rotas.get(rota) or self._new_place()
         if isinstance(mover, Station) and mover.preempt:
             record.lane = self._lane(("running", index, self.netlist.classes[part].priority))
         for family in families_on(self.netlist, mover):
@@ -293,12 +298,3 @@ def _column(family: int | None) -> int:
 def _levels_read(mover: Mover) -> set[int]:
     conditions = [way.when for task in mover.tasks for way in task.ways if way.when is not None]
     return {store for signal in (signal_of(mover), *mover.starts_when, *conditions) for store in levels_used(signal)}
-
-
-def _competitors(netlist: Netlist, mover: int) -> set[int]:
-    """Return the movers that share a store with this one, directly or through others, and this one."""
-    found = [mover]
-    for each in found:
-        takers = (taker for store, _ in netlist.movers[each].inputs for taker, _ in netlist.takers[store])
-        found += sorted(set(takers) - set(found))
-    return set(found)

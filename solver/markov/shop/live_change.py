@@ -34,8 +34,9 @@ def carry_over(states: Ints, old: ShopLayout, new: ShopLayout) -> Ints:
     pairs[:, ::2] = numbers[pairs[:, ::2]]
     rows = np.hstack((np.zeros((len(states), new.width), np.int32), pairs))
     _carry_stores(states, rows, old, new)
+    rows[:, new.tables.tasks["turn_at"]] = states[:, old.tables.tasks["turn_at"]]
     for index, (before, after) in enumerate(zip(old.tables.movers, new.tables.movers, strict=True)):
-        for place in ("held_at", "present_at", "down_at", "turn_at", "sequence_at", "arrived_at"):
+        for place in ("held_at", "present_at", "down_at", "sequence_at", "arrived_at"):
             rows[:, getattr(after, place)] = states[:, getattr(before, place)]
         was, mover = old.movers[index], new.movers[index]
         if isinstance(was, Station) and isinstance(mover, Station):

@@ -120,9 +120,10 @@ class MoverRecord(Record):
     first_condition: int  # In ``Shop.indices``, the places on the tape of the conditions for a start.
     last_condition: int
     routing: int
-    turn_at: int  # Whose turn it is, for ROUND_ROBIN.
     idle_lane: int
     competes: bool  # Another mover takes from one of its stores.
+    asks: bool  # It, or such a rival, needs operators to work. Then every start of its is a request.
+    is_instant: bool  # Some part takes no time on it.
     loss_counter: int  # Of lost arrivals, or of scrapped parts.
 
     smallest: int  # Of a batch. Both are 1 for single parts.
@@ -139,6 +140,7 @@ class MoverRecord(Record):
 
     unlimited: bool
     is_uniform: bool  # An unlimited source whose parts are all alike, and all go one way.
+    ahead: int  # The parts or orders that it holds out, if it is unlimited.
     loses: bool
     phase_at: int  # The phase of a terminal's time between arrivals, counted from ``first_phase``.
     first_phase: int
@@ -163,6 +165,7 @@ class TaskRecord(Record):
     rework: int  # A way, or NONE.
     first_way: int
     last_way: int
+    turn_at: int  # The way whose turn is next, for ROUND_ROBIN.
     lane: int  # Of its jobs until their run is over. It is ordered where they can be interrupted.
 
 

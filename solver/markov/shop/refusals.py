@@ -45,11 +45,6 @@ def _unsolved(netlist: Netlist) -> Iterator[tuple[Primitive, str]]:
 
 def _of_routing(netlist: Netlist, mover: Mover) -> Iterator[str]:
     choices = [task.ways for task in mover.tasks if len(task.ways) > 1]
-    if mover.routing is Routing.ROUND_ROBIN:
-        if len({tuple(way.store for way in ways) for ways in choices}) > 1:
-            yield "routing in turn where products have different wires"
-        if any(way.when is not None for ways in choices for way in ways):
-            yield "routing in turn over wires with conditions"
     stores = (netlist.stores[way.store] for ways in choices for way in ways)
     if mover.routing is Routing.SHORTEST_QUEUE and any(store.holds is Holds.EXITS for store in stores):
         yield "routing to the shortest queue where one wire leads to a ground"
@@ -88,8 +83,12 @@ def _of_preemption(netlist: Netlist, station: Station, needs_operators: bool, ea
     rivals = [netlist.movers[taker] for taker, _ in netlist.takers[index] if netlist.movers[taker] is not station]
     if netlist.stores[index].discipline != (Rule.PRIORITY,):
         yield "pre-emption unless the machine has a queue that goes by priority alone"
-    if needs_operators or station.cards_on_start or len(station.inputs) > 1:
-        yield "pre-emption on a machine that needs operators or cards"
+    if station.cards_on_start or len(station.inputs) > 1:
+        yield "pre-emption on a machine that takes cards, or returns them as it starts"
+    before_run = {"setup"} if has_setups(station) else set()
+    before_run |= {"load" for task in station.tasks if task.load}
+    if any(need.phases & before_run and "run" not in need.phases for need in station.needs):
+        yield "pre-emption on a machine whose set-up or loading needs operators who do not stay for the run"
     own = station.accepts[station.lead]
     if any(
         rival.accepts[rival.inputs.index(link)] & own for rival in rivals for link in rival.inputs if link[0] == index
@@ -97,9 +96,9 @@ def _of_preemption(netlist: Netlist, station: Station, needs_operators: bool, ea
         yield "pre-emption where another block takes the same parts"
     priorities = {netlist.classes[task.part].priority for task in station.tasks}
     phases = max(phase_count(with_transfer(task.time, station.transfer), 2) for task in station.tasks)
-    out_of_turn = station.k > 1 and (each or has_setups(station) or any(task.load for task in station.tasks))
+    out_of_turn = station.k > 1 and (each or needs_operators or before_run)
     if out_of_turn and (phases > 1 or len(priorities) < len(station.tasks)):
-        yield "pre-emption on several machines that set up, load or fail singly, where interrupted parts differ"
+        yield "pre-emption on several machines that set up, load, need operators or fail singly, where interrupted parts differ"
 
 
 def mixes_classes(netlist: Netlist, station: Station) -> bool:
@@ -126,9 +125,3 @@ def _of_terminal(netlist: Netlist, terminal: Terminal) -> Iterator[str]:
     may_wait_for_a_way = terminal.routing is Routing.FIRST_FREE or any(unrouted)
     if terminal.waits and terminal.rate != math.inf and len(terminal.tasks) > 1 and may_wait_for_a_way:
         yield "a backlog of several products that waits for a wire to open"
-    if terminal.rate == math.inf and not is_uniform(terminal):
-        for index, _ in terminal.outputs:
-            for taker, quantity in netlist.takers[index]:
-                batch = getattr(netlist.movers[taker], "batch", None)
-                if max(quantity, batch.most if batch else 1) > 1 + netlist.stores[index].capacity:
-                    yield "an unlimited mix or split that feeds a batch or an assembly with too small a buffer"

@@ -56,6 +56,7 @@ def eliminate_vanishing(layout: Layout, space: StateSpace, probabilities: Floats
     settled[entries.seed[sure]] = numbers[entries.target[sure]]
     if keep.all():
         return TangibleSpace(space, p, moved, {}, {}, settled)
+    progress.check()
     beyond = np.flatnonzero(~keep[space.target])
     places, at = space.status[space.target[beyond]], numbers[np.searchsorted(space.first, beyond, "right") - 1]
     target = numbers[space.target]
@@ -104,6 +105,7 @@ def _without_vanishing(
     if (trapped := vanishing & (closed_classes(onward)[1] >= 0)).any():
         raise zero_time_loop(layout, trapped @ kinds @ space.kinds[:, COUNTS:] > 0)
 
+    progress.check()
     into = np.flatnonzero(~draws & vanishing[space.target])
     entered = np.union1d(space.target[into], np.flatnonzero(vanishing & (p > 0)))
     visits = _visits(onward, entered, progress)
@@ -118,6 +120,7 @@ def _without_vanishing(
     pairs, pair = np.unique(space.kind[move].astype(np.int64) * len(space.kinds) + moves.col, return_inverse=True)
     cause, effect = np.divmod(pairs, len(space.kinds))
     origin = source[np.concatenate((direct, way, move))]
+    progress.check()
     order = np.argsort(origin, kind="stable")
     weights = (space.weight[direct], space.weight[way] * ways.data, space.weight[move] * moves.data)
     simpler = replace(

@@ -34,7 +34,7 @@ def iterate(rates: sparse.csr_array, progress: Progress) -> Floats | None:
     """Return the stationary distribution, or None if it is not found. Every state must lead to every other."""
     leaving = rates.sum(axis=1)
     jumps = (sparse.diags_array(1 / leaving) @ rates).T
-    lower, upper = (_triangle(part(jumps, format="csr")) for part in (sparse.tril, sparse.triu))
+    lower, upper = (_triangle(part(jumps, format="csr"), progress) for part in (sparse.tril, sparse.triu))
     work = np.zeros((_VECTORS, len(leaving)))
     work[_Z] = np.random.default_rng(0).uniform(0.5, 1.5, len(leaving))  # A regular start can break the method down.
     for restart in range(_RESTARTS):
@@ -49,7 +49,8 @@ def iterate(rates: sparse.csr_array, progress: Progress) -> Floats | None:
     return None
 
 
-def _triangle(matrix: sparse.csr_array) -> _Triangle:
+def _triangle(matrix: sparse.csr_array, progress: Progress) -> _Triangle:
+    progress.check()
     return _Triangle(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)
 
 

@@ -18,7 +18,9 @@ _ALWAYS_NARROW = 100  # Iteration is slow on a long thin chain, however many sta
 
 def limit(rates: sparse.csr_array, start: Floats, progress: Progress) -> tuple[Floats, int]:
     """Return the limit from ``start``, whose total it keeps, and the number of closed classes."""
+    progress.check()
     count, classes = closed_classes(rates)
+    progress.check()
     total = start.sum()
     if count == 1 and classes.min() == 0:
         return total * _stationary(rates, progress), 1
@@ -53,6 +55,7 @@ def _absorption(rates: sparse.csr_array, start: Floats, count: int, classes: Int
 def _stationary(rates: sparse.csr_array, progress: Progress) -> Floats:
     """Solve an irreducible chain: by GTH if that is quick, else by BiCGSTAB, and by GTH after all if that fails."""
     band = Band(rates)
+    progress.check()
     fits = band.cells <= _MOST_CELLS
     if fits and (band.operations <= _QUICK_OPERATIONS or band.bandwidth <= _ALWAYS_NARROW):
         return band.solve(progress)

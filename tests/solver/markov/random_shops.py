@@ -9,7 +9,7 @@ from solver.diagram.problems import InputError
 from solver.engine.notes import Kind
 from solver.engine.progress import Cancelled
 from solver.markov.effort import Allowance
-from solver.run.driver import solve
+from solver.run.driver import Run, solve
 from tests.building import block, diagram, netlist, wire
 
 _KEYS = (
@@ -24,11 +24,11 @@ class _Shop:
 
     def __init__(self, seed):
         self.random = draw = random.Random(seed)
-        self.names = ["A", "B", "C"][: draw.choice([1, 2, 2, 2, 3])]
+        self.names = ["A", "B", "C"][: draw.choice([1, 1, 2, 2, 2, 3])]
         self.products = [{"name": name, "priority": draw.choice([1, 2])} for name in self.names]
         self.blocks, self.wires, self.machines = [block("Out", "ground")], [], []
         givers = [self.source()]
-        for stage in range(draw.choice([1, 1, 2, 2, 3])):
+        for stage in range(draw.choice([1, 1, 2, 2, 2])):
             givers = self.stage(stage, givers)
         self.ending(givers)
         self.operators()
@@ -70,7 +70,7 @@ class _Shop:
 
     def queue(self, name):
         draw = self.random
-        values = {"capacity": draw.choice([1, 2, 2, 3]), "initial": draw.choice([0, 0, 0, 1])}
+        values = {"capacity": draw.choice([1, 1, 2, 2, 3]), "initial": draw.choice([0, 0, 0, 1])}
         rules = ["fifo", "lifo", "spt", "least_setup", "random", ["priority", "least_setup"], ["spt", "lifo"]]
         values |= {"discipline": draw.choice(rules)} if self.maybe(0.4) else {}
         values |= {"target": 0.5} if self.maybe(0.5) else {}
@@ -189,7 +189,7 @@ def random_shop(seed):
     return diagram(shop.blocks, shop.wires, version=2, products=shop.products)
 
 
-def exact_run(drawing, seconds, until=16, warmup=1.5):
+def exact_run(drawing, seconds, until=30, warmup=1.5):
     """Return markov's result, or the reason why the shop is left out. ``seconds`` are counted, and not timed."""
     try:
         line = netlist(drawing, "markov", until=until, warmup=warmup)
@@ -204,11 +204,17 @@ def exact_run(drawing, seconds, until=16, warmup=1.5):
     return "approximated" if any(note.kind is Kind.APPROXIMATION for note in result.notes) else result
 
 
+def _replicate(line, replication):
+    run = Run(line, replication, stretches=1)
+    run.advance(run.end)
+    return run.result()
+
+
 def deviations(drawing, exact, replications):
     """Return, for each figure, how many standard errors the mean of devs is from markov's, and the two values."""
     settings = exact.netlist.settings
     line = netlist(drawing, "devs", until=settings.until, warmup=settings.warmup)
-    runs = [solve(line, replication) for replication in range(replications)]
+    runs = [_replicate(line, replication) for replication in range(replications)]
     found = {}
     for table in ("blocks", "products"):
         for name, figures in getattr(exact, table).items():

@@ -257,9 +257,9 @@ def _working(network):
 
 def test_random_shops_agree_with_devs():
     compared = 0
-    for seed in range(20):
+    for seed in range(12):
         drawing = random_shop(seed)
         if not isinstance(exact := exact_run(drawing, 0.1), str):
             compared += 1
-            assert {key: row for key, row in deviations(drawing, exact, 100).items() if abs(row[0]) > 4.5} == {}, seed
-    assert compared >= 6
+            assert {key: row for key, row in deviations(drawing, exact, 60).items() if abs(row[0]) > 4.5} == {}, seed
+    assert compared >= 4

@@ -1,5 +1,6 @@
 """The rules of a shop, compiled. Each module uses only those above it.
 
+compiling  Helpers that are compiled only once.
 items      The list of items in a state, its one canonical form, and random draws.
 stores     Parts into and out of stores.
 terminals  Arrivals and orders.

@@ -1,9 +1,10 @@
 """Which parts a mover could take, and which it takes. A buffer also hands over the parts that are blocked on it."""
 
-from solver.kernels.jit import inline, routine
+from solver.kernels.jit import inline
 from solver.markov.records import ENDLESS, NONE
 from solver.markov.shop import records as r
 from solver.markov.shop.records import BACKLOG, BLOCKED, ORDER, WAITING, Item, Shop
+from solver.markov.shop.rules.compiling import routine
 from solver.markov.shop.rules.items import draw
 from solver.markov.shop.rules.routing import release
 from solver.markov.shop.rules.stores import WAITS, end_wait, is_true

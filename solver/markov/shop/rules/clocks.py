@@ -1,12 +1,13 @@
 """The timed events of a shop: the end of a phase of work, of patience, of a failure, of a mode, or of an arrival."""
 
 from solver.engine.meters import Floats
-from solver.kernels.jit import inline, routine
+from solver.kernels.jit import inline
 from solver.kernels.signals import signal
 from solver.markov.rate_functions import ON, ONE, VALUE
 from solver.markov.records import NONE, Ints
 from solver.markov.shop import records as r
 from solver.markov.shop.records import LOAD, UNLOAD, WAITING, Item, Shop
+from solver.markov.shop.rules.compiling import routine
 from solver.markov.shop.rules.items import any_one, first_one, happens
 from solver.markov.shop.rules.machines import finish_repair, finish_stage, lacks_operators, speed_of, wear
 from solver.markov.shop.rules.stores import give_up

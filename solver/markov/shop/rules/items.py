@@ -4,9 +4,10 @@ A draw is not random here. It takes the outcome that ``Shop.picks`` names, and t
 every combination of outcomes.
 """
 
-from solver.kernels.jit import inline, routine
+from solver.kernels.jit import inline
 from solver.markov.records import NONE
 from solver.markov.shop.records import DESCRIPTION, HOLDING, REPAIR, REQUEST, UNLOAD, Item, Shop
+from solver.markov.shop.rules.compiling import routine
 
 GAP = 4  # Between the stamps of neighbours, which leaves room to split an item.
 _TICKET = DESCRIPTION - 1

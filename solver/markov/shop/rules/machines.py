@@ -1,10 +1,13 @@
 """A machine's cycle from start to finish, its failures, and pre-emption. A delay is a machine that is always free."""
 
-from solver.kernels.jit import inline, routine
+import math
+
+from solver.kernels.jit import inline
 from solver.markov.records import NONE
 from solver.markov.shop import records as r
 from solver.markov.shop.records import DONE, IDLE, LOAD, LOOSE, REPAIR, RUN, SETUP, UNLOAD, WAITING, Item, Shop
 from solver.markov.shop.rules.choosing import ANY_FAMILY, at_hand, class_of, is_offered, order_for, pick, starts, take
+from solver.markov.shop.rules.compiling import routine
 from solver.markov.shop.rules.items import GAP, activity, first_one, happens, move, new_item, next_stamp
 from solver.markov.shop.rules.routing import fall_idle, task_of
 from solver.markov.shop.rules.stores import FINISHED, add_waiting, is_true, return_cards, slot_of
@@ -229,11 +232,16 @@ def preempt(shop: Shop, index: int) -> bool:
     for at in range(shop.cursor.items):
         item = shop.items[at]
         if item.count and item.stage == RUN and item.block == index and not item.due:
-            own = shop.classes[item.part].priority
+            own = -math.inf if lacks_operators(shop, item) else shop.classes[item.part].priority
             if own > priority or (victim != NONE and own == priority and item.stamp > shop.items[victim].stamp):
                 victim, priority = at, own
     if victim == NONE:
         return False
+    doing = first_stage(shop, index, shop.items[victim].family, class_of(shop, shop.items[urgent]))
+    for pool in range(len(shop.on_duty)):
+        needed = shop.crews[index, doing, pool]
+        if needed and needed > free_operators(shop, pool) + shop.crews[index, RUN, pool]:
+            return False
     victim, store = first_one(shop, victim), shop.links[lead].store
     job = shop.items[victim]
     back = shop.items[new_item(shop, WAITING, store, slot_of(shop, store, job.part).lane)]

@@ -1,10 +1,11 @@
 """Requests for operators: who asks, and who is served. The lowest priority number goes first, and then the oldest."""
 
-from solver.kernels.jit import inline, routine
+from solver.kernels.jit import inline
 from solver.markov.records import ENDLESS, NONE
 from solver.markov.shop import records as r
 from solver.markov.shop.records import IDLE, LOOSE, REPAIR, REQUEST, Shop
 from solver.markov.shop.rules.choosing import starts
+from solver.markov.shop.rules.compiling import routine
 from solver.markov.shop.rules.items import first_one, need_of, new_item, next_stamp
 from solver.markov.shop.rules.machines import (
     can_staff,
@@ -21,7 +22,7 @@ from solver.markov.shop.rules.machines import (
 def serve_one(shop: Shop) -> bool:
     """Bring the requests up to date, and meet the first that can be met. Return False if none can."""
     for index in range(len(shop.movers)):
-        if shop.movers[index].has_needs:
+        if shop.movers[index].has_needs or shop.movers[index].asks:
             _update_requests(shop, index)
     best = NONE
     for at in range(shop.cursor.items):
@@ -48,11 +49,11 @@ def _goes_before(shop: Shop, at: int, other: int) -> bool:
 
 @inline
 def _ticket_to_start(shop: Shop, index: int) -> int:
-    """Of one instant's requests, those in mid-cycle go first, and then the longest idle of movers that compete."""
+    """Of one instant's requests, those in mid-cycle go first, and then the longest idle."""
     stamp, ahead = shop.items[idle_machine(shop, index, NONE)].stamp, 1
     for at in range(shop.cursor.items):
         ahead += shop.items[at].stage == IDLE and shop.items[at].stamp < stamp
-    return 2 * ENDLESS + ahead * shop.movers[index].competes * len(shop.movers) + index
+    return 2 * ENDLESS + ahead * len(shop.movers) + index
 
 
 @routine
@@ -71,9 +72,9 @@ def _update_requests(shop: Shop, index: int) -> None:
             item.ticket = ENDLESS + next_stamp(shop)
         elif item.stage == IDLE and not item.due:
             idle += ENDLESS if shop.movers[index].role == r.DELAY else item.count
-    wanted = min(idle, starts(shop, index)) if idle else 0
-    doing = first_activity(shop, index) if wanted else 0
-    wanted *= is_needy(shop, index, doing)
+    possible = starts(shop, index) if shop.movers[index].asks and idle_machine(shop, index, NONE) != NONE else 0
+    doing = first_activity(shop, index) if possible else 0
+    wanted = min(possible, idle if is_needy(shop, index, doing) else max(1, idle))
     if wanted > asked:
         item = shop.items[new_item(shop, REQUEST, index, LOOSE)]
         item.count, item.ticket = wanted - asked, _ticket_to_start(shop, index)

@@ -4,10 +4,11 @@ A machine with one part is one item throughout. The parts of a batch, or those m
 which share a ``job`` number with the machine that holds them.
 """
 
-from solver.kernels.jit import inline, routine
+from solver.kernels.jit import inline
 from solver.markov.records import ENDLESS, NONE
 from solver.markov.shop import records as r
 from solver.markov.shop.records import BACKLOG, BLOCKED, HOLDING, IDLE, ROUTING, ROUTING_LANE, Item, Shop, TaskRecord
+from solver.markov.shop.rules.compiling import routine
 from solver.markov.shop.rules.items import GAP, draw, first_one, move, new_item, next_stamp
 from solver.markov.shop.rules.stores import REJECTED, is_true, level, return_cards
 
@@ -170,11 +171,13 @@ def route(shop: Shop, at: int) -> None:
     if mover.routing == r.SHORTEST_QUEUE:
         _keep_shortest(shop, task)
     if mover.routing == r.ROUND_ROBIN and count > 1:
-        chosen = shop.header[mover.turn_at] + 0
-        shop.header[mover.turn_at] = (chosen + 1) % count
+        chosen = shop.header[task.turn_at] + 0
+        while shop.weights[chosen] == 0.0:
+            chosen = (chosen + 1) % count
+        shop.header[task.turn_at] = (chosen + 1) % count
     else:
         chosen = draw(shop, count)
-    has_no_choice = count == 1 and shop.ways[task.first_way].condition == NONE and mover.routing != r.FIRST_FREE
+    has_no_choice = count == 1 and shop.ways[task.first_way].condition == NONE
     block(shop, shop.items[at if has_no_choice else first_one(shop, at)], task.first_way + chosen)
 
 

@@ -1,16 +1,16 @@
 """The immediate moves that follow an event, in their order: parts arrive, machines choose, operators are shared out."""
 
-from solver.kernels.jit import inline, routine
+from solver.kernels.jit import inline
 from solver.markov.records import ENDLESS, NONE
 from solver.markov.shop import records as r
 from solver.markov.shop.records import BLOCKED, IDLE, ROUTING, UNSETTLED, Item, Shop
 from solver.markov.shop.rules.choosing import ANY_FAMILY, at_hand, may_start, order_for, starts
+from solver.markov.shop.rules.compiling import routine
 from solver.markov.shop.rules.items import first_one, new_item, next_stamp, tidy
 from solver.markov.shop.rules.machines import (
     LAST_IN_LINE,
     can_staff,
     finish_stage,
-    first_activity,
     first_stage,
     idle_machine,
     is_halted,
@@ -68,7 +68,7 @@ def _keep_movers(shop: Shop) -> bool:
     header = shop.header
     for index in range(len(shop.movers)):
         mover = shop.movers[index]
-        if mover.unlimited and header[mover.held_at] == 0 and header[mover.arrived_at] < mover.limit:
+        if mover.unlimited and header[mover.held_at] < mover.ahead and header[mover.arrived_at] < mover.limit:
             arrive(shop, index)
             return True
         wanted = min(1, header[mover.held_at] + 0) if mover.role == r.DEMAND else mover.k
@@ -127,14 +127,15 @@ def _is_earlier(shop: Shop, at: int, other: int) -> bool:
 
 @routine
 def _start_one(shop: Shop) -> bool:
-    """Start the mover that has been idle longest, of those that need no operator to begin."""
-    best = NONE
+    """Start a mover that need not ask: one that takes no time, one with no rival, or else the longest idle."""
+    best, least = NONE, (0, 0)
     for at in range(shop.cursor.items):
         item = shop.items[at]
-        if not (item.count and item.stage == IDLE and _is_earlier(shop, at, best) and starts(shop, item.block)):
-            continue
-        if not (shop.movers[item.block].has_needs and is_needy(shop, item.block, first_activity(shop, item.block))):
-            best = at
+        if item.count and item.stage == IDLE and not shop.movers[item.block].asks:
+            mover = shop.movers[item.block]
+            rank = (2, item.stamp) if mover.competes else (1 - mover.is_instant, item.block)
+            if (best == NONE or rank < least) and starts(shop, item.block):
+                best, least = at, rank
     if best != NONE:
         start(shop, shop.items[best].block, NONE)
     return best != NONE
@@ -145,7 +146,8 @@ def _open_ways(shop: Shop, item: Item) -> bool:
     """Weigh the ways that a part could pick now, and say whether there is any. The first free one is the only one."""
     task = task_of(shop, item.block, item.part)
     found = weigh_ways(shop, task)
-    if not found or shop.movers[item.block].routing != r.FIRST_FREE:
+    has_choice = task.last_way > task.first_way + 1 or shop.ways[task.first_way].condition != NONE
+    if not found or not has_choice or shop.movers[item.block].routing != r.FIRST_FREE:
         return found
     found = False
     for number in range(task.last_way - task.first_way):

@@ -1,9 +1,10 @@
 """Parts into and out of stores, and the formulas that read their levels."""
 
-from solver.kernels.jit import inline, routine
+from solver.kernels.jit import inline
 from solver.kernels.signals import signal
 from solver.markov.records import NONE
 from solver.markov.shop.records import STATION, WAITING, Shop, SlotRecord
+from solver.markov.shop.rules.compiling import routine
 from solver.markov.shop.rules.items import new_item
 
 FINISHED, ABANDONED, REJECTED = range(3)  # After a class's counter.

@@ -1,8 +1,9 @@
 """Arrivals at sources and orders at demands. Each waits at first, and if it may not, is lost as its instant ends."""
 
-from solver.kernels.jit import inline, routine
+from solver.kernels.jit import inline
 from solver.markov.records import ENDLESS, NONE
 from solver.markov.shop.records import DEMAND, IDLE, LOOSE, ORDER, ROUTING, ROUTING_LANE, WAITING, Shop
+from solver.markov.shop.rules.compiling import routine
 from solver.markov.shop.rules.items import draw, new_item
 
 
