@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any, TypeVar
 
 import numpy as np
@@ -43,6 +43,7 @@ class Statistics:
         self._until = netlist.settings.until
         rows = (len(netlist.stores), len(netlist.movers), len(netlist.pools), len(netlist.products) * is_shop)
         self._firsts = [0, *accumulate(count * columns for count, columns in zip(rows, _COLUMNS, strict=True))]
+        self._places = [(slice(*ends), columns) for ends, columns in zip(pairwise(self._firsts), _COLUMNS, strict=True)]
         self.meters, self._is_shop = self._firsts[-1], is_shop
         self.scalars = {key: self.meters + number for number, key in enumerate(scalars)}
         self.size = self.meters + len(scalars)
@@ -123,8 +124,7 @@ class Statistics:
         return Reading(time, stores, movers, extras, pools, products)
 
     def _tables(self, meters: Floats) -> list[Floats]:
-        firsts = self._firsts
-        return [meters[firsts[at] : firsts[at + 1]].reshape(-1, columns) for at, columns in enumerate(_COLUMNS)]
+        return [meters[place].reshape(-1, columns) for place, columns in self._places]
 
 
 def generated_chain(

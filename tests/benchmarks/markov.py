@@ -18,7 +18,8 @@ from solver.engine.progress import Progress
 from solver.run.driver import SAMPLES, solve
 from solver.run.warm import warm
 from tests.building import block, chain, diagram, exponential, netlist
-from tests.solver.markov.queues import machine, poisson, queue, series, steady, transient
+from tests.solver.markov.queues import machine as station
+from tests.solver.markov.queues import poisson, queue, series, steady, transient
 
 IDLE, BUSY, BLOCKED = range(3)
 
@@ -80,9 +81,9 @@ def peak_memory():
 
 
 def conwip(machines, cards):
-    blocks = [block("Supply", "source", rate="unlimited"), machine("M1", 1)]
+    blocks = [block("Supply", "source", rate="unlimited"), station("M1", 1)]
     for number in range(2, machines + 1):
-        blocks += [block(f"B{number}", "buffer"), machine(f"M{number}", 1)]
+        blocks += [block(f"B{number}", "buffer"), station(f"M{number}", 1)]
     wires = chain(*(each["name"] for each in blocks), "Out") + chain(f"M{machines}", "Cards", "M1")
     return diagram([*blocks, block("Out", "ground"), block("Cards", "cards", count=cards)], wires)
 
@@ -91,7 +92,7 @@ def call_centre(rate, agents, **waiting):
     blocks = [
         poisson("Calls", rate),
         block("Queue", "buffer", target=1 / 3, **waiting),
-        machine("Agents", 0.25, k=agents),
+        station("Agents", 0.25, k=agents),
     ]
     return diagram([*blocks, block("Out", "ground")], version=2)
 

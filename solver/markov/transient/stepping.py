@@ -149,7 +149,10 @@ class Interval:
         else:
             end = min(self.end, before.end + piece_length(self.chain, self._jumps, self._until))
             end = max(end, math.nextafter(before.end, math.inf))
-            piece = Uniformized(before, self.chain, self._factors, self._jumps, end, self._progress, wanted < end)
+            is_brief = end - before.end < self._until / 150
+            piece = Uniformized(
+                before, self.chain, self._factors, self._jumps, end, self._progress, wanted < end, is_brief
+            )
         self._steps += 1
         return piece
 

@@ -18,6 +18,7 @@ from solver.markov.effort import SECONDS_PER_OPERATION
 from solver.markov.transient.pieces import ConstantPiece, Piece
 
 _SLICE = 5_000_000
+_SPARSE_READS, _MANY_OUTPUTS = 4, 1000
 _MOST_KEPT = 10_000_000  # Jumps times outputs.
 
 
@@ -55,22 +56,32 @@ class Uniformized(Piece):
         end: float,
         progress: Progress,
         dense: bool,
+        is_brief: bool,
     ) -> None:
-        """Go on from the end of ``before``. ``dense`` says that the piece will be read before its end."""
+        """Go on from the end of ``before``. ``dense`` says that the piece will be read before its end.
+
+        One that ``is_brief`` beside the run is read only a few times. If it has many outputs, each is then a sweep.
+        """
         self.chain, self.start, self.end = chain, before.end, end
         self._factors, self._jumps, self._progress = factors, jumps, progress
         self._first, self._earlier = before.p, before.totals
         self._mean = jumps.rate * (end - self.start)
         self._weights = np.empty(int(self._mean + 10 * math.sqrt(self._mean)) + 25)
         self._kept: Floats | None = None
-        self.p, self.typical = self._sweep(end, dense)
+        self._sparse_reads = _SPARSE_READS * (is_brief and chain.outputs > _MANY_OUTPUTS)
+        self.p, self.typical = self._sweep(end, dense and not self._sparse_reads)
         self.totals = before.totals + (end - self.start) * chain.accumulated * self._measured(self.typical)
         self.seconds = 1e-4 + len(self._weights) * chain.work * SECONDS_PER_OPERATION
 
     def outputs(self, time: float) -> Floats:
+        if time == self.end:
+            return ConstantPiece(self.chain, self._factors, time, time, self.p, self.totals).outputs(time)
+        if self._kept is None and self._sparse_reads:
+            self._sparse_reads -= 1
+            p, mean = self._sweep(time, dense=False)
+            totals = self._earlier + (time - self.start) * self.chain.accumulated * self._measured(mean)
+            return ConstantPiece(self.chain, self._factors, time, time, p, totals).outputs(time)
         if self._kept is None:
-            if time == self.end:
-                return ConstantPiece(self.chain, self._factors, time, time, self.p, self.totals).outputs(time)
             self._sweep(self.end, dense=True)
         assert self._kept is not None
         outputs = np.zeros(self.chain.outputs)
