@@ -18,7 +18,7 @@ from solver.markov.effort import SECONDS_PER_OPERATION
 from solver.markov.transient.pieces import ConstantPiece, Piece
 
 _SLICE = 5_000_000
-_SPARSE_READS, _MANY_OUTPUTS = 4, 1000
+_SPARSE_READS, _MANY_TERMS = 4, 2000
 _MOST_KEPT = 10_000_000  # Jumps times outputs.
 
 
@@ -60,7 +60,7 @@ class Uniformized(Piece):
     ) -> None:
         """Go on from the end of ``before``. ``dense`` says that the piece will be read before its end.
 
-        One that ``is_brief`` beside the run is read only a few times. If it has many outputs, each is then a sweep.
+        One that ``is_brief`` beside the run is read only a few times. If it has many rewards, each is then a sweep.
         """
         self.chain, self.start, self.end = chain, before.end, end
         self._factors, self._jumps, self._progress = factors, jumps, progress
@@ -68,7 +68,7 @@ class Uniformized(Piece):
         self._mean = jumps.rate * (end - self.start)
         self._weights = np.empty(int(self._mean + 10 * math.sqrt(self._mean)) + 25)
         self._kept: Floats | None = None
-        self._sparse_reads = _SPARSE_READS * (is_brief and chain.outputs > _MANY_OUTPUTS)
+        self._sparse_reads = _SPARSE_READS * (is_brief and len(chain.rewards.output) > max(_MANY_TERMS, chain.work))
         self.p, self.typical = self._sweep(end, dense and not self._sparse_reads)
         self.totals = before.totals + (end - self.start) * chain.accumulated * self._measured(self.typical)
         self.seconds = 1e-4 + len(self._weights) * chain.work * SECONDS_PER_OPERATION

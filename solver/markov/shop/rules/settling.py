@@ -26,7 +26,7 @@ from solver.markov.shop.rules.terminals import arrive, lose_unserved
 
 SETTLED, ENDLESS_LOOP, TOO_LONG = range(3)
 _MAX_MOVES = 2_000_000
-_MOST_PATHS = 24  # After so many combinations of draws, the rest is left to a vanishing state, where paths merge.
+_MOST_PATHS = 32  # After so many combinations of draws, the rest is left to a vanishing state, where paths merge.
 
 
 @routine
