@@ -69,6 +69,7 @@ class MarkovEngine(Engine):
         self._transients = [Transient(model, netlist.settings.until, progress) for model in models]
         self._warm: Reading | None = None  # The reading at the end of the warm-up.
         self._waits: Figures = {}
+        self._is_watched = False
         self._history: list[tuple[float, Floats]] = []
         self._gather_notes()
         if any(product.due < math.inf for product in netlist.products):
@@ -134,6 +135,8 @@ class MarkovEngine(Engine):
 
     def read(self) -> Reading:
         reading = self._reading(self.time, [transient.piece.outputs(self.time) for transient in self._transients])
+        if (tracker := self._transients[0].waits) and not self._is_watched:
+            tracker.fill_meters(reading)
         return replace(reading, extras={**reading.extras, **self._waits}) if self._waits else reading
 
     def change(self, netlist: Netlist) -> None:
@@ -162,6 +165,10 @@ class MarkovEngine(Engine):
             if None not in times:
                 figures["settled_at"] = max(time or 0.0 for time in times)
         return figures
+
+    def watch(self) -> None:
+        """A watched run is read too often for the meters of a target, and has its figures only at the end."""
+        self._is_watched = True
 
     def detail(self) -> NetworkRun:
         return NetworkRun(self._models[0].drawing, tuple(self._history))

@@ -5,6 +5,7 @@ lanes        Which queues keep their order, and how a machine ranks the parts in
 crews        The operators that each activity needs.
 rivals       Which movers compete for parts or operators.
 rows         States as rows of whole numbers.
+movers       The records of the movers.
 build        From a netlist to those tables.
 timetable    The values that change the rules at set times: staffing, shifts and conditions.
 refusals     The combinations of features that have no chain here.

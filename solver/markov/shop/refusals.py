@@ -98,7 +98,7 @@ def _of_preemption(netlist: Netlist, station: Station, needs_operators: bool, ea
     phases = max(phase_count(with_transfer(task.time, station.transfer), 2) for task in station.tasks)
     out_of_turn = station.k > 1 and (each or needs_operators or before_run)
     if out_of_turn and (phases > 1 or len(priorities) < len(station.tasks)):
-        yield "pre-emption on several machines that set up, load, need operators or fail singly, where interrupted parts differ"
+        yield "pre-emption on several machines with set-ups, loading, operators or own failures, if parts differ"
 
 
 def mixes_classes(netlist: Netlist, station: Station) -> bool:

@@ -46,19 +46,25 @@ class Cohorts:
     def __init__(self, since: float, target: float | None, operations: float, progress: Progress) -> None:
         self.waits, self._since, self._target = Waits(), since, target
         self._operations, self._progress = operations, progress
+        self._waiting: list[tuple[float, Floats, float]] = []  # When they came, who is left, and a scale for them.
 
     def follow_long_run(self, tagged: TaggedChain, factors: Floats, p: Floats) -> None:
         """Follow the parts that come in one unit of time."""
         parts, jumps = tagged.arrivals(factors[None], np.ones(1), p[None]), tagged.jumps(factors)
         self.waits.add(0.0, math.inf, jumps.rate, self._follow(jumps, parts, math.inf, parts.sum()).absorbed)
 
-    def follow_run(self, stretches: Sequence[Stretch], first_parts: Floats) -> None:
-        """Follow the parts that wait at time 0, and all that come later."""
-        waiting = [(0.0, first_parts, float(first_parts.sum()))]  # When they came, who is left, and a scale for them.
+    def begin(self, tagged: TaggedChain, p: Floats) -> None:
+        """Take on the parts that wait at time 0."""
+        parts = tagged.everyone(p)
+        self._tagged, self._waiting = tagged, [(0.0, parts, float(parts.sum()))]
+
+    def follow_run(self, stretches: Sequence[Stretch]) -> None:
+        """Follow the parts that still wait, and all that come, through the next stretches."""
+        waiting = self._waiting
         for number, stretch in enumerate(stretches):
             jumps, counts = stretch.tagged.jumps(stretch.factors), stretch.start >= self._since
-            if stretch.successors is not None:
-                before = stretches[number - 1].tagged
+            before, self._tagged = self._tagged, stretch.tagged
+            if stretch.tagged is not before:
                 waiting = [(came, _moved(parts, before, stretch, scale), scale) for came, parts, scale in waiting]
                 for _, parts, _ in waiting if stretch.start == self._since else ():
                     parts[SERVED] = 0.0  # What happens as the warm-up ends belongs to it.
@@ -70,6 +76,7 @@ class Cohorts:
                 if counts:
                     self.waits.add(start - came, stretch.end - start, jumps.rate, passage.absorbed)
                 waiting += [] if passage.complete else [(came, passage.left, scale)]
+        self._waiting = waiting
 
     def _follow(self, jumps: Jumps, parts: Floats, span: float, scale: float) -> Passage:
         passage = follow(jumps, parts, span, _NEGLIGIBLE * scale, min(self._operations, _MOST_AT_ONCE))
@@ -120,11 +127,11 @@ def _factors(tagged: TaggedChain, piece: Piece, times: Floats) -> Floats:
 
 
 def _moved(parts: Floats, before: TaggedChain, stretch: Stretch, scale: float) -> Floats:
-    """Carry tagged parts into the chain of a new period, which may serve some of them at once."""
-    assert stretch.successors is not None
+    """Carry tagged parts into another chain. That of a new period may serve some of them at once."""
     held = np.flatnonzero(parts[2:])
     behind, state = np.divmod(held, before.chain.size)
-    state, amounts, tagged = stretch.successors[state], parts[2 + held], stretch.tagged
+    state = state if stretch.successors is None else stretch.successors[state]  # A chain that widens keeps its numbers.
+    amounts, tagged = parts[2 + held], stretch.tagged
     if amounts[state < 0].sum() > 1e-7 * scale:
         raise TooMuchWork
     ends = np.where(tagged.waiting[state] > behind, 2 + behind * tagged.chain.size + state, SERVED)

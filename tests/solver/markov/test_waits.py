@@ -10,8 +10,10 @@ from scipy.linalg import expm
 from scipy.stats import gamma
 from scipy.stats import poisson as poisson_law
 
+from solver.engine import meters as m
 from solver.engine.notes import Kind
 from solver.markov.engine import MarkovEngine
+from solver.run.driver import Run
 from tests.building import block, diagram, exponential, netlist
 from tests.solver.markov.queues import machine, poisson, steady, transient
 
@@ -117,3 +119,17 @@ def test_a_target_that_cannot_be_worked_out_has_a_note_and_is_not_for_auto():
     assert [note.kind for note in result.notes if "service level" in note.text] == [Kind.INCOMPLETE]
     assert not MarkovEngine.is_exact_and_quick(netlist(line, "markov", steady=True))
     assert MarkovEngine.is_exact_and_quick(netlist(centre(0.5, 1, 1), "markov", steady=True))
+
+
+@pytest.mark.parametrize("agents", [3, {"steps": [[0, 2], [2, 5], [4, 1]]}])
+def test_the_meters_give_each_period_the_service_level_of_a_run_over_it(agents):
+    line = centre({"steps": [[0, 20], [3, 1]]}, agents, 0.8, initial=4)
+    run, before = Run(netlist(line, "markov", until=6)), 0.0
+    for end in (2, 4, 6):
+        run.advance(end)
+        now = run.engine.read().stores[run.engine.netlist.store_index["Queue"], [m.IN_TARGET, m.WAITS]]
+        served, stopped = now - before
+        assert served / stopped == approx(
+            transient(line, end, warmup=end - 2).blocks["Queue"]["service_level"], abs=1e-5
+        )
+        before = now
