@@ -22,6 +22,7 @@ from solver.netlist.measures import read_measures
 from solver.run.measures import no_value, with_measures
 from solver.study.workers.outcome import MEASURE
 
+_UNFINISHED = "=+-*/^(,"  # A formula that ends in one of these is waiting for a pick.
 _ADVICE = "Type numbers and + - * / as in a spreadsheet, and click below for a figure or a parameter."
 
 
@@ -97,7 +98,7 @@ class MeasureDialog(QDialog):
         """Return the diagram with this measure, and say what it comes to, or why it cannot be."""
         diagram = None
         try:
-            if self.formula.text().strip():
+            if (formula := self.formula.text().strip()) and formula[-1] not in _UNFINISHED:
                 diagram = self._with_measure(name := checked_name(self.name.text()))
                 self._say(*self._outcome(diagram, name))
             else:

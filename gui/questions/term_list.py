@@ -83,6 +83,7 @@ class TermList(QTreeWidget):
         self.setAccessibleName("Figures and parameters")
         self.setHeaderLabels(["Click to put it in the formula", "Now"])
         self.setUniformRowHeights(True)
+        self.setStyleSheet("QTreeView::item { padding: 2px 4px; }")
         self.setExpandsOnDoubleClick(False)
         self.header().setStretchLastSection(False)
         self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)

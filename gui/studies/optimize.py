@@ -27,11 +27,12 @@ from solver.diagram.problems import InputError
 from solver.diagram.targets import find_target, targets
 from solver.engine.notes import Note
 from solver.netlist.primitives import Netlist
-from solver.study.headline import better, written
+from solver.study.headline import better, words, written
 from solver.study.optimize.best_design import best_design
 from solver.study.optimize.optimum import Candidate, Optimum
 from solver.study.optimize.problem import Constraint, Objective, Options, Range
 from solver.study.ranges import is_whole
+from solver.study.statistics.intervals import Estimate
 from solver.study.variants import described
 
 _GOALS = [("Minimise", "minimize"), ("Maximise", "maximize")]
@@ -60,8 +61,8 @@ class OptimizePanel(StudyPanel):
         aim = side_by_side(self.goal, self.objective, measures_button(document))
         aim.setStretch(1, 1)
         form.addRow(aim)
-        for words, rows in (("by varying", self.variables), ("while keeping", self.constraints)):
-            heading = side_by_side(words, rows.adder)
+        for title, rows in (("by varying", self.variables), ("while keeping", self.constraints)):
+            heading = side_by_side(title, rows.adder)
             heading.setStretch(0, 1)
             form.addRow(heading)
             form.addRow(rows)
@@ -110,8 +111,13 @@ class OptimizePanel(StudyPanel):
 
     def summary(self) -> tuple[str, Sequence[Note]]:
         assert self.answer is not None
-        values = self.answer.best.values
-        return self.answer.sentence.replace(described(values), changes_text(self._about, values)), self.answer.notes
+        diagram, values = self._about, self.answer.best.values
+        text = self.answer.sentence.replace(described(values), changes_text(diagram, values))
+        for each in self.answer.constraints:
+            bound = written(each.formula, Estimate(each.bound, 0.0), diagram.time_unit)
+            limit = f"the limit of at {'least' if each.at_least else 'most'} {bound} on {words(each.formula)}"
+            text = text.replace(str(each), limit, 1)
+        return text, self.answer.notes
 
     def show_answer(self) -> None:
         answer = self.answer

@@ -37,18 +37,26 @@ class TornadoPanel(StudyPanel):
         super().__init__(document, playback, parent)
         self.formula = self.field("formula", Formula("Figure", letters=14))
         self.change = self.field("change", OneOf("Change", _CHANGES, letters=5))
+        self.view = self.field("view", OneOf("Show as", [("Chart", "chart"), ("Table", "table")], letters=5))
         self.chart, self.table = DivergingBars(), Table("Each input will be listed here.")
         self.lay_out_in_a_row(
-            "by their effect on", self.formula, measures_button(document), "when changed by", self.change
+            "by their effect on",
+            self.formula,
+            measures_button(document),
+            "when changed by",
+            self.change,
+            after=[self.view],
         )
-        self.views.addWidget(scrolled(self.chart))
+        self._chart_area = scrolled(self.chart)
+        self.views.addWidget(self._chart_area)
         self.views.addWidget(self.table)
-        self.views.setSizes([450, 400])
+        self.views.setSizes([800, 800])
+        self.view.edited.connect(self.show_answer)
         self._about = document.diagram
 
     def prepare(self, diagram: Diagram, netlist: Netlist) -> Mapping[str, Any]:
         self.formula.offer(options := figure_formulas(netlist))
-        return {"formula": options[0][1] if options else None, "change": 0.1}
+        return {"formula": options[0][1] if options else None, "change": 0.1, "view": "chart"}
 
     def job(self, diagram: Diagram, netlist: Netlist) -> Job:
         self._about = diagram
@@ -61,7 +69,9 @@ class TornadoPanel(StudyPanel):
         return sentence, self.answer.notes
 
     def show_answer(self) -> None:
-        answer = self.answer
+        answer, tabled = self.answer, self.view.value() == "table"
+        self.table.setVisible(tabled)
+        self._chart_area.setVisible(not tabled)
         texts = tornado_rows(answer) if answer else []
         show_text_rows(self.table, texts[:1] + [[caption_of(self._about, name), *rest] for name, *rest in texts[1:]])
         self.chart.clear_all("" if answer else "The tornado chart will be drawn here.")
@@ -73,6 +83,7 @@ class TornadoPanel(StudyPanel):
         for bar in answer.bars:
             changes = [(colour, end.change) for colour, end in enumerate((bar.low, bar.high)) if end.change]
             spans = [Span(factor * each.mean, factor * (each.half_width or 0.0), colour) for colour, each in changes]
-            rows.append(Row(caption_of(self._about, bar.target), spans))
+            name = caption_of(self._about, bar.target, with_unit=True)
+            rows.append(Row(f"{name}, {bar.low.value:.4g} to {bar.high.value:.4g}", spans))
         self.chart.set_labels(label, "")
         self.chart.set_rows(rows, factor * answer.base.mean, _LEGEND)

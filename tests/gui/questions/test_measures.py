@@ -54,7 +54,7 @@ def test_a_cost_is_built_by_picking_and_joins_the_headline(qtbot, window):
     pick(dialog, "looms busy")
     pick(dialog, "looms down")
     QTest.keyClicks(dialog.formula, " + 15*")
-    assert not ok(dialog).isEnabled() and dialog.remark.property("tone") == "error"
+    assert not ok(dialog).isEnabled() and dialog.remark.property("tone") == "faint"
     pick(dialog, "parameters fitters")
     assert dialog.formula.text() == "60*[Big looms].k*[Big looms].down + 15*fitters"
     assert number(dialog.remark.text().split()[-1].rstrip(".")) == pytest.approx(cost(1), rel=0.02)

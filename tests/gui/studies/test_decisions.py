@@ -94,6 +94,7 @@ def test_a_limit_moves_the_answer_or_leaves_only_the_nearest(opened, press):
     type_into(limit, "10%", enter=False)
     press(panel)
     assert panel.table.texts()[1][0] == "Nearest" and int(panel.table.texts()[1][1]) >= 4
+    assert panel.verdict.text().startswith("No design meets the limit of at most 10% on the time down of Looms.")
 
 
 def test_the_optimisers_question_is_saved_and_follows_renames_and_the_unit_of_time(opened, press):
@@ -165,7 +166,9 @@ def test_the_tornados_bars_are_the_changes_in_the_cost(opened, press):
     panel = opened(TornadoPanel, looms())
     press(panel)
     bars = {row.name: [span.change for span in row.spans] for row in panel.chart.rows}
-    assert bars["Looms: MTTR mean"] == pytest.approx([cost(1, mttr) - cost(1) for mttr in (3.6, 4.4)], rel=0.05)
+    assert bars["Looms: MTTR mean (h), 3.6 to 4.4"] == pytest.approx(
+        [cost(1, mttr) - cost(1) for mttr in (3.6, 4.4)], rel=0.05
+    )
     assert panel.chart.x_label == "Cost" and len(panel.table.texts()) == len(bars) + 1
 
 
