@@ -97,6 +97,7 @@ def _style_sheet(theme: Theme) -> str:
     QLineEdit:focus, QPlainTextEdit:focus {{ border-color: {theme.accent}; }}
     QLineEdit:disabled {{ background: {theme.window}; border-color: {theme.grid}; }}
     QCheckBox::indicator:unchecked {{ background: {theme.paper}; border: 1px solid {edge}; width: 12px; height: 12px; }}
+    QRadioButton::indicator:unchecked {{ border: 1px solid {edge}; border-radius: 7px; width: 12px; height: 12px; }}
     QMenu {{ background: {theme.paper}; border: 1px solid {edge}; padding: 4px; }}
     QMenu::item {{ padding: 4px 18px 4px 10px; border-radius: 4px; }}
     QMenu::item:selected {{ background: {chosen}; color: {theme.ink}; }}

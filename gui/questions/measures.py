@@ -64,6 +64,10 @@ class MeasureDialog(QDialog):
         self._judge()
         self.formula.setFocus()
 
+    def open(self) -> None:
+        super().open()
+        self.formula.end(False)  # Qt has selected it all, and the first pick would replace it.
+
     def insert(self, spelling: str) -> None:
         """As in a spreadsheet, a second pick with nothing typed in between replaces the first."""
         start, length, text = self._picked

@@ -9,7 +9,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QWidget
 
 from gui.common.widgets import menu_text
-from gui.forms.entries import as_duration_text
+from gui.forms.entries import as_duration_text, as_text
+from gui.forms.places import as_list
 from palette.parameters import Unit
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
@@ -18,6 +19,8 @@ from solver.export.captions import CHOICE_LABELS as CHOICE_LABELS
 from solver.export.captions import caption as caption
 from solver.export.captions import caption_of as caption_of
 from solver.export.captions import choice_label as choice_label
+
+_MOST_STEPS = 5
 
 
 def choices_of(diagram: Diagram, text: str) -> tuple[str, ...]:
@@ -39,7 +42,8 @@ def value_text(diagram: Diagram, text: str, raw: Any) -> str:
     if raw is None:
         return "none"
     if isinstance(raw, Mapping) and "dist" not in raw:
-        return "a table"
+        steps = [as_text(row[-1]) for row in as_list(raw.get("steps")) if isinstance(row, list) and row]
+        return ", ".join(steps[:_MOST_STEPS] + ["…"] * (len(steps) > _MOST_STEPS)) or "a table"
     if choices_of(diagram, text):
         return ", then ".join(choice_label(str(choice)) for choice in (raw if isinstance(raw, list) else [raw]))
     return f"{raw:.6g}" if isinstance(raw, float) else as_duration_text(raw, diagram.time_unit, Unit.NONE)

@@ -14,13 +14,14 @@ from gui.common.table import Cell, Table
 from gui.common.theme import themes
 from gui.forms.controls import button
 from gui.plots.plot import Curve, Plot
-from gui.questions.figures import as_asked, axis_for_formula, formula_label, formula_options
+from gui.questions.figures import as_asked, axis_for_formula, formula_options
 from gui.questions.measure_menu import measures_button
 from gui.questions.scenario import keep_as_scenario
 from gui.questions.values import caption_of, changes_text, value_text
 from gui.studies.fields import Formula, OneOf, side_by_side
 from gui.studies.panel import Job, StudyPanel
 from gui.studies.rows import Constraints, Variables
+from gui.studies.views import estimate_cell, in_two_lines
 from solver.diagram.edits.scenarios import with_values
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
@@ -161,16 +162,21 @@ class OptimizePanel(StudyPanel):
             self.show_answer()
 
     def _list(self, titles: Sequence[Cell], designs: Sequence[Candidate]) -> None:
-        diagram, varied = self._about, list(designs[0].values)
-        formulas = [formula for formula in designs[0].figures if formula not in varied]
-        headings = ["Design", *(caption_of(diagram, text, with_unit=True) for text in varied)]
-        rows = []
-        for title, design in zip(titles, designs, strict=True):
-            values = [value_text(diagram, text, design.values[text]) for text in varied]
-            found = ((formula, design.figures.get(formula)) for formula in formulas)
-            figures = [each and Cell(written(formula, each, diagram.time_unit), each.mean) for formula, each in found]
-            rows.append([title, *values, *figures])
-        self.table.set_rows([*headings, *(formula_label(diagram, formula) for formula in formulas)], rows)
+        """The objective comes first, as many values would push it out of sight."""
+        diagram, (varied, figures, _) = self._about, designs[0]
+        columns: list[tuple[str, Sequence[Cell | str]]] = []
+        for formula in (formula for formula in figures if formula not in varied):
+            factor, label = axis_for_formula(diagram, formula, figures[formula].mean)
+            columns.append((label, [estimate_cell(each.figures.get(formula), factor) for each in designs]))
+        columns[1:1] = [
+            (
+                caption_of(diagram, text, with_unit=True),
+                [value_text(diagram, text, each.values[text]) for each in designs],
+            )
+            for text in varied
+        ]
+        rows = list(zip(titles, *(cells for _, cells in columns), strict=True))
+        self.table.set_rows(["Design", *(in_two_lines(label) for label, _ in columns)], rows)
 
     def _draw(self, answer: Optimum) -> None:
         diagram, across, objective = self._about, answer.across, answer.objective.formula

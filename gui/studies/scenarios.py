@@ -18,7 +18,7 @@ from gui.questions.scenario import edit_scenario, keep_as_scenario
 from gui.questions.values import changes_text
 from gui.studies.fields import OneOf
 from gui.studies.panel import Job, StudyPanel
-from gui.studies.views import scrolled
+from gui.studies.views import estimate_cell, in_two_lines, scrolled
 from solver.diagram.edits.scenarios import (
     adopted,
     changes_of,
@@ -32,7 +32,6 @@ from solver.diagram.problems import InputError
 from solver.engine.notes import Note
 from solver.netlist.compiler import check
 from solver.netlist.primitives import Netlist
-from solver.study.headline import written
 from solver.study.scenarios import Scenario, Scenarios, compare_scenarios
 
 _BASE, _SLIDERS = "Base design", "The sliders now"
@@ -62,7 +61,7 @@ class ScenariosPanel(StudyPanel):
         self.lay_out_in_a_row(*controls, after=[self.figure, measures_button(document)])
         self.views.addWidget(self.table)
         self.views.addWidget(scrolled(self.chart))
-        self.views.setSizes([540, 310])
+        self.views.setSizes([560, 290])
         self.figure.edited.connect(self._show_figure)
         self.table.selectionModel().currentRowChanged.connect(self.show_verdict)
         self.table.row_activated.connect(self.edit)
@@ -133,18 +132,25 @@ class ScenariosPanel(StudyPanel):
     def _show_figure(self) -> None:
         diagram, answer, chosen = self._compared(), self.answer, self.figure.value()
         changes = ["", *(changes_text(diagram, changes_of(each)) for each in diagram.scenarios)]
+        row = self.table.currentIndex().row()
         names = [_BASE, *scenario_names(diagram)]
         if answer is None or chosen is None:
             self.table.set_rows(["Scenario", "Changes"], list(zip(names, changes, strict=True)))
         else:
-            others = [formula for formula in answer.figures if formula != chosen]
-            headings = [text for formula in others for text in (formula_label(diagram, formula), "Difference")]
-            cells = [
-                [Cell(name, tip=text), *_cells(each, answer.base, chosen), _verdict(each, chosen)]
-                + [cell for formula in others for cell in _cells(each, answer.base, formula)]
-                for each, name, text in zip((answer.base, *answer.others), names, changes, strict=False)
+            designs = (answer.base, *answer.others)
+            headings = ["Scenario", "Verdict"]
+            rows = [
+                [Cell(name, tip=text), _verdict(each, chosen)]
+                for each, name, text in zip(designs, names, changes, strict=False)
             ]
-            self.table.set_rows(["Scenario", self.figure.currentText(), "Difference", "Verdict", *headings], cells)
+            for formula in sorted(answer.figures, key=lambda formula: formula != chosen):
+                factor, label = _axis(diagram, answer, formula)
+                headings += [in_two_lines(label), "Difference"]
+                for cells, each in zip(rows, designs, strict=False):
+                    gap = each.differences[formula].gap if formula in each.differences else None
+                    cells += [estimate_cell(each.figures.get(formula), factor), estimate_cell(gap, factor, signed=True)]
+            self.table.set_rows(headings, rows)
+            self.table.selectRow(max(row, 1))
         self._draw(diagram, chosen)
         self.show_verdict()
 
@@ -153,8 +159,7 @@ class ScenariosPanel(StudyPanel):
         if self.answer is None or formula is None:
             self.chart.set_rows([])
             return
-        base = self.answer.base.figures.get(formula)
-        factor, label = axis_for_formula(diagram, formula, base.mean if base else 0.0)
+        factor, label = _axis(diagram, self.answer, formula)
         rows, legend = [], {}
         for scenario in self.answer.others:
             spans = []
@@ -163,21 +168,14 @@ class ScenariosPanel(StudyPanel):
                 spans.append(Span(factor * change, width and factor * width, colour))
                 legend |= {difference.verdict.capitalize(): colour} if colour else {}
             rows.append(Row(scenario.name, spans))
-        self.chart.set_labels(f"Change in {label}", "")
+        unit = label.removeprefix(formula_label(diagram, formula)).replace("%", "points")
+        self.chart.set_labels(f"Difference{unit}", "")
         self.chart.set_rows(rows, legend=list(legend.items()))
 
 
-def _cells(scenario: Scenario, base: Scenario, formula: str) -> list[Cell]:
-    """Return a figure, and its difference from that of the base design."""
-    value, difference = scenario.figures.get(formula), scenario.differences.get(formula)
-    if value is None or scenario.result is None:
-        return [Cell(""), Cell("")]
-    unit, like = scenario.result.netlist.time_unit, base.figures.get(formula, value).mean
-    own = Cell(written(formula, value, unit, like), value.mean)
-    if difference is None:
-        return [own, Cell("")]
-    gap = written(formula, difference.gap, unit, like, gap=True)
-    return [own, Cell("+" * (difference.gap.mean > 0) + gap, difference.gap.mean, tip=difference.verdict.capitalize())]
+def _axis(diagram: Diagram, answer: Scenarios, formula: str) -> tuple[float, str]:
+    base = answer.base.figures.get(formula)
+    return axis_for_formula(diagram, formula, base.mean if base else 0.0)
 
 
 def _verdict(scenario: Scenario, formula: str) -> Cell:

@@ -54,7 +54,7 @@ class StaffingPanel(StudyPanel):
         self.people, self.service, self.table = Plot(), Plot(), Table("Each period will be listed here.")
         for view in (self.people, self.service, self.table):
             self.views.addWidget(view)
-        self.views.setSizes([260, 260, 330])
+        self.views.setSizes([238, 238, 374])
 
     def prepare(self, diagram: Diagram, netlist: Netlist) -> Mapping[str, Any]:
         self.block.offer((name, name) for name in staffable(diagram))

@@ -99,6 +99,7 @@ def test_a_measure_in_use_is_not_deleted_and_its_users_follow_a_rename(editing):
     document, dialog, _holder = editing(
         looms(measures={"Cost": "15*fitters", "Daily": "24*Cost"}, studies=studies), "Cost"
     )
+    assert not dialog.formula.hasSelectedText()
     dialog.delete_button.click()
     assert dialog.remark.text().startswith("Daily uses this measure")
     dialog.name.setText("Wage bill")

@@ -32,6 +32,11 @@ def column(table, heading):
     return [row[headings.index(heading)] for row in rows]
 
 
+def best(panel):
+    title, _objective, value, *_ = panel.table.texts()[1]
+    return title, value
+
+
 @pytest.mark.parametrize("kind", PANELS)
 def test_a_damaged_question_or_an_empty_sheet_breaks_nothing(opened, kind):
     rows = [3, {}, {"set": "Gone.k"}, {"set": "traffic", "low": [], "among": 1}, {"formula": "(", "limit": {}}]
@@ -68,7 +73,7 @@ def test_the_optimiser_finds_the_cheapest_crew_and_apply_is_one_edit(opened, pre
     panel, seen = opened(OptimizePanel, looms()), []
     panel.table.model().modelReset.connect(lambda: seen.extend(row[0] for row in panel.table.texts()[1:2]))
     press(panel)
-    assert min(range(1, 6), key=cost) == 2 and panel.table.texts()[1][:2] == ["Best", "2"]
+    assert min(range(1, 6), key=cost) == 2 and best(panel) == ("Best", "2")
     assert "Best so far" in seen
     curve = panel.plot.curves[0]
     assert curve.y == pytest.approx([cost(round(fitters)) for fitters in curve.x], rel=0.02)
@@ -90,10 +95,10 @@ def test_a_limit_moves_the_answer_or_leaves_only_the_nearest(opened, press):
     assert "Write it like 80%" in panel.verdict.text()
     type_into(limit, "31%", enter=False)
     press(panel)
-    assert share_down(3) < 0.31 < share_down(2) and panel.table.texts()[1][:2] == ["Best", "3"]
+    assert share_down(3) < 0.31 < share_down(2) and best(panel) == ("Best", "3")
     type_into(limit, "10%", enter=False)
     press(panel)
-    assert panel.table.texts()[1][0] == "Nearest" and int(panel.table.texts()[1][1]) >= 4
+    assert best(panel) in (("Nearest", "4"), ("Nearest", "5"))
     assert panel.verdict.text().startswith("No design meets the limit of at most 10% on the time down of Looms.")
 
 
@@ -130,7 +135,7 @@ def test_a_choice_is_varied_by_its_plain_names(opened, press):
         OptimizePanel, diagram(blocks, version=2, products=products, run=run, studies={"optimize": question})
     )
     press(panel)
-    assert panel.table.texts()[1][:2] == ["Best", "Shortest time"]
+    assert best(panel) == ("Best", "Shortest time")
     panel.apply_button.click()
     assert get_value(panel.document.diagram, "Queue.discipline") == "spt"
 
