@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from palette.values.errors import shown, some_of
+from solver.diagram.edits.scenarios import with_values
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError, Problem
 from solver.engine.notes import Kind, Note
@@ -19,7 +20,7 @@ from solver.study.choice import choose_for_study
 from solver.study.headline import better, headline, listed, words, written
 from solver.study.statistics.intervals import Estimate
 from solver.study.statistics.stopping import BUDGET
-from solver.study.variants import Sampled, Values, compile_asking, sample_each, with_values, without_asked
+from solver.study.variants import Sampled, Values, compile_asking, sample_each, without_asked
 from solver.study.workers.opening import Workers, open_pool
 
 BETTER, WORSE, MIXED, HIGHER, LOWER = "better", "worse", "mixed", "higher", "lower"

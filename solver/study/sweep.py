@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from solver.diagram.edits.scenarios import with_values
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.diagram.targets import find_target
@@ -23,7 +24,7 @@ from solver.study.choice import choose_engine
 from solver.study.ranges import has_whole_parts, is_whole
 from solver.study.statistics.replications import replicate
 from solver.study.statistics.stopping import BUDGET
-from solver.study.variants import sample_each, with_values
+from solver.study.variants import sample_each
 from solver.study.workers.opening import Workers, open_pool
 from solver.study.workers.outcome import Figure, figure_of
 from solver.study.workers.pool import Pool

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from palette.values.errors import BadValue
 from palette.values.typed_input import as_stored, as_typed
+from solver.diagram.edits.scenarios import with_values
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.diagram.targets import find_target, get_value, targets
@@ -24,15 +25,7 @@ from solver.study.ranges import is_whole
 from solver.study.stability import with_stability
 from solver.study.statistics.intervals import Estimate
 from solver.study.statistics.stopping import BUDGET
-from solver.study.variants import (
-    Sampled,
-    compile_asking,
-    sample_each,
-    why_no_value,
-    with_intervals,
-    with_values,
-    without_asked,
-)
+from solver.study.variants import Sampled, compile_asking, sample_each, why_no_value, with_intervals, without_asked
 from solver.study.workers.opening import Workers, open_pool
 
 MOST_INPUTS = 200

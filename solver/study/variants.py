@@ -11,7 +11,6 @@ from palette.values.errors import BadValue, shown
 from palette.values.typed_input import as_typed
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
-from solver.diagram.targets import set_value
 from solver.engine.meters import Floats
 from solver.engine.notes import Note
 from solver.engine.progress import Progress
@@ -53,12 +52,6 @@ class Sampled(NamedTuple):
 def estimate_of(samples: Floats, exact: bool) -> Estimate | None:
     present = samples[np.isfinite(samples)]
     return estimate(present, exact) if len(present) else None
-
-
-def with_values(diagram: Diagram, values: Values) -> Diagram:
-    for target, value in values.items():
-        diagram = set_value(diagram, target, value)
-    return diagram
 
 
 def described(values: Values) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 
 from palette.values.errors import BadValue
 from palette.values.formula import quoted
+from solver.diagram.edits.scenarios import with_values
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.diagram.targets import find_target, get_value
@@ -26,7 +27,7 @@ from solver.study.line_limits import Limits, limits_of
 from solver.study.overloading import growing_queue
 from solver.study.stability import with_stability
 from solver.study.statistics.intervals import Estimate
-from solver.study.variants import Sampled, compile_asking, described, sample_each, with_values
+from solver.study.variants import Sampled, compile_asking, described, sample_each
 from solver.study.workers.opening import Workers, open_pool
 
 MOST_POINTS = 200

@@ -5,6 +5,7 @@ problem      Its variables, objective and constraints.
 designs      The designs that it has tried, and their runs.
 search       Enumeration, differential evolution and local search.
 selection    Racing: more runs where designs are close.
+confirmation The winner, run again on fresh random numbers.
 trade_off    The objective against a constraint, or along a variable.
 remarks      The notes on an optimum.
 optimum      What the optimiser gives.

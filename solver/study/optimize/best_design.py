@@ -4,8 +4,10 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from palette.values.errors import BadValue
+from solver.diagram.edits.scenarios import with_values
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.diagram.targets import find_target, get_value
@@ -20,24 +22,22 @@ from solver.study.bottleneck.verdict import with_bottleneck
 from solver.study.check import with_check
 from solver.study.choice import choose_engine
 from solver.study.headline import words, written
-from solver.study.optimize.designs import Design, Designs, Point
+from solver.study.optimize.confirmation import confirm
+from solver.study.optimize.designs import Designs, Point
 from solver.study.optimize.optimum import Candidate, Optimum
-from solver.study.optimize.problem import Constraint, Objective, Range, Variable
+from solver.study.optimize.problem import Constraint, Objective, Variable
 from solver.study.optimize.remarks import remarks
 from solver.study.optimize.search import SMALL, climb, enumerate_all, evolve
 from solver.study.optimize.selection import Selection
 from solver.study.optimize.trade_off import trade_off
 from solver.study.overloading import overloaded_queue
-from solver.study.stability import with_stability
 from solver.study.statistics.stopping import BUDGET
-from solver.study.variants import compile_asking, described, on_fresh_numbers, sample_each, with_values, without_asked
+from solver.study.variants import compile_asking, described, without_asked
 from solver.study.workers.opening import Workers, open_pool
 from solver.study.workers.pool import Pool
 
 MOST_VARIABLES = 30
 _RUNS_OF_ONE = (8, 128)  # The bounds of the most runs that one design gets, unless the diagram asks for more.
-_LEAST_FRESH = 5
-_CONFIRMATIONS = 4
 _RUNNERS_UP = 5
 
 _Levels = Mapping[str, Sequence[object]]
@@ -88,14 +88,14 @@ def find_optimum(
             on_best(candidate)
 
     selection, size = Selection(designs, _most_runs(choice.applied(likely[-1])), tell), math.prod(designs.shape)
-    if size <= SMALL[random]:
-        best = enumerate_all(selection)
-    else:
+    search = partial(enumerate_all, selection)
+    if size > SMALL[random]:
         evolve(selection, [*_corners(levels), _as_drawn(diagram, levels)], random, choice.netlist.settings.seed)
-        best = climb(selection, [isinstance(each, Range) for each in variables], random)
-    if best.runs and not best.excluded:
+        ordered = [all(isinstance(value, int | float) for value in each) for each in levels.values()]
+        search = partial(climb, selection, ordered, random)
+    if (best := search()).runs and not best.excluded:
         trade_off(selection, best)  # Its runs may yet show a better design.
-    best, confirmed, result, runs = _confirm(selection, pool, progress.part(1.0, 1.0, "Confirming the best design"))
+    best, confirmed, result, runs = confirm(selection, search, pool, progress.part(1.0, 1.0, "Confirming the best"))
     across, curve = trade_off(selection, best) if best.runs else ("", [])
     close = filter(selection.is_feasible, selection.rivals(best, -1e-9) if confirmed.feasible else ())
     runners_up = list(filter(designs.is_stable, sorted(close, key=selection.rank)[:_RUNNERS_UP]))
@@ -171,42 +171,6 @@ def _most_runs(netlist: Netlist) -> int:
     least, most = _RUNS_OF_ONE
     affordable = 2 ** math.floor(math.log2(BUDGET / 4 / max(1.0, work.operations(netlist))))
     return int(max(least, min(most, affordable), netlist.settings.replications))
-
-
-def _confirm(selection: Selection, pool: Pool, progress: Progress) -> tuple[Design, Candidate, Result, int]:
-    """A search fits its own random numbers a little too well. A winner that clearly fails on others is struck out."""
-    runs = 0
-    for attempt in range(1, _CONFIRMATIONS + 1):
-        best = selection.race()
-        if best.excluded or best.netlist is None:
-            break
-        count = max(_LEAST_FRESH, selection.most // 4, best.runs // 2, best.netlist.settings.replications)
-        fresh = on_fresh_numbers(best.netlist, count, attempt) if best.random else best.netlist
-        [sampled] = sample_each([fresh], pool, progress)
-        runs += count if best.random else 1
-        if isinstance(sampled, str):
-            best.excluded = sampled
-            continue
-        result = with_stability(sampled.result, progress)
-        if growth := next((note.text for note in result.notes if note.kind is Kind.UNSTABLE), ""):
-            best.excluded, best.grows = growth, True
-            continue
-        figures = {formula: value for formula in selection.designs.formulas if (value := sampled.estimate(formula))}
-        broken = [
-            each
-            for each in selection.designs.constraints
-            if (value := figures.get(each.formula))
-            and each.slack(value.mean) + (value.half_width or 0) / each.scale < 0
-        ]
-        feasible = selection.is_feasible(best)
-        if feasible and broken and attempt < _CONFIRMATIONS and len(selection.alive()) > 1:
-            best.excluded = f"it fails {broken[0]} on fresh random numbers."
-            continue
-        return best, Candidate(best.values, figures, feasible and not broken), result, runs
-    last = (
-        best if best.excluded and attempt == _CONFIRMATIONS else selection.designs.tried[max(selection.designs.tried)]
-    )
-    raise InputError(f"no design was found to be feasible. With {described(last.values)}: {last.excluded}")
 
 
 def _fresh_note(result: Result) -> list[Note]:

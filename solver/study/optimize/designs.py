@@ -10,6 +10,7 @@ import numpy as np
 
 from palette.values.errors import BadValue
 from palette.values.formula import bind
+from solver.diagram.edits.scenarios import with_values
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.engine.meters import Floats
@@ -21,7 +22,7 @@ from solver.study.choice import Choice
 from solver.study.optimize.problem import Constraint, Objective
 from solver.study.overloading import growing_queue, overloaded_queue
 from solver.study.statistics.means import Means
-from solver.study.variants import Values, attempt_run, compile_asking, why_no_value, with_values
+from solver.study.variants import Values, attempt_run, compile_asking, why_no_value
 from solver.study.workers.outcome import Outcome
 from solver.study.workers.pool import Pool
 
@@ -103,8 +104,8 @@ class Designs:
         outcomes = self._pool.map(attempt_run, (job[1:] for job in jobs), len(jobs), self._progress)
         for (design, _, number), outcome in zip(jobs, outcomes, strict=True):
             self.runs += 1
-            if isinstance(outcome, str):
-                design.excluded = design.excluded or outcome
+            if isinstance(outcome, str) or design.excluded:
+                design.excluded = design.excluded or str(outcome)
                 continue
             row = [outcome.measures.get(formula, math.nan) for formula in self.formulas]
             design.samples = np.vstack([design.samples, row]) if design.runs else np.array([row])

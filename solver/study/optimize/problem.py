@@ -47,7 +47,7 @@ class Range:
 
 @dataclass(frozen=True)
 class Options:
-    """One of some values, such as dispatch rules."""
+    """One of some values, such as dispatch rules. Numbers are put in order."""
 
     target: str
     values: Sequence[object]
@@ -56,6 +56,8 @@ class Options:
         find_target(diagram, self.target)
         if not self.values:
             raise InputError(f"{self.target} has no values to choose from.")
+        if len(numbers := [value for value in self.values if isinstance(value, int | float)]) == len(self.values):
+            return sorted(set(numbers))
         return [value for place, value in enumerate(self.values) if value not in self.values[:place]]
 
 

@@ -79,11 +79,13 @@ def evolve(selection: Selection, starts: Sequence[Point], random: bool, seed: in
 
 def climb(selection: Selection, ordered: Sequence[bool], random: bool) -> Design:
     """Move to the best neighbour for as long as there is a better one: first on few runs, and then by racing."""
+    designs = selection.designs
     for choose in (selection.leader, selection.race):
         leader, visited = choose(), set[Design]()
         while leader not in visited and len(visited) < _MOST_MOVES[random]:
             visited.add(leader)
-            selection.designs.try_each(neighbours(leader.point, selection.designs.shape, ordered))
+            near = map(designs.at, neighbours(leader.point, designs.shape, ordered))
+            designs.try_each([design.point for design in near if not selection.is_beaten(design, leader)])
             leader = choose()
     return leader
 

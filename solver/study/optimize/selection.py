@@ -79,6 +79,12 @@ class Selection:
     def is_feasible(self, design: Design) -> bool:
         return self.rank(design)[0] == 0
 
+    def is_beaten(self, design: Design, leader: Design) -> bool:
+        """Say whether a design's values alone make it worse than a leader that is surely feasible."""
+        known = design.known.get(self.designs.objective.formula)
+        sure = self.is_feasible(leader) and self.standing(leader).chance > 1 - DOUBT
+        return sure and known is not None and self._sign * known > self.cost(leader)
+
     def leader(self) -> Design:
         """Return the best design so far in which no queue grows. It is excluded only if all are."""
         if alive := self.alive():

@@ -18,7 +18,7 @@ _ONE_BY_ONE = 48
 
 def fewest_people(day: Day, load: Floats, level: float, runs: int) -> People:
     """Return a plan that holds the level in every period, on ``runs`` replications."""
-    people = _plan(np.ceil(load + np.sqrt(load) * max(0.0, float(_score(level))) - 1e-6))
+    people = _plan(np.maximum(1, np.ceil(load + np.sqrt(load) * max(0.0, float(_score(level))))))
     for _ in range(_FIRST_CORRECTIONS):
         levels = day.service(people, max(2, runs // 5)).levels
         corrected = _plan(np.maximum(people + np.trunc(_lacking(levels, level, load)), np.minimum(people, 1)))

@@ -1,5 +1,7 @@
 """Lines that the studies' tests and benchmarks share."""
 
+import math
+
 from tests.building import block, diagram, exponential
 
 
@@ -34,3 +36,26 @@ def two_machine_throughput(first, second, capacity):
     """Two exponential machines at these rates, with a buffer between, are an M/M/1 queue with two more places."""
     ratio = first / second
     return second * (1 - 1 / sum(ratio**level for level in range(capacity + 3)))
+
+
+def tills(rate=10, k=34, time=3, target=1 / 3, **fields):
+    """M/M/k, where the parameter ``agents`` is k."""
+    blocks = [
+        block("Feed", "source", rate=rate, arrivals="poisson"),
+        block("Queue", "buffer", target=target),
+        block("Agents", "transistor", k="agents", te=exponential(time)),
+        block("Out", "ground"),
+    ]
+    return diagram(blocks, version=2, parameters={"agents": k}, **fields)
+
+
+def erlang_c(k, load):
+    """The chance of having to wait in M/M/k."""
+    lost = 1.0
+    for count in range(1, k + 1):
+        lost = load * lost / (count + load * lost)
+    return lost / (1 - load / k * (1 - lost))
+
+
+def service_level(k, rate=10, time=3, target=1 / 3):
+    return 1 - erlang_c(k, rate * time) * math.exp(-(k / time - rate) * target) if k > rate * time else 0.0
