@@ -175,13 +175,17 @@ def _point(
 
 
 def _wip_formula(diagram: Diagram, netlist: Netlist, target: str) -> str:
-    """With cards, the WIP is that of their loop: the cards in use. Orders that wait for one are not in it."""
+    """With cards, the WIP is that of their loop: the cards in use. Orders that wait for one are not in it.
+
+    Where the supply has no end, a free card stands for a job that waits at the first machine, and counts too.
+    """
     cards = [store for store in netlist.stores if store.holds is Holds.CARDS]
     block = find_target(diagram, target).block
     own = [store for store in cards if store.path == block or (not block and _is_count(diagram, store.name, target))]
     if len(cards) > 1 or not own:
         return "system.wip"
-    return f"{quoted(own[0].name)}.count - {quoted(own[0].name)}.mean_level"
+    name, endless = quoted(own[0].name), all(source.rate == math.inf for source in netlist.sources)
+    return f"{name}.count" if endless else f"{name}.count - {name}.mean_level"
 
 
 def _is_count(diagram: Diagram, cards: str, parameter: str) -> bool:

@@ -42,7 +42,7 @@ def test_paired_differences_cover_the_closed_form_and_get_their_verdicts():
     assert abs(gap.mean - (0.45 / 0.55 - 1)) < 1.5 * gap.half_width < found.base.figures["system.wip"].half_width
     assert (verdict, faster.verdict, slower.verdict, same.verdict) == ("better", "better", "worse", "same")
     assert faster.differences["Rent"].verdict == "lower" and faster.sentence.startswith("Faster: Rent is lower by")
-    assert faster.differences["system.throughput"].verdict == "too close to call"
+    assert slower.differences["system.throughput"].verdict == "too close to call"
     assert list(faster.result.measures) == ["Rent"]
     assert found.as_json() == compare_scenarios(line, workers=3).as_json()
 
@@ -69,10 +69,10 @@ def test_a_tornado_has_the_closed_forms_changes_widest_first():
     line = queue(0.5).with_run(engine="markov", steady=True)
     found = tornado(line, "system.cycle_time", workers=1)
     assert found.base.mean == pytest.approx(2)
-    assert [bar.target for bar in found.bars] == ["Server.te.mean", "Feed.rate"]
+    assert [bar.target for bar in found.bars] == ["Server.k", "Server.te.mean", "Feed.rate"]
     changes = [end.change.mean for bar in found.bars for end in (bar.low, bar.high)]
-    assert changes == pytest.approx([0.9 / 0.55 - 2, 1.1 / 0.45 - 2, 1 / 0.55 - 2, 1 / 0.45 - 2], abs=1e-6)
-    assert found.sentence.startswith("Server.te.mean matters most: at 1.1, cycle time rises by 0.4444")
+    assert changes == pytest.approx([0, 16 / 15 - 2, 0.9 / 0.55 - 2, 1.1 / 0.45 - 2, 1 / 0.55 - 2, 1 / 0.45 - 2], abs=1e-6)
+    assert found.sentence.startswith("Server.k matters most: at 2, cycle time falls by 0.9333 min")
 
 
 def test_a_random_tornado_has_intervals_and_flags_a_growing_queue():
