@@ -25,7 +25,7 @@ def fewest_people(day: Day, load: Floats, level: float, runs: int) -> People:
         if corrected == people:
             break
         people = corrected
-    people = raised(day, people, load, level, runs)
+    people = _raised(day, people, load, level, runs)
     count = len(people)
     exact = not day.service(people, runs).random
     for stride in (2, count) if exact and count <= _ONE_BY_ONE else (2,):
@@ -37,7 +37,7 @@ def fewest_people(day: Day, load: Floats, level: float, runs: int) -> People:
     return people
 
 
-def raised(day: Day, people: People, load: Floats, level: float, runs: int) -> People:
+def _raised(day: Day, people: People, load: Floats, level: float, runs: int) -> People:
     for _ in range(_MOST_RAISES):
         levels = day.service(people, runs).levels
         if not (short := levels < level).any():
@@ -51,12 +51,18 @@ def _trimmed(day: Day, people: People, periods: range, level: float, runs: int, 
     service = day.service(people, runs)
     hopeful = _lacking(service.levels, level, load) < (-0.4 if service.random else 1.0)
     fewer = {period for period in periods if people[period] and hopeful[period]}
+    counts = [max(2, runs // 4), runs] if service.random else [runs]
     while fewer:
-        trial = tuple(count - (period in fewer) for period, count in enumerate(people))
-        short = np.flatnonzero(day.service(trial, runs).levels < level).tolist() if any(trial) else sorted(fewer)
-        if not short:
+        trial, count = tuple(each - (period in fewer) for period, each in enumerate(people)), counts[0]
+        if not any(trial):
+            break
+        # A few runs show the loss well enough to give most back, as they share their random numbers with all of them.
+        loss = service.first(count).levels - day.service(trial, count).levels
+        short = np.flatnonzero(service.levels - loss < level).tolist()
+        if not short and count == runs:
             return trial
         fewer -= {_last_before(failed, fewer, len(people)) for failed in short}
+        counts = counts[-1:]
     return people
 
 

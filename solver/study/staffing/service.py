@@ -53,6 +53,9 @@ class Service(NamedTuple):
         """How many stop waiting in a usual period of one run."""
         return float(self.counts[:, :, _WAITS].mean())
 
+    def first(self, runs: int) -> "Service":
+        return self._replace(counts=self.counts[:runs])
+
     def estimates(self) -> list[Estimate | None]:
         """Give each period's level with the interval of a ratio, or None if nobody came."""
         runs, found = len(self.counts), list[Estimate | None]()

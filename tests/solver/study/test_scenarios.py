@@ -71,7 +71,9 @@ def test_a_tornado_has_the_closed_forms_changes_widest_first():
     assert found.base.mean == pytest.approx(2)
     assert [bar.target for bar in found.bars] == ["Server.k", "Server.te.mean", "Feed.rate"]
     changes = [end.change.mean for bar in found.bars for end in (bar.low, bar.high)]
-    assert changes == pytest.approx([0, 16 / 15 - 2, 0.9 / 0.55 - 2, 1.1 / 0.45 - 2, 1 / 0.55 - 2, 1 / 0.45 - 2], abs=1e-6)
+    assert changes == pytest.approx(
+        [0, 16 / 15 - 2, 0.9 / 0.55 - 2, 1.1 / 0.45 - 2, 1 / 0.55 - 2, 1 / 0.45 - 2], abs=1e-6
+    )
     assert found.sentence.startswith("Server.k matters most: at 2, cycle time falls by 0.9333 min")
 
 

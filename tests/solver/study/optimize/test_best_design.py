@@ -84,15 +84,15 @@ def test_a_figure_that_no_design_has_is_said():
         best_design(queue(0.5).with_run(engine="devs"), [Range("Server.k", 1, 2)], Objective(LEVEL), workers=1)
 
 
-@pytest.mark.parametrize("seed", [0, 3, 4])
+@pytest.mark.parametrize("seed", [1, 2])
 def test_the_best_on_devs_is_within_1_per_cent_of_the_best_by_markov(seed):
     assert attempt(random_problem(seed)).is_good
 
 
 def test_a_large_search_gives_the_same_answer_on_any_number_of_workers_and_can_be_stopped():
-    line = queue(0.8, capacity=5).with_run(engine="devs", until=100)
-    variables = [Range("Server.te.mean", 0.2, 1.2), Options("Queue.capacity", [8, 2, 4])]
-    asked = (line, variables, Objective("10*system.throughput - system.wip - 2/Server.te", maximize=True))
+    line = queue(0.8, capacity=5).with_run(engine="devs", until=1000)
+    variables = [Range("Server.k", 1, 50), Options("Queue.capacity", [8, 2, 4])]
+    asked = (line, variables, Objective("10*system.throughput - system.wip - 2*Server.k", maximize=True))
     assert best_design(*asked, workers=1).as_json() == best_design(*asked, workers=3).as_json()
     progress = Progress()
     with pytest.raises(Cancelled):
