@@ -12,7 +12,6 @@
 - ``widgets``: labels, buttons and the progress strip.
 - ``table``: a read-only table.
 - ``messages``: errors, questions and file dialogs.
-- ``wording``: a problem or a note in the words of the forms.
 - ``theme``: the light and dark colours.
 - ``style``: a theme applied to the application.
 - ``icons``: icons that follow the theme.

@@ -11,9 +11,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gui.common.wording import problem_text
 from palette.values.errors import BadValue
 from solver.diagram.problems import InputError
+from solver.export.wording import problem_text
 
 _MAX_MESSAGE_LINES = 12
 

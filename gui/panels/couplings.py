@@ -10,12 +10,12 @@ from gui.common.panel import Panel
 from gui.common.playback import Playback
 from gui.common.table import Cell, Table
 from gui.common.widgets import Label
-from gui.common.wording import problem_text
 from solver.devs.network import Network
 from solver.devs.refusals import uncountable
 from solver.devs.report.couplings import Coupling, Model, couplings, models
 from solver.devs.traits import TRAITS
 from solver.diagram.problems import Problem
+from solver.export.wording import problem_text
 from solver.netlist.primitives import Netlist
 from solver.run.engines import undeclared_feature, with_settings
 

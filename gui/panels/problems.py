@@ -10,9 +10,9 @@ from gui.common.playback import Playback
 from gui.common.table import Cell, Table
 from gui.common.theme import themes
 from gui.common.widgets import Label
-from gui.common.wording import problem_text
 from solver.diagram.model import Diagram, Wire
 from solver.diagram.problems import Problem
+from solver.export.wording import problem_text
 
 
 class ProblemsPanel(Panel):

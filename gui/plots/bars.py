@@ -9,8 +9,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from gui.common.theme import themes
 from gui.common.widgets import tooltip
 from gui.plots.legend import small_font
-from solver.export.pictures.bars import Bar as Bar
-from solver.export.pictures.bars import Segment as Segment
+from solver.export.pictures.bars import Bar
 
 _GAP = 8
 _SWATCH = 10

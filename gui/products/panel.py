@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QLayout, QSplitter, QVBo
 from gui.common.document import BlockRequest, Document
 from gui.common.panel import Panel
 from gui.common.playback import Playback
-from gui.common.wording import problem_text
 from gui.forms.controls import button
 from gui.forms.entries import Verdict
 from gui.forms.form import Remark
@@ -25,6 +24,7 @@ from solver.diagram.edits.products import product_names
 from solver.diagram.edits.routes import steps_of
 from solver.diagram.edits.stations import add_work_centres
 from solver.diagram.problems import BlockPath, Problem
+from solver.export.wording import problem_text
 
 _EMPTY = "There is one kind of part, which follows the wires. Add products, or paste a routing sheet."
 _NO_ROUTE = "With no steps, {name} follows the wires. To give it a route, click its machines in order."

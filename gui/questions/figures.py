@@ -6,11 +6,11 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gui.questions.values import caption_of
 from palette.values.errors import BadValue
 from palette.values.formula import Name, quoted
 from palette.values.units import rate_unit
 from solver.diagram.model import Diagram
+from solver.export.captions import caption_of
 from solver.export.numbers import SHARES, label, unit_of
 from solver.netlist.measures import read_measure
 from solver.netlist.primitives import Carrier, Holds, Netlist, Station, Terminal

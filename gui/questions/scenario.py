@@ -12,26 +12,19 @@ from gui.common.document import Document
 from gui.common.messages import error_text
 from gui.common.playback import Playback
 from gui.common.widgets import Label
-from gui.common.wording import problem_text
 from gui.forms.controls import BUTTON_SIZE, Choice, button, icon_button
 from gui.forms.entries import Verdict, as_text
 from gui.forms.form import Form, Remark, Section
 from gui.forms.pane import scrolling
-from gui.questions.values import (
-    caption_of,
-    changes_text,
-    choice_label,
-    choice_targets,
-    choices_of,
-    offer_values,
-    value_text,
-)
+from gui.questions.values import changes_text, choice_targets, choices_of, offer_values, value_text
 from palette.values.errors import BadValue
 from palette.values.typed_input import read_typed
 from solver.diagram.edits.scenarios import changes_of, fresh_scenario_name, with_scenario, with_values
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.diagram.targets import find_target, get_value, targets
+from solver.export.captions import caption_of, choice_label
+from solver.export.wording import problem_text
 from solver.netlist.compiler import check
 
 _VALUE_WIDTH = 140

@@ -8,12 +8,12 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
-from gui.questions.values import caption
 from palette.values.errors import BadValue
 from palette.values.formula import quoted
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.diagram.targets import find_target, targets
+from solver.export.captions import caption
 from solver.export.numbers import SHARES, figure, label, unit_of
 from solver.netlist.figure_names import PRODUCT_KEYS, SYSTEM_KEYS, keys_of, product_names
 from solver.netlist.measures import value_of

@@ -15,10 +15,7 @@ from palette.parameters import Unit
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.diagram.targets import find_target
-from solver.export.captions import CHOICE_LABELS as CHOICE_LABELS
-from solver.export.captions import caption as caption
-from solver.export.captions import caption_of as caption_of
-from solver.export.captions import choice_label as choice_label
+from solver.export.captions import caption, caption_of, choice_label
 
 _MOST_STEPS = 5
 

@@ -7,13 +7,13 @@ from PySide6.QtCore import QObject
 
 from gui.common.document import Document
 from gui.common.messages import error_text, report_error
-from gui.common.wording import plain_words, problem_text
 from gui.files.session import Session
 from gui.running.controller import RunController, State
 from gui.running.live_run import Refused
 from gui.shell.workspace import Workspace
 from palette.settings import AUTO
 from solver.diagram.problems import InputError, Problem
+from solver.export.wording import plain_words, problem_text
 from solver.run.result import Result
 
 _Offers = dict[str, Callable[[], object]]

@@ -11,8 +11,8 @@ from gui.common.document import Document
 from gui.common.icons import icon
 from gui.common.playback import Playback
 from gui.common.widgets import tooltip
-from gui.common.wording import CAUTIONS
 from solver.engine.traits import Traits, View
+from solver.export.wording import CAUTIONS
 
 _COUNT_MS = 200
 

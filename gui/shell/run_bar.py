@@ -9,13 +9,13 @@ from gui.common.document import Document
 from gui.common.icons import icon
 from gui.common.preferences import settings
 from gui.common.widgets import Label, OneLine, tool_button, tooltip
-from gui.common.wording import plain_words
 from gui.forms.entries import Amount, Verdict, plain
 from gui.forms.fields import Field
 from gui.forms.places import Place, Whole
 from gui.running.controller import SPEEDS, USUAL_SPEED, RunController
 from palette.settings import AUTO, ENGINES, RUN, UNTIL_EMPTY
 from palette.values.units import SECONDS, time_unit_named
+from solver.export.wording import plain_words
 from solver.run.engines import TRAITS
 
 _AUTO_MEANING = "Wipscope chooses the engine that suits the diagram."

@@ -14,7 +14,6 @@ from gui.forms.entries import Amount, Verdict, as_text, plain
 from gui.forms.fields import Field
 from gui.forms.form import Form, Remark
 from gui.forms.places import Place
-from gui.questions.values import caption
 from gui.sliders import sliding
 from gui.sliders.scale import Scale
 from palette.parameters import Kind, Parameter
@@ -22,6 +21,7 @@ from palette.values.errors import BadValue
 from palette.values.signals import LARGEST
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
+from solver.export.captions import caption
 
 _ENDS = {
     "low": Parameter("low", "Left end", Kind.NUMBER, "The value at the slider's left end.", low=-LARGEST),

@@ -9,10 +9,10 @@ from gui.common.messages import message_box
 from gui.common.panel import Panel
 from gui.common.tasks import Task
 from gui.common.widgets import Label, TaskStrip, tooltip
-from gui.common.wording import note_text
 from gui.studies.fields import side_by_side
 from gui.studies.views import scrolled
 from solver.engine.notes import Note
+from solver.export.wording import note_text
 
 _FORM_WIDTH = 270
 _LONGEST_VERDICT = 330

@@ -1,8 +1,8 @@
 """The Bottleneck panel's bars: how each machine spends its time, and how hard conveyors and pools work."""
 
 from gui.common.theme import themes
-from gui.plots.bars import Bar, Segment
 from solver.export.numbers import label, written
+from solver.export.pictures.bars import Bar, Segment
 from solver.run.result import Result
 from solver.study.bottleneck.measured import occupied, utilisation
 from solver.study.bottleneck.traffic import expected_loads

@@ -17,7 +17,7 @@ from gui.plots.plot import Curve, Plot
 from gui.questions.figures import as_asked, axis_for_formula, formula_options
 from gui.questions.measure_menu import measures_button
 from gui.questions.scenario import keep_as_scenario
-from gui.questions.values import caption_of, changes_text, value_text
+from gui.questions.values import changes_text, value_text
 from gui.studies.fields import Formula, OneOf, side_by_side
 from gui.studies.panel import Job, StudyPanel
 from gui.studies.rows import Constraints, Variables
@@ -27,6 +27,7 @@ from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.diagram.targets import find_target, targets
 from solver.engine.notes import Note
+from solver.export.captions import caption_of
 from solver.netlist.primitives import Netlist
 from solver.study.headline import better, words, written
 from solver.study.optimize.best_design import best_design

@@ -13,7 +13,6 @@ from gui.common.document import Document
 from gui.common.messages import error_text, report_error
 from gui.common.playback import Playback
 from gui.common.tasks import loading
-from gui.common.wording import plain_words
 from gui.studies.fields import Count, Number, OneOf, Ticks
 from gui.studies.frame import StudyFrame
 from gui.studies.rows import Rows
@@ -21,6 +20,7 @@ from solver.diagram.model import Diagram, with_entry
 from solver.diagram.problems import InputError
 from solver.engine.notes import Note
 from solver.engine.progress import Progress
+from solver.export.wording import plain_words
 from solver.netlist.primitives import Netlist
 from solver.run.engines import with_settings
 from solver.study.workers.opening import Workers

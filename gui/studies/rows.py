@@ -13,11 +13,12 @@ from gui.common.widgets import OneLine
 from gui.forms.controls import icon_button
 from gui.forms.places import as_list
 from gui.questions.figures import figure_in, formula_label, is_share
-from gui.questions.values import caption_of, choice_label, choice_targets, choices_of, offer_values
+from gui.questions.values import choice_targets, choices_of, offer_values
 from gui.studies.fields import Formula, Number, OneOf, as_share, side_by_side
 from palette.parameters import Unit
 from solver.diagram.problems import InputError
 from solver.diagram.targets import find_target, targets
+from solver.export.captions import caption_of, choice_label
 from solver.export.numbers import unit_of
 from solver.study.ranges import range_of
 from solver.study.workers.outcome import MEASURE

@@ -12,12 +12,12 @@ from gui.common.table import Table
 from gui.plots.diverging import DivergingBars, Row, Span
 from gui.questions.figures import as_asked, axis_for_formula, figure_formulas
 from gui.questions.measure_menu import measures_button
-from gui.questions.values import caption_of
 from gui.studies.fields import Formula, OneOf
 from gui.studies.panel import Job, StudyPanel
 from gui.studies.views import scrolled, show_text_rows
 from solver.diagram.model import Diagram
 from solver.engine.notes import Note
+from solver.export.captions import caption_of
 from solver.export.decisions import tornado_rows
 from solver.netlist.primitives import Netlist
 from solver.study.tornado import Tornado, tornado

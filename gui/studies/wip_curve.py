@@ -12,13 +12,13 @@ from gui.common.playback import Playback
 from gui.common.table import Table
 from gui.plots.plot import Curve, Plot
 from gui.questions.figures import axis_for
-from gui.questions.values import caption_of
 from gui.studies.fields import OneOf
 from gui.studies.panel import Job, StudyPanel
 from gui.studies.views import show_text_rows
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.engine.notes import Note
+from solver.export.captions import caption_of
 from solver.export.decisions import wip_curve_rows
 from solver.netlist.primitives import Netlist
 from solver.study.wip_curve import WipCurve, wip_controls, wip_curve

@@ -9,9 +9,9 @@ from gui.forms.entries import Verdict
 from gui.forms.form import Form, Remark
 from gui.forms.places import MIXED, Place, as_list
 from gui.inspector.editors.rows import chosen, complaint
-from gui.questions.values import CHOICE_LABELS
 from palette.parameters import Kind, Parameter
 from solver.diagram.edits.products import product_names
+from solver.export.captions import CHOICE_LABELS
 
 _LEAVE_NO_TIE = ("fifo", "lifo", "random")
 _TIE_HELP = "Which part goes next among those that the rules above cannot tell apart."

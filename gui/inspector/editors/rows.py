@@ -16,11 +16,11 @@ from gui.forms.entries import Amount, Entry, Verdict
 from gui.forms.fields import Field, TextBox
 from gui.forms.form import Form, Remark
 from gui.forms.places import Place, as_mapping, common, with_key_renamed
-from gui.questions.values import choice_label
 from gui.sliders import sliding
 from palette.parameters import Kind, Parameter, Unit
 from palette.values.errors import BadValue, shown
 from solver.diagram.edits.references import names_used
+from solver.export.captions import choice_label
 
 _EXAMPLES = {Unit.TIME: "You can type 90 s, 2 h or 1:30.", Unit.RATE: "You can type 120/h."}
 _RATE_EXAMPLE = "You can type 90 s, 1:30, or a rate such as 83/h."

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from PySide6.QtCore import QTimer
 
 from gui.common.document import Document
-from gui.common.wording import problem_text
 from gui.forms.entries import Verdict
 from gui.forms.form import Remark
 from solver.diagram.problems import Problem
+from solver.export.wording import problem_text
 
 SETTLE_MS = 200
 

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QVBoxLayout, QWi
 from gui.common.document import Document
 from gui.common.playback import Playback
 from gui.common.widgets import Label, menu_text
-from gui.common.wording import CAUTIONS, note_text
 from palette.values.typed_input import as_stored
 from solver.engine.notes import Kind, Note
+from solver.export.wording import CAUTIONS, note_text
 from solver.run.result import Result
 
 _MOST = 4  # The rest are listed with the other notes.

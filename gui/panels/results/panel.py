@@ -9,7 +9,6 @@ from gui.common.panel import Panel
 from gui.common.playback import Playback
 from gui.common.theme import themes
 from gui.common.widgets import Label
-from gui.common.wording import note_text, plain_words
 from gui.panels.results.cautions import Cautions, cautions
 from gui.panels.results.headline import Headline
 from gui.panels.results.pictures import Pictures
@@ -17,6 +16,7 @@ from gui.panels.results.tables import Tables
 from gui.questions.measure_menu import measures_button
 from solver.export.headline import basis, tiles
 from solver.export.results import run_text
+from solver.export.wording import note_text, plain_words
 from solver.run.result import Result
 
 _MOST_NOTES = 40

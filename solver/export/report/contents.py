@@ -56,10 +56,13 @@ def report_of(source: Source) -> Report:
 
 
 def _findings(source: Source) -> tuple[Result, list[object], Sequence[Note]]:
-    """With scenarios, their base is the result, so that no figure has two values in one report."""
+    """With scenarios, their base is the result, so that no figure has two values in one report.
+
+    They are always run here: the window's comparison may have another base than the diagram as it stands.
+    """
     studies = [study for study in source.studies if not isinstance(study, Scenarios)]
-    scenarios, failures = next((study for study in source.studies if isinstance(study, Scenarios)), None), []
-    if scenarios is None and source.diagram.scenarios:
+    scenarios, failures = None, []
+    if source.diagram.scenarios:
         with open_pool(source.workers) as pool:
             progress = source.progress.part(0.0, 0.9)
             try:

@@ -11,11 +11,11 @@ from gui.common.document import Document, Selection
 from gui.forms.fields import Field
 from gui.forms.places import Place, Whole
 from gui.inspector.panel import Inspector
-from gui.questions.values import caption
 from gui.sliders import sliding
 from gui.sliders.panel import SlidersPanel
 from gui.sliders.scale import Scale
 from solver.diagram.targets import set_value, targets
+from solver.export.captions import caption
 from solver.netlist.compiler import check
 from tests.building import case
 from tests.gui.inspector.driving import (

@@ -79,8 +79,9 @@ def test_the_optimiser_finds_the_cheapest_crew_and_apply_is_one_edit(opened, pre
     assert curve.y == pytest.approx([cost(round(fitters)) for fitters in curve.x], rel=0.02)
     panel.apply_button.click()
     assert panel.document.diagram == set_value(looms(), "fitters", 2) and panel.verdict.text().startswith("Applied.")
+    assert panel.is_applied
     panel.document.undo_stack.undo()
-    assert panel.document.diagram == looms()
+    assert panel.document.diagram == looms() and not panel.is_applied
     panel.keep_button.click()
     panel.findChild(ScenarioDialog).accept()
     assert panel.document.diagram == looms(scenarios=({"name": "fitters = 2", "set": {"fitters": 2}},))

@@ -12,6 +12,7 @@ import pytest
 
 import main
 from solver.diagram.files.opening import open_diagram
+from solver.diagram.targets import set_value
 from solver.export.pictures.chart import histogram_svg
 from solver.export.report.contents import report_of
 from solver.export.report.parts import Heading, Paragraph, Picture, Rows, Tiles
@@ -19,6 +20,7 @@ from solver.export.report.web_page import web_page
 from solver.export.source import Source
 from solver.study.optimize.best_design import best_design
 from solver.study.optimize.problem import Objective, Range
+from solver.study.scenarios import compare_scenarios
 from solver.study.tornado import tornado
 
 
@@ -81,6 +83,12 @@ def test_studies_from_the_window_add_their_question_and_answer():
     for part in under(report, "What matters most"):
         assert isinstance(part, Rows) or ElementTree.fromstring(part.svg) is not None
     assert any(isinstance(part, Picture) for part in under(report, "What matters most"))
+
+
+def test_scenarios_of_another_base_do_not_give_the_report_its_figures():
+    before = compare_scenarios(example("changeovers"), workers=1)
+    applied = set_value(example("changeovers"), "Queue.discipline", "least_setup")
+    assert "done after 49 min" in text(under(report_of(Source(applied, workers=1, studies=[before])), "The answer"))
 
 
 def test_a_histogram_puts_its_mark_on_the_edge_of_the_right_bar():

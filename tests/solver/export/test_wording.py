@@ -1,9 +1,9 @@
 import pytest
 
-from gui.common.wording import note_text, plain_words, problem_text
 from solver.diagram.problems import Problem
 from solver.diagram.targets import set_value
 from solver.engine.notes import Note
+from solver.export.wording import note_text, plain_words, problem_text
 from solver.netlist.compiler import check
 from tests.gui.lines import one_station
 
