@@ -76,9 +76,8 @@ def against_time_steps(name, drawing):
     )
 
 
-def cost_of_an_event(stations):
-    until = 3e7 / stations
-    run = Simulation(netlist(unreliable_line(stations), "flow", until=until), 0)
+def cost_of_an_event(drawing, until):
+    run = Simulation(netlist(drawing, "flow", until=until), 0)
 
     def another_quarter():
         events, stop = run.events, run.time + until / 4
@@ -127,8 +126,9 @@ def main():
     solve(netlist(case("quality"), "flow"))
     against_time_steps("Two stations, MTBF 100 and MTTR 10", unreliable_line(2))
     against_time_steps("The quality model", case("quality"))
-    short, long = cost_of_an_event(10), cost_of_an_event(1000)
+    short, long = (cost_of_an_event(unreliable_line(count), 3e7 / count) for count in (10, 1000))
     print(f"An event: {short * 1e9:.0f} ns with 10 stations, {long * 1e9:.0f} ns with 1,000: {long / short:.2f} times")
+    print(f"An event of the bottling line's conveyors: {cost_of_an_event(open_diagram('bottling'), 2e6) * 1e9:.0f} ns")
     print(f"Peak memory: {peak_memory(1e4):,} bytes to t = 10,000, and {peak_memory(1e7):,} to t = 10,000,000")
     if "--programs" in sys.argv:
         programs()
