@@ -22,6 +22,7 @@ from gui.forms.form import Fold
 from gui.graph_editor.dialog import open_graph_editor
 from gui.importing.stations import StationsPreview
 from gui.running.controller import State
+from gui.shell.cluster_dialog import ClusterDialog
 from palette.catalog import BLOCK_TYPES
 from solver.diagram.drawing.layout import laid_out
 from solver.diagram.targets import set_value
@@ -241,6 +242,21 @@ def find_a_bottleneck(stage):
     stage.run()
     stage.study(panel)
     return stage.space
+
+
+@scene
+def compare_designs(stage):
+    stage.open("changeovers")
+    stage.study(stage.arrange(0, 400, "Scenarios", width=1100))
+    return stage.space
+
+
+@scene
+def run_on_a_cluster(stage):
+    dialog = ClusterDialog(stage.window)
+    dialog.there.setChecked(True)
+    dialog.show()
+    return dialog
 
 
 @scene

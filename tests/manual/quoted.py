@@ -14,7 +14,7 @@ import re
 from typing import NamedTuple
 
 _NUMBER = r"\d[\d,]*(?:\.\d+)?"
-_QUOTE = re.compile(rf"({_NUMBER})(?: ± ({_NUMBER}))?(%?)<!--(\S+) ([^*>]+?)(?:\*([\d.]+))?-->")
+_QUOTE = re.compile(rf"(-?{_NUMBER})(?: ± ({_NUMBER}))?(%?)<!--(\S+) ([^*>]+?)(?:\*([\d.]+))?-->")
 _HALF_WIDTHS = {"blocks": "half_width", "confirmed": "half_width"}
 
 
