@@ -135,13 +135,13 @@ def shop(stage):
     stage.run()
     pause(0.5)
     frames = []
-    for minute in range(330, 390):
+    for minute in range(330, 430, 2):
         stage.window.playback.move_cursor(minute)
         pause(0.05)
         frames.append(as_image(stage.window.grab()))
     colours = in_few_colours(frames[-1])
     first, *rest = (frame.quantize(palette=colours, dither=Image.Dither.NONE) for frame in frames)
-    first.save(PICTURES / "shop.gif", save_all=True, append_images=rest, duration=120, loop=0, optimize=True)
+    first.save(PICTURES / "shop.gif", save_all=True, append_images=rest, duration=150, loop=0, optimize=True)
 
 
 @scene
@@ -247,7 +247,7 @@ def find_a_bottleneck(stage):
 @scene
 def compare_designs(stage):
     stage.open("changeovers")
-    stage.study(stage.arrange(0, 400, "Scenarios", width=1100))
+    stage.study(stage.arrange(0, 300, "Scenarios", width=1100))
     return stage.space
 
 
