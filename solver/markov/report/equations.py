@@ -94,8 +94,10 @@ def _general(netlist: Netlist) -> Iterator[str]:
         for task in delay.tasks:
             yield from _events(f"{delay.name}, {_part(netlist, task)}'s time", task.time, text("parts"), max_phases)
     for store in netlist.stores:
-        for product, time in zip(netlist.products, store.patience, strict=False):
-            yield from _events(f"{store.name}, {product.name or 'a part'} gives up", time, text("waiting"), max_phases)
+        for product, patience in zip(netlist.products, store.patience, strict=False):
+            yield from _events(
+                f"{store.name}, {product.name or 'a part'} gives up", patience, text("waiting"), max_phases
+            )
     for block in (*netlist.stations, *netlist.pools):
         if isinstance(count := getattr(block, "staffing", getattr(block, "count", None)), Table):
             yield rf"{text(f'{block.name}, on duty:')} \quad {signal(count, netlist)}"

@@ -22,7 +22,7 @@ class Crews:
                 for doing in map(PHASES.index, need.phases):
                     self.sizes[index, doing, need.pool] += need.quantity
                     priorities[index, doing] = min(priorities[index, doing], need.priority)
-        needy = self.sizes.any(axis=2)
+        needy = np.asarray(self.sizes.any(axis=2))
         self.needs["is_needy"], self.needs["priority"] = needy.ravel(), priorities.ravel()
 
         # Requests compete only through their pools. A request to start may change its activity as it waits.

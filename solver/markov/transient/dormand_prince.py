@@ -56,7 +56,10 @@ class DormandPrince:
         followed = 3 * np.unique(chain.functions.rows[:, 0], return_index=True)[1].astype(np.int32) + VALUE
         all_rewards, meters = chain.rewards, len(chain.accumulated)
         kept = np.flatnonzero(np.pad(chain.accumulated, (0, chain.outputs - meters))[all_rewards.output])
-        rewards = Rewards(all_rewards.view_of, *(column[kept] for column in all_rewards[1:5]), all_rewards.cells, 0)
+        output, cell, factor, reward = all_rewards[1:5]
+        rewards = Rewards(
+            all_rewards.view_of, output[kept], cell[kept], factor[kept], reward[kept], all_rewards.cells, 0
+        )
         self.system = _System(
             chain.transitions, rewards, chain.functions.evaluation, followed, math.nextafter(end, -math.inf),
             _TABLEAU, _NODES, np.empty((_STAGES + 1, chain.size + len(followed))),

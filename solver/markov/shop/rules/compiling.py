@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from numba.core.types import unliteral
+from numba.core.types.misc import unliteral
 
 from solver.kernels import jit
 
