@@ -31,7 +31,7 @@ def main(count=50, first=0):
     if shares:
         print(f"With {LARGE:,} designs or more: {min(shares):.1%} to {max(shares):.1%} of the runs of enumeration.")
     centre = load(CASES.parents[1] / "palette" / "examples" / "call-centre.line")
-    for engine in ("auto", "devs"):
+    for engine in ("auto", "markov"):
         start = time.process_time()
         plan = staff(centre.with_run(engine=engine), workers=1)
         print(f"Staffing the call centre on {plan.result.engine}: {time.process_time() - start:.1f} s of one core.")

@@ -11,7 +11,6 @@ from palette.settings import AUTO
 from palette.values.errors import some_of
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
-from solver.engine.meters import Floats
 from solver.engine.notes import Kind, Note
 from solver.engine.progress import Progress
 from solver.netlist.compiler import compile_diagram
@@ -20,13 +19,11 @@ from solver.run import timing, work
 from solver.run.digits import moment, significant
 from solver.run.engines import SIMULATOR, with_settings
 from solver.run.result import Result
-from solver.study.check import exact_engine
 from solver.study.choice import choose
 from solver.study.staffing.roles import Periods, Staffed, find_staffed, periods_of
-from solver.study.staffing.search import fewest_people
+from solver.study.staffing.search import Search, first_plan
 from solver.study.staffing.service import Day, People, Service
 from solver.study.statistics.intervals import Estimate
-from solver.study.variants import on_fresh_numbers
 from solver.study.workers.opening import Workers, open_pool
 
 _AMPLE = (100, 1000, 10_000, 100_000)
@@ -119,9 +116,11 @@ def staff(
     with open_pool(workers) as pool:
         pilot = Day(diagram, simulated, staffed, periods, pool, progress)
         ample = _with_ample_staff(pilot, level)
-        day = Day(diagram, _on_its_engine(pilot, drawn, ample.at_work, progress), staffed, periods, pool, progress)
         runs = _runs(simulated, ample)
-        people, service, result = _confirmed(day, fewest_people(day, ample.at_work, level, runs), level, runs)
+        people = first_plan(pilot, ample.at_work, level, runs)
+        day = _on_its_engine(pilot, drawn.settings.engine, people)
+        people = Search(day, pilot, ample.at_work, level, runs).fewest_people(people)
+        people, service, result = _confirmed(day, people, level, runs)
     rows = tuple(
         Period(start, end, count, _on_duty(staffed, start, end, drawn), found)
         for (start, end), count, found in zip(periods.spans, people, service.estimates(), strict=True)
@@ -147,18 +146,14 @@ def _with_ample_staff(day: Day, level: float) -> Service:
     return service
 
 
-def _on_its_engine(pilot: Day, drawn: Netlist, load: Floats, progress: Progress) -> Netlist:
-    """Take the diagram's engine or, with auto, an exact one if that is quick. It must count the waits."""
-    likely = pilot.staffed_by(tuple(math.ceil(each + math.sqrt(each)) for each in load.tolist()))
-    named = drawn.settings.engine
-    engine = exact_engine(likely, progress.part(0.0, 0.0)) or SIMULATOR if named == AUTO else named
-    if engine != SIMULATOR:
-        service, _ = pilot.in_full(with_settings(likely, engine=engine), 2)
-        if not service.parts > 0 or np.isnan(service.levels).any():
-            if named != AUTO:
-                raise InputError(f"the {engine} engine gives no service level here. The {SIMULATOR} engine does.")
-            engine = SIMULATOR
-    return with_settings(pilot.netlist, engine=engine)
+def _on_its_engine(simulated: Day, engine: str, people: People) -> Day:
+    """With auto, simulate: following each wait exactly through a whole day takes longer, for plan after plan."""
+    if engine in (AUTO, SIMULATOR):
+        return simulated
+    service = (day := simulated.on(engine)).service(people, 2)
+    if not service.parts > 0 or np.isnan(service.levels).any():
+        raise InputError(f"the {engine} engine gives no service level here. The {SIMULATOR} engine does.")
+    return day
 
 
 def _runs(netlist: Netlist, ample: Service) -> int:
@@ -171,8 +166,7 @@ def _confirmed(day: Day, people: People, level: float, runs: int) -> tuple[Peopl
     """Add one to each period that falls short over all the runs so far, and run the plan afresh."""
     searched = day.service(people, runs)
     for attempt in range(1, _CONFIRMATIONS + 1):
-        netlist = day.staffed_by(people)
-        service, result = day.in_full(on_fresh_numbers(netlist, runs, attempt) if searched.random else netlist, runs)
+        service, result = day.afresh(people, runs, attempt)
         widths = np.array([each.half_width or 0.0 if each else 0.0 for each in service.estimates()])
         short = (service.levels + searched.levels) / 2 < level if attempt == 1 else service.levels + widths < level
         if not short.any() or attempt == _CONFIRMATIONS:
@@ -194,5 +188,5 @@ def _notes(result: Result, periods: Periods, service: Service, level: float) -> 
     unit, found = result.netlist.time_unit, zip(periods.starts, service.estimates(), strict=True)
     if close := [moment(start, unit) for start, each in found if each and each.mean - (each.half_width or 0) < level]:
         text = f"The level is too close to call in the period{'s' * (len(close) > 1)} from {some_of(close)}."
-        notes.append(Note(Kind.INCOMPLETE, f"{text} More replications would tell whether one more is needed."))
+        notes.append(Note(Kind.INCOMPLETE, f"{text} More replications would tell, or an exact engine."))
     return notes

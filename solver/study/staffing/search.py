@@ -11,59 +11,68 @@ from solver.engine.meters import Floats
 from solver.study.staffing.service import Day, People
 
 _SLOPE = 1.4  # About what one more root of the load adds to the normal score of a service level.
+_SPARE = 0.4  # A period that seems to have less of a person to spare than this has none.
 _FIRST_CORRECTIONS = 4
 _MOST_RAISES = 60
-_ONE_BY_ONE = 48
+_CLEARLY_SHORT = 0.02
 
 
-def fewest_people(day: Day, load: Floats, level: float, runs: int) -> People:
-    """Return a plan that holds the level in every period, on ``runs`` replications."""
+def first_plan(day: Day, load: Floats, level: float, runs: int) -> People:
+    """Return a plan that is about right, from a few of the ``runs``."""
     people = _plan(np.maximum(1, np.ceil(load + np.sqrt(load) * max(0.0, float(_score(level))))))
     for _ in range(_FIRST_CORRECTIONS):
-        levels = day.service(people, max(2, runs // 5)).levels
-        corrected = _plan(np.maximum(people + np.trunc(_lacking(levels, level, load)), np.minimum(people, 1)))
+        levels = day.service(people, _few(runs)).levels
+        corrected = _plan(np.maximum(people + np.trunc(_lacking(levels, level, load)), 1))
         if corrected == people:
             break
         people = corrected
-    people = _raised(day, people, load, level, runs)
-    count = len(people)
-    exact = not day.service(people, runs).random
-    for stride in (2, count) if exact and count <= _ONE_BY_ONE else (2,):
-        before = None
+    return people
+
+
+class Search:
+    """``day`` judges each plan on ``runs`` replications. A few runs of the ``simulated`` day rule out most before."""
+
+    def __init__(self, day: Day, simulated: Day, load: Floats, level: float, runs: int) -> None:
+        self._day, self._simulated, self._load, self._level, self._runs = day, simulated, load, level, runs
+        self._needed: set[int] = set()  # The periods that can spare nobody.
+
+    def fewest_people(self, people: People) -> People:
+        people, before = self._raised(people), None
         while people != before:
             before = people
-            for first in range(min(stride, count)):
-                people = _trimmed(day, people, range(first, count, stride), level, runs, load)
-    return people
+            for first in (0, 1):
+                people = self._trimmed(people, range(first, len(people), 2))
+        return people
+
+    def _raised(self, people: People) -> People:
+        for _ in range(_MOST_RAISES):
+            levels = self._day.service(people, self._runs).levels
+            if not (short := levels < self._level).any():
+                return people
+            people = _plan(people + short * np.maximum(1, np.trunc(_lacking(levels, self._level, self._load))))
+        raise InputError(f"no plan was found that holds a service level of {self._level:.0%}.")
+
+    def _trimmed(self, people: People, periods: range) -> People:
+        """Take one from each of some periods that are not neighbours, and give back those who are needed."""
+        service, few = self._day.service(people, self._runs), _few(self._runs)
+        spare = -_lacking(service.levels, self._level, self._load)
+        fewer = {each for each in periods if people[each] and spare[each] > _SPARE} - self._needed
+        screened = False
+        while fewer and any(trial := tuple(count - (period in fewer) for period, count in enumerate(people))):
+            if screened:
+                short = self._day.service(trial, self._runs).levels < self._level
+                if not short.any():
+                    return trial
+            else:  # On common random numbers, a few runs show the loss far better than they show the level.
+                loss = self._simulated.service(people, few).levels - self._simulated.service(trial, few).levels
+                short, screened = service.levels - loss < self._level - (0 if service.random else _CLEARLY_SHORT), True
+            self._needed |= {_last_before(period, fewer, len(people)) for period in np.flatnonzero(short).tolist()}
+            fewer -= self._needed
+        return people
 
 
-def _raised(day: Day, people: People, load: Floats, level: float, runs: int) -> People:
-    for _ in range(_MOST_RAISES):
-        levels = day.service(people, runs).levels
-        if not (short := levels < level).any():
-            return people
-        people = _plan(people + short * np.maximum(1, np.trunc(_lacking(levels, level, load))))
-    raise InputError(f"no plan was found that holds a service level of {level:.0%}.")
-
-
-def _trimmed(day: Day, people: People, periods: range, level: float, runs: int, load: Floats) -> People:
-    """Take one from each of some periods that are not neighbours, and give back those who turn out to be needed."""
-    service = day.service(people, runs)
-    hopeful = _lacking(service.levels, level, load) < (-0.4 if service.random else 1.0)
-    fewer = {period for period in periods if people[period] and hopeful[period]}
-    counts = [max(2, runs // 4), runs] if service.random else [runs]
-    while fewer:
-        trial, count = tuple(each - (period in fewer) for period, each in enumerate(people)), counts[0]
-        if not any(trial):
-            break
-        # A few runs show the loss well enough to give most back, as they share their random numbers with all of them.
-        loss = service.first(count).levels - day.service(trial, count).levels
-        short = np.flatnonzero(service.levels - loss < level).tolist()
-        if not short and count == runs:
-            return trial
-        fewer -= {_last_before(failed, fewer, len(people)) for failed in short}
-        counts = counts[-1:]
-    return people
+def _few(runs: int) -> int:
+    return max(2, runs // 4)
 
 
 def _last_before(period: int, among: set[int], count: int) -> int:

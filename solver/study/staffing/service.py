@@ -13,12 +13,14 @@ from solver.engine.meters import Floats
 from solver.engine.progress import Progress
 from solver.netlist.compiler import compile_diagram
 from solver.netlist.primitives import Netlist, Station
+from solver.run.course import STRETCHES
 from solver.run.driver import Run
 from solver.run.engines import is_random, with_settings
 from solver.run.result import Result
 from solver.study.staffing.roles import Periods, Staffed
 from solver.study.statistics.intervals import Estimate, t_quantile
 from solver.study.statistics.means import Means
+from solver.study.variants import on_fresh_numbers
 from solver.study.workers.outcome import Outcome, outcome_of
 from solver.study.workers.pool import Pool
 
@@ -53,9 +55,6 @@ class Service(NamedTuple):
         """How many stop waiting in a usual period of one run."""
         return float(self.counts[:, :, _WAITS].mean())
 
-    def first(self, runs: int) -> "Service":
-        return self._replace(counts=self.counts[:runs])
-
     def estimates(self) -> list[Estimate | None]:
         """Give each period's level with the interval of a ratio, or None if nobody came."""
         runs, found = len(self.counts), list[Estimate | None]()
@@ -75,38 +74,48 @@ class Day:
         self, diagram: Diagram, netlist: Netlist, staffed: Staffed, periods: Periods, pool: Pool, progress: Progress
     ) -> None:
         self.netlist, self.staffed, self.periods = netlist, staffed, periods
-        self._diagram, self._pool = diagram, pool
-        self._tried: dict[tuple[People, int], Service] = {}
+        self._diagram, self._pool, self._outer = diagram, pool, progress
+        self._tried: dict[People, tuple[Service, Result | None]] = {}
         self._progress = progress.through(lambda *_: progress.report(None, f"{len(self._tried):,} plans tried"))
 
     def staffed_by(self, people: People) -> Netlist:
         netlist = compile_diagram(set_value(self._diagram, self.staffed.target, self.periods.table(people)))
         return with_settings(netlist, **vars(self.netlist.settings))
 
-    def service(self, people: People, runs: int) -> Service:
-        if (people, runs) not in self._tried:
-            self._tried[people, runs], _ = self._run(self.staffed_by(people), runs, False)
-        return self._tried[people, runs]
+    def on(self, engine: str) -> "Day":
+        netlist = with_settings(self.netlist, engine=engine)
+        return Day(self._diagram, netlist, self.staffed, self.periods, self._pool, self._outer)
 
-    def in_full(self, netlist: Netlist, runs: int) -> tuple[Service, Result]:
-        service, outcomes = self._run(netlist, runs, True)
-        means = Means(netlist)
+    def service(self, people: People, runs: int) -> Service:
+        known, _ = self._tried.get(people, (None, None))
+        if known is None or (known.random and len(known.counts) < runs):
+            known, _ = self._tried[people] = self._run(self.staffed_by(people), runs, False)
+        return known._replace(counts=known.counts[:runs])
+
+    def afresh(self, people: People, runs: int, attempt: int) -> tuple[Service, Result]:
+        """Run a plan on fresh random numbers, if it draws any, and give all its figures."""
+        netlist = self.staffed_by(people)
+        if is_random(netlist):
+            service, result = self._run(on_fresh_numbers(netlist, runs, attempt), runs, True)
+        else:
+            service, result = self._tried.get(people) or self._run(netlist, runs, True)
+        assert result is not None
+        return service, result
+
+    def _run(self, netlist: Netlist, runs: int, whole: bool) -> tuple[Service, Result | None]:
+        random, means = is_random(netlist), Means(netlist)
+        job, count = partial(_run_day, netlist, self.staffed, self.periods, whole or not random), runs if random else 1
+        counts, outcomes = zip(*self._pool.map(job, range(count), count, self._progress), strict=True)
         for outcome in filter(None, outcomes):
             means.add(outcome)
-        return service, means.result()
-
-    def _run(self, netlist: Netlist, runs: int, whole: bool) -> tuple[Service, list[Outcome | None]]:
-        random = is_random(netlist)
-        job, count = partial(_run_day, netlist, self.staffed, self.periods, whole), runs if random else 1
-        counts, outcomes = zip(*self._pool.map(job, range(count), count, self._progress), strict=True)
-        return Service(np.array(counts), random), list(outcomes)
+        return Service(np.array(counts), random), means.result() if means.count else None
 
 
 def _run_day(
     netlist: Netlist, staffed: Staffed, periods: Periods, whole: bool, replication: int, progress: Progress
 ) -> tuple[Floats, Outcome | None]:
     """A period that comes round again adds up its days. Those within the warm-up do not count."""
-    run = Run(netlist, replication, 0, progress, **({} if whole else {"stretches": 1}))
+    run = Run(netlist, replication, 0, progress, STRETCHES if whole else 1)
     counts, before = np.zeros((len(periods.starts), 5)), np.zeros(4)
     days = math.ceil(netlist.settings.until / periods.end - 1e-9) if periods.repeat else 1
     warmup = netlist.settings.warmup if periods.repeat or len(periods.starts) == 1 else 0.0

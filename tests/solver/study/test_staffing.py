@@ -4,8 +4,9 @@ import pytest
 
 from solver.diagram.problems import InputError
 from solver.diagram.targets import set_value
+from solver.run.driver import solve
 from solver.study.staffing.plan import staff
-from tests.building import block, chain, diagram, exponential, wire
+from tests.building import block, chain, diagram, exponential, netlist, wire
 from tests.solver.study.lines import queue, service_level, tills
 
 
@@ -27,6 +28,21 @@ def test_long_periods_need_what_erlang_c_says_and_the_table_gives_the_plan():
     assert (plan.target, plan.table) == ("Agents.k", {"steps": [[0, 4], [2000, 6], [4000, 2]]})
     assert (plan.staff_time, plan.staff_time_before) == (24_000, 34 * 6000)
     assert plan.as_json() == staff(line, 0.87, workers=3).as_json()
+
+
+def test_markov_gives_a_plan_in_which_no_period_can_spare_anyone():
+    line = tills({"steps": [[0, 0.5], [20, 1], [40, 0.2]]}).with_run(engine="markov", until=60)
+    plan = staff(line, 0.8, workers=1)
+
+    def levels(counts):
+        staffed = set_value(line, "Agents.k", {"steps": [[20 * period, k] for period, k in enumerate(counts)]})
+        runs = (solve(netlist(staffed, warmup=start, until=start + 20)) for start in (0, 20, 40))
+        return [run.blocks["Queue"]["service_level"] for run in runs]
+
+    assert [period.service_level.mean for period in plan.periods] == pytest.approx(levels(people(plan)), abs=1e-4)
+    assert min(period.service_level.mean for period in plan.periods) >= 0.8
+    for spared in range(3):
+        assert min(levels([k - (period == spared) for period, k in enumerate(people(plan))])) < 0.8
 
 
 def test_the_work_that_a_rush_leaves_behind_is_staffed():
