@@ -5,6 +5,8 @@ import random
 from itertools import product
 from typing import NamedTuple
 
+import numpy as np
+
 from palette.values.formula import bind, parse
 from solver.diagram.edits.scenarios import with_values
 from solver.diagram.model import Diagram
@@ -25,13 +27,13 @@ _LEAST = {"b": 0, "k": 1, "s": 0}
 
 
 class Problem(NamedTuple):
-    """``ceiling`` is a formula of the parameters that the objective's value cannot beat."""
+    """``hope`` is the best that the objective could be, as a formula of the parameters and the ``most`` throughput."""
 
     diagram: Diagram
     variables: list[Options]
     objective: Objective
     constraints: list[Constraint]
-    ceiling: str
+    hope: str
 
     @property
     def size(self):
@@ -59,15 +61,15 @@ def random_problem(seed):
         measures={"Cost": cost},
         run={"engine": "devs", "until": 2000, "warmup": 50, "seed": seed},
     )
+    most = f"min(most, {', '.join(f'k{n} / ({time})' for n, time in times.items())})"
     if seed % 2:
         middling = {each.target: draw.choice(each.values[len(each.values) // 2 :]) for each in variables}
-        wanted = exactly(line, middling, ["system.throughput"])["system.throughput"] * draw.uniform(0.85, 0.98)
-        return Problem(
-            line, variables, Objective("Cost"), [Constraint("system.throughput", True, round(wanted, 3))], "Cost"
-        )
-    price, fastest = draw.randint(170, 260), ", ".join(f"k{n} / ({time})" for n, time in times.items())
+        reached = exactly(line, middling, ["system.throughput"])["system.throughput"]
+        wanted = Constraint("system.throughput", True, round(reached * draw.uniform(0.85, 0.98), 3))
+        return Problem(line, variables, Objective("Cost"), [wanted], f"if({most} >= {wanted.bound}, Cost, 1e9)")
+    price = draw.randint(170, 260)
     profit = Objective(f"{price}*system.throughput - 0.5*system.wip - Cost", maximize=True)
-    return Problem(line, variables, profit, [], f"{price}*min({fastest}) - Cost")
+    return Problem(line, variables, profit, [], f"{price}*{most} - Cost")
 
 
 def exactly(line, values, formulas):
@@ -75,27 +77,26 @@ def exactly(line, values, formulas):
 
 
 def true_value(problem, values):
-    """Return the objective of a design on markov, and the least share by which it meets a constraint."""
-    found = exactly(problem.diagram, values, [problem.objective.formula, *(c.formula for c in problem.constraints)])
+    """Return a design's objective on markov, the least share by which it meets a constraint, and its throughput."""
+    found = exactly(problem.diagram, values, [problem.objective.formula, "system.throughput"])
     slack = min((each.slack(found[each.formula]) for each in problem.constraints), default=0.0)
-    return found[problem.objective.formula], slack
+    return found[problem.objective.formula], slack, found["system.throughput"]
 
 
-def true_best(problem):
-    """Enumerate on markov, from the best ceiling on, until no design that is left could win."""
-    sign = 1 if problem.objective.maximize else -1
-    names = [each.target for each in problem.variables]
-    grid = product(*(each.values for each in problem.variables))
-    designs = [dict(zip(names, values, strict=True)) for values in grid]
-    ceiling = parse(problem.ceiling.replace("Cost", f"({problem.diagram.measures['Cost']})"))
-    bounds = [sign * bind(ceiling, lambda name, own=_START | values: float(own[name])) for values in designs]
-    best = -math.inf
-    for bound, values in sorted(zip(bounds, designs, strict=True), key=lambda pair: -pair[0]):
-        if bound <= best:
-            break
-        value, slack = true_value(problem, values)
-        best = max(best, sign * value) if slack >= 0 else best
-    return sign * best
+def true_best(problem, best):
+    """Enumerate on markov, to beat the value ``best``. More of anything never lowers such a line's throughput, so a
+    design needs no solving if it would lose even with the throughput of a larger one, or of its slowest station."""
+    sign, names = 1 if problem.objective.maximize else -1, [each.target for each in problem.variables]
+    hope = parse(problem.hope.replace("Cost", f"({problem.diagram.measures['Cost']})"))
+    solved, throughputs = np.empty((0, len(names))), np.empty(0)
+    for point in sorted(product(*(each.values for each in problem.variables)), key=sum, reverse=True):
+        values = dict(zip(names, point, strict=True))
+        known = _START | values | {"most": throughputs[(solved >= point).all(axis=1)].min(initial=1e9)}
+        if sign * bind(hope, lambda name, known=known: float(known[name])) > sign * best:
+            value, slack, throughput = true_value(problem, values)
+            solved, throughputs = np.vstack([solved, point]), np.append(throughputs, throughput)
+            best = value if slack >= 0 and sign * value > sign * best else best
+    return best
 
 
 class Outcome(NamedTuple):
@@ -116,6 +117,7 @@ def attempt(problem):
     found = find_optimum(
         problem.diagram, problem.variables, problem.objective, problem.constraints, Pool(1), Progress()
     )
-    best, (value, slack) = true_best(problem), true_value(problem, found.best.values)
+    value, slack, _ = true_value(problem, found.best.values)
+    best = true_best(problem, value if slack >= 0 else 1e6)
     loss = (best - value if problem.objective.maximize else value - best) / abs(best)
     return Outcome(loss, slack, found.runs, found.runs / (problem.size * REPLICATIONS))
