@@ -44,8 +44,8 @@ def terms(diagram: Diagram, result: Result | None, but_measure: str | None) -> l
     listed = [Term("Parameters", name, quoted(name), _value(diagram, name)) for name in diagram.parameters]
     for name in diagram.measures:
         if name != but_measure:
-            value = result.measures.get(name) if result else None
-            listed.append(Term("Measures", name, quoted(name), "" if value is None else figure(value)))
+            now = result.measures.get(name) if result else None
+            listed.append(Term("Measures", name, quoted(name), "" if now is None else figure(now)))
     listed += figures("The whole line", "system", SYSTEM_KEYS, result.system if result else None)
     for name in product_names(diagram):
         found = result.products.get(name, {}) if result else None
@@ -100,15 +100,15 @@ class TermList(QTreeWidget):
         """Show only the terms that have every word of a text in their name or their group's."""
         wanted = text.casefold().split()
         for name, group in self._groups.items():
-            items = [group.child(row) for row in range(group.childCount())]
+            items = [item for row in range(group.childCount()) if (item := group.child(row))]
             for item in items:
                 item.setHidden(not all(word in f"{name} {item.text(0)}".casefold() for word in wanted))
             group.setHidden(all(item.isHidden() for item in items))
             group.setExpanded(bool(wanted) or name in _OPEN_GROUPS)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.currentItem():
-            self._pick(self.currentItem())
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and (item := self.currentItem()):
+            self._pick(item)
         else:
             super().keyPressEvent(event)
 

@@ -18,7 +18,7 @@ from solver.netlist.primitives import Netlist
 from solver.run.driver import SAMPLES, solve
 from solver.run.engines import traits_of, with_settings
 from solver.run.result import Result
-from solver.run.timing import runs_out
+from solver.run.timing import last_change, runs_out
 from solver.run.warm import Warmer
 
 if TYPE_CHECKING:
@@ -153,6 +153,8 @@ def _long_run(netlist: Netlist, progress: Progress) -> Result | None:
 
     settings = netlist.settings
     if settings.steady or settings.until_empty or not traits_of(netlist).probabilities or runs_out(netlist):
+        return None
+    if last_change(netlist):  # Its long run would be that of the table's last row, held for ever.
         return None
     steady = with_settings(netlist, steady=True)
     with suppress(InputError):

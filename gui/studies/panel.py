@@ -208,7 +208,7 @@ class StudyPanel(StudyFrame):
     def fail(self, error: Exception) -> None:
         self._error = error_text(error) if isinstance(error, InputError) else "The study failed."
         if cluster.workers and any(word in self._error for word in ("Dask", "cluster", "worker")):
-            self._error += " To use this computer, choose Studies > Where studies run."
+            self._error += "\nTo use this computer, choose Studies > Where studies run."
         self.show_verdict()
         if not isinstance(error, InputError):
             report_error(self, error)

@@ -160,7 +160,7 @@ class ScenariosPanel(StudyPanel):
             self.chart.set_rows([])
             return
         factor, label = _axis(diagram, self.answer, formula)
-        rows, legend = [], {}
+        rows, legend = [], dict[str, int]()
         for scenario in self.answer.others:
             spans = []
             if difference := scenario.differences.get(formula):

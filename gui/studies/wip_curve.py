@@ -41,8 +41,9 @@ class WipCurvePanel(StudyPanel):
         self.view = self.field("view", OneOf("Show as", [("Plots", "plots"), ("Table", "table")], letters=5))
         self.plots, self.table = {"throughput": Plot(), "cycle_time": Plot()}, Table("Each point will be listed here.")
         self.lay_out_in_a_row("by varying", self.target, after=[self.view])
-        for view in (*self.plots.values(), self.table):
-            self.views.addWidget(view)
+        for plot in self.plots.values():
+            self.views.addWidget(plot)
+        self.views.addWidget(self.table)
         self.views.setSizes([400, 400, 800])
         self.view.edited.connect(self.show_answer)
 
@@ -81,14 +82,14 @@ class WipCurvePanel(StudyPanel):
         means, widths = np.array([(each.mean, each.half_width or 0.0) for each in found]).T
         factor, label = axis_for((LINE, key), means, self.document.diagram.time_unit)
         across = np.union1d(np.linspace(1, max(*wips, answer.critical_wip, 2), _SAMPLES), [max(1, answer.critical_wip)])
-        cases = (("Best", answer.best, 2), ("Practical worst", answer.practical_worst, 4), ("Worst", answer.worst, 1))
+        cases = (("Best", answer.best, 2), ("Practical worst", answer.practical_worst, 3), ("Worst", answer.worst, 1))
         bounds = [
             Curve(name, across, [factor * case(wip)[place] for wip in across], colour, dashed=True)
             for name, case, colour in cases
         ]
         plot.set_curves([Curve("This line", wips, factor * means, 0, dots=True, half_width=factor * widths), *bounds])
-        plot.set_marks([(answer.critical_wip, "critical WIP")], at_top=bool(place))
+        plot.set_marks([(answer.critical_wip, "critical WIP")], at_top=True)
         plot.set_labels("WIP (parts)", label)
         plot.fit()
-        if place:  # The worst case climbs so steeply that it would flatten the others.
-            plot.setYRange(0, 1.15 * max(means.max(), np.max(bounds[1].y)), padding=0)
+        # The worst cycle time climbs so steeply that it would flatten the others.
+        plot.setYRange(0, 1.25 * max(float(np.max(curve.y)) for curve in plot.curves[:-1]), padding=0)

@@ -36,6 +36,11 @@ def test_a_new_diagrams_queue_gets_the_textbooks_answer(qtbot, window):
     assert not panel.stale.isVisible() and not panel.cautions.texts
 
 
+def test_a_rush_that_passes_has_no_long_run_beside_it(qtbot, window):
+    panel = solved(qtbot, window, set_value(queue("markov"), "Feed.rate", {"steps": [[0, 2.4], [5, 1]]}))
+    assert panel.headline.tiles and not any("long run" in tile.remark for tile in panel.headline.tiles)
+
+
 def test_the_tabs_follow_the_choice_before_any_run(qtbot, window):
     window.session.adopt(queue("auto"), "Queue")
     qtbot.waitUntil(lambda: "Distribution" in tabs_shown(window), timeout=120_000)
