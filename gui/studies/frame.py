@@ -15,7 +15,7 @@ from solver.engine.notes import Note
 from solver.export.wording import note_text
 
 _FORM_WIDTH = 270
-_LONGEST_VERDICT = 330
+_LONGEST_VERDICT = 360
 
 
 class StudyFrame(Panel):
@@ -70,7 +70,8 @@ class StudyFrame(Panel):
 
     def say(self, text: str, tone: str, notes: Sequence[Note]) -> None:
         self._notes = notes
-        self.verdict.setText(text if len(text) <= _LONGEST_VERDICT else text[: _LONGEST_VERDICT - 1] + "…")
+        start = text[:_LONGEST_VERDICT].rsplit(" ", 1)[0]
+        self.verdict.setText(text if len(text) <= _LONGEST_VERDICT else f"{start}… (Point here for the rest.)")
         self.verdict.setToolTip(tooltip(text) if len(text) > _LONGEST_VERDICT else "")
         self.verdict.set_tone(tone)
         self.verdict.setVisible(not self.task.busy)
