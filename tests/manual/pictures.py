@@ -163,7 +163,7 @@ def tutorial_bottleneck(stage):
 def tutorial_chance(stage):
     faster = {"Feed.rate": 8, "M2.te": {"dist": "gamma", "mean": 1.4 / 1.1, "cv": 0.5}}
     stage.open("three-stations", faster, engine="auto", until=100, replications="auto")
-    stage.arrange(0, 475, "Results")
+    stage.arrange(0, 448, "Results")
     stage.run()
     return stage.space
 
@@ -222,7 +222,7 @@ def kanban_and_conwip(stage):
 @scene
 def call_centre(stage):
     stage.open("call-centre")
-    stage.arrange(290, 300, "Results")
+    stage.arrange(290, 275, "Results")
     stage.run()
     return stage.space
 
