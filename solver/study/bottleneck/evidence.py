@@ -33,7 +33,7 @@ class Evidence:
     def by_shares(self, index: int, close: list[int]) -> Verdict:
         name = self._netlist.movers[index].name
         figures = self._result.blocks[name]
-        shares = f"it is starved {figures['starved']:.0%} and blocked {figures['blocked']:.0%} of the time"
+        shares = f"it is starved {figures['starved']:z.0%} and blocked {figures['blocked']:z.0%} of the time"
         text = f"{name} {self._limits}: {shares}, and the line waits for it."
         return self._machine(index, text, close, "may matter as much")
 

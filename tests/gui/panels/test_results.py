@@ -62,7 +62,7 @@ def test_even_bins_keep_the_shape_of_an_exponential_time():
 
 def test_a_plain_line_shows_nothing_of_shops(qtbot):
     panel, _ = shown(qtbot, ResultsPanel, queue("markov"))
-    assert list(panel.tables.views)[:3] == ["Stores", "Machines", "In and out"]
+    assert list(panel.tables.views)[:4] == ["Stores", "Waits", "Machines", "In and out"]
     assert not {"Set-up", "Unstaffed", "Scrapped"} & set(panel.tables.views["Machines"].texts()[0])
     assert not panel.pictures.waits.isVisible()
 

@@ -120,3 +120,18 @@ def test_a_drawn_model_sorts_by_product_and_sends_another_on():
     )  # fmt: skip
     result = run([orders((0, "A"), (2, "B"), (4, "A")), model, OUT], until=10, products=A_AND_B)
     assert [result.products[name]["total"] for name in "AB"] == [0, 2]
+
+
+@pytest.mark.parametrize(("lathes", "turners", "an_hour"), [(2, 1, 24), (3, 1, 30), (3, 2, 36), (5, 2, 60)])
+@pytest.mark.parametrize("drawn_apart", [False, True])
+def test_the_man_machine_chart(lathes, turners, an_hour, drawn_apart):
+    names = [f"M{number}" for number in range(lathes if drawn_apart else 1)]
+    blocks = [block("Feed", "source", rate="unlimited"), block("Queue", "buffer", capacity=1), OUT]
+    blocks += [block(name, "transistor", k=lathes // len(names), load=1, te=3, unload=1) for name in names]
+    wires = [
+        each
+        for name in names
+        for each in (*chain("Queue", name, "Out"), wire("Crew", name, **{"for": ["load", "unload"]}))
+    ]
+    result = run([*blocks, block("Crew", "operators", count=turners)], [wire("Feed", "Queue"), *wires], until=6000)
+    assert 60 * result.system["throughput"] == pytest.approx(an_hour, rel=0.002)

@@ -78,7 +78,7 @@ def _may_move(shop: Shop, mover: ShopMover) -> bool:
     if count_starts(shop, mover) == 0.0:
         return shop.parts[mover.timer].parent != 0
     for index in range(mover.conditions, mover.conditions_end):
-        condition = shop.conditions[index]  # type: ignore[assignment]
-        if not holds(shop, condition) and not shop.parts[condition.timer].parent:  # type: ignore[arg-type, attr-defined]
+        start = shop.conditions[index]
+        if not holds(shop, start) and not shop.parts[start.timer].parent:
             return False
     return True

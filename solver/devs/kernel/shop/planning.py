@@ -1,7 +1,8 @@
 """What a mover could do next, and its place in the order of service. Nothing here moves a part.
 
 A mover's ``ticket`` is keyed by its rank, then by the time of its request for operators, then by how long its machine
-has been idle, and then by its number. A job that waits in mid-cycle goes before a start that asked at the same time.
+has been idle, and then by its number. A job that waits in mid-cycle goes before a start that asked at the same time,
+unless it waits to be unloaded: so one who has just unloaded a machine loads it again before turning to the next.
 """
 
 import math
@@ -25,7 +26,7 @@ from solver.devs.shop.blocks import ShopLink, ShopMover, ShopStore
 from solver.devs.shop.records import Queue, Shop, Tally
 from solver.kernels.jit import inline, routine
 
-_IN_MID_CYCLE = -1.0  # The ``since`` of a ticket for a job.
+_BEFORE_STARTS, _AFTER_STARTS = -1.0, 1e300  # The ``since`` of a ticket for a job.
 
 
 @routine
@@ -39,10 +40,12 @@ def plan(shop: Shop, mover: ShopMover) -> bool:
         if node and (phase == a.REPAIR or can_work(mover)) and is_free(shop, crew, nobody(shop)):
             job = shop.jobs[shop.parts[node].holder]
             own, best = (crew.rank, job.asked), (ticket.key.real, ticket.key.imag)
-            wins_tie = mover.next_job == NONE or job.turn < shop.jobs[mover.next_job].turn
+            since = _AFTER_STARTS if phase == a.UNLOAD else _BEFORE_STARTS
+            is_older = mover.next_job != NONE and job.turn < shop.jobs[mover.next_job].turn
+            wins_tie = since < ticket.since or (since == ticket.since and is_older)
             if not found or own < best or (own == best and wins_tie):
                 found, mover.next_job = True, job.number
-                ticket.key, ticket.since = complex(crew.rank, job.asked), _IN_MID_CYCLE
+                ticket.key, ticket.since = complex(crew.rank, job.asked), since
     return found
 
 

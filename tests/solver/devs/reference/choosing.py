@@ -129,7 +129,8 @@ def options(shop, actor):
     """Yield all that an actor could do now, each after its place in the order of service."""
     for job in (*actor.jobs, *(unit.repair for unit in (*actor.machines, actor.whole) if unit.repair)):
         if job.phase and not job.working and actor.crew(job.phase) and can_staff(shop, actor, job.machine, job.phase):
-            yield (3, _priority(actor, job.phase), job.asked, -1, actor.number, job.turn), job
+            since = math.inf if job.phase == "unload" else -1
+            yield (3, _priority(actor, job.phase), job.asked, since, actor.number, job.turn), job
     if not actor.inputs:
         return
     rivals = [other for other in shop.actors if {*dict(other.inputs)} & {*dict(actor.inputs)}]
