@@ -146,10 +146,11 @@ def gaps_to_whole_parts(line, key):
     return [abs(found["devs", scale] / found["flow", 1] - 1) for scale in (2, 200)]
 
 
-def test_devs_closes_in_on_a_conveyor_as_the_parts_get_smaller():
-    for seed in range(3):
-        coarse, fine = gaps_to_whole_parts(lambda scale: belt_line(*random_belt(seed), True, scale), "Out")  # noqa: B023
-        assert fine < min(coarse / 5, 0.002)
+@pytest.mark.parametrize("accumulating", [True, False])
+@pytest.mark.parametrize("seed", range(3))
+def test_devs_closes_in_on_a_conveyor_as_the_parts_get_smaller(seed, accumulating):
+    coarse, fine = gaps_to_whole_parts(lambda scale: belt_line(*random_belt(seed), accumulating, scale), "Out")
+    assert fine < min(coarse / 5, 0.002)
 
 
 def test_devs_closes_in_on_machines_that_fail_singly_and_share_a_fitter():
