@@ -99,8 +99,9 @@ def wip_curve_rows(curve: WipCurve) -> Rows:
     rows = [[curve.target, "WIP", "Cycle time", "Throughput", "Best case", "Practical worst", "Worst case"]]
     for value, wip, throughput, time in curve.points:
         cases = (Estimate(case(wip.mean)[0], 0.0) for case in (curve.best, curve.practical_worst, curve.worst))
+        width = wip.half_width if (wip.half_width or 0.0) > 1e-4 * wip.mean else None  # Cards fix it.
         rates = (written(_RATE, each, unit, like) for each in (throughput, *cases))
-        rows.append([as_typed(value), figure(wip.mean, wip.half_width), written(_TIME, time, unit), *rates])
+        rows.append([as_typed(value), figure(wip.mean, width), written(_TIME, time, unit), *rates])
     return rows
 
 

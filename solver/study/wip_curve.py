@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from palette.values.errors import BadValue
 from palette.values.formula import quoted
+from solver.diagram.edits.naming import remove
 from solver.diagram.edits.scenarios import with_values
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
@@ -19,8 +20,9 @@ from solver.engine.progress import Progress
 from solver.netlist.compiler import check as check_diagram
 from solver.netlist.compiler import compile_diagram
 from solver.netlist.measures import value_of
-from solver.netlist.primitives import Holds, Netlist
+from solver.netlist.primitives import Holds, Netlist, Primitive, Store
 from solver.run.digits import moment, rate, significant
+from solver.study.bottleneck.layout import separate_lines
 from solver.study.check import with_check
 from solver.study.choice import choose_for_study
 from solver.study.line_limits import Limits, limits_of
@@ -137,7 +139,8 @@ def wip_curve(
     drawn = compile_diagram(diagram)
     if (target := target or next(iter(wip_controls(diagram)), None)) is None:
         raise InputError("the curve needs cards, or a source with a steady rate, to set the WIP.")
-    limits = limits_of(drawn)
+    diagram = _own_line(diagram, drawn, target)
+    limits = limits_of(drawn := compile_diagram(diagram))
     values = values or _usual_values(diagram, drawn, target, limits)
     if len(values) > MOST_POINTS:
         raise InputError(f"the curve has at most {MOST_POINTS} points.")
@@ -163,6 +166,18 @@ def wip_curve(
     return WipCurve(target, tuple(points), limits.bottleneck_rate, limits.raw_time, result.netlist, told)
 
 
+def _own_line(diagram: Diagram, netlist: Netlist, target: str) -> Diagram:
+    """Take away the sheet's other lines, and the measures, which may read them."""
+    block, names = find_target(diagram, target).block, []
+    for line in separate_lines(netlist):
+        own = [*(netlist.movers[each] for each in line.movers), *(netlist.stores[each] for each in line.stores)]
+        if any(each.path == block or _is_count(diagram, each, target) for each in own):
+            names += [each.path[0] for each in (*own, *(netlist.pools[pool] for pool in line.pools))]
+    others = {each.path[0] for each in (*netlist.movers, *netlist.stores, *netlist.pools)} - set(names)
+    bare = replace(diagram, measures={}, scenarios=())
+    return remove(bare, (), sorted(others)) if names and others else bare
+
+
 def _point(
     value: float, sampled: Sampled | str, formulas: Sequence[str], is_open: bool, progress: Progress
 ) -> WipPoint | str:
@@ -181,15 +196,16 @@ def _wip_formula(diagram: Diagram, netlist: Netlist, target: str) -> str:
     """
     cards = [store for store in netlist.stores if store.holds is Holds.CARDS]
     block = find_target(diagram, target).block
-    own = [store for store in cards if store.path == block or (not block and _is_count(diagram, store.name, target))]
+    own = [store for store in cards if store.path == block or _is_count(diagram, store, target)]
     if len(cards) > 1 or not own:
         return "system.wip"
     name, endless = quoted(own[0].name), all(source.rate == math.inf for source in netlist.sources)
     return f"{name}.count" if endless else f"{name}.count - {name}.mean_level"
 
 
-def _is_count(diagram: Diagram, cards: str, parameter: str) -> bool:
-    return bool(get_value(diagram, f"{cards}.count") == parameter)
+def _is_count(diagram: Diagram, block: Primitive, parameter: str) -> bool:
+    is_cards = isinstance(block, Store) and block.holds is Holds.CARDS
+    return is_cards and get_value(diagram, f"{block.name}.count") == parameter
 
 
 def _usual_values(diagram: Diagram, netlist: Netlist, target: str, limits: Limits) -> list[float]:

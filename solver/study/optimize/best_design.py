@@ -23,7 +23,7 @@ from solver.study.check import with_check
 from solver.study.choice import choose_engine
 from solver.study.headline import words, written
 from solver.study.optimize.confirmation import confirm
-from solver.study.optimize.designs import Designs, Point
+from solver.study.optimize.designs import Design, Designs, Point
 from solver.study.optimize.optimum import Candidate, Optimum
 from solver.study.optimize.problem import Constraint, Objective, Variable
 from solver.study.optimize.remarks import remarks
@@ -97,8 +97,7 @@ def find_optimum(
         trade_off(selection, best)  # Its runs may yet show a better design.
     best, confirmed, result, runs = confirm(selection, search, pool, progress.part(1.0, 1.0, "Confirming the best"))
     across, curve = trade_off(selection, best) if best.runs else ("", [])
-    close = filter(selection.is_feasible, selection.rivals(best, -1e-9) if confirmed.feasible else ())
-    runners_up = list(filter(designs.is_stable, sorted(close, key=selection.rank)[:_RUNNERS_UP]))
+    runners_up = _runners_up(selection, best) if confirmed.feasible else []
     notes = [*remarks(selection, variables, best, confirmed), *choice.notes]
     return Optimum(
         objective,
@@ -152,7 +151,7 @@ def _likely_netlists(diagram: Diagram, levels: _Levels, formulas: list[str]) -> 
         try:
             netlists.append(compile_asking(with_values(diagram, values), formulas))
         except InputError as error:
-            if len(values) == 1 and isinstance(*values.values(), str):
+            if len(values) == 1 and all(isinstance(value, str) for value in values.values()):
                 raise
             errors.append(error)
     if not netlists:
@@ -171,6 +170,20 @@ def _most_runs(netlist: Netlist) -> int:
     least, most = _RUNS_OF_ONE
     affordable = 2 ** math.floor(math.log2(BUDGET / 4 / max(1.0, work.operations(netlist))))
     return int(max(least, min(most, affordable), netlist.settings.replications))
+
+
+def _runners_up(selection: Selection, best: Design) -> list[Design]:
+    """A design within a twentieth of every range of one that is listed tells nothing new."""
+    found, steps = [best], [max(1, count // 20) for count in selection.designs.shape]
+
+    def differ(one: Design, other: Design) -> bool:
+        return any(abs(a - b) >= step for a, b, step in zip(one.point, other.point, steps, strict=True))
+
+    for design in sorted(filter(selection.is_feasible, selection.rivals(best, -1e-9)), key=selection.rank):
+        is_wanted = len(found) <= _RUNNERS_UP and all(differ(design, other) for other in found)
+        if is_wanted and selection.designs.is_stable(design):
+            found.append(design)
+    return found[1:]
 
 
 def _fresh_note(result: Result) -> list[Note]:

@@ -7,6 +7,7 @@ from solver.study.optimize.selection import Selection
 
 _POINTS = 12
 _RUNS = 8
+_LEAST_GAIN = 0.01  # A dearer design that gains less than this share of the bound may owe that to chance.
 
 
 def trade_off(selection: Selection, best: Design) -> tuple[str, list[Design]]:
@@ -20,16 +21,18 @@ def trade_off(selection: Selection, best: Design) -> tuple[str, list[Design]]:
         places = sorted({*_spread(designs.shape[0]), best.point[0]})
         curve = designs.try_each((place, *best.point[1:]) for place in places)
     else:
-        front = _front(selection, column)
+        front = _front(selection, column, selection.alive())
         curve = list(dict.fromkeys([*(front[place] for place in _spread(len(front))), best]))
     curve = [design for design in curve if design.runs and designs.is_stable(design)]
     designs.run(dict.fromkeys(curve, max(FIRST_RUNS, min(_RUNS, selection.most // 4))))
     if column is None:
         return next(iter(designs.levels)), curve
+    front = _front(selection, column, curve)  # On more runs, some turn out to be beaten.
+    curve = [design for design in curve if design in front or design is best]
     return designs.formulas[column], sorted(curve, key=lambda design: _mean(design, column))
 
 
-def _front(selection: Selection, column: int) -> list[Design]:
+def _front(selection: Selection, column: int, among: list[Design]) -> list[Design]:
     """List the designs that meet the other constraints, and that none beats in both this one and the objective."""
     constraints = dict(enumerate(selection.designs.constraints, 1))
     own, front = constraints.pop(column), list[Design]()
@@ -37,9 +40,9 @@ def _front(selection: Selection, column: int) -> list[Design]:
     def slack(design: Design) -> float:
         return own.slack(_mean(design, column))
 
-    for design in sorted(selection.alive(), key=lambda design: (selection.cost(design), -slack(design))):
+    for design in sorted(among, key=lambda design: (selection.cost(design), -slack(design))):
         allowed = all(other.slack(_mean(design, place)) >= 0 for place, other in constraints.items())
-        if allowed and (not front or slack(design) > slack(front[-1])):
+        if allowed and (not front or slack(design) > slack(front[-1]) + _LEAST_GAIN * design.random):
             front.append(design)
     return front
 

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from palette.parameters import Unit
 from palette.settings import AUTO
 from palette.values.errors import some_of
+from palette.values.typed_input import as_typed_roundly
 from solver.diagram.model import Diagram
 from solver.diagram.problems import InputError
 from solver.engine.notes import Kind, Note
@@ -70,7 +72,8 @@ class StaffingPlan:
     @property
     def sentence(self) -> str:
         netlist, counts = self.result.netlist, [each.people for each in self.periods]
-        wait = moment(netlist.stores[netlist.store_index[self.queue]].target or 0.0, netlist.time_unit)
+        target = netlist.stores[netlist.store_index[self.queue]].target or 0.0
+        wait = as_typed_roundly(target, Unit.TIME, netlist.time_unit) or moment(target, netlist.time_unit)
         people = f"from {min(counts)} to {max(counts)}" if len(set(counts)) > 1 else f"{counts[0]}"
         span = self.periods[-1].end
         now, before = (significant(time / span, 3) for time in (self.staff_time, self.staff_time_before))

@@ -4,6 +4,8 @@ The offered load is the number at work when there are always enough, so it lags 
 square-root rule, a period's service level depends on its spare people over the root of that load.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from solver.diagram.problems import InputError
@@ -93,5 +95,5 @@ def _score(levels: Floats | float) -> Floats:
     return scores
 
 
-def _plan(people: Floats) -> People:
+def _plan(people: Iterable[float]) -> People:
     return tuple(int(count) for count in people)

@@ -116,3 +116,9 @@ def test_a_release_rate_is_varied_up_to_nearly_the_bottlenecks():
     assert [point.wip.mean for point in found.points] == pytest.approx(
         [r / (1 - r) for r, *_ in found.points], rel=1e-5
     )
+
+
+def test_the_curve_keeps_to_the_line_that_has_the_cards():
+    asked = ("--vary", "CONWIP cards.count=2,4", "--replications", 2)
+    found = wipscope("wip-curve", "push-and-pull", *asked).json()
+    assert len(found["points"]) == 2 and all(0 < each["wip"] <= 4 + 1e-9 for each in found["points"])
