@@ -29,7 +29,7 @@ def test_run_prints_a_readable_table():
         (["run", MM1K, "--engine", "devs", "--steady"], "markov"),
         (["optimize", MM1K, "--buffers", "Queue", "--price", "5"], "--holding"),
         (["optimize", MM1K, "--buffers", "Queu", "--total", "5"], "Queue"),
-        (["export", MM1K, "--to", "out.pdf"], ".xlsx"),
+        (["export", MM1K, "--to", "out.docx"], ".xlsx"),
         (["export", MM1K, "--to", CASES / "no folder" / "out.line"], "cannot be written"),
         (["export", CASES / "stations.csv", "--to", CASES / "stations.csv"], "would overwrite"),
     ],
