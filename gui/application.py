@@ -5,7 +5,8 @@ import signal
 import sys
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from gui.common.guards import ExceptionGuard, GarbageCollector, run_event_loop
@@ -68,6 +69,16 @@ class Windows(QObject):
             else:
                 copy.release()
 
+    def open_file(self, path: Path) -> None:
+        (next((window for window in self.open if not window.has_diagram), None) or self.new()).session.open(path)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """macOS sends a double-clicked file as an event, and not as an argument."""
+        if isinstance(event, QFileOpenEvent):
+            self.open_file(Path(event.file()))
+            return True
+        return False
+
     def _open_diagram(self, diagram: Diagram) -> None:
         self.new().session.adopt(diagram, diagram.title or "Untitled", unsaved=True)
 
@@ -93,6 +104,8 @@ def launch(file: str | None) -> int:
     windows = Windows(application)
     ExceptionGuard(windows.autosave, application).install()
     window = windows.new()
+    if sys.platform == "darwin":
+        application.installEventFilter(windows)
     if file is not None:
         QTimer.singleShot(0, window, lambda: window.session.open(Path(file)))
     window.started.connect(windows.warm_up.start)

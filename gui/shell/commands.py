@@ -1,5 +1,6 @@
 """The window's own actions. The canvas brings those that edit the drawing."""
 
+import sys
 from collections.abc import Callable
 from functools import partial
 
@@ -17,6 +18,9 @@ from gui.running.controller import RunController, State
 from gui.shell.help import KEYS, TUTORIAL, Help, show_about
 from gui.shell.panel_tabs import PANELS, QUESTIONS
 from gui.shell.workspace import Workspace
+
+# On a Mac, Cmd+F5 turns VoiceOver on, and Option with a digit types [ ] or #. There Qt's Meta is the Control key.
+_TOP_SPEED, _PANEL_KEY = ("Ctrl+Shift+Return", "Meta") if sys.platform == "darwin" else ("Ctrl+F5", "Alt")
 
 
 class WindowCommands(QObject):
@@ -63,7 +67,7 @@ class WindowCommands(QObject):
         self.redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
 
         self.run = work("&Run", runs.run_or_pause, "Run, or pause.", "F5", "play")
-        self.solve = work("Run at &top speed", runs.solve, "Go straight to the answer.", "Ctrl+F5", "fast-forward")
+        self.solve = work("Run at &top speed", runs.solve, "Go straight to the answer.", _TOP_SPEED, "fast-forward")
         self.step = work("St&ep", runs.step, "Take one event, or one small step.", "F10", "skip-next")
         self.stop = add("&Stop", runs.stop, "End the run here.", "Shift+F5", "stop")
         self.pin = work(
@@ -82,7 +86,12 @@ class WindowCommands(QObject):
         )
         self.enlarge.setCheckable(True)
         self.panels = [
-            work(kind.title, partial(workspace.show_panel, kind.title), kind.help, f"Alt+{number}" * (number < 10))
+            work(
+                kind.title,
+                partial(workspace.show_panel, kind.title),
+                kind.help,
+                f"{_PANEL_KEY}+{number}" * (number < 10),
+            )
             for number, kind in enumerate(PANELS, 1)
         ]
         self.studies = {

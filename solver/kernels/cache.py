@@ -17,7 +17,7 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
-from solver.kernels.cache_folder import cache_folder, remove_old_caches
+from solver.kernels.cache_folder import PORTABLE_PROCESSOR, SHIPPED, cache_folder, remove_old_caches
 from solver.kernels.fingerprint import fingerprint
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
@@ -31,25 +31,15 @@ class KernelCache(NullCache):
 
     def load_overload(self, arguments: Sequence[types.Type], context: Any) -> CompileResult | None:
         context.refresh()
-        path = self._path(arguments, context.codegen())
-        try:
-            content = path.read_bytes()
-        except OSError:
-            return None
-        checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
-        if hashlib.sha256(payload).digest() != checksum:
-            return None
-        with suppress(OSError):
-            path.touch()  # Its date says when it was last used.
-        try:
-            return CompileResult._rebuild(context, *pickle.loads(payload))
-        except (ImportError, AttributeError):  # It names a class that has since moved.
-            return None
+        key = fingerprint(self._function, arguments)
+        paths = (cache_folder() / self._name(key, context.codegen()), SHIPPED / self._name(key, None))
+        return next(filter(None, (_load(path, context) for path in paths)), None)
 
     def save_overload(self, arguments: Sequence[types.Type], compiled: CompileResult) -> None:
         if compiled.library.has_dynamic_globals:  # It holds addresses that are good in this process only.
             return
-        path, payload = self._path(arguments, compiled.codegen), dumps(compiled._reduce())
+        path = cache_folder() / self._name(fingerprint(self._function, arguments), compiled.codegen)
+        payload = dumps(compiled._reduce())
         remove_old_caches()
         with suppress(OSError):
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -58,6 +48,25 @@ class KernelCache(NullCache):
                 draft.write_bytes(hashlib.sha256(payload).digest() + payload)
                 draft.replace(path)
 
-    def _path(self, arguments: Sequence[types.Type], codegen: Any) -> Path:
-        key = fingerprint(self._function, arguments, codegen.magic_tuple())
-        return cache_folder() / f"{self._function.__module__}.{self._function.__name__}-{key}.kernel"
+    def _name(self, key: str, codegen: Any) -> str:
+        """The name says which processor the code is for: that of ``codegen``, or with None any of this kind."""
+        processor = (PORTABLE_PROCESSOR, "") if codegen is None else codegen.magic_tuple()[1:]
+        suffix = hashlib.sha256(repr(processor).encode()).hexdigest()[:8]
+        return f"{self._function.__module__}.{self._function.__name__}-{key}-{suffix}.kernel"
+
+
+def _load(path: Path, context: Any) -> CompileResult | None:
+    try:
+        content = path.read_bytes()
+    except OSError:
+        return None
+    checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+    if hashlib.sha256(payload).digest() != checksum:
+        return None
+    if path.parent != SHIPPED:
+        with suppress(OSError):
+            path.touch()  # Its date says when it was last used.
+    try:
+        return CompileResult._rebuild(context, *pickle.loads(payload))
+    except (ImportError, AttributeError):  # It names a class that has since moved.
+        return None

@@ -1,6 +1,7 @@
 """The folder that holds compiled kernels, and its upkeep. Nothing here needs numba."""
 
 import os
+import platform
 import re
 import shutil
 import time
@@ -10,6 +11,12 @@ from pathlib import Path
 import platformdirs
 
 from solver.release import VERSION
+
+SHIPPED = Path(__file__).with_name("compiled")
+"""Where a wheel or an app carries its compiled kernels. A clone has none."""
+
+PORTABLE_PROCESSOR = "x86-64-v2" if platform.machine().lower() in ("x86_64", "amd64") else "generic"
+"""What those are compiled for: numpy itself asks no less."""
 
 _UNUSED_SECONDS = 30 * 86_400
 _FIRST_RELEASE = re.compile(r"(ode|markov|flow|devs|kernels)-[0-9a-f]{16}")  # How it named its folders.
@@ -33,7 +40,7 @@ def remove_old_caches() -> None:
             if _FIRST_RELEASE.fullmatch(other.name) or (release and _number(release[1]) < _number(VERSION)):
                 shutil.rmtree(other, ignore_errors=True)
         for file in folder.iterdir():
-            if time.time() - file.stat().st_mtime > _UNUSED_SECONDS:
+            if file.is_file() and time.time() - file.stat().st_mtime > _UNUSED_SECONDS:
                 file.unlink()
 
 

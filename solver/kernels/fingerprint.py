@@ -5,6 +5,7 @@ is the same wherever the package is installed, and changes only when the compile
 """
 
 import hashlib
+import platform
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import EnumMeta
@@ -21,8 +22,14 @@ from numba.core.types.containers import BaseNamedTuple
 _OURS = ("solver", "palette")
 
 
-def fingerprint(function: Callable[..., Any], arguments: Sequence[types.Type], processor: object) -> str:
-    facts = (numba.__version__, np.__version__, sys.implementation.cache_tag, processor, *map(_layout, arguments))
+def fingerprint(function: Callable[..., Any], arguments: Sequence[types.Type]) -> str:
+    facts = (
+        numba.__version__,
+        sys.implementation.cache_tag,
+        sys.platform,
+        platform.machine(),
+        *map(_layout, arguments),
+    )
     return hashlib.sha256("\n".join(map(str, (*facts, *_function_facts(function, set())))).encode()).hexdigest()[:24]
 
 

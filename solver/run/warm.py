@@ -1,26 +1,29 @@
 """Getting an engine ready before it is needed.
 
 The first compilation holds Python's lock for many seconds, so it is done by another process, which runs this
-module and fills the cache on disk. Loading from that cache is then quick.
+module and fills the cache on disk. Loading from that cache is then quick. With no engine named, it compiles all.
 """
 
 import gc
 import hashlib
 import os
+import platform
 import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
 from solver.diagram.model import Block, Diagram, Sheet, Wire
+from solver.engine.child import start_module
 from solver.engine.progress import Cancelled, Progress
-from solver.kernels.cache_folder import cache_folder
+from solver.kernels.cache_folder import SHIPPED, cache_folder
 from solver.netlist.compiler import compile_diagram
 from solver.run.driver import Run
-from solver.run.engines import engine_class
+from solver.run.engines import TRAITS, engine_class
 
 _SOLVER = Path(__file__).resolve().parents[1]
 _POLL_SECONDS = 0.02
@@ -69,7 +72,8 @@ class Warmer:
         """Return once the cache has the engine. If the other process fails, the first run will compile."""
         with self._starting:
             if engine not in self._processes:
-                compiled = _stamp(engine).exists()
+                stamp = _stamp(engine)
+                compiled = stamp.exists() or (SHIPPED / stamp.name).exists()
                 if self._closed:
                     raise Cancelled
                 self._processes[engine] = None if compiled else _start(engine)
@@ -98,7 +102,9 @@ class Warmer:
 
 def _stamp(engine: str) -> Path:
     """Return the file that says that the cache has all of an engine's kernels, as its sources now stand."""
-    digest = hashlib.sha256(f"{sys.version} {version('numba')} {version('numpy')}".encode())
+    digest = hashlib.sha256(
+        f"{sys.implementation.cache_tag} {sys.platform} {platform.machine()} {version('numba')}".encode()
+    )
     for source in sorted([*(_SOLVER / engine).rglob("*.py"), *(_SOLVER / "kernels").rglob("*.py")]):
         digest.update(source.read_bytes())
     return cache_folder() / f"{engine}-{digest.hexdigest()[:16]}.compiled"
@@ -106,14 +112,7 @@ def _stamp(engine: str) -> Path:
 
 def _start(*arguments: str) -> "subprocess.Popen[bytes] | None":
     try:
-        return subprocess.Popen(
-            [sys.executable, "-m", "solver.run.warm", *arguments],
-            cwd=_SOLVER.parent,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
+        return start_module("solver.run.warm", *arguments, answers=False)
     except OSError:
         return None
 
@@ -142,5 +141,19 @@ def _main(engine: str, part: str = "") -> None:
         stamp.touch()
 
 
+def _compile_all() -> None:
+    warmer = Warmer()
+
+    def compile_one(engine: str) -> None:
+        warmer.compile(engine, Progress())
+        print(f"The {engine} engine is {'ready' if _stamp(engine).exists() else 'left for its first run'}.", flush=True)
+
+    with ThreadPoolExecutor(max(2, (os.cpu_count() or 1) // 2)) as threads:
+        list(threads.map(compile_one, TRAITS))
+
+
 if __name__ == "__main__":
-    _main(*sys.argv[1:])
+    if sys.argv[1:]:
+        _main(*sys.argv[1:])
+    else:
+        _compile_all()

@@ -1,5 +1,6 @@
 """The pointer on the canvas: it starts gestures, zooms and pans, and takes drops from the palette."""
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -230,6 +231,7 @@ class Mouse(QObject):
         swiped = (
             event.device().type() == QInputDevice.DeviceType.TouchPad or event.phase() != Qt.ScrollPhase.NoScrollPhase
         )
+        swiped |= sys.platform == "win32" and turn.y() % 120 != 0  # There a touchpad is a wheel with finer steps.
         if event.modifiers() & _Modifier.ControlModifier or not (swiped or event.modifiers() or turn.x()):
             view.zoom_by(_NOTCH_ZOOM ** (turn.y() / 120), event.position())
         elif swiped and not event.pixelDelta().isNull():

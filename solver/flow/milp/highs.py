@@ -1,19 +1,17 @@
 """HiGHS in a process of its own. scipy has no way to interrupt it, so ending the process is how it is stopped."""
 
 import pickle
-import subprocess
-import sys
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.diagram.problems import InputError
+from solver.engine.child import start_module
 from solver.engine.meters import Floats
 from solver.engine.progress import Progress
 from solver.flow.records import Indices
@@ -72,10 +70,7 @@ class Highs:
 
     def __enter__(self) -> Self:
         self._deadline = time.monotonic() + self._time_limit
-        command = [sys.executable, "-P", str(Path(__file__).with_name("highs_process.py"))]
-        self._process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-        )
+        self._process = start_module("solver.flow.milp.highs_process")
         self._pipe_thread = ThreadPoolExecutor(1)
         return self
 

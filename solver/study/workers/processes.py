@@ -7,11 +7,12 @@ run the user's script again, and they end by themselves when their parent does.
 import os
 import pickle
 import signal
-import subprocess
 import sys
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
+
+from solver.engine.child import start_module
 
 
 class Lost(Exception):
@@ -22,14 +23,7 @@ class Process:
     """One child. A single thread may ``call`` it, and any other may ``end`` it."""
 
     def __init__(self) -> None:
-        self._child = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
+        self._child = start_module(__name__)
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
         assert self._child.stdin and self._child.stdout

@@ -1,11 +1,15 @@
 import os
+import subprocess
+import sys
 import threading
+from pathlib import Path
 
 import numba
 import pytest
 from numba.core import event
 
-from solver.kernels.cache_folder import cache_folder, remove_old_caches
+from solver.kernels import cache
+from solver.kernels.cache_folder import PORTABLE_PROCESSOR, cache_folder, remove_old_caches
 from solver.kernels.jit import inline, kernel
 
 OFFSET = 1.0
@@ -90,3 +94,11 @@ def test_earlier_releases_and_unused_files_are_removed_and_nothing_else(folder):
     remove_old_caches()
     left = {path.name for path in folder.parent.rglob("*")}
     assert left == {"kernels-99.0.0", "holiday photos", folder.name, "used.kernel"}
+
+
+def test_a_kernel_compiled_for_any_processor_is_loaded_from_the_package(folder, tmp_path, monkeypatch):
+    script = f"import {__name__} as here; assert here.run_afresh() == (8.0, True)"
+    portable = {"NUMBA_CPU_NAME": PORTABLE_PROCESSOR, "NUMBA_CPU_FEATURES": ""}
+    subprocess.run([sys.executable, "-c", script], env=os.environ | portable, cwd=Path(__file__).parents[3], check=True)
+    monkeypatch.setattr(cache, "SHIPPED", folder.rename(tmp_path / "shipped"))
+    assert run_afresh() == (8.0, False)
