@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from solver.diagram.model import Block, Diagram, Sheet, Wire
 from solver.diagram.problems import InputError, Problem
 from solver.engine import meters as m
 from solver.engine.interface import Engine, Refusal
@@ -30,26 +29,12 @@ from solver.markov.steady.stationary import limit
 from solver.markov.traits import TRAITS, is_shop
 from solver.markov.transient.stepping import Transient
 from solver.markov.waits.tracker import Figures
-from solver.netlist.compiler import compile_diagram
 from solver.netlist.features import Feature, features
 from solver.netlist.primitives import Netlist
 
 _HISTORY = 2000
 _QUICK = 0.3  # Seconds, as estimated from counts of operations.
 _NEVER_QUICK = 6.0  # The logarithm of an estimate of the states.
-_TIME = {"dist": "exponential", "mean": 1}
-_SMALL_SHOP = Diagram(
-    Sheet(
-        (
-            Block("In", "source", {"rate": "1 + t", "arrivals": "poisson"}),
-            Block("Queue", "buffer", {"capacity": 2, "patience": _TIME}),
-            Block("Server", "transistor", {"te": _TIME}),
-            Block("Out", "ground"),
-        ),
-        (Wire("In", "Queue"), Wire("Queue", "Server"), Wire("Server", "Out")),
-    ),
-    run={"engine": "markov", "until": 1},
-)
 
 
 class MarkovEngine(Engine):
@@ -109,9 +94,6 @@ class MarkovEngine(Engine):
         rates = sparse.csr_array(np.array([[0.0, 1.0, 0.0], [0.0, 0.0, 2.0], [3.0, 1.0, 0.0]]))
         limit(rates, np.ones(3), Progress())
         iterate(rates, Progress())
-        shop = cls(compile_diagram(_SMALL_SHOP), 0, Progress())
-        while shop.time < shop.netlist.settings.until:
-            shop.advance(shop.netlist.settings.until)
 
     def advance(self, to: float) -> None:
         to = min(float(to), self.netlist.settings.until)

@@ -18,40 +18,53 @@ from importlib.metadata import version
 from pathlib import Path
 
 from solver.diagram.model import Block, Diagram, Sheet, Wire
+from solver.diagram.problems import InputError
 from solver.engine.child import start_module
 from solver.engine.progress import Cancelled, Progress
 from solver.kernels.cache_folder import SHIPPED, cache_folder
 from solver.netlist.compiler import compile_diagram
+from solver.netlist.primitives import Netlist
 from solver.run.driver import Run
 from solver.run.engines import TRAITS, engine_class
 
 _SOLVER = Path(__file__).resolve().parents[1]
 _POLL_SECONDS = 0.02
 _SELDOM = "seldom"
-_QUEUE = Sheet(
-    (
-        Block("In", "source", {"rate": 1, "arrivals": "poisson"}),
-        Block("Queue", "capacitor", {"capacity": 3}),
-        Block("Server", "transistor", {"te": {"dist": "exponential", "mean": 0.5}}),
-        Block("Out", "ground"),
-    ),
-    (Wire("In", "Queue"), Wire("Queue", "Server"), Wire("Server", "Out")),
-)
+_TIME = {"dist": "exponential", "mean": 0.5}
 
 
 def warm(engine: str) -> None:
     """Load or compile all of an engine's kernels, in this process."""
     _run_a_queue(engine)
-    engine_class(engine).precompile()
+    _compile_the_rest(engine)
+
+
+def _queue(engine: str, rate: float | str, **room: object) -> Netlist:
+    blocks = (
+        Block("In", "source", {"rate": rate, "arrivals": "poisson"}),
+        Block("Queue", "capacitor", {"capacity": 3, **room}),
+        Block("Server", "transistor", {"te": _TIME}),
+        Block("Out", "ground"),
+    )
+    wires = (Wire("In", "Queue"), Wire("Queue", "Server"), Wire("Server", "Out"))
+    return compile_diagram(Diagram(Sheet(blocks, wires), run={"engine": engine, "until": 4, "warmup": 1}))
 
 
 def _run_a_queue(engine: str) -> None:
-    netlist = compile_diagram(Diagram(_QUEUE, run={"engine": engine, "until": 4, "warmup": 1}))
+    netlist = _queue(engine, 1)
     run = Run(netlist, samples=2)
     run.step()
     run.change(netlist, "")
     run.advance(netlist.settings.until)
     run.result()
+
+
+def _compile_the_rest(engine: str) -> None:
+    """Reach the kernels that a plain queue does not: those of a shop, and of a rate that changes with time."""
+    engine_class(engine).precompile()
+    with suppress(InputError):  # Not every engine has patience.
+        netlist = _queue(engine, "1 + t", patience=_TIME)
+        Run(netlist, samples=2).advance(netlist.settings.until)
 
 
 class Warmer:
@@ -129,13 +142,13 @@ def _main(engine: str, part: str = "") -> None:
         threading.Thread(target=_end_with_parent, daemon=True).start()
     gc.disable()  # The compiler makes millions of objects, and this process ends with it.
     if part == _SELDOM:
-        engine_class(engine).precompile()
+        _compile_the_rest(engine)
         return
     stamp, helper = _stamp(engine), _start(engine, _SELDOM)
     _run_a_queue(engine)
     if helper:
         helper.wait()
-    engine_class(engine).precompile()
+    _compile_the_rest(engine)
     with suppress(OSError):
         stamp.parent.mkdir(parents=True, exist_ok=True)
         stamp.touch()
