@@ -142,7 +142,9 @@ class BottleneckPanel(StudyPanel):
 
     def _reveal_store(self, row: int) -> None:
         if (result := self._drawn) is not None:
-            self.document.reveal(result.netlist.stores[result.netlist.store_index[stores_by_wip(result)[row][0]]].path)
+            paths = {each.name: each.path for each in result.netlist.stores}
+            paths |= {each.name: each.path for each in result.netlist.carriers}
+            self.document.reveal(paths[stores_by_wip(result)[row][0]])
 
     def _reveal_station(self, row: int) -> None:
         if self.answer is not None:

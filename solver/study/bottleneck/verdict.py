@@ -55,8 +55,10 @@ def with_bottleneck(result: Result, pool: Pool, progress: Progress) -> Result:
 
 
 def stores_by_wip(result: Result) -> list[tuple[str, float]]:
-    """Rank the capacitors and buffers by their mean level. The fullest need not stand before the bottleneck."""
-    levels = [(name, figures["mean_level"]) for name, figures in result.blocks.items() if "mean_waiting" in figures]
+    """Rank the queues, delays and conveyors by their mean level. The fullest need not stand before the bottleneck."""
+    carriers = {carrier.name for carrier in result.netlist.carriers}
+    holders = ((name, each) for name, each in result.blocks.items() if "mean_waiting" in each or name in carriers)
+    levels = [(name, figures["mean_level"]) for name, figures in holders]
     return sorted(levels, key=lambda pair: -pair[1])
 
 

@@ -189,3 +189,10 @@ def test_more_speed_shortens_any_time_and_keeps_its_shape(te):
     before, after = (netlist(each).stations[0] for each in (drawing, improved(drawing, ("M1",), Change.SPEED)))
     assert (after.cycle * 1.1, after.te.cv) == pytest.approx((before.cycle, before.te.cv))
     assert netlist(improved(drawing, ("M1",), Change.MACHINE)).stations[0].k == 3
+
+
+def test_parts_on_their_way_count_among_the_most_wip():
+    """By Little's law, one part a minute for ten minutes is ten on the way."""
+    blocks = [block("Feed", "source", rate=1), block("Cooling", "delay", time=10), block("Queue", "buffer")]
+    result = solve(netlist(diagram([*blocks, machine("M", 0.5), block("Out", "ground")]), "devs", until=100, warmup=20))
+    assert stores_by_wip(result)[0] == ("Cooling", pytest.approx(10))
