@@ -53,8 +53,8 @@ class _ThemedIcon(PaintedIcon):
 def _icon_font() -> tuple[str, dict[str, str]]:
     """Load one of qtawesome's fonts and its table of glyphs. Importing the package would add 0.4 s to a launch."""
     package = find_spec("qtawesome")
-    assert package is not None and package.origin is not None
-    fonts = Path(package.origin).with_name("fonts")
+    assert package is not None and package.submodule_search_locations  # The built app has its fonts, and no code.
+    fonts = Path(package.submodule_search_locations[0], "fonts")
     number = QFontDatabase.addApplicationFont(str(next(fonts.glob("materialdesignicons6-webfont*.ttf"))))
     glyphs = json.loads(next(fonts.glob("materialdesignicons6-webfont-charmap*.json")).read_bytes())
     return QFontDatabase.applicationFontFamilies(number)[0], glyphs
