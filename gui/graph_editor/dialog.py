@@ -117,7 +117,7 @@ class GraphDialog(QDialog):
         self._connect = offer(f"Add {notation.arc}", "arrow-top-right", "Ctrl+T", editing.add_arc_from_selection)
         self._start = offer("Start here", "ray-start-arrow", "Ctrl+I", editing.make_initial)
         self._delete = offer("Delete", "trash-can-outline", "Del", editing.remove)
-        self._delete.setShortcuts(["Del", "Backspace"])  # A Mac's delete key is Backspace.
+        self._delete.setShortcuts([QKeySequence("Del"), QKeySequence("Backspace")])  # The second is a Mac's delete.
         self._delete.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         bar.addSeparator()
         offer("Tidy", "auto-fix", "Ctrl+L", self._tidy)

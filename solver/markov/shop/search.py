@@ -179,7 +179,7 @@ def _record_views(shop: Shop, functions: Numbering, known: Numbering, views: Int
         view[HELD] = 0 if mover.unlimited else shop.header[mover.held_at]
         view[PRESENT] = shop.header[mover.present_at]
     for pool in range(len(shop.on_duty)):
-        views[pools + pool, HELD] = shop.on_duty[pool] - free_operators(shop, np.int64(pool))
+        views[pools + pool, HELD] = shop.on_duty[pool] - free_operators(shop, np.int64(pool))  # type: ignore[arg-type]
     for at in range(shop.cursor.items):
         _view_item(shop, shop.items[at], views, pools + len(shop.on_duty))
     for block in range(len(views)):

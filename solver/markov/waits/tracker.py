@@ -179,7 +179,7 @@ class WaitTracker:
         for model, length in zip(models, lengths, strict=True):
             self._progress.check()
             counters = [at for at, meter in enumerate(model.layout.counted) if meter == (STORES, index, m.GAVE_UP)]
-            gives_up = model.space.kinds[:, search.COUNTS :][:, counters].any(axis=1)
+            gives_up = np.count_nonzero(model.space.kinds[:, search.COUNTS :][:, counters], axis=1) > 0
             chains.append(TaggedChain(model.chain, length, gives_up, depth))
         return chains
 

@@ -5,6 +5,7 @@ square-root rule, a period's service level depends on its spare people over the 
 """
 
 from collections.abc import Iterable
+from typing import SupportsInt
 
 import numpy as np
 
@@ -95,5 +96,5 @@ def _score(levels: Floats | float) -> Floats:
     return scores
 
 
-def _plan(people: Iterable[float]) -> People:
+def _plan(people: Iterable[SupportsInt]) -> People:
     return tuple(int(count) for count in people)

@@ -116,7 +116,8 @@ class Timetable:
             if origin is None:  # Dates count from the first one's midnight, and weekdays from Monday's.
                 origin = 0 if self.by_weekday else min(days, default=0)
             for column in values:
-                for day in weekdays(column.heading.text) if len(values) > 1 else days or [None]:
+                on: Sequence[int | None] = weekdays(column.heading.text) if len(values) > 1 else days
+                for day in on or [None]:
                     shift = carried + (self.time((day - origin) * DAY) if day is not None else 0)
                     yield Period(tidy(start + shift), end if end == math.inf else tidy(end + shift), row, column, day)
 
