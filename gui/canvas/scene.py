@@ -53,6 +53,7 @@ class Scene(QObject):
 
     damaged = Signal(list)  # These areas look different.
     opened = Signal()  # Another sheet is on show, and all of it is new.
+    judged = Signal()  # There are new verdicts.
 
     def __init__(self, document: Document, playback: Playback, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -149,6 +150,7 @@ class Scene(QObject):
                 if all(map(self._exists, marked)):  # Otherwise the result is of an older diagram.
                     self.verdicts.append(verdict)
                     self._bottlenecks |= dict.fromkeys(marked, verdict)
+            self.judged.emit()
         self._mark()
 
     def _exists(self, path: BlockPath) -> bool:

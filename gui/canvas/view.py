@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from gui.canvas.camera import Camera
 from gui.canvas.painting.backdrop import Backdrop, bottleneck_colour
-from gui.canvas.painting.callouts import paint_callout, paint_empty_hint
+from gui.canvas.painting.callouts import foot_height, paint_callout, paint_empty_hint
 from gui.canvas.painting.live import Live
 from gui.canvas.painting.shapes import Artist
 from gui.canvas.scene import Scene
@@ -16,7 +16,7 @@ from gui.common.theme import themes
 from solver.diagram.drawing.geometry import Rect
 from solver.diagram.problems import BlockPath
 
-_FIT_MARGINS = QMarginsF(20, 28, 20, 46)  # Clear of the buttons above and of the bottleneck's sentence below.
+_FIT_MARGINS = QMarginsF(20, 28, 20, 46)  # Clear of the buttons above and of a one-line verdict below.
 _LEGIBLE_ZOOM = 0.6
 _NOTICE_TIME = 7000
 _MOST_VERDICTS = 3
@@ -51,6 +51,7 @@ class View(QWidget):
         self.setAccessibleName("Canvas")
         scene.damaged.connect(self._repair)
         scene.opened.connect(self._open)
+        scene.judged.connect(self._make_room_for_verdict)
         scene.document.replaced.connect(self._start_afresh)
         scene.document.reveal_requested.connect(self.reveal_selection)
         self.live.changed.connect(self.update)
@@ -147,7 +148,14 @@ class View(QWidget):
 
     @property
     def _frame(self) -> QRectF:
-        return QRectF(self.rect()).marginsRemoved(_FIT_MARGINS)
+        whole = QRectF(self.rect())
+        foot = min(foot_height(self.verdict, self.font(), whole), whole.height() / 3)
+        return whole.marginsRemoved(_FIT_MARGINS).adjusted(0, 0, 0, min(0, _FIT_MARGINS.bottom() - foot))
+
+    def _make_room_for_verdict(self) -> None:
+        """The sheet only ever moves out of the way, so that it keeps still while a slider changes the verdict."""
+        if self.keeps_fitted and self.camera.frame(self.scene.routes.bounds).bottom() > self._frame.bottom() + 4:
+            self.fit()
 
     def _repair(self, areas: list[Rect]) -> None:
         self._backdrop.damage(areas)

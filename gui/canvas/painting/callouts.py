@@ -1,6 +1,6 @@
 """Sentences painted over the canvas, in the view's own pixels. They are always plain text."""
 
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QMarginsF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
 from gui.canvas.painting.shapes import Artist, pen
@@ -9,6 +9,8 @@ from gui.common.theme import Theme
 from palette.catalog import BLOCK_TYPES
 
 _WRAPPED = Qt.TextFlag.TextWordWrap
+_MARGINS = QMarginsF(18, 10, 18, 10)
+_MOST_LETTERS = 600
 _HINT_LINE = ("source", "capacitor", "transistor", "ground")
 _HINT = (
     "Drag a current source, a station and a ground from the palette. Join them from port to port, and press Run.\n"
@@ -20,9 +22,8 @@ def paint_callout(
     painter: QPainter, frame: QRectF, words: str, colour: str, theme: Theme, beside: QPointF | None = None
 ) -> None:
     """Paint a sentence in a box: below a pixel, or at the foot of the frame."""
-    room = frame.adjusted(18, 10, -18, -10)
-    width = room.width() if beside is None else min(340.0, room.width())
-    text = QFontMetricsF(painter.font()).boundingRect(QRectF(0, 0, width, 1000), _WRAPPED, words[:600])
+    room = frame.marginsRemoved(_MARGINS)
+    text = _wrapped(words, painter.font(), room.width() if beside is None else min(340.0, room.width()))
     if beside is None:
         text.moveTo(room.center().x() - text.width() / 2, room.bottom() - text.height())
     else:
@@ -35,7 +36,16 @@ def paint_callout(
     painter.setBrush(QColor(mix(theme.paper, colour, 0.08)))
     painter.drawRoundedRect(QRectF(text.toRect()).adjusted(-9.5, -4.5, 9.5, 4.5), 6, 6)
     painter.setPen(QColor(theme.ink))
-    painter.drawText(text.adjusted(0, 0, 0.5, 0), _WRAPPED, words[:600])
+    painter.drawText(text.adjusted(0, 0, 0.5, 0), _WRAPPED, words[:_MOST_LETTERS])
+
+
+def foot_height(words: str, font: QFont, frame: QRectF) -> float:
+    """Return how much of a frame a sentence at its foot takes up, with a gap above it."""
+    return _wrapped(words, font, frame.marginsRemoved(_MARGINS).width()).height() + 3 * _MARGINS.bottom()
+
+
+def _wrapped(words: str, font: QFont, width: float) -> QRectF:
+    return QFontMetricsF(font).boundingRect(QRectF(0, 0, width, 1000), _WRAPPED, words[:_MOST_LETTERS])
 
 
 def paint_empty_hint(painter: QPainter, frame: QRectF, theme: Theme) -> None:

@@ -13,6 +13,7 @@ from gui.common.style import apply_theme
 from gui.common.theme import DARK, LIGHT
 from solver.diagram.drawing.geometry import plus
 from solver.run.driver import solve
+from solver.run.result import Verdict
 from tests.building import block, case, chain, diagram, netlist, wire
 from tests.gui.canvas.driving import click, drag, drop, on_wire, place
 
@@ -106,6 +107,16 @@ def test_a_trace_of_an_older_diagram_shows_where_it_still_applies(canvas):
     editor.view.repaint()
     assert readout(editor, "M1") is None
     assert [editor.view.live.flow(index) for index in range(4)] == [2, 1, 1, 0]
+
+
+def test_a_long_verdict_does_not_cover_a_fitted_sheet(canvas):
+    editor = canvas(diagram([block("Top", "buffer", at=[0, 0]), block("Low", "buffer", at=[0, 900])], []))
+    view = editor.view
+    view.fit()
+    before = view.camera.frame(editor.scene.routes.bounds).bottom()
+    editor.scene.verdicts = [Verdict("", "unknown", None, "One.\nTwo.\nThree.")]
+    editor.scene.judged.emit()
+    assert view.camera.frame(editor.scene.routes.bounds).bottom() <= before - 2 * view.fontMetrics().height() + 4
 
 
 def test_the_bottleneck_is_marked_on_its_machine_or_on_the_subsystem_round_it(canvas):
