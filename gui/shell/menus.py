@@ -1,10 +1,10 @@
 """Where each action stands: in the menus, in the toolbar, and beside the panels' tabs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtGui import QAction, QActionGroup, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QMenu, QToolBar, QToolButton, QWidget, QWidgetAction
 
 from gui.canvas.editor import CanvasEditor
@@ -47,10 +47,30 @@ def build_menus(window: QMainWindow, do: WindowCommands, editor: CanvasEditor, s
             do.for_workspace.append(opener)
 
 
+class _ToolBar(QToolBar):
+    """In a narrow window the buttons that are ``spare`` make way, so that the run's controls stay."""
+
+    spare: Sequence[QAction] = ()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        for place in self.spare:
+            place.setVisible(True)
+        for place in self.spare:
+            place.setVisible(self.sizeHint().width() <= self.width())
+        super().resizeEvent(event)
+
+
 def build_toolbar(window: QWidget, do: WindowCommands, run_settings: QWidget) -> QToolBar:
-    bar = QToolBar("Tools", window, movable=False, iconSize=QSize(20, 20))
+    bar = _ToolBar("Tools", window, movable=False, iconSize=QSize(20, 20))
     bar.toggleViewAction().setVisible(False)
-    _fill(bar, (do.start_page, do.new, do.open, do.save, do.export, None, do.undo, do.redo, None))
+    places = {}
+    for group in ((do.start_page, do.new, do.open, do.save, do.export), (do.undo, do.redo)):
+        for action in group:
+            button = _button(action, Qt.ToolButtonStyle.ToolButtonIconOnly)
+            button.setIconSize(bar.iconSize())
+            places[action] = bar.addWidget(button)
+        bar.addSeparator()
+    bar.spare = [places[action] for action in (do.new, do.open, do.export, do.redo, do.save, do.start_page, do.undo)]
     for action in (do.run, do.step, do.stop):
         button = _button(action, Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         if action is do.run:  # Wide enough for any wording, so that the others stay under the mouse.
@@ -98,16 +118,12 @@ def _button(action: QAction, style: Qt.ToolButtonStyle) -> QToolButton:
     return button
 
 
-def _fill(holder: QMenu | QToolBar, items: Iterable[_Item]) -> None:
+def _filled(menu: QMenu, items: Iterable[_Item]) -> QMenu:
     for item in items:
         if item is None:
-            holder.addSeparator()
+            menu.addSeparator()
         else:
-            holder.addAction(item.menuAction() if isinstance(item, QMenu) else item)
-
-
-def _filled(menu: QMenu, items: Iterable[_Item]) -> QMenu:
-    _fill(menu, items)
+            menu.addAction(item.menuAction() if isinstance(item, QMenu) else item)
     return menu
 
 

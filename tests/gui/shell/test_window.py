@@ -110,6 +110,14 @@ def test_the_examples_menu_has_a_sentence_on_each(window):
     assert {example.summary for example in examples()} <= entries
 
 
+def test_a_narrow_window_keeps_the_runs_controls(qtbot, window):
+    bar = window.run_settings.parent()
+    window.resize(bar.sizeHint().width() - 120, 700)
+    qtbot.waitUntil(lambda: not bar.spare[0].isVisible() and window.run_settings.isVisible())
+    window.resize(2000, 700)
+    qtbot.waitUntil(lambda: all(place.isVisible() for place in bar.spare))
+
+
 def test_no_two_actions_share_a_shortcut(window):
     keys = Counter(key.toString() for action in window.findChildren(QAction) for key in action.shortcuts())
     assert keys and [key for key, count in keys.items() if count > 1] == []
