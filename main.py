@@ -1,5 +1,7 @@
 """The entry point: with no command it opens the window, and otherwise it hands over to ``solver.cli``."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import TYPE_CHECKING
@@ -14,6 +16,7 @@ __all__ = ["main"]
 
 def main(arguments: list[str] | None = None) -> int:
     """Run the command line. The status is 0 when done, and 2 when the input is at fault."""
+    is_whole_program = arguments is None
     arguments = sys.argv[1:] if arguments is None else arguments
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A name that the terminal cannot show must not end the run.
@@ -22,6 +25,9 @@ def main(arguments: list[str] | None = None) -> int:
         from gui.application import launch
 
         return launch(arguments[0] if arguments else None)
+    if is_whole_program:  # Most of a small run is imports and the exit, which need no garbage collection.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
     return dispatch(arguments, _rasterise, _print_pdf)
 
 

@@ -15,6 +15,7 @@ from typing import Any
 from numba.core import types
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from solver.kernels.cache_folder import PORTABLE_PROCESSOR, SHIPPED, cache_folder, remove_old_caches
@@ -30,7 +31,7 @@ class KernelCache(NullCache):
         self._function = function
 
     def load_overload(self, arguments: Sequence[types.Type], context: Any) -> CompileResult | None:
-        context.refresh()
+        rtsys.initialize(context)  # All that compiled code needs. numba's own cache also imports the whole compiler.
         key = fingerprint(self._function, arguments)
         paths = (cache_folder() / self._name(key, context.codegen()), SHIPPED / self._name(key, None))
         return next(filter(None, (_load(path, context) for path in paths)), None)
