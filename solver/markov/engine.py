@@ -23,7 +23,7 @@ from solver.markov.refusals import at_final_values, refusals, scheduled_blocks
 from solver.markov.report.network import NetworkRun
 from solver.markov.shop.build import ShopLayout
 from solver.markov.shop.model import ShopModel
-from solver.markov.states import budget
+from solver.markov.states import budget, numbering
 from solver.markov.steady.bicgstab import iterate
 from solver.markov.steady.stationary import limit
 from solver.markov.traits import TRAITS, is_shop
@@ -94,6 +94,7 @@ class MarkovEngine(Engine):
         rates = sparse.csr_array(np.array([[0.0, 1.0, 0.0], [0.0, 0.0, 2.0], [3.0, 1.0, 0.0]]))
         limit(rates, np.ones(3), Progress())
         iterate(rates, Progress())
+        numbering.of_rows(np.zeros((1, 1), np.int32), 2, Progress())
 
     def advance(self, to: float) -> None:
         to = min(float(to), self.netlist.settings.until)
@@ -205,12 +206,6 @@ def _model_of(netlist: Netlist, progress: Progress) -> Model:
 
 def _time_stays(netlist: Netlist, products: Floats) -> None:
     """In the long run, Little's law gives the stay of each product whose parts all leave as they came, and are good."""
-    changes = any(
-        netlist.classes[way.part].product != netlist.classes[task.part].product
-        for mover in netlist.movers
-        for task in mover.tasks
-        for way in task.ways
-    )
-    if not changes and not features(netlist).keys() & {Feature.ASSEMBLY, Feature.MAKES}:
+    if not netlist.changes_products and not features(netlist).keys() & {Feature.ASSEMBLY, Feature.MAKES}:
         whole = products[:, m.ABANDONED] + products[:, m.REJECTED] == 0
         products[whole, m.STAY_TIME] = products[whole, m.IN_SYSTEM_AREA]

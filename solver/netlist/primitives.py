@@ -305,6 +305,14 @@ class Netlist:
         )
 
     @cached_property
+    def changes_products(self) -> bool:
+        """Whether a part can become one of another product."""
+        tasks = (task for mover in self.movers for task in mover.tasks)
+        return any(
+            self.classes[way.part].product != self.classes[task.part].product for task in tasks for way in task.ways
+        )
+
+    @cached_property
     def shape(self) -> object:
         """What a running engine cannot change: netlists of equal shape differ only in their values."""
         return (

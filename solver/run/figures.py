@@ -104,7 +104,8 @@ def product_figures(netlist: Netlist, start: Reading, end: Reading) -> dict[str,
     figures = {}
     for product, grown in zip(netlist.products, rows, strict=True):
         total = grown[m.FINISHED]
-        is_timed = grown[m.STAY_TIME] or not grown[m.IN_SYSTEM_AREA]  # Or else a sum of 0 means that it is not known.
+        # A sum of 0 means that it is not known, unless the parts were never in the system, even as another product.
+        is_timed = grown[m.STAY_TIME] or not (grown[m.IN_SYSTEM_AREA] or netlist.changes_products)
         own = {"total": total, "throughput": total / span, "wip": grown[m.IN_SYSTEM_AREA] / span}
         own |= {"time_in_system_mean": grown[m.STAY_TIME] / total} if total and is_timed else {}
         figures[product.name] = own | _lateness(grown) | {"gave_up": grown[m.ABANDONED], "scrapped": grown[m.REJECTED]}
