@@ -80,7 +80,7 @@ class DevsEngine(Engine):
         tables, netlist = self._tables, self.netlist
         stores = np.empty((len(netlist.stores), m.STORE_COLUMNS))
         movers = np.empty((len(netlist.movers), m.MOVER_COLUMNS))
-        read_meters(tables.state.stores, tables.state.movers, self.time, stores, movers)
+        read_meters(tables.state.stores, tables.state.movers, float(self.time), stores, movers)
         reading = Reading(self.time, stores, movers, self._extras() if netlist.atomics else {})
         return with_shop(reading, tables) if isinstance(tables, ShopTables) else reading
 
