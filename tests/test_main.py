@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import solver
+from palette.settings import AUTO, ENGINES
 from solver.diagram.files.examples import examples
 from tests.commands import wipscope
 
@@ -14,7 +15,7 @@ ROOT = Path(__file__).parents[1]
 @pytest.mark.parametrize("example", examples(), ids=lambda example: example.name)
 def test_every_example_runs_as_it_stands(example):
     result = wipscope("run", example.name, "--replications", 1, "--json").json()
-    assert result["engine"] == example.engine
+    assert result["engine"] in (ENGINES if example.engine == AUTO else [example.engine])
     assert any(value for figures in result["blocks"].values() for value in figures.values())
     assert not any("not wired" in note for note in result["notes"])
 

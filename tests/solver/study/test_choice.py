@@ -56,7 +56,7 @@ def test_what_whole_parts_cannot_do_goes_to_an_engine_that_can():
 
 def test_what_no_engine_can_do_is_refused_with_its_block():
     flicker = {"te": 1, "control": {"steps": [[0, 1], [5e-10, 0]], "repeat": 1e-9}}
-    with pytest.raises(InputError, match=r"M1: .*limit is a day"):
+    with pytest.raises(InputError, match=r"M1: .*limit is half a day"):
         answer(netlist(serial([flicker], rate=0.1), "auto", until=1e4), workers=1)
 
 

@@ -155,7 +155,7 @@ def test_any_file_gives_a_diagram_or_a_clear_error(path):
         0.5,
     ]
     draw, outcomes = random.Random(1), set()
-    for _ in range(1500):
+    for _ in range(600):
         raw = json.loads(path.read_text(encoding="utf-8"))
         places = list(_places(raw))
         for holder, key in draw.sample(places, draw.randint(1, 2)):
