@@ -19,6 +19,7 @@ from solver.engine.notes import Kind, Note
 from solver.engine.progress import Progress
 from solver.netlist.compiler import check as check_diagram
 from solver.netlist.compiler import compile_diagram
+from solver.netlist.features import Feature, features
 from solver.netlist.measures import value_of
 from solver.netlist.primitives import Holds, Netlist, Primitive, Store
 from solver.run.digits import moment, rate, significant
@@ -36,6 +37,10 @@ MOST_POINTS = 200
 _POINTS = 16
 _LOADS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95)
 _THROUGHPUT = "system.throughput"
+_NOT_IN_SERIES = (
+    "The three cases are for stations in series. The raw process time adds up the branches of an assembly, "
+    "though they work side by side, so this line may do better than the best case."
+)
 
 
 class WipPoint(NamedTuple):
@@ -162,6 +167,8 @@ def wip_curve(
         raise InputError(notes[-1].text)
     result = with_stability(result, last)  # The point with the most WIP settles last.
     result = with_check(result, last) if check else result
+    if Feature.ASSEMBLY in features(drawn):
+        notes.append(Note(Kind.APPROXIMATION, _NOT_IN_SERIES))
     told = (*result.notes, *notes, *choice.notes)
     return WipCurve(target, tuple(points), limits.bottleneck_rate, limits.raw_time, result.netlist, told)
 

@@ -122,3 +122,14 @@ def test_the_curve_keeps_to_the_line_that_has_the_cards():
     asked = ("--vary", "CONWIP cards.count=2,4", "--replications", 2)
     found = wipscope("wip-curve", "push-and-pull", *asked).json()
     assert len(found["points"]) == 2 and all(0 < each["wip"] <= 4 + 1e-9 for each in found["points"])
+
+
+def test_the_curve_of_an_assembly_says_that_its_cases_are_for_stations_in_series():
+    blocks, wires = [block("Join", "transistor", te=0.5), block("Out", "ground")], [wire("Join", "Out")]
+    for name, rate in (("A", 1), ("B", "unlimited")):
+        blocks += [block(f"In{name}", "source", rate=rate), block(name, "buffer", capacity=5)]
+        wires += chain(f"In{name}", name, "Join")
+    drawing = diagram(blocks, wires).with_run(engine="devs", until=50)
+    assert any("in series" in note.text for note in wip_curve(drawing, "InA.rate", [1], workers=1).notes)
+    alone = queue(0.5, capacity=5).with_run(engine="devs", until=50)
+    assert not any("in series" in note.text for note in wip_curve(alone, "Feed.rate", [0.5], workers=1).notes)
