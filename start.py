@@ -102,7 +102,8 @@ def _install(*requirements: str) -> None:
     if uv:
         index = subprocess.run([*pip, "config", "get", "global.index-url"], capture_output=True, text=True).stdout
         index = os.environ.get("PIP_INDEX_URL", index.strip())  # uv does not read pip's settings.
-        like_pip = {"UV_NATIVE_TLS": "true"} | ({"UV_DEFAULT_INDEX": index} if index else {})
+        like_pip = {"UV_NATIVE_TLS": "true", "UV_COMPILE_BYTECODE": "true"}
+        like_pip |= {"UV_DEFAULT_INDEX": index} if index else {}
         command = [uv, "pip", "install", "--python", str(_PYTHON), *([] if sys.stderr.isatty() else ["--quiet"])]
         if not subprocess.run([*command, *requirements], cwd=_ROOT, env=like_pip | dict(os.environ)).returncode:
             return
